@@ -1,0 +1,1 @@
+"""Frequent subgraph mining for labelled graphs: AGM, δ-closed and GREW."""

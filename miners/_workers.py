@@ -1,0 +1,69 @@
+"""Where independent tasks run: on threads here, or wherever another `Workers` sends them."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Protocol, TypeVar
+
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+class Workers(Protocol):
+    """Runs `function(shared, task)` for each task, and yields the results in the tasks' order.
+
+    A task may run in another process, and more than once. So `function` is a module-level
+    function, its arguments and result can be pickled, and the answer never relies on one task
+    seeing what another wrote to `shared`. Tasks are drawn a few at a time, as results are taken.
+    """
+
+    @property
+    def count(self) -> int:
+        """How many tasks run at once."""
+
+    def map(
+        self, function: Callable[[Shared, Task], Result], shared: Shared, tasks: Iterable[Task]
+    ) -> Iterator[Result]: ...
+
+
+class Threads:
+    """`Workers` in this process; by default one thread for each core that it may use."""
+
+    def __init__(self, count: int | None = None) -> None:
+        if count is not None and count < 1:
+            raise ValueError(f"the number of threads must be 1 or more, not {count}")
+        self.count = count or _usable_cores()
+
+    def map(
+        self, function: Callable[[Shared, Task], Result], shared: Shared, tasks: Iterable[Task]
+    ) -> Iterator[Result]:
+        pool = ThreadPoolExecutor(self.count)
+        running: deque[Future[Result]] = deque()
+        try:
+            for task in tasks:
+                running.append(pool.submit(function, shared, task))
+                if len(running) > 2 * self.count:
+                    yield _result(running.popleft())
+            while running:
+                yield _result(running.popleft())
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+def as_workers(workers: Workers | int | None) -> Workers:
+    return Threads(workers) if workers is None or isinstance(workers, int) else workers
+
+
+def _result(future: Future[Result]) -> Result:
+    # An endless wait cannot be interrupted on Windows.
+    while not wait([future], timeout=0.2).done:
+        pass
+    return future.result()
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
