@@ -1,0 +1,1 @@
+"""A simulated site, its logs, and the simulator that wrote them."""

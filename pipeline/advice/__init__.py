@@ -1,0 +1,1 @@
+"""Stage 4: sessions and patterns in; the links to add out."""

@@ -1,0 +1,1 @@
+"""Stage 3: sessions in; session graphs, patterns and rules out."""

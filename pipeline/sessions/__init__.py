@@ -1,0 +1,1 @@
+"""Stage 2: page views in; the sessions of people out."""

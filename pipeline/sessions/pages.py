@@ -1,0 +1,62 @@
+"""The page rules that apply at analysis: hosts, case, exclusion and grouping."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from pipeline.settings.sessions import SessionSettings
+
+
+def site_of(host: str) -> str:
+    """www.example.org and example.org are one site."""
+    return host.lower().removeprefix("www.")
+
+
+def page_matcher(patterns: Iterable[str], *, fold_case: bool = False) -> re.Pattern[str]:
+    """For `fullmatch`: `*` stands for any text, and group n is the nth pattern."""
+    choices = "|".join(f"({_wildcard_regex(pattern)})" for pattern in patterns)
+    return re.compile(choices or "(?!)", re.DOTALL | (re.IGNORECASE if fold_case else 0))
+
+
+def _wildcard_regex(pattern: str) -> str:
+    first, *rest = map(re.escape, (pattern.rstrip("/") or "/").split("*"))
+    # Atomic groups, as in fnmatch: strangers choose the text, so matching must not backtrack.
+    middle = "".join(f"(?>.*?{piece})" for piece in rest[:-1])
+    return f"{first}{middle}.*{rest[-1]}" if rest else first
+
+
+@dataclass(frozen=True)
+class PageNamer:
+    """Turns a logged host and path into the page's name in the results.
+
+    `sites` are the sites analysed, the busiest first, as `site_of` writes them; it is empty when
+    the logs show none. With `several_sites`, a name starts with its site: example.org/docs.
+    """
+
+    settings: SessionSettings
+    sites: tuple[str, ...] = ()
+    several_sites: bool = False
+
+    def name(self, host: str | None, path: str) -> str | None:
+        """None for an excluded page. Whether the host is one of ours is for `is_internal`."""
+        path = path.lower() if self.settings.fold_case else path
+        site = site_of(host) if host else ""
+        prefix = site if self.several_sites else ""
+        if self._excluded.fullmatch(path) or self._excluded.fullmatch(site + path):
+            return None
+        if match := self._groups.fullmatch(path) or self._groups.fullmatch(site + path):
+            group = self.settings.group[(match.lastindex or 1) - 1]
+            return prefix + group.removeprefix(site)
+        return prefix + path
+
+    def is_internal(self, host: str) -> bool:
+        return site_of(host) in self.sites
+
+    @cached_property
+    def _excluded(self) -> re.Pattern[str]:
+        return page_matcher(self.settings.exclude, fold_case=self.settings.fold_case)
+
+    @cached_property
+    def _groups(self) -> re.Pattern[str]:
+        return page_matcher(self.settings.group, fold_case=self.settings.fold_case)

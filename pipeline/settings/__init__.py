@@ -1,0 +1,1 @@
+"""Every key of trodden.toml, one group a stage."""

@@ -1,0 +1,1 @@
+"""The store: a DuckDB file and the Parquet files that it lists, replaced by one rename."""

@@ -1,0 +1,59 @@
+"""DuckDB connections that are safe for this store, and a few conveniences on them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+Connection = duckdb.DuckDBPyConnection
+
+
+def connect(threads: int = 0, memory_mb: int = 0, spill: Path | None = None) -> Connection:
+    """A fresh in-memory database. Unlike `duckdb.connect(path)`, it sees a renamed file anew."""
+    config: dict[str, Any] = {
+        "autoinstall_known_extensions": False,
+        "temp_directory": str(spill or ""),
+    }
+    if threads:
+        config["threads"] = threads
+    if memory_mb:
+        config["memory_limit"] = f"{memory_mb}MB"
+    connection = duckdb.connect(config=config)
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
+def literal(text: str | Path) -> str:
+    """A string for the few places where SQL takes no parameter."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def parquet_source(paths: Sequence[Path]) -> str:
+    """SQL that reads exactly these files, whatever wildcards or `=` their folders' names hold."""
+    escaped = ("".join(f"[{c}]" if c in "*?[" else c for c in str(path)) for path in paths)
+    return f"read_parquet([{', '.join(map(literal, escaped))}], hive_partitioning = false)"
+
+
+def rows(connection: Connection, sql: str, parameters: Any = None) -> list[dict[str, Any]]:
+    result = connection.execute(sql, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def scalar(connection: Connection, sql: str, parameters: Any = None) -> Any:
+    """The first value of the first row, or None without a row."""
+    # `fetchone` would leave the result unfinished, and the connection busy.
+    found = connection.execute(sql, parameters).fetchall()
+    return found[0][0] if found else None
+
+
+def append(connection: Connection, table: str, new_rows: pa.Table | list[dict[str, Any]]) -> None:
+    """Insert rows by column name. Far quicker than `executemany`."""
+    if not len(new_rows):
+        return
+    arrow = pa.Table.from_pylist(new_rows) if isinstance(new_rows, list) else new_rows
+    connection.register("new_rows", arrow)
+    connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
+    connection.unregister("new_rows")

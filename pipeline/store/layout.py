@@ -1,0 +1,52 @@
+"""What lies where in a store's folder, and which formats this version can open."""
+
+from pathlib import Path
+
+import duckdb
+
+from pipeline.errors import TroddenError
+from pipeline.store.database import Connection, literal, scalar
+
+FORMAT_VERSION = 1
+# Pinned, so that a newer DuckDB does not write files that an older one cannot read.
+DUCKDB_STORAGE_VERSION = "v1.2.0"
+
+DATABASE = "trodden.duckdb"
+KEY = "visitor.key"
+LOCK = "writer.lock"
+VIEWS = "views"
+SESSIONS = "sessions"
+# The writer's unpublished database, scratch files and spilled memory.
+WORK = "work"
+
+
+def attach(connection: Connection, file: Path, *, read_only: bool) -> None:
+    mode = "READ_ONLY" if read_only else f"STORAGE_VERSION '{DUCKDB_STORAGE_VERSION}'"
+    connection.execute(f"ATTACH {literal(file)} AS store (TYPE duckdb, {mode}); USE store")
+
+
+def attach_published(connection: Connection, folder: Path) -> None:
+    """Open the published database for reading, or say why this version cannot."""
+    try:
+        attach(connection, folder / DATABASE, read_only=True)
+        version = scalar(connection, "SELECT format_version FROM store_info")
+    except duckdb.Error as error:
+        cause = str(error).splitlines()[0]
+        if "Could not set lock" in cause:
+            cure = "Close the program that has it open, or open it read-only there."
+        elif "Permission denied" in cause:
+            cure = "Use the account that writes the store, or give this one read access."
+        else:
+            cure = "Upgrade Trodden if a newer one wrote it; else restore it from a backup."
+        raise TroddenError(f"Cannot open the store in {folder}: {cause}\n{cure}") from error
+    if version != FORMAT_VERSION:
+        raise TroddenError(
+            f"The store in {folder} has format version {version}, from a newer Trodden; this one "
+            f"reads version {FORMAT_VERSION}. Upgrade Trodden, or choose another --store."
+        )
+
+
+def create_tables(connection: Connection) -> None:
+    for script in sorted(Path(__file__).with_name("schema").glob("*.sql")):
+        connection.execute(script.read_text(encoding="utf-8"))
+    connection.execute(f"INSERT INTO store_info VALUES ({FORMAT_VERSION})")

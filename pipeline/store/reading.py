@@ -1,0 +1,49 @@
+"""Reading a store. Readers take no lock of ours, and never wait for the writer."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import pyarrow as pa
+
+from pipeline.errors import TroddenError
+from pipeline.store import columns, layout
+from pipeline.store.database import Connection, connect, parquet_source, scalar
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The store as it was published when opened. For one thread only."""
+
+    folder: Path
+    db: Connection
+
+    def latest_analysis(self) -> int | None:
+        """The run_id of the newest `run`; an `ingest` has no results."""
+        run_id: int | None = scalar(self.db, "SELECT max(run_id) FROM analyses")
+        return run_id
+
+    def sessions_source(self, run_id: int) -> str:
+        """SQL to put after FROM: a run's sessions, with the columns of `columns.SESSIONS`."""
+        listed = self.db.execute(f"SELECT path FROM session_files WHERE run_id = {run_id:d}")
+        if paths := [self.folder / path for (path,) in listed.fetchall()]:
+            return parquet_source(paths)
+        self.db.register("no_sessions", pa.Table.from_batches([], columns.SESSIONS))
+        return "no_sessions"
+
+
+def store_exists(folder: Path) -> bool:
+    return (folder / layout.DATABASE).is_file()
+
+
+@contextmanager
+def read_store(folder: Path) -> Iterator[Snapshot]:
+    if not store_exists(folder):
+        raise TroddenError(
+            f"There is no store in {folder}. Make one with `trodden run LOG`, "
+            "or name its folder with --store."
+        )
+    with connect() as db:
+        layout.attach_published(db, folder.resolve())
+        yield Snapshot(folder.resolve(), db)
