@@ -1,0 +1,106 @@
+"""What a URL's page is called, and whether it is a page at all."""
+
+import re
+from urllib.parse import unquote_to_bytes
+
+_ASSET_KINDS = {
+    "styles and scripts": "css js mjs cjs map wasm swf class jar",
+    "images": "apng avif bmp cur eps gif heic ico jfif jpe jpeg jpg jxl pcx png psd svg svgz tif "
+    "tiff webp xbm xpm",
+    "fonts": "eot otf ttc ttf woff woff2",
+    "sound and video": "3gp aac aif aiff asf au avi flac flv m3u m3u8 m4a m4s m4v mid midi mkv mov "
+    "mp2 mp3 mp4 mpd mpe mpeg mpg oga ogg ogv opus qt ram srt ts vtt wav webm wma wmv",
+    "archives and installers": "7z apk appimage bin br bz2 cab deb dmg exe gz hqx img iso msi pkg "
+    "rar rpm sig tar tbz tgz torrent whl xz zip zst",
+    "documents": "csv doc docx epub ics mobi odp ods odt pdf pps ppt pptx ps rtf tsv txt xls xlsx",
+    "read by programs": "atom axd glb gltf json jsonld pbf rdf rss webmanifest xml xsl",
+}
+ASSET_EXTENSIONS = frozenset(" ".join(_ASSET_KINDS.values()).split())
+# Frameworks and browsers fetch these for themselves, often without an extension.
+ASSET_FOLDERS = ("/.well-known/", "/_next/", "/_nuxt/", "/_vercel/", "/cdn-cgi/")
+
+_ORIGIN = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://([^/?#]*)")
+_HOST = re.compile(r"\[([0-9a-f:.]+)\](?::\d*)?|([\w.-]+?)\.?(?::\d*)?")
+_SESSION_ID = re.compile(r";jsessionid=?[^/;]*", re.IGNORECASE)
+_ESCAPES = re.compile(r"(?:%[0-9A-Fa-f]{2})+")
+_SLASHES = re.compile(r"//+")
+_INDEX_FILES = ("/index.html", "/index.htm", "/index.php")
+_MAX_HOST_LENGTH = 260
+# Decoding one of these would change how the rest is read.
+_PATH_SYNTAX = "/?#%"
+_QUERY_SYNTAX = "&=#%+"
+
+
+def split_url(url: str, keep_query: tuple[str, ...] = ()) -> tuple[str | None, str]:
+    """The host (None without one) and the page of an absolute URL or a path.
+
+    >>> split_url("https://Example.org:443/docs//%69nstall/index.html?utm=1&p=2#top", ("p",))
+    ('example.org', '/docs/install?p=2')
+    """
+    host = None
+    if not url.startswith("/") and (origin := _ORIGIN.match(url)):
+        host, url = host_name(origin[1]), url[origin.end() :]
+    path, _, query = url.partition("#")[0].partition("?")
+    page = _page_of_path(path)
+    if keep_query and query and (kept := _kept_parameters(query, keep_query)):
+        page = f"{page}?{kept}"
+    return host, page
+
+
+def host_name(authority: str) -> str | None:
+    """In lower case, without user and port; None for what cannot be a host."""
+    authority = authority.rpartition("@")[2].strip().lower()
+    match = _HOST.fullmatch(authority) if len(authority) <= _MAX_HOST_LENGTH else None
+    host = match and (match[1] or match[2])
+    return None if host in ("-", "_") else host
+
+
+def is_asset(page: str) -> bool:
+    """Whether this is a part of a page, a download or a file for programs."""
+    path = page.partition("?")[0]
+    _, dot, extension = path.rpartition(".")
+    return (bool(dot) and extension.lower() in ASSET_EXTENSIONS) or path.startswith(ASSET_FOLDERS)
+
+
+def _page_of_path(path: str) -> str:
+    path = _decoded(path, _PATH_SYNTAX)
+    if ";" in path:
+        path = _SESSION_ID.sub("", path)
+    if not path.startswith("/") or "//" in path:
+        path = _SLASHES.sub("/", "/" + path)
+    path = path.rstrip("/")
+    if path.endswith(_INDEX_FILES):
+        path = path.rpartition("/")[0]
+    return path or "/"
+
+
+def _kept_parameters(query: str, names: tuple[str, ...]) -> str:
+    """Sorted, because their order in a link means nothing."""
+    pairs = (pair.partition("=") for pair in query.replace("+", " ").split("&"))
+    decoded = ((_decoded(name, _QUERY_SYNTAX), value) for name, _, value in pairs)
+    kept = {(name, _decoded(value, _QUERY_SYNTAX)) for name, value in decoded if name in names}
+    return "&".join(f"{name}={value}" for name, value in sorted(kept))
+
+
+def _decoded(text: str, syntax: str) -> str:
+    """Escapes stay, in upper case, for syntax, control characters and bytes that are no UTF-8."""
+
+    def decode_run(run: re.Match[str]) -> str:
+        characters = unquote_to_bytes(run[0]).decode("utf-8", "surrogateescape")
+        return _escaped(characters, syntax)
+
+    if not text.isprintable():
+        text = _escaped(text, "")
+    return _ESCAPES.sub(decode_run, text) if "%" in text else text
+
+
+def _escaped(text: str, syntax: str) -> str:
+    return "".join(
+        char if char.isprintable() and char not in syntax else _percent_form(char) for char in text
+    )
+
+
+def _percent_form(char: str) -> str:
+    is_raw_byte = "\udc80" <= char <= "\udcff"
+    encoded = char.encode("utf-8", "surrogateescape" if is_raw_byte else "surrogatepass")
+    return "".join(f"%{byte:02X}" for byte in encoded)
