@@ -1,0 +1,1 @@
+"""The search for any labelled graphs: reverse search over minimum DFS codes."""

@@ -1,0 +1,149 @@
+"""One step of the search: add an item to a pattern, and jump to the closure.
+
+The closure of a connected pattern is the connected part around it of the edges that all its
+graphs share. Each child bars its earlier siblings, so each closure is reached just once (Boley,
+Horváth, Poigné and Wrobel, "Listing closed sets of strongly accessible set systems", 2010).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from miners._closed._tuned._rows import Bits
+from miners._graphs import Int32s, Int64s
+from miners._kernel import inline_kernel, kernel
+from miners._search._bits import popcount
+
+# An item's rank is its child number, or one of these.
+BARRED, APART, TAKEN = -1, 2**31 - 1, -2
+# The rows of `Stack.sizes`.
+LIVE, WORDS, EDGES, SUPPORT = 0, 1, 2, 3
+
+
+class Matrix(NamedTuple):
+    """A line for each item that is frequent together with the root, and a bit for each row."""
+
+    items: Int32s
+    sources: Int32s
+    targets: Int32s
+    bits: Bits
+    word_weights: Int64s
+
+
+class Stack(NamedTuple):
+    """For each level: the lines that are still frequent, and the pattern's non-zero words.
+
+    `pattern` lists the lines taken, and `degrees` counts them at each vertex label.
+    """
+
+    lines: Int32s
+    supports: Int64s
+    ranks: Int32s
+    words: Int32s
+    holders: Bits
+    sizes: Int64s
+    pattern: Int32s
+    degrees: Int32s
+
+
+@kernel
+def extend(matrix: Matrix, stack: Stack, level: int, child: int, minimum: int) -> int:
+    """Fill the next level with a child and the items frequent with it. Gives the work done."""
+    below, chosen = level + 1, 0
+    while stack.ranks[level, chosen] != child:
+        chosen += 1
+    support = stack.sizes[SUPPORT, below] = stack.supports[level, chosen]
+    stack.sizes[EDGES, below] = stack.sizes[EDGES, level]
+    _take(matrix, stack, below, stack.lines[level, chosen])
+    _narrow_holders(matrix, stack, level, stack.lines[level, chosen])
+
+    live, spare, work = 0, support - minimum, 0
+    for position in range(stack.sizes[LIVE, level]):
+        rank, line = stack.ranks[level, position], stack.lines[level, position]
+        if rank in (child, TAKEN):
+            continue
+        # Counting the rows that lack the item shows early that it is not frequent.
+        lost, index = 0, 0
+        while index < stack.sizes[WORDS, below] and lost <= spare:
+            word = np.uint32(stack.words[below, np.uint64(index)])
+            lacking = stack.holders[below, np.uint64(index)] & ~matrix.bits[line, word]
+            lost += popcount(lacking) * matrix.word_weights[word]
+            index += 1
+        work += index + 8
+        if lost <= spare:
+            stack.lines[below, live], stack.supports[below, live] = line, support - lost
+            stack.ranks[below, live] = BARRED if rank < child else APART
+            live += 1
+    stack.sizes[LIVE, below] = live
+    return work + stack.sizes[WORDS, level]
+
+
+@kernel
+def close(matrix: Matrix, stack: Stack, level: int) -> bool:
+    """Take every item that costs no support. False if one is barred: that closure is not ours."""
+    ours, growing = True, True
+    while growing and (ours or level == 1):  # A root's whole closure shows which roots to skip.
+        growing = False
+        for position in range(stack.sizes[LIVE, level]):
+            rank, line = stack.ranks[level, position], stack.lines[level, position]
+            free = stack.supports[level, position] == stack.sizes[SUPPORT, level]
+            if free and rank != TAKEN and _touches(matrix, stack, line):
+                _take(matrix, stack, level, line)
+                stack.ranks[level, position] = TAKEN
+                ours, growing = ours and rank != BARRED, True
+    return ours
+
+
+@kernel
+def rank_children(matrix: Matrix, stack: Stack, level: int) -> tuple[int, int]:
+    """Number the children, rarest first. Gives their count, and the best extension's support."""
+    children, best = 0, 0
+    for position in range(stack.sizes[LIVE, level]):
+        rank, support = stack.ranks[level, position], stack.supports[level, position]
+        if rank == TAKEN or not _touches(matrix, stack, stack.lines[level, position]):
+            continue
+        best = max(best, support)
+        if rank == BARRED:
+            continue
+        rank = 0
+        for sibling in range(position):
+            if 0 <= stack.ranks[level, sibling] < APART:
+                if stack.supports[level, sibling] <= support:
+                    rank += 1
+                else:
+                    stack.ranks[level, sibling] += 1
+        stack.ranks[level, position] = rank
+        children += 1
+    return children, best
+
+
+@inline_kernel
+def retreat(matrix: Matrix, stack: Stack, level: int) -> None:
+    """Give back the items that were taken at this level."""
+    for index in range(stack.sizes[EDGES, level - 1], stack.sizes[EDGES, level]):
+        stack.degrees[matrix.sources[stack.pattern[index]]] -= 1
+        stack.degrees[matrix.targets[stack.pattern[index]]] -= 1
+
+
+@inline_kernel
+def _take(matrix: Matrix, stack: Stack, level: int, line: int) -> None:
+    stack.pattern[stack.sizes[EDGES, level]] = line
+    stack.sizes[EDGES, level] += 1
+    stack.degrees[matrix.sources[line]] += 1
+    stack.degrees[matrix.targets[line]] += 1
+
+
+@inline_kernel
+def _touches(matrix: Matrix, stack: Stack, line: int) -> bool:
+    return stack.degrees[matrix.sources[line]] + stack.degrees[matrix.targets[line]] > 0
+
+
+@inline_kernel
+def _narrow_holders(matrix: Matrix, stack: Stack, level: int, line: int) -> None:
+    count = 0
+    for index in range(stack.sizes[WORDS, level]):
+        word = stack.words[level, index]
+        shared = stack.holders[level, index] & matrix.bits[line, word]
+        stack.words[level + 1, count], stack.holders[level + 1, count] = word, shared
+        count += shared != 0
+    stack.sizes[WORDS, level + 1] = count

@@ -1,0 +1,104 @@
+"""Graphs as rows of frequent items, and the bit matrix of the rows that hold one root item."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from miners._closed._items import Items
+from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
+from miners._kernel import kernel
+
+Bits = NDArray[np.uint64]
+
+
+class Rows(NamedTuple):
+    """Row r holds `items[starts[r]:ends[r]]`, and item i is in the rows `holders[offsets[i]:…]`.
+
+    A graph gets a row for each binary digit of its weight, and rows are ordered by that digit. So
+    all 64 rows of a word can weigh the same, and a weighted support is still a count of bits.
+    """
+
+    starts: Int64s
+    ends: Int64s
+    weights: Int64s
+    items: Int32s
+    holder_offsets: Int64s
+    holders: Int32s
+
+
+def rows_of(graphs: GraphSet, items: Items, first_item: int) -> Rows:
+    """The items from `first_item` on, which is numbered 0."""
+    kept, offsets = np.empty_like(items.of_edge), np.zeros_like(graphs.edge_offsets)
+    _keep_items(graphs.edge_offsets, items.of_edge, first_item, offsets, kept)
+    weights = np.where(np.diff(offsets) > 0, graphs.weights, 0)
+    digits = range(max(1, int(weights.max(initial=0)).bit_length()))
+    by_digit = [np.flatnonzero(weights >> digit & 1) for digit in digits]
+    owners = np.concatenate(by_digit)
+    starts, ends = offsets[owners], offsets[owners + 1]
+    rows = Rows(
+        starts,
+        ends,
+        np.repeat(1 << np.array(digits, np.int64), [len(part) for part in by_digit]),
+        kept[: offsets[-1]],
+        offsets_of(np.zeros(len(items.supports) - first_item, np.int64)),
+        np.empty((ends - starts).sum(), np.int32),
+    )
+    _list_holders(rows)
+    return rows
+
+
+@kernel
+def _keep_items(
+    edge_offsets: Int64s, of_edge: Int32s, first_item: int, offsets: Int64s, kept: Int32s
+) -> None:
+    count = 0
+    for graph in range(1, len(offsets)):
+        for edge in range(edge_offsets[graph - 1], edge_offsets[graph]):
+            kept[count] = of_edge[edge] - first_item
+            count += of_edge[edge] >= first_item
+        offsets[graph] = count
+
+
+@kernel
+def _list_holders(rows: Rows) -> None:
+    offsets = rows.holder_offsets
+    for row in range(len(rows.starts)):
+        for item in rows.items[rows.starts[row] : rows.ends[row]]:
+            offsets[item] += 1
+    for item in range(1, len(offsets)):
+        offsets[item] += offsets[item - 1]
+    for row in range(len(rows.starts) - 1, -1, -1):
+        for item in rows.items[rows.starts[row] : rows.ends[row]]:
+            offsets[item] -= 1
+            rows.holders[offsets[item]] = row
+
+
+@kernel
+def count_companions(rows: Rows, root: int, supports: Int64s, companions: Int32s) -> int:
+    """List the items that share a row with the root, and add up their supports in those rows."""
+    count = 0
+    for row in rows.holders[rows.holder_offsets[root] : rows.holder_offsets[root + 1]]:
+        weight = rows.weights[row]
+        for item in rows.items[rows.starts[row] : rows.ends[row]]:
+            companions[count] = item
+            count += supports[np.uint32(item)] == 0
+            supports[np.uint32(item)] += weight
+    return count
+
+
+@kernel
+def fill_bits(rows: Rows, root: int, lines: Int32s, bits: Bits, word_weights: Int64s) -> int:
+    """Set each item's bits in the line that `lines` gives it. Gives the number of words used."""
+    word, bit = -1, 64
+    for row in rows.holders[rows.holder_offsets[root] : rows.holder_offsets[root + 1]]:
+        if bit == 64 or rows.weights[row] != word_weights[word]:
+            word, bit = word + 1, 0
+            word_weights[word] = rows.weights[row]
+            for line in range(len(bits)):
+                bits[line, word] = 0
+        mask = np.uint64(1) << np.uint64(bit)
+        for item in rows.items[rows.starts[row] : rows.ends[row]]:
+            bits[np.uint32(lines[np.uint32(item)]), word] |= mask
+        bit += 1
+    return word + 1
