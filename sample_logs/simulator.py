@@ -1,0 +1,43 @@
+"""Writes a simulated site's rotated logs and its link list. The same seed gives the same lines."""
+
+import csv
+import gzip
+import random
+from itertools import groupby
+from pathlib import Path
+
+from sample_logs.crawlers import DAY, crawlers
+from sample_logs.people import people
+from sample_logs.site import Site, build_site
+
+START = 1_741_564_800  # Monday, 10 March 2025, 00:00 UTC
+SEED, DAYS, DAILY_VISITS, MISSING = 7, 14, 1000, 10
+
+
+def simulate(
+    folder: Path,
+    *,
+    seed: int = SEED,
+    days: int = DAYS,
+    daily_visits: int = DAILY_VISITS,
+    missing: int = MISSING,
+) -> Site:
+    """Write `logs/access.log.N.gz`, one a day with 1 the newest, and `links.csv`.
+
+    The site's `missing` lists the useful links that were left out.
+    """
+    rng = random.Random(seed)
+    site = build_site(rng, missing)
+    requests = [*people(rng, site, START, days, daily_visits), *crawlers(rng, site, START, days)]
+    requests.sort(key=lambda request: request.at)
+    logs = folder / "logs"
+    logs.mkdir(parents=True, exist_ok=True)
+    for day, of_day in groupby(requests, key=lambda request: int(request.at - START) // DAY):
+        if day < days:
+            text = "".join(request.line() for request in of_day)
+            file = logs / f"access.log.{days - day}.gz"
+            file.write_bytes(gzip.compress(text.encode(), mtime=0))
+    with (folder / "links.csv").open("w", encoding="utf-8", newline="") as link_file:
+        writer = csv.writer(link_file, lineterminator="\n")
+        writer.writerows([("source", "target"), *site.link_list()])
+    return site
