@@ -32,17 +32,19 @@ class PageNamer:
 
     `sites` are the sites analysed, the busiest first, as `site_of` writes them; it is empty when
     the logs show none. With `several_sites`, a name starts with its site: example.org/docs.
+    Without it, only the pages of `side_sites` do: hosts with a sliver of the traffic.
     """
 
     settings: SessionSettings
     sites: tuple[str, ...] = ()
     several_sites: bool = False
+    side_sites: frozenset[str] = frozenset()
 
     def name(self, host: str | None, path: str) -> str | None:
         """None for an excluded page. Whether the host is one of ours is for `is_internal`."""
         path = path.lower() if self.settings.fold_case else path
         site = site_of(host) if host else ""
-        prefix = site if self.several_sites else ""
+        prefix = site if self.several_sites or site in self.side_sites else ""
         if self._excluded.fullmatch(path) or self._excluded.fullmatch(site + path):
             return None
         if match := self._groups.fullmatch(path) or self._groups.fullmatch(site + path):

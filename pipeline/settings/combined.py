@@ -10,6 +10,8 @@ from pipeline.settings.ingest import IngestSettings
 from pipeline.settings.mining import MiningSettings
 from pipeline.settings.sessions import SessionSettings
 
+ADDRESS_LISTS = ("trusted_proxies",)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -21,6 +23,11 @@ class Settings:
 
     def flat(self) -> dict[str, Any]:
         return {key: value for group in asdict(self).values() for key, value in group.items()}
+
+    def storable(self) -> dict[str, Any]:
+        """For the `runs` table, which holds no address: lists of them become counts."""
+        flat = self.flat()
+        return flat | {key: len(flat[key]) for key in ADDRESS_LISTS if key in flat}
 
     def groups(self) -> dict[str, Any]:
         return {group.name: getattr(self, group.name) for group in fields(self)}

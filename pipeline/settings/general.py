@@ -15,8 +15,8 @@ class GeneralSettings:
     store: str = setting(DEFAULT_STORE, "The store's folder. TRODDEN_STORE overrides it.")
     display_timezone: str = setting("UTC", "The time zone of days and times shown.", time_zone)
     keep_days: int | str = setting(
-        400,
-        'Page views this many days older than the newest are removed, or "all" to keep them. '
+        "all",
+        'Page views more than this many days older than the newest are removed, or "all" are kept. '
         "The analysis window is always kept.",
         count_or("all"),
     )

@@ -38,3 +38,11 @@ class MiningSettings:
         count_or("none"),
     )
     min_confidence: float = setting(0.3, "The confidence that a rule needs.", between(0, 1))
+    grew_support: int = setting(
+        5, "How often a journey or a motif must occur; never more than min_support.", between(2)
+    )
+    journey_steps: int = setting(
+        1_000_000,
+        "GREW looks for journeys in the newest sessions, up to this many steps.",
+        between(1),
+    )

@@ -28,3 +28,6 @@ class SessionSettings:
     max_session_views: int = setting(
         5_000, "A session with more page views is left out, and counted.", between(2, 100_000)
     )
+    max_window_views: int = setting(
+        50_000_000, "A window with more page views is shortened until they fit.", between(1)
+    )

@@ -1,0 +1,39 @@
+"""The command that dismisses a recommendation."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pipeline.cli import options
+from pipeline.cli.terminal import complain, say
+from pipeline.errors import TroddenError
+from pipeline.settings.loading import load_settings
+
+
+def dismiss(
+    source: Annotated[str, Argument(help="The page that the link would be on.")],
+    target: Annotated[str, Argument(help="The page that it would lead to.")],
+    store: options.Store = None,
+    config: options.Config = None,
+    undo: Annotated[bool, Option("--undo", help="Allow the link to be advised again.")] = False,
+) -> None:
+    """Stop advising one link."""
+    from pipeline.advice import dismissals
+    from pipeline.store.database import scalar
+    from pipeline.store.reading import read_store
+
+    folder = Path(load_settings(config, store=store).general.store)
+    with read_store(folder) as snapshot:
+        query = "SELECT count(*) FROM link_history WHERE source = ? AND target = ?"
+        was_advised = scalar(snapshot.db, query, [source, target])
+    if not undo:
+        dismissals.dismiss(folder, source, target)
+        say(f"Dismissed {source} → {target}. The next run gives its place to another link.")
+        if not was_advised:
+            complain("Warning: that link was never advised. Check the spelling of both pages.")
+    elif (source, target) in dismissals.dismissed(folder):
+        dismissals.restore(folder, source, target)
+        say(f"{source} → {target} may be advised again.")
+    else:
+        raise TroddenError(f"{source} → {target} is not dismissed. Check the spelling of both.")

@@ -1,0 +1,104 @@
+"""The commands that take results out of the store: export and report."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Annotated, Literal
+
+from typer import Argument, Option
+
+from pipeline.cli import options
+from pipeline.cli.terminal import say
+from pipeline.errors import TroddenError, UsageError
+from pipeline.settings.loading import load_settings
+
+What = Literal[
+    "summary",
+    "sessions",
+    "patterns",
+    "rules",
+    "recommendations",
+    "broken-links",
+    "backtest",
+    "link-history",
+    "bots",
+    "rejects",
+]
+
+
+def export(
+    what: Annotated[What, Argument(help="What to export.")],
+    store: options.Store = None,
+    config: options.Config = None,
+    miner: Annotated[
+        Literal["agm", "closed", "grew"] | None, Option(help="Only this miner's patterns.")
+    ] = None,
+    format_name: Annotated[
+        Literal["jsonl", "csv", "parquet", "json"],
+        Option("--format", help="json gives recommendations keyed by source page, for templates."),
+    ] = "jsonl",
+    output: Annotated[
+        Path | None, Option(metavar="FILE", help="Write here instead of standard output.")
+    ] = None,
+) -> None:
+    """Write the latest results as JSON Lines, CSV, Parquet or JSON."""
+    from pipeline.advice.export import links_by_source
+    from pipeline.exports.formats import to_json, write_rows
+    from pipeline.exports.tables import analysed_run, export_table
+    from pipeline.store.reading import read_store
+
+    if miner and what != "patterns" and (what, miner) != ("rules", "agm"):
+        raise UsageError(f"--miner chooses among patterns; leave it out for {what}.")
+    if format_name == "parquet" and not output and sys.stdout.isatty():
+        raise UsageError("Parquet is not for reading on a terminal. Add --output FILE.parquet.")
+    settings = load_settings(config, store=store)
+    with read_store(Path(settings.general.store)) as snapshot, _opened(output) as file:
+        if (what, format_name) == ("recommendations", "json"):
+            file.write(f"{to_json(links_by_source(snapshot, analysed_run(snapshot)))}\n".encode())
+        else:
+            write_rows(export_table(snapshot, what, miner), format_name, file)
+
+
+def report(
+    store: options.Store = None,
+    config: options.Config = None,
+    output: Annotated[Path, Option(metavar="FILE.html", help="The file to write.")] = Path(
+        "trodden-report.html"
+    ),
+) -> None:
+    """Write one self-contained HTML file to send on."""
+    from pipeline.exports.tables import analysed_run
+    from pipeline.report.page import report_html
+    from pipeline.store.reading import read_store
+
+    settings = load_settings(config, store=store)
+    with read_store(Path(settings.general.store)) as snapshot, _opened(output) as file:
+        file.write(report_html(snapshot, analysed_run(snapshot)).encode())
+    say(f"Wrote {output}.")
+
+
+@contextmanager
+def _opened(output: Path | None) -> Iterator[IO[bytes]]:
+    """A file is replaced whole or not at all, since a live site's templates may be reading it."""
+    if output is None or str(output) == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    try:
+        if output.exists() and not output.is_file():  # a pipe or a device cannot be replaced
+            with output.open("wb") as file:
+                yield file
+            return
+        target = output.resolve()
+        draft = target.with_name(f".{target.name}.draft")
+        try:
+            with draft.open("wb") as file:
+                yield file
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise TroddenError(
+            f"Cannot write {output}: {error.strerror or error}. Choose another --output."
+        ) from None

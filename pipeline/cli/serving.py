@@ -1,0 +1,74 @@
+"""The commands that open the dashboard: dashboard and demo."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from pipeline.cli import options
+from pipeline.cli.running import run_and_summarise
+from pipeline.errors import TroddenError
+from pipeline.settings.loading import load_settings
+
+APP = Path(__file__).parents[2] / "dashboard" / "streamlit_app.py"
+LOOPBACK = "127.0.0.1"
+
+
+def dashboard(
+    store: options.Store = None,
+    config: options.Config = None,
+    port: options.Port = None,
+    no_browser: options.NoBrowser = False,
+) -> None:
+    """Open the dashboard, on this machine only."""
+    settings = load_settings(config, store=store)
+    if config:
+        os.environ["TRODDEN_CONFIG"] = str(config.resolve())
+    _require_free(port)
+    _serve(Path(settings.general.store), port, no_browser)
+
+
+def demo(
+    store: Annotated[Path, Option(metavar="DIR", help="A folder for the demo's own store.")] = Path(
+        "trodden-demo-store"
+    ),
+    port: options.Port = None,
+    no_browser: options.NoBrowser = False,
+) -> None:
+    """Process a simulated site's logs and open the dashboard."""
+    from pipeline.demo import demo_settings
+
+    _require_free(port)
+    settings = demo_settings(store)
+    run_and_summarise(settings.general.logs, settings)
+    _serve(store, port, no_browser)
+
+
+def _require_free(port: int | None) -> None:
+    import socket
+
+    if port is not None:
+        try:
+            socket.create_server((LOOPBACK, port)).close()
+        except OSError as error:
+            cause = os.strerror(error.errno or 0)
+            raise TroddenError(f"Cannot use port {port}: {cause}. Choose another --port.") from None
+
+
+def _serve(store: Path, port: int | None, no_browser: bool) -> None:
+    os.environ["TRODDEN_STORE"] = str(store.resolve())
+    # Given as flags, these also win over a .streamlit folder of the user's.
+    command = [sys.executable, "-m", "streamlit", "run", str(APP), f"--server.address={LOOPBACK}"]
+    command += ["--browser.gatherUsageStats=false", "--server.showEmailPrompt=false"]
+    if port:
+        command.append(f"--server.port={port}")
+    if no_browser:
+        command.append("--server.headless=true")
+    sys.stdout.flush()
+    if os.name == "posix":
+        os.execv(sys.executable, command)
+    import subprocess
+
+    sys.exit(subprocess.call(command))

@@ -1,0 +1,75 @@
+"""What `run` and `ingest` print when they end."""
+
+import shlex
+from datetime import UTC, datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from pipeline.advice import wording
+from pipeline.cli.terminal import say
+from pipeline.exports.tables import summary
+from pipeline.settings.general import DEFAULT_STORE, GeneralSettings
+from pipeline.store.database import rows, scalar
+from pipeline.store.reading import Snapshot
+from pipeline.text import counted
+
+TOP_LINKS = 5
+TOP_BROKEN_LINKS = 3
+SEARCH_NAMES = {
+    "agm": "AGM",
+    "closed": "δ-closed",
+    "journeys": "GREW journeys",
+    "motifs": "GREW motifs",
+}
+
+
+def local_time(moment: datetime, zone: str) -> str:
+    return f"{moment.replace(tzinfo=UTC).astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}"
+
+
+def show_ingest(snapshot: Snapshot) -> None:
+    new_lines = scalar(snapshot.db, "SELECT arg_max(new_lines, run_id) FROM runs")
+    say(f"Read {counted(new_lines, 'new line')}. `trodden run` analyses them.")
+
+
+def show_run(snapshot: Snapshot, settings: GeneralSettings) -> None:
+    totals = summary(snapshot)
+
+    def of_run(table: str, rest: str = "") -> list[dict[str, Any]]:
+        return rows(snapshot.db, f"FROM {table} WHERE run_id = ? {rest}", [totals["run_id"]])
+
+    _show_totals(totals, settings.display_timezone)
+    searches = {search["kind"]: search for search in of_run("searches")}
+    found = (
+        f"{searches[kind]['patterns']:,} {name} (minimum {searches[kind]['min_support']:,})"
+        for kind, name in SEARCH_NAMES.items()
+    )
+    say(f"Patterns  {', '.join(found)}")
+    say()
+    for verdict in of_run("advice_verdicts"):
+        say(wording.verdict_sentence(verdict))
+    for link in of_run("recommendations", f"ORDER BY rank LIMIT {TOP_LINKS}"):
+        say(f"{link['rank']:>3}. {wording.recommendation_sentence(link)}")
+    for backtest in of_run("backtests"):
+        say(wording.backtest_sentence(backtest))
+    if broken_links := of_run("broken_links", "ORDER BY rank"):
+        say(f"\n{counted(len(broken_links), 'broken link')}:")
+    for link in broken_links[:TOP_BROKEN_LINKS]:
+        say(f"{link['rank']:>3}. {wording.broken_link_sentence(link)}")
+    store = "" if settings.store == DEFAULT_STORE else f" --store {shlex.quote(settings.store)}"
+    say(f"\nThe full list and its evidence: trodden dashboard{store}")
+
+
+def _show_totals(totals: dict[str, Any], zone: str) -> None:
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in totals["filtered"].items())
+    say(
+        f"Lines     {totals['lines']:,} ({totals['new_lines']:,} new): "
+        f"{counted(totals['page_views'], 'page view')}, {totals['rejected']:,} rejected"
+        + (" (`trodden export rejects` says why)" if totals["rejected"] else "")
+    )
+    say(f"Filtered  {reasons or 'none'}")
+    visits = f"Sessions  {totals['sessions']:,} by {counted(totals['visitors'], 'visitor')}"
+    if totals["window_end"]:
+        start, end = (local_time(totals[key], zone) for key in ("window_start", "window_end"))
+        visits += f", {start} to {end}"
+    say(visits)

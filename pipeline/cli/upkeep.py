@@ -1,0 +1,95 @@
+"""The commands for setting up a nightly run and watching it: init and status."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from pipeline.cli import options
+from pipeline.cli.terminal import say
+from pipeline.errors import TroddenError
+from pipeline.settings.loading import CONFIG_NAME, load_settings
+from pipeline.text import counted
+
+if TYPE_CHECKING:
+    from pipeline.store.reading import Snapshot
+
+FILES_SHOWN = 10
+
+
+def init(
+    logs: options.Logs = None,
+    config: Annotated[Path, Option(metavar="FILE", help="The file to write.")] = Path(CONFIG_NAME),
+) -> None:
+    """Write a commented trodden.toml, which names LOG if given."""
+    from pipeline.settings.template import settings_template
+
+    try:
+        with config.open("x", encoding="utf-8") as file:
+            file.write(settings_template([str(Path(log).absolute()) for log in logs or ()]))
+    except FileExistsError:
+        raise TroddenError(f"{config} exists. Edit it, or move it away first.") from None
+    say(
+        f"Wrote {config}. "
+        + ("Next: trodden run" if logs else "Set `logs` in it, then: trodden run")
+    )
+
+
+def status(
+    store: options.Store = None,
+    config: options.Config = None,
+    max_age: Annotated[
+        float, Option(metavar="HOURS", min=0, help="An older last run is overdue.")
+    ] = 26,
+    ignore: Annotated[
+        list[str] | None, Option(metavar="CODE", help="A warning to accept. May be repeated.")
+    ] = None,
+) -> None:
+    """Say when the last run was, what it read and what it warned of.
+
+    Exits with 0 when all is well, and with 1 when there is no run, it is overdue, or it warned.
+    """
+    from pipeline.cli.summary import local_time
+    from pipeline.sessions.window import utc_now
+    from pipeline.store.database import rows, scalar
+    from pipeline.store.reading import read_store
+
+    general = load_settings(config, store=store).general
+    with read_store(Path(general.store)) as snapshot:
+        db, zone = snapshot.db, general.display_timezone
+        [run] = rows(db, "FROM runs ORDER BY run_id DESC LIMIT 1")
+        hours = (utc_now() - run["finished"]).total_seconds() / 3600
+        when = f"{local_time(run['finished'], zone)}, {hours:.1f} hours ago"
+        say(f"Last run     {when} (trodden {run['command']}, number {run['run_id']})")
+        if newest := scalar(db, "SELECT arg_max(window_end, run_id) FROM analyses"):
+            say(f"Analysed to  {local_time(newest, zone)}")
+        _show_reads(snapshot, run)
+        warnings = rows(db, "FROM warnings WHERE run_id = ?", [run["run_id"]])
+    for warning in warnings:
+        say(f"Warning      [{warning['code']}] {warning['message']} {warning['cure']}")
+    problems = []
+    if hours > max_age:
+        problems.append(
+            f"no run in the last {max_age:g} hours; see the scheduler's mail or journal"
+        )
+    if heeded := [warning for warning in warnings if warning["code"] not in (ignore or ())]:
+        problems.append(counted(len(heeded), "warning"))
+    say(f"Status       {'; '.join(problems) or 'OK'}")
+    if problems:
+        raise typer.Exit(1)
+
+
+def _show_reads(snapshot: Snapshot, run: dict[str, Any]) -> None:
+    from pipeline.store.database import rows
+
+    query = "FROM reads WHERE run_id = ? ORDER BY lines DESC, file"
+    reads = rows(snapshot.db, query, [run["run_id"]])
+    say(f"Read         {counted(run['new_lines'], 'new line')} in {counted(len(reads), 'file')}")
+    for read in reads[:FILES_SHOWN]:
+        counts = f"{counted(read['lines'], 'line')}, {read['rejected']:,} rejected"
+        say(f"             {read['file']}: {read['status']}, {counts}")
+    if len(reads) > FILES_SHOWN:
+        say(f"             and {len(reads) - FILES_SHOWN:,} more")

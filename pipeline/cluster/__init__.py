@@ -1,0 +1,1 @@
+"""The stages' tasks on a Dask cluster that shares a file system."""

@@ -1,0 +1,74 @@
+"""`Workers` that send each task to a Dask cluster."""
+
+import pickle
+import secrets
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from distributed import Client, Future
+
+from miners._workers import Result, Shared, Task
+from pipeline.errors import TroddenError
+
+# How long a cluster may be without any worker, as while a dead one is replaced.
+NO_WORKER_SECONDS = 60.0
+
+
+class DaskWorkers:
+    """What tasks share goes through a file: data scattered to a worker would die with it."""
+
+    def __init__(self, client: Client, scratch: Path) -> None:
+        self.client = client
+        self.scratch = scratch
+        self.count = max(1, sum(client.nthreads().values()))
+
+    def map(
+        self, function: Callable[[Shared, Task], Result], shared: Shared, tasks: Iterable[Task]
+    ) -> Iterator[Result]:
+        shared_file = self.scratch / f"shared-{secrets.token_hex(8)}.pickle"
+        with shared_file.open("xb") as file:
+            pickle.dump((function, shared), file, pickle.HIGHEST_PROTOCOL)
+        running: deque[Future] = deque()
+        try:
+            for number, task in enumerate(tasks):
+                key = (function.__name__.strip("_"), shared_file.stem, number)
+                # As bytes, because Dask would take a task's tuples and lists apart.
+                running.append(self.client.submit(_run, shared_file, pickle.dumps(task), key=key))
+                if len(running) > 2 * self.count:
+                    yield self._result(running.popleft())
+            while running:
+                yield self._result(running.popleft())
+        finally:
+            for future in running:
+                future.release()
+
+    def _result(self, future: Future) -> Any:
+        last_seen_workers = time.monotonic()
+        while True:
+            try:
+                future.exception(timeout=1)
+                break
+            except TimeoutError:
+                if self.client.nthreads():
+                    last_seen_workers = time.monotonic()
+            if time.monotonic() - last_seen_workers > NO_WORKER_SECONDS:
+                raise TroddenError(
+                    "The cluster has no workers left. The store is unchanged: "
+                    "start some with `dask worker ADDRESS`, and run again."
+                )
+        return future.result()
+
+
+def _run(shared_file: Path, task: bytes) -> Any:
+    function, shared = _load(shared_file)
+    return function(shared, pickle.loads(task))
+
+
+@lru_cache(maxsize=1)
+def _load(shared_file: Path) -> Any:
+    with shared_file.open("rb") as file:
+        return pickle.load(file)

@@ -1,0 +1,55 @@
+"""Writes patterns and rules to the store, straight from the miners' arrays."""
+
+import numpy as np
+import pyarrow as pa
+
+from miners._agm import Rules
+from miners._closed import ClosedResult
+from miners._results import MiningResult
+from pipeline.store.database import append, scalar
+from pipeline.store.writing import Transaction
+
+MINER_OF_KIND = {"agm": "agm", "closed": "closed", "journeys": "grew", "motifs": "grew"}
+
+
+def save_search(
+    transaction: Transaction, kind: str, result: MiningResult, *, asked: int, sessions: int
+) -> int:
+    """Returns the pattern_id of the result's first pattern; the others follow in order."""
+    db, table, count = transaction.db, result._table, len(result)
+    search = {"run_id": transaction.run_id, "miner": MINER_OF_KIND[kind], "kind": kind}
+    first_id: int = scalar(
+        db, "SELECT coalesce(sum(patterns), 0) FROM searches WHERE run_id = ?", [transaction.run_id]
+    )
+    sizes = {"asked_support": asked, "min_support": result.min_support, "sessions": sessions}
+    append(db, "searches", [{**search, **sizes, "patterns": count}])
+
+    nodes = pa.array(table.vertex_label_names, pa.string()).take(table.vertex_labels)
+    labels = pa.array(table.edge_label_names, pa.string()).take(table.edge_labels)
+    edges = pa.StructArray.from_arrays(
+        [table.edge_sources, table.edge_targets, labels], ["source", "target", "label"]
+    )
+    patterns = {
+        **{name: pa.repeat(value, count) for name, value in search.items()},
+        "pattern_id": first_id + np.arange(count),
+        "support": table.weights,
+        "nodes": pa.LargeListArray.from_arrays(table.vertex_offsets, nodes),
+        "edges": pa.LargeListArray.from_arrays(table.edge_offsets, edges),
+    }
+    if isinstance(result, ClosedResult):
+        patterns["supergraph_support"] = result.supergraph_support
+    append(db, "patterns", pa.table(patterns))
+    return first_id
+
+
+def save_rules(transaction: Transaction, rules: Rules, first_pattern_id: int) -> None:
+    found = rules.columns()
+    table = {
+        "run_id": np.full(len(rules), transaction.run_id),
+        **{
+            f"{part}_id": found[f"{part}_index"] + first_pattern_id
+            for part in ("body", "head", "pattern")
+        },
+        **{name: found[name] for name in ("support", "confidence", "lift")},
+    }
+    append(transaction.db, "rules", pa.table(table))

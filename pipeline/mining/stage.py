@@ -1,0 +1,103 @@
+"""Runs the three miners on the window's sessions, each within the pattern budget."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import miners
+from miners._graphs import GraphSet
+from miners._thresholds import support_count
+from pipeline.mining.saving import save_rules, save_search
+from pipeline.mining.session_graphs import newest_graphs, session_graphs
+from pipeline.mining.site_graph import site_graph
+from pipeline.reporting import Reporter
+from pipeline.sessions.model import Sessions
+from pipeline.settings.combined import Settings
+from pipeline.settings.mining import DEFAULT_FLOOR, DEFAULT_SHARE, MiningSettings
+from pipeline.store.writing import Transaction
+
+
+def minimum_support(settings: MiningSettings, sessions: int) -> int:
+    if settings.min_support == "auto":
+        return max(DEFAULT_FLOOR, support_count(DEFAULT_SHARE, sessions))
+    return support_count(settings.min_support, sessions)
+
+
+def mine_sessions(
+    sessions: Sessions,
+    transaction: Transaction,
+    settings: Settings,
+    workers: miners.Workers,
+    reporter: Reporter,
+) -> None:
+    reporter.stage("Building session graphs")
+    graphs = session_graphs(sessions, settings.mining.lookahead)
+    run = _Searches(
+        transaction, settings.mining, reporter, minimum_support(settings.mining, len(sessions))
+    )
+    run.agm(graphs, workers)
+    run.delta_closed(graphs, workers)
+    run.grew(sessions, graphs, miners.Threads(settings.general.threads or None))
+
+
+@dataclass(frozen=True)
+class _Searches:
+    transaction: Transaction
+    settings: MiningSettings
+    reporter: Reporter
+    minimum: int
+
+    @property
+    def budget(self) -> int | None:
+        budget = self.settings.pattern_budget
+        return budget if isinstance(budget, int) else None
+
+    def agm(self, graphs: GraphSet, workers: miners.Workers) -> None:
+        result = miners.agm(graphs, self.minimum, **self._begin("AGM", workers, self.budget))
+        first_id = self._save("agm", "AGM", result, self.minimum, len(graphs))
+        rules = miners.association_rules(
+            result, min_confidence=self.settings.min_confidence, limit=self.budget
+        )
+        save_rules(self.transaction, rules, first_id)
+        if not rules.complete:
+            self.reporter.note(f"Kept the {len(rules):,} most confident of {rules.total:,} rules.")
+
+    def delta_closed(self, graphs: GraphSet, workers: miners.Workers) -> None:
+        options = self._begin("δ-closed", workers, self.budget)
+        result = miners.delta_closed(graphs, self.minimum, delta=self.settings.delta, **options)
+        self._save("closed", "δ-closed", result, self.minimum, len(graphs))
+
+    def grew(self, sessions: Sessions, graphs: GraphSet, threads: miners.Workers) -> None:
+        minimum = max(2, min(self.settings.grew_support, self.minimum))
+        # The two uses share one budget, of which the few motifs may take a tenth.
+        options = self._begin("GREW motifs", threads, self.budget and max(1, self.budget // 10))
+        motifs = miners.grew(site_graph(sessions), minimum, **options)
+        self._save("motifs", "GREW's motifs", motifs, minimum, len(sessions))
+
+        skipped_steps = len(sessions.steps) - self.settings.journey_steps
+        if first := int(np.searchsorted(sessions.offsets, skipped_steps)):
+            graphs = newest_graphs(graphs, first)
+            self.reporter.note(
+                f"Journeys come from the newest {len(graphs):,} sessions (see `journey_steps`)."
+            )
+        budget = self.budget and max(1, self.budget - len(motifs))
+        journeys = miners.grew(graphs, minimum, **self._begin("GREW journeys", threads, budget))
+        self._save("journeys", "GREW's journeys", journeys, minimum, len(graphs))
+
+    def _begin(self, name: str, workers: miners.Workers, budget: int | None) -> dict[str, Any]:
+        self.reporter.stage(f"Mining: {name}")
+        return {"budget": budget, "workers": workers, "progress": self._advance}
+
+    def _advance(self, progress: miners.Progress) -> None:
+        self.reporter.advance(progress.done, progress.total)
+
+    def _save(
+        self, kind: str, name: str, result: miners.MiningResult, asked: int, sessions: int
+    ) -> int:
+        if result.min_support > asked:
+            self.reporter.note(
+                f"The minimum support for {name} was raised from {asked:,} to "
+                f"{result.min_support:,}, to fit the budget of {self.budget:,} patterns."
+            )
+        return save_search(self.transaction, kind, result, asked=asked, sessions=sessions)

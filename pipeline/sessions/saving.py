@@ -1,0 +1,67 @@
+"""Writes a run's sessions and the daily totals to the store."""
+
+from datetime import UTC, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipeline.sessions.model import Sessions
+from pipeline.sessions.selection import micros_of
+from pipeline.sessions.window import Window
+from pipeline.store import columns, layout
+from pipeline.store.database import append, scalar
+from pipeline.store.writing import Transaction, new_data_file
+
+SESSIONS_PER_GROUP = 50_000
+
+
+def save_sessions(sessions: Sessions, transaction: Transaction) -> None:
+    path = new_data_file(transaction.folder, f"{layout.SESSIONS}/{transaction.run_id}")
+    names = pa.array(sessions.pages, pa.string())
+    with pq.ParquetWriter(transaction.folder / path, columns.SESSIONS, compression="zstd") as file:
+        for first in range(0, len(sessions), SESSIONS_PER_GROUP):
+            group = slice(first, min(first + SESSIONS_PER_GROUP, len(sessions)))
+            steps = slice(sessions.offsets[group.start], sessions.offsets[group.stop])
+            offsets = (sessions.offsets[first : group.stop + 1] - steps.start).astype(np.int32)
+            values = [
+                np.arange(group.start, group.stop),
+                sessions.starts[group],
+                sessions.visitors[group],
+                sessions.page_views[group],
+                pa.ListArray.from_arrays(offsets, names.take(sessions.steps[steps])),
+                pa.ListArray.from_arrays(offsets, sessions.seconds[steps]),
+            ]
+            file.write_table(pa.table(values, schema=columns.SESSIONS))
+    append(transaction.db, "session_files", [{"run_id": transaction.run_id, "path": path}])
+
+
+def save_daily_totals(
+    sessions: Sessions, window: Window, zone: ZoneInfo, transaction: Transaction
+) -> None:
+    """A session counts on the day that it starts."""
+    first, last = (
+        moment.replace(tzinfo=UTC).astimezone(zone).date() for moment in (window.start, window.end)
+    )
+    db = transaction.db
+    # The window holds only part of its first day, which an earlier run may have seen whole.
+    if window.is_cut and scalar(db, "SELECT count(*) FROM daily_totals WHERE day = ?", [first]):
+        first += timedelta(days=1)
+    days = [first + timedelta(days=number) for number in range((last - first).days + 2)]
+    midnights = [datetime.combine(day, time(), zone).astimezone(UTC) for day in days]
+    bounds = np.searchsorted(
+        sessions.starts, [micros_of(m.replace(tzinfo=None)) for m in midnights]
+    )
+    totals = [
+        {
+            "day": day,
+            "visitors": len(np.unique(sessions.visitors[start:stop])),
+            "sessions": int(stop - start),
+            "page_views": int(sessions.page_views[start:stop].sum()),
+        }
+        for day, start, stop in zip(days, bounds, bounds[1:], strict=False)
+        if stop > start
+    ]
+    db.execute("DELETE FROM daily_totals WHERE day >= ?", [first])
+    append(db, "daily_totals", totals)

@@ -1,0 +1,39 @@
+"""Lets go of old runs and old page views. Their files are removed once that is published."""
+
+from datetime import timedelta
+
+from pipeline.reporting import Reporter
+from pipeline.settings.general import GeneralSettings
+from pipeline.store.database import Connection, scalar
+from pipeline.text import counted
+
+TABLES_BY_RUN = """
+SELECT table_name FROM duckdb_columns() WHERE database_name = 'store' AND column_name = 'run_id'
+"""
+
+
+def apply_retention(db: Connection, settings: GeneralSettings, reporter: Reporter) -> None:
+    if isinstance(settings.keep_runs, int):
+        _drop_old_runs(db, settings.keep_runs)
+    if isinstance(settings.keep_days, int):
+        _drop_old_views(db, settings.keep_days, reporter)
+
+
+def _drop_old_runs(db: Connection, keep: int) -> None:
+    query = "SELECT run_id FROM analyses ORDER BY run_id DESC LIMIT 1 OFFSET ?"
+    if (newest_to_drop := scalar(db, query, [keep])) is not None:
+        for (table,) in db.execute(TABLES_BY_RUN).fetchall():
+            db.execute(f'DELETE FROM "{table}" WHERE run_id <= ?', [newest_to_drop])
+
+
+def _drop_old_views(db: Connection, keep_days: int, reporter: Reporter) -> None:
+    query = "SELECT window_start, window_end FROM analyses ORDER BY run_id DESC LIMIT 1"
+    [(start, end)] = db.execute(query).fetchall()
+    if end is None:
+        return
+    # The day before the window holds the beginnings of its first sessions.
+    days = min(max(keep_days, (end.date() - start.date()).days + 1), end.toordinal() - 1)
+    first_kept = end.date() - timedelta(days=days)
+    dropped = db.execute("DELETE FROM view_files WHERE day < ? RETURNING views", [first_kept])
+    if views := sum(count for (count,) in dropped.fetchall()):
+        reporter.note(f"Removed {counted(views, 'page view')} from before {first_kept}.")
