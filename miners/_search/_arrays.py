@@ -1,0 +1,80 @@
+"""Whole-array steps that NumPy lacks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from miners._graphs import GraphSet, Int64s, offsets_of
+
+
+def sort_order(*columns: np.ndarray) -> Int64s:
+    """The stable order of rows of non-negative integers, by the first column and then the next."""
+    count = len(columns[0])
+    widths = [int(column.max(initial=0)).bit_length() for column in columns]
+    if sum(widths) + count.bit_length() > 63:
+        return np.lexsort(columns[::-1])
+    # Sorting plain numbers is vectorised, and many times quicker than any argsort.
+    packed, shift = np.arange(count), count.bit_length()
+    for column, width in zip(columns[::-1], widths[::-1], strict=True):
+        packed |= np.left_shift(column, shift, dtype=np.int64)
+        shift += width
+    packed.sort()
+    packed &= (1 << count.bit_length()) - 1
+    return packed
+
+
+def group_bounds(*sorted_columns: np.ndarray) -> Int64s:
+    """Where each group of equal rows starts, and where the last ends."""
+    starts = np.ones(len(sorted_columns[0]) + 1, np.bool_)
+    starts[1:-1] = np.logical_or.reduce([column[1:] != column[:-1] for column in sorted_columns])
+    return np.flatnonzero(starts)
+
+
+def distinct_rows(*columns: np.ndarray) -> tuple[Int64s, Int64s]:
+    """The first place of each distinct row, in sorted order, and which of them each row equals."""
+    order = sort_order(*columns)
+    bounds = group_bounds(*(column[order] for column in columns))
+    numbers = np.empty(len(order), np.int64)
+    numbers[order] = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    return order[bounds[:-1]], numbers
+
+
+def spans(starts: np.ndarray, lengths: np.ndarray) -> Int64s:
+    """`range(start, start + length)` for each pair, end to end."""
+    offsets = offsets_of(lengths)
+    return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+
+
+def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:
+    """The graphs at these positions, without their vertex ids."""
+    vertex_starts, edge_starts = graphs.vertex_offsets[chosen], graphs.edge_offsets[chosen]
+    sizes = graphs.vertex_offsets[chosen + 1] - vertex_starts
+    edge_counts = graphs.edge_offsets[chosen + 1] - edge_starts
+    edges = spans(edge_starts, edge_counts)
+    return replace(
+        graphs,
+        vertex_offsets=offsets_of(sizes),
+        vertex_labels=graphs.vertex_labels[spans(vertex_starts, sizes)],
+        edge_offsets=offsets_of(edge_counts),
+        edge_sources=graphs.edge_sources[edges],
+        edge_targets=graphs.edge_targets[edges],
+        edge_labels=graphs.edge_labels[edges],
+        weights=graphs.weights[chosen],
+        vertex_ids=None,
+    )
+
+
+def concatenate_graphs(sets: Sequence[GraphSet]) -> GraphSet:
+    """Sets that number their labels alike as one, without their vertex ids."""
+    return replace(
+        sets[0],
+        vertex_offsets=offsets_of(np.concatenate([np.diff(part.vertex_offsets) for part in sets])),
+        vertex_labels=np.concatenate([part.vertex_labels for part in sets]),
+        edge_offsets=offsets_of(np.concatenate([np.diff(part.edge_offsets) for part in sets])),
+        edge_sources=np.concatenate([part.edge_sources for part in sets]),
+        edge_targets=np.concatenate([part.edge_targets for part in sets]),
+        edge_labels=np.concatenate([part.edge_labels for part in sets]),
+        weights=np.concatenate([part.weights for part in sets]),
+        vertex_ids=None,
+    )
