@@ -1,0 +1,168 @@
+"""AGM's join: from the frequent patterns of one size to the candidates of the next."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from miners._agm.canonical import canonical_codes
+from miners._agm.codes import code_length, find_codes, flip_all, keys_of, select_vertices
+from miners._agm.runs import expand_runs, spans_of
+from miners._graphs import Int32s, Int64s, offsets_of
+from miners._kernel import kernel
+
+CELLS_A_TASK = 500_000
+
+
+class Frontier(NamedTuple):
+    """The frequent patterns of one `size`, in the order of their canonical codes' `keys`.
+
+    Each has one chosen matrix: its parent's, plus a column. All the columns that extend parent p
+    to a frequent pattern are `columns[column_offsets[p]:column_offsets[p + 1]]`.
+    """
+
+    size: int
+    keys: np.ndarray
+    matrices: Int32s
+    parents: Int64s
+    columns: Int32s
+    column_offsets: Int64s
+
+    @classmethod
+    def of_items(cls, items: Int32s) -> "Frontier":
+        nothing = np.empty((0, 1), np.int32)
+        return cls(1, keys_of(items), items, np.zeros(len(items), int), nothing, offsets_of([0]))
+
+
+class Joints(NamedTuple):
+    """The states that may lie between the last two vertices, sorted by a key of their items."""
+
+    connected: bool
+    keys: Int64s
+    states: Int32s
+
+    @classmethod
+    def of_pairs(cls, pairs: np.ndarray, connected: bool) -> "Joints":
+        """Unless a pattern has to grow along its edges, it takes its items in order."""
+        turned = np.column_stack([pairs[:, 1], pairs[:, 0], flip_all(pairs[:, 2])])
+        both = np.concatenate([pairs, turned], dtype=np.int64)
+        both = np.unique(both[both[:, 2] != 0 if connected else both[:, 0] >= both[:, 1]], axis=0)
+        return cls(connected, both[:, 0] << 32 | both[:, 1], both[:, 2].astype(np.int32))
+
+
+class Candidates(NamedTuple):
+    """Canonical `codes`, with the frequent pattern that is left when each vertex is taken away.
+
+    In `subpatterns`, -1 is one that is not connected where that matters. The other arrays list
+    the ways to each candidate: pattern `parents[i]` with `columns[i]` gives `products[i]`.
+    """
+
+    codes: Int32s
+    subpatterns: Int64s
+    parents: Int64s
+    columns: Int32s
+    products: Int64s
+
+
+def join_spans(frontier: Frontier) -> list[tuple[int, int]]:
+    siblings = np.diff(frontier.column_offsets)[frontier.parents]
+    return spans_of((siblings + 16) * (frontier.size + 1) ** 2, CELLS_A_TASK)
+
+
+def join_span(shared: tuple[Frontier, Joints], span: tuple[int, int]) -> Candidates:
+    frontier, joints = shared
+    size = frontier.size + 1
+    parents, columns = _extensions(frontier, joints, np.arange(*span))
+    codes = canonical_codes(np.hstack([frontier.matrices[parents], columns]), size)
+    _, firsts, products = np.unique(keys_of(codes), return_index=True, return_inverse=True)
+    alive, subpatterns = np.arange(len(firsts)), np.full((len(firsts), size), -1)
+    for vertex in range(size):
+        rest = select_vertices(codes[firsts[alive]], size, np.delete(np.arange(size), vertex))
+        matters = _are_connected(rest, size - 1) if joints.connected else np.ones(len(rest), bool)
+        found = find_codes(frontier.keys, canonical_codes(rest[matters], size - 1))
+        subpatterns[alive[matters], vertex] = found
+        alive = alive[~matters | (subpatterns[alive, vertex] >= 0)]
+    products = _renumbered(products, alive, len(firsts))
+    ways = products >= 0
+    return Candidates(
+        codes[firsts[alive]], subpatterns[alive], parents[ways], columns[ways], products[ways]
+    )
+
+
+def merge_candidates(parts: Iterable[Candidates]) -> Candidates:
+    listed = list(parts)
+    starts = offsets_of([len(part.codes) for part in listed])
+    shifted = [
+        part._replace(products=part.products + start)
+        for part, start in zip(listed, starts, strict=False)
+    ]
+    codes, subpatterns, parents, columns, products = map(np.concatenate, zip(*shifted, strict=True))
+    _, firsts, numbers = np.unique(keys_of(codes), return_index=True, return_inverse=True)
+    return Candidates(codes[firsts], subpatterns[firsts], parents, columns, numbers[products])
+
+
+def advance(frontier: Frontier, candidates: Candidates, frequent: Int64s) -> Frontier:
+    products = _renumbered(candidates.products, frequent, len(candidates.codes))
+    ways = np.flatnonzero(products >= 0)
+    ways = ways[np.argsort(candidates.parents[ways], kind="stable")]
+    chosen = ways[np.unique(products[ways], return_index=True)[1]]
+    parents = candidates.parents[chosen]
+    return Frontier(
+        size=frontier.size + 1,
+        keys=keys_of(candidates.codes[frequent]),
+        matrices=np.hstack([frontier.matrices[parents], candidates.columns[chosen]]),
+        parents=parents,
+        columns=candidates.columns[ways],
+        column_offsets=offsets_of(
+            np.bincount(candidates.parents[ways], minlength=len(frontier.keys))
+        ),
+    )
+
+
+def _extensions(frontier: Frontier, joints: Joints, patterns: Int64s) -> tuple[Int64s, Int32s]:
+    """Each pattern with a sibling's last vertex, or with a vertex that hangs on its own last."""
+    last_items = frontier.matrices[:, -frontier.size].astype(np.int64) << 32
+    parents = frontier.parents[patterns]
+    owners, siblings = expand_runs(*frontier.column_offsets[[parents, parents + 1]])
+    owners, columns = patterns[owners], frontier.columns[siblings]
+    keys = last_items[owners] | columns[:, 0]
+    joins, found = expand_runs(*np.searchsorted(joints.keys, [keys, keys + 1]))
+    parts = [(owners[joins], np.column_stack([columns[joins], joints.states[found]]))]
+    if joints.connected:
+        parts.append((owners, np.pad(columns, ((0, 0), (0, 1)))))
+    if joints.connected or frontier.size == 1:
+        keys = last_items[patterns]
+        joins, found = expand_runs(*np.searchsorted(joints.keys, [keys, keys + (1 << 32)]))
+        hanging = np.zeros((len(found), frontier.size + 1), np.int32)
+        hanging[:, 0], hanging[:, -1] = joints.keys[found] & (1 << 32) - 1, joints.states[found]
+        parts.append((patterns[joins], hanging))
+    parents, columns = map(np.concatenate, zip(*parts, strict=True))
+    return parents, columns
+
+
+def _renumbered(numbers: Int64s, kept: Int64s, count: int) -> Int64s:
+    places = np.full(count, -1)
+    places[kept] = np.arange(len(kept))
+    return places[numbers]
+
+
+def _are_connected(codes: Int32s, size: int) -> np.ndarray:
+    flags = np.empty(len(codes), bool)
+    _flag_connected(codes, np.empty(size, np.int64), flags)
+    return flags
+
+
+@kernel
+def _flag_connected(codes: Int32s, components: Int64s, flags: np.ndarray) -> None:
+    for row in range(len(codes)):
+        count = len(components)
+        for vertex in range(len(components)):
+            components[vertex] = vertex
+            for earlier in range(vertex):
+                merged = components[earlier]
+                if codes[row, code_length(vertex) + 1 + earlier] and merged != vertex:
+                    count -= 1
+                    for other in range(vertex):
+                        if components[other] == merged:
+                            components[other] = vertex
+        flags[row] = count == 1

@@ -1,0 +1,199 @@
+"""One code for all the adjacency matrices of a graph.
+
+Vertices are sorted by item, and ties are broken by what their neighbourhoods look like. Where
+that cannot tell them apart each is tried first in turn, and the smallest code wins. A vertex's
+colour is the first position that it may still take.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from miners._agm.codes import code_length, flipped
+from miners._graphs import Int32s, Int64s
+from miners._kernel import inline_kernel, kernel
+
+FIRST, BEST, CURRENT = range(3)
+_SCRAMBLER = 0x5851F42D4C957F2D
+
+
+class Labeller(NamedTuple):
+    """Scratch space for graphs of one size; `codes[BEST]` receives the answer.
+
+    `colours` and `ties` are by depth, and a path lists the vertices that were tried first.
+    `precedes` receives the symmetries: of the mappings of the graph onto one set of vertices,
+    just one puts u before v wherever `precedes[u, v]` is set.
+    """
+
+    matrix: Int64s
+    colours: Int64s
+    ties: Int64s
+    signatures: Int64s
+    codes: Int32s
+    paths: Int64s
+    precedes: np.ndarray
+
+    @classmethod
+    def for_size(cls, size: int) -> "Labeller":
+        return cls(
+            matrix=np.zeros((size, size), np.int64),
+            colours=np.zeros((size + 1, size), np.int64),
+            ties=np.zeros(size + 1, np.int64),
+            signatures=np.zeros((2, size), np.int64),
+            codes=np.zeros((3, size * (size + 1) // 2), np.int32),
+            paths=np.zeros((3, size + 1), np.int64),
+            precedes=np.zeros((size, size), bool),
+        )
+
+
+def canonical_codes(codes: Int32s, size: int) -> Int32s:
+    result = np.array(codes, np.int32, order="C")
+    _rewrite_all(Labeller.for_size(size), result)
+    return result
+
+
+@kernel
+def _rewrite_all(labeller: Labeller, codes: Int32s) -> None:
+    for row in range(len(codes)):
+        canonicalise(labeller, codes[row])
+        for cell in range(codes.shape[1]):
+            codes[row, cell] = labeller.codes[BEST, cell]
+
+
+@kernel
+def canonicalise(labeller: Labeller, code: Int32s) -> None:
+    colours, paths = labeller.colours, labeller.paths
+    size = len(labeller.matrix)
+    _load(labeller, code)
+    depth, leaves = 0, 0
+    _refine(labeller, depth)
+    while depth >= 0:
+        if labeller.ties[depth] == size:
+            depth = _visit_leaf(labeller, depth, leaves == 0)
+            leaves += 1
+            continue
+        vertex = _next_to_try(labeller, depth)
+        if vertex == size:
+            depth -= 1
+            continue
+        for other in range(size):
+            is_tied = colours[depth, other] == labeller.ties[depth] and other != vertex
+            colours[depth + 1, other] = colours[depth, other] + is_tied
+        paths[CURRENT, depth] = vertex
+        depth += 1
+        _refine(labeller, depth)
+
+
+@inline_kernel
+def _load(labeller: Labeller, code: Int32s) -> None:
+    matrix, size = labeller.matrix, len(labeller.matrix)
+    for vertex in range(size):
+        column = code_length(vertex)
+        matrix[vertex, vertex] = code[column]
+        for earlier in range(vertex):
+            matrix[earlier, vertex] = code[column + 1 + earlier]
+            matrix[vertex, earlier] = flipped(code[column + 1 + earlier])
+    for vertex in range(size):
+        rarer = 0
+        for other in range(size):
+            rarer += matrix[other, other] > matrix[vertex, vertex]
+            labeller.precedes[vertex, other] = False
+        labeller.colours[0, vertex] = rarer
+
+
+@kernel
+def _refine(labeller: Labeller, depth: int) -> None:
+    """Split colours until none splits, and note the first that is still shared (else the size)."""
+    colours, size = labeller.colours[depth], len(labeller.matrix)
+    signatures, refined = labeller.signatures[0], labeller.signatures[1]
+    changed = True
+    while changed:
+        changed, labeller.ties[depth] = False, size
+        for vertex in range(size):
+            refined[vertex] = 0
+        for vertex in range(size):
+            refined[colours[vertex]] += 1
+        for vertex in range(size):
+            signature = 0
+            for other in range(size if refined[colours[vertex]] > 1 else 0):
+                mixed = (labeller.matrix[vertex, other] * size + colours[other] + 1) * _SCRAMBLER
+                signature += (mixed ^ mixed >> 29) * (other != vertex)
+            signatures[vertex] = colours[vertex] << 40 | signature >> 12 & (1 << 40) - 1
+        for vertex in range(size):
+            if refined[colours[vertex]] > 1:
+                labeller.ties[depth] = min(labeller.ties[depth], colours[vertex])
+                smaller = 0
+                for other in range(size):
+                    smaller += signatures[other] < signatures[vertex]
+                changed |= smaller != colours[vertex]
+                colours[vertex] = smaller
+    labeller.paths[CURRENT, depth] = -1
+
+
+@inline_kernel
+def _next_to_try(labeller: Labeller, depth: int) -> int:
+    """The next tied vertex that is not simply interchangeable with the first, else the size."""
+    size, first = len(labeller.matrix), -1
+    for vertex in range(size):
+        if labeller.colours[depth, vertex] == labeller.ties[depth]:
+            first = vertex if first < 0 else first
+            if vertex > labeller.paths[CURRENT, depth]:
+                if vertex == first or not _are_twins(labeller.matrix, first, vertex):
+                    return vertex
+                if _shared_steps(labeller.paths, FIRST, CURRENT, depth) == depth:
+                    labeller.precedes[first, vertex] = True
+    return size
+
+
+@inline_kernel
+def _visit_leaf(labeller: Labeller, depth: int, is_first: bool) -> int:
+    """Gives the depth to go on at. A code seen before means that its whole branch was, too."""
+    codes, paths = labeller.codes, labeller.paths
+    _write_code(labeller.matrix, labeller.colours[depth], codes[CURRENT])
+    for kept in range(CURRENT):
+        order = -1 if is_first else _compare(codes, kept)
+        if order == 0:
+            fork = _shared_steps(paths, kept, CURRENT, depth)
+            if _shared_steps(paths, kept, FIRST, fork + 1) > fork:
+                labeller.precedes[paths[FIRST, fork], paths[CURRENT, fork]] = True
+            return fork
+        if is_first or (kept == BEST and order < 0):
+            for cell in range(codes.shape[1]):
+                codes[kept, cell] = codes[CURRENT, cell]
+            for step in range(depth + 1):
+                paths[kept, step] = paths[CURRENT, step]
+    return depth - 1
+
+
+@inline_kernel
+def _write_code(matrix: Int64s, positions: Int64s, code: Int32s) -> None:
+    for vertex in range(len(matrix)):
+        column = code_length(positions[vertex])
+        code[column] = matrix[vertex, vertex]
+        for other in range(len(matrix)):
+            if positions[other] < positions[vertex]:
+                code[column + 1 + positions[other]] = matrix[other, vertex]
+
+
+@inline_kernel
+def _compare(codes: Int32s, kept: int) -> int:
+    for cell in range(codes.shape[1]):
+        if codes[CURRENT, cell] != codes[kept, cell]:
+            return codes[CURRENT, cell] - codes[kept, cell]
+    return 0
+
+
+@inline_kernel
+def _shared_steps(paths: Int64s, one: int, other: int, most: int) -> int:
+    steps = 0
+    while steps < most and paths[one, steps] == paths[other, steps]:
+        steps += 1
+    return steps
+
+
+@inline_kernel
+def _are_twins(matrix: Int64s, one: int, other: int) -> bool:
+    for third in range(len(matrix)):
+        if third != one and third != other and matrix[one, third] != matrix[other, third]:
+            return False
+    return matrix[one, other] == matrix[other, one]

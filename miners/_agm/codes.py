@@ -1,0 +1,91 @@
+"""Adjacency matrices as codes: rows of numbers, one row a pattern.
+
+A code lists the vertices in turn. Each gives its column of the matrix: its item (label and
+self-loops), and then its state towards every earlier vertex. A state holds the bundle of edges
+that leads from the earlier vertex in its high bits, and the bundle that leads back in its low
+bits; 0 is no edge. So the code of a pattern starts with the code of its first vertices.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from miners._graphs import Int32s, Int64s
+from miners._kernel import inline_kernel
+
+BUNDLE_BITS = 15
+BUNDLE_MASK = (1 << BUNDLE_BITS) - 1
+
+
+class Patterns(NamedTuple):
+    """Patterns of one size."""
+
+    codes: Int32s
+    supports: Int64s
+    occurrences: Int64s
+
+    def take(self, rows: np.ndarray | slice) -> "Patterns":
+        return Patterns(self.codes[rows], self.supports[rows], self.occurrences[rows])
+
+    def at_least(self, minimum: int) -> "Patterns":
+        frequent = self.supports >= minimum
+        return self if frequent.all() else self.take(frequent)
+
+
+@inline_kernel
+def code_length(size: int) -> int:
+    """Also where the column of vertex number `size` starts."""
+    return size * (size + 1) // 2
+
+
+@inline_kernel
+def flipped(state: int) -> int:
+    """The same pair of vertices, seen from the other one."""
+    return (state & BUNDLE_MASK) << BUNDLE_BITS | state >> BUNDLE_BITS
+
+
+def column_starts(size: int) -> Int64s:
+    return np.cumsum(np.arange(size))
+
+
+def flip_all(states: np.ndarray) -> np.ndarray:
+    return (states & BUNDLE_MASK) << BUNDLE_BITS | states >> BUNDLE_BITS
+
+
+def cells(size: int) -> Int64s:
+    """Where each cell of the matrix is in a code. The diagonal holds the items."""
+    row, column = np.indices((size, size))
+    earlier, later = np.minimum(row, column), np.maximum(row, column)
+    return column_starts(size)[later] + np.where(row == column, 0, earlier + 1)
+
+
+def select_vertices(codes: Int32s, size: int, vertices: Int64s) -> Int32s:
+    """The codes of the subgraphs on `vertices`, in that order: one list, or one for each code."""
+    later, cell = np.tril_indices(vertices.shape[-1])
+    rows, columns = vertices[..., np.where(cell == 0, later, cell - 1)], vertices[..., later]
+    places = cells(size)[rows, columns]
+    if vertices.ndim == 1:
+        selected = codes.take(places, axis=1)
+    else:
+        selected = np.take_along_axis(codes, places, axis=1)
+    backwards = rows > columns
+    return np.where(backwards, flip_all(selected), selected) if backwards.any() else selected
+
+
+def keys_of(codes: Int32s) -> np.ndarray:
+    """One value a code, which compares as the code does."""
+    return np.ascontiguousarray(codes, ">u4").view(f"S{4 * codes.shape[1]}").ravel()
+
+
+def find_codes(sorted_keys: np.ndarray, codes: Int32s) -> Int64s:
+    """The position of each code among the keys, or -1."""
+    if not len(sorted_keys):
+        return np.full(len(codes), -1)
+    wanted = keys_of(codes)
+    places = np.minimum(np.searchsorted(sorted_keys, wanted), len(sorted_keys) - 1)
+    return np.where(sorted_keys[places] == wanted, places, -1)
+
+
+def join_patterns(parts: Iterable[Patterns]) -> Patterns:
+    return Patterns(*map(np.concatenate, zip(*parts, strict=True)))
