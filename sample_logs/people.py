@@ -83,8 +83,8 @@ class _Visit:
     def _look_in_wrong_place(self) -> None:
         expected_under, target = self._need(catalogue.LOOKED_FOR)
         self._enter_at_home()
-        self._pass_through(self.site.route(HOME, expected_under))
-        if target not in self.site.links[expected_under]:
+        if (expected_under, target) in self.site.missing:
+            self._pass_through(self.site.route(HOME, expected_under))
             self.browser.back()
             self.browser.glance()
         self._go_to(target)

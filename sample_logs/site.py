@@ -77,6 +77,10 @@ def build_site(rng: random.Random, missing: int) -> Site:
         site.add_link(source, target)
     for source, target in site.missing:
         site.links[source].remove(target)
+    # An owner who knows that a page is much looked for also features it on the home page.
+    for source, target in catalogue.LOOKED_FOR:
+        if (source, target) not in site.missing:
+            site.add_link(HOME, target)
     return site
 
 

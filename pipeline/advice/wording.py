@@ -34,18 +34,16 @@ WHY_MISSING = {
 def recommendation_sentence(row: Row) -> str:
     """For `recommendations`: what to do, and why."""
     link = f"On page {printable(row['source'])}, link to {printable(row['target'])}"
-    saving = f"about {_clicks(row['clicks_per_day'])} a day saved"
+    saving = f"; about {_clicks(row['clicks_per_day'])} a day saved" if row["clicks_saved"] else ""
     caveat = f" ({WHY_MISSING[DIRECT_STEPS]})" if row["missing_by"] == DIRECT_STEPS else ""
-    return f"{link}{caveat}: {_reason(row)}; {saving}."
+    return f"{link}{caveat}: {_reason(row)}{saving}."
 
 
 def evidence_sentence(row: Row) -> str:
     """For `recommendations`: how firm the figure is, and how we know that the link is missing."""
     low, high = rounded(row["clicks_per_day_low"]), rounded(row["clicks_per_day_high"])
-    return (
-        f"{counted(row['visitors'], 'visitor')}; {low} to {high} clicks a day if they all take "
-        f"the link; {WHY_MISSING[row['missing_by']]}."
-    )
+    saving = f"{low} to {high} clicks a day if they all take the link; " * bool(row["clicks_saved"])
+    return f"{counted(row['visitors'], 'visitor')}; {saving}{WHY_MISSING[row['missing_by']]}."
 
 
 def verdict_sentence(row: Row) -> str:
@@ -53,14 +51,15 @@ def verdict_sentence(row: Row) -> str:
     if row["verdict"] == TOO_LITTLE_DATA:
         return (
             f"Too little data to advise links: {counted(row['sessions'], 'session')} of three "
-            f"pages or more, and no detour that {counted(row['min_visitors'], 'visitor')} share. "
-            "Add more days of logs, or widen --days."
+            "pages or more, and no detour stands out yet. Add more days of logs, or widen --days."
         )
     if row["verdict"] == NOTHING_MISSING:
         return (
             f"No link to add: in {counted(row['sessions'], 'session')} of three pages or more, "
             "no detour stands out from ordinary browsing."
         )
+    if not row["clicks_saved"]:
+        return f"{counted(row['links'], 'link')} to add, between pages that are read together."
     saving = _clicks(row["clicks_saved"] / row["days"])
     return f"{counted(row['links'], 'link')} to add would save about {saving} a day. {ASSUMPTION}"
 
@@ -115,11 +114,10 @@ def _reason(row: Row) -> str:
         return f"{sessions} went there by a detour"
     usual = row["detours"][0]
     route = _route(usual["via"])
-    if usual["sessions"] < row["sessions"]:
-        route += f" ({usual['sessions']:,}) or other pages"
-    if row["kind"] == WRONG_TURN:
-        return f"{sessions} looked here first, turned back and went by way of {route}"
-    return f"{sessions} went there by way of {route}"
+    went = "looked here first, turned back and went" if row["kind"] == WRONG_TURN else "went"
+    if usual["sessions"] == row["sessions"]:
+        return f"{sessions} {went} there by way of {route}"
+    return f"{sessions} {went} there by a detour, {usual['sessions']:,} of them by way of {route}"
 
 
 def _route(pages: Sequence[str]) -> str:

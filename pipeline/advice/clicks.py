@@ -1,0 +1,55 @@
+"""Which links the log shows being clicked."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.advice.pairs import Keys, contains, distinct, pair_keys, split_keys
+from pipeline.sessions.model import NO_REFERRER, Sessions
+
+# A move without a referrer may be a bookmark. Made this often, it is a link that hides it.
+HIDDEN_LINK_CLICKS = 3
+HIDDEN_LINK_SHARE = 0.02
+NO_CLICK = -1
+
+
+class Clicks(NamedTuple):
+    keys: Keys  # for each step: the link that led to it, or NO_CLICK
+    by_referrers: NDArray[np.bool_]  # for each page: whether its clicks carry referrers
+
+
+def observed_clicks(sessions: Sessions, is_declared: NDArray[np.bool_]) -> Clicks:
+    """By referrers where a page's clicks have them; else every direct step may be a click."""
+    steps, referrers, page_count = sessions.steps, sessions.referrers, len(sessions.pages)
+    previous = np.roll(steps, 1)
+    follows = np.ones(len(steps), dtype=bool)
+    follows[sessions.offsets[:-1]] = False
+    unreferred = follows & (referrers == NO_REFERRER)
+    exits = np.bincount(previous[follows], minlength=page_count)
+    by_referrers = (
+        2 * np.bincount(previous[follows & (referrers >= 0)], minlength=page_count) > exits
+    )
+    if sends_origin_only(sessions):
+        by_referrers[:] = False
+        unreferred = follows
+
+    keys = np.where(referrers >= 0, pair_keys(referrers, steps), NO_CLICK)
+    positions = np.flatnonzero(unreferred)
+    moves = pair_keys(previous[positions], steps[positions])
+    made, counts = distinct(moves)
+    sources = split_keys(made)[0]
+    is_common = counts >= np.maximum(HIDDEN_LINK_CLICKS, HIDDEN_LINK_SHARE * exits[sources])
+    is_click = contains(made[is_common | ~(by_referrers | is_declared)[sources]], moves)
+    keys[positions[is_click]] = moves[is_click]
+    return Clicks(keys, by_referrers)
+
+
+def sends_origin_only(sessions: Sessions) -> bool:
+    """Under `Referrer-Policy: origin`, every click seems to come from the home page."""
+    internal = sessions.referrers >= 0
+    is_home = np.array([page.find("/") == len(page) - 1 for page in sessions.pages], dtype=bool)
+    from_home = is_home[sessions.referrers[internal]]
+    return (
+        from_home.sum() >= 0.99 * len(from_home) and len(np.unique(sessions.steps[internal])) >= 20
+    )

@@ -1,0 +1,118 @@
+"""What no link may do: skip a form, a login or a checkout, or lead to a thank-you page."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.advice.pairs import pair_keys
+from pipeline.sessions.model import FormPost, Sessions, SiteEvidence
+from pipeline.sessions.pages import page_matcher
+from pipeline.settings.combined import Settings
+
+
+def _segment(names: str, also_within: str = "(?!)") -> re.Pattern[str]:
+    """Finds `names` as a whole part of a path, and `also_within` as a word of a short part."""
+    word = r"[a-z0-9]+"
+    within = rf"(?:{word}[-_])?(?:{also_within})(?:[-_]?\d+|[-_]{word}){{0,2}}"
+    return re.compile(rf"[/=](?:{names}|{within})(?:\.{word})?(?![^/?&])", re.IGNORECASE)
+
+
+_LOG_IN = r"log[-_]?[io]n|sign[-_]?in"
+_LOG_OUT = r"log(?:ged)?[-_]?(?:out|off)|sign(?:ed)?[-_]?out"
+_DONE = r"thanks|thank[-_]?you|success|confirm(?:ation|ed)|receipt|unsubscribed?"
+SIGN_IN = _segment(rf"(?:wp-|user[-_]?|customer[-_]?)?(?:{_LOG_IN})|o?auth\d?|sso|2fa|mfa")
+ENDING = _segment(
+    rf"{_DONE}|done|completed?|submitted|"
+    rf"(?:order|payment|booking|checkout|signup|form|message)[-_]?"
+    rf"(?:{_DONE}|completed?|received|placed|sent)",
+    also_within=rf"thank[-_]?you|{_LOG_OUT}",
+)
+STEP = _segment(
+    r"cart|basket|shopping[-_]?(?:cart|bag)|pay|payment|register|registration|sign[-_]?up|"
+    r"verify|confirm|wizard|step[-_]?\d+|(?:reset|forgot)[-_]?password|password[-_]?reset",
+    also_within=r"checkout",
+)
+# Help pages are named after the steps that they explain: /help/checkout is no checkout.
+ARTICLE = _segment(r"help|faqs?|docs?|support|blog|news|guides?|wiki|kb")
+# Scripts post from every page, and the visitor then goes anywhere. Past this many, it is no form.
+MAX_PAGES_AFTER_FORM = 10
+# The share of a page's views, or of the moves between two pages, that makes a form their purpose.
+FORM_SHARE = 0.5
+
+
+class Guards(NamedTuple):
+    """For each page, but `submits`: the sorted keys of moves that send a form."""
+
+    may_skip: NDArray[np.bool_]
+    may_link_from: NDArray[np.bool_]
+    may_link_to: NDArray[np.bool_]
+    submits: NDArray[np.int64]
+
+
+def find_guards(
+    sessions: Sessions, ids: dict[str, int], evidence: SiteEvidence, settings: Settings
+) -> Guards:
+    pages = sessions.pages
+    views = np.bincount(sessions.steps, minlength=len(pages))
+
+    def named(pattern: re.Pattern[str]) -> NDArray[np.bool_]:
+        return np.array([bool(pattern.search(page)) for page in pages], dtype=bool)
+
+    def listed(patterns: tuple[str, ...]) -> NDArray[np.bool_]:
+        matcher = page_matcher(patterns, fold_case=settings.sessions.fold_case)
+        paths = (page[max(page.find("/"), 0) :] for page in pages)
+        pairs = zip(pages, paths, strict=True)
+        return np.array([any(map(matcher.fullmatch, pair)) for pair in pairs], dtype=bool)
+
+    def mostly(counts: Iterable[tuple[str | None, int]]) -> NDArray[np.bool_]:
+        totals = np.zeros(len(pages))
+        for page, requests in counts:
+            if page in ids:
+                totals[ids[page]] += requests
+        return totals >= FORM_SHARE * np.maximum(views, 1)
+
+    posts = _form_posts(evidence.form_posts)
+    forms = mostly((post.form or post.action, post.requests) for post in posts)
+    results = mostly((post.next_page, post.requests) for post in posts)
+    gone = mostly((link.target, link.requests) for link in evidence.broken_links)
+    sign_in, ending, step = named(SIGN_IN), named(ENDING), named(STEP) & ~named(ARTICLE)
+    groups = np.array(["*" in page for page in pages], dtype=bool) & bool(settings.sessions.group)
+    advice = settings.advice
+    return Guards(
+        may_skip=~(sign_in | ending | step | forms | results | listed(advice.never_skip)),
+        may_link_from=~(sign_in | ending | listed(advice.never_link_from)),
+        may_link_to=~(ending | results | gone | groups | listed(advice.never_link_to)),
+        submits=_submits(sessions, ids, posts),
+    )
+
+
+def _form_posts(posts: list[FormPost]) -> list[FormPost]:
+    """Without the posts of scripts and search boxes, and those that lead to no other page."""
+    onward = [post for post in posts if post.next_page not in (None, post.form)]
+    outcomes: dict[str, Counter[str | None]] = {}
+    for post in onward:
+        outcomes.setdefault(post.action, Counter())[post.next_page] += post.requests
+    scattered = {
+        action
+        for action, pages in outcomes.items()
+        if len(pages) > MAX_PAGES_AFTER_FORM and max(pages.values()) < FORM_SHARE * pages.total()
+    }
+    return [post for post in onward if post.action not in scattered]
+
+
+def _submits(sessions: Sessions, ids: dict[str, int], posts: list[FormPost]) -> NDArray[np.int64]:
+    requests: Counter[int] = Counter()
+    for post in posts:
+        form, next_page = ids.get(post.form or post.action), ids.get(post.next_page or "")
+        if form is not None and next_page is not None:
+            requests[int(pair_keys(form, next_page))] += post.requests
+    keys = np.array(sorted(requests), dtype=np.int64)
+    if not len(keys):
+        return keys
+    moves = np.sort(pair_keys(sessions.steps[:-1], sessions.steps[1:]))
+    made = np.searchsorted(moves, keys, "right") - np.searchsorted(moves, keys, "left")
+    return keys[np.array([requests[key] for key in keys.tolist()]) >= FORM_SHARE * made]

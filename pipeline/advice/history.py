@@ -1,0 +1,65 @@
+"""Follows each advised link from night to night, in the table `link_history`."""
+
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from pipeline.advice import wording
+from pipeline.advice.clicks import Clicks
+from pipeline.advice.moments import days_covered, time_of_step
+from pipeline.advice.pairs import contains, pair_keys
+from pipeline.advice.site import Link, Site
+from pipeline.sessions.model import Sessions
+from pipeline.store.database import Connection, append, rows
+
+
+class History:
+    def __init__(self, db: Connection) -> None:
+        self._db = db
+        stored = rows(db, "SELECT * FROM link_history")
+        self._links = {(row["source"], row["target"]): row for row in stored}
+
+    def note_clicks(self, sessions: Sessions, site: Site, clicks: Clicks) -> set[Link]:
+        """Returns the advised links that were clicked in this window."""
+        keys = {
+            link: int(pair_keys(*pair)) for link in self._links for pair in site.id_pairs([link])
+        }
+        steps = np.flatnonzero(contains(np.array(sorted(keys.values()), np.int64), clicks.keys))
+        clicked = clicks.keys[steps]
+        for link, row in self._links.items():
+            its_steps = steps[clicked == keys[link]] if link in keys else steps[:0]
+            if len(its_steps) and not row["adopted_at"]:
+                row["adopted_at"] = time_of_step(sessions, its_steps[0])
+            row["real_clicks"] = len(its_steps)
+            days = days_covered(sessions, row["adopted_at"]) if len(its_steps) else 1
+            row["real_clicks_per_day"] = len(its_steps) / days
+        return {link for link, row in self._links.items() if row["real_clicks"]}
+
+    def note_advice(
+        self, advised: list[dict[str, Any]], dismissed: set[Link], now: datetime, days: float
+    ) -> None:
+        """Updates every status, and gives the advised rows their `status` and `first_seen`."""
+        for link, row in self._links.items():
+            undecided = wording.DISMISSED if link in dismissed else wording.LAPSED
+            row["status"] = wording.ADOPTED if row["adopted_at"] else undecided
+        for advice in advised:
+            link = (advice["source"], advice["target"])
+            known = self._links.get(link)
+            advice["status"] = wording.STANDING if known else wording.NEW
+            advice["first_seen"] = known["first_seen"] if known else now
+            kept = {
+                key: advice[key] for key in ("source", "target", "kind", "status", "first_seen")
+            }
+            self._links[link] = kept | {
+                "last_advised": now,
+                "forecast_clicks_per_day": advice["sessions"] / days,
+                "forecast_saved_per_day": advice["clicks_per_day"],
+                "adopted_at": None,
+                "real_clicks": 0,
+                "real_clicks_per_day": 0.0,
+            }
+
+    def save(self) -> None:
+        self._db.execute("DELETE FROM link_history").fetchall()
+        append(self._db, "link_history", [self._links[link] for link in sorted(self._links)])

@@ -1,0 +1,90 @@
+"""The last stage: from sessions to the links to add, in the tables of schema/advice.sql."""
+
+from typing import Any
+
+import numpy as np
+
+from pipeline.advice import wording
+from pipeline.advice.backtest import backtest
+from pipeline.advice.choice import choose_links
+from pipeline.advice.clicks import observed_clicks
+from pipeline.advice.declared import check_inputs, declared_links
+from pipeline.advice.dismissals import dismissed
+from pipeline.advice.explain import explain
+from pipeline.advice.history import History
+from pipeline.advice.mined import attach_mined_evidence
+from pipeline.advice.moments import days_covered, moment
+from pipeline.advice.site import Site, learn_site
+from pipeline.advice.traffic import study_traffic
+from pipeline.reporting import Reporter
+from pipeline.sessions.model import Sessions, SiteEvidence
+from pipeline.settings.combined import Settings
+from pipeline.store.database import append
+from pipeline.store.writing import Transaction
+
+__all__ = ["advise", "check_inputs"]
+
+# Below this many sessions of three steps or more, finding nothing says little about the site.
+ENOUGH_SESSIONS = 300
+
+
+def advise(
+    sessions: Sessions,
+    evidence: SiteEvidence,
+    transaction: Transaction,
+    settings: Settings,
+    reporter: Reporter,
+) -> None:
+    """This run's patterns and rules must be in the store already."""
+    declared = declared_links(settings, evidence.namer, set(sessions.pages), reporter)
+    site, sessions = learn_site(sessions, evidence, declared, settings)
+    clicks = observed_clicks(sessions, site.is_declared)
+    history = History(transaction.db)
+    unwanted = dismissed(transaction.folder)
+    site = site.with_decisions(history.note_clicks(sessions, site, clicks), unwanted)
+    observed = wording.REFERRERS if clicks.by_referrers.any() else wording.DIRECT_STEPS
+    del clicks
+
+    days = days_covered(sessions)
+    links = _links(sessions, site, settings, days) if len(sessions) else []
+    attach_mined_evidence(transaction.db, transaction.run_id, links)
+    history.note_advice(links, unwanted, moment(sessions.starts.max(initial=0)), days)
+    history.save()
+    verdict = _verdict(sessions, links) | {
+        "days": days,
+        "min_visitors": settings.advice.min_visitors,
+        "missing_by": max(site.origins.values(), key=wording.LINK_LIST.__eq__, default=observed),
+    }
+    tested = backtest(sessions, site, settings)
+    for table, new_rows in (
+        ("recommendations", links),
+        ("advice_verdicts", [verdict]),
+        ("backtests", [tested] if tested else []),
+        ("broken_links", _broken_links(evidence)),
+    ):
+        append(transaction.db, table, [row | {"run_id": transaction.run_id} for row in new_rows])
+
+
+def _links(sessions: Sessions, site: Site, settings: Settings, days: float) -> list[dict[str, Any]]:
+    traffic = study_traffic(sessions, site, settings)
+    return [
+        {"rank": rank} | explain(traffic, sessions.pages, choice, gain, days)
+        for rank, (choice, gain) in enumerate(choose_links(traffic, settings.advice), 1)
+    ]
+
+
+def _verdict(sessions: Sessions, links: list[dict[str, Any]]) -> dict[str, Any]:
+    long_enough = int(np.count_nonzero(np.diff(sessions.offsets) >= 3))
+    without = wording.NOTHING_MISSING if long_enough >= ENOUGH_SESSIONS else wording.TOO_LITTLE_DATA
+    return {
+        "verdict": wording.ADVICE if links else without,
+        "links": len(links),
+        "clicks_saved": sum(link["clicks_saved"] for link in links),
+        "sessions": long_enough,
+        "clicks": len(sessions.steps) - len(sessions),
+    }
+
+
+def _broken_links(evidence: SiteEvidence) -> list[dict[str, Any]]:
+    worst_first = sorted(evidence.broken_links, key=lambda link: (-link.visitors, -link.requests))
+    return [{"rank": rank} | link._asdict() for rank, link in enumerate(worst_first, 1)]
