@@ -1,14 +1,52 @@
 """Tells a graph file's format, and hands it to that format's reader."""
 
+import re
 from os import PathLike
 from pathlib import Path
 
+from miners._files._csv import read_csv
+from miners._files._draft import LabelNames
+from miners._files._graphml import read_graphml
 from miners._files._gspan import read_gspan
-from miners._files._text import as_utf8, unpacked_bytes
+from miners._files._text import GraphFileError, as_utf8, unpacked_bytes
 from miners._graphs import GraphSet
 
+_XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")  # In any encoding.
+_GSPAN = re.compile(rb"\s*([#%]|[tve]\s)")
+_FIRST_LINE = re.compile(rb"\s*(.*)")
 
-def read_graphs(path: str | PathLike[str], *, directed: bool = False) -> GraphSet:
-    """Read gSpan text."""
-    path = Path(path)
-    return read_gspan(path, as_utf8(path, unpacked_bytes(path)), directed)
+
+def read_graphs(
+    path: str | PathLike[str],
+    *,
+    directed: bool | None = None,
+    node_label: str = "label",
+    edge_label: str = "label",
+) -> GraphSet:
+    """Read gSpan text (or GraMi's .lg), GraphML or an edge-list CSV, for any of the miners.
+
+    The format is told from the content, which may be compressed with gzip, bzip2 or xz. Labels are
+    strings. Edges are undirected unless `directed` or a GraphML file says otherwise. `node_label`
+    and `edge_label` name GraphML attributes or CSV columns. A malformed file raises
+    `GraphFileError`, a `ValueError` with the line and the cause.
+    """
+    path, names = Path(path), LabelNames(node_label, edge_label)
+    content = unpacked_bytes(path)
+    if _XML.match(content):
+        graphs = read_graphml(path, content, directed, names)
+    elif _is_csv(path, text := as_utf8(path, content)):
+        graphs = read_csv(path, text.decode(), bool(directed), names)
+    elif names != LabelNames():
+        raise GraphFileError(path, None, "gSpan files have no named labels to choose from")
+    else:
+        graphs = read_gspan(path, text, bool(directed))
+    if not len(graphs.vertex_labels):
+        raise GraphFileError(path, None, "there is no vertex in this file")
+    return graphs
+
+
+def _is_csv(path: Path, text: bytes) -> bool:
+    if {".csv", ".tsv"} & set(map(str.lower, path.suffixes)):
+        return True
+    first_line = _FIRST_LINE.match(text)
+    return bool(first_line and re.search(rb"[,;\t|]", first_line[1]) and not _GSPAN.match(text))

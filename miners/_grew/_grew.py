@@ -71,9 +71,7 @@ def grew(
             _check_count(name, count, 1)
     graphs = as_graph_set([graph] if hasattr(graph, "nodes") else graph, node_label, edge_label)
     _check_graphs(graphs)
-    total = len(graphs) if len(graphs) > 1 else len(graphs.vertex_labels)
-    # A minimum beyond the kernels' integers finds as little as this one.
-    minimum = min(support_count(min_support, total), 2**62)
+    minimum = disjoint_minimum(min_support, graphs)
     threads = as_workers(workers)
     with Watch(limits) as watch:
         job = Job(
@@ -92,6 +90,12 @@ def grew(
             job = replace(job, minimum=_raised(job.minimum, len(pool), budget))
             pool = run_all(job, scheme, runs, progress)
         return pool.result(watch.stopped_by or ("patterns" if pool.overflowed else None))
+
+
+def disjoint_minimum(min_support: int | str, graphs: GraphSet) -> int:
+    total = len(graphs) if len(graphs) > 1 else len(graphs.vertex_labels)
+    # A minimum beyond the kernels' integers finds as little as this one.
+    return min(support_count(min_support, total), 2**62)
 
 
 def _raised(minimum: int, found: int, budget: int) -> int:
