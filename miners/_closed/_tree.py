@@ -21,6 +21,10 @@ from miners._workers import Workers
 _FIRST_TASKS = 48
 # How far one task may descend. Deeper branches are handed back, so no stack ever has to grow.
 _DESCENT = 40
+# A task does at least this many times the work of finding its way back to its branch.
+WORTHWHILE = 8
+# The cells of a task's meter.
+WORK, QUOTA, VISITS = 0, 1, 2
 
 
 class Branch(NamedTuple):

@@ -9,7 +9,7 @@ from miners._closed._tuned._walk import Problem, walk
 from miners._graphs import GraphSet, offsets_of
 
 # Some tens of milliseconds: short enough that no kernel needs to poll for a stop.
-QUOTA = 20_000_000
+TASK_WORK = 20_000_000
 
 
 class TunedForest:
@@ -32,7 +32,7 @@ class TunedForest:
             longest_row=int((rows.ends - rows.starts).max(initial=0)),
             minimum=min(minimum, self.ceiling),
             closed_only=self.closed_only,
-            quota=QUOTA,
+            quota=TASK_WORK,
         )
         return Tree(walk, problem, len(problem.supports))
 

@@ -6,7 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._closed._output import Output, add_pattern, found_in, is_full, new_output
-from miners._closed._tree import Branch, Cursor, Walked, branches_left, cursor_at
+from miners._closed._tree import (
+    QUOTA,
+    VISITS,
+    WORK,
+    WORTHWHILE,
+    Branch,
+    Cursor,
+    Walked,
+    branches_left,
+    cursor_at,
+)
 from miners._closed._tuned._closure import (
     APART,
     BARRED,
@@ -24,11 +34,6 @@ from miners._closed._tuned._closure import (
 from miners._closed._tuned._rows import Rows, count_companions, fill_bits
 from miners._graphs import Int32s, Int64s
 from miners._kernel import kernel
-
-# The cells of `Meter`: work is counted in words and items read.
-_WORK, _QUOTA, _VISITS = 0, 1, 2
-# A task does at least this many times the work of finding its way back to its branch.
-_WORTHWHILE = 8
 
 
 class Problem(NamedTuple):
@@ -67,7 +72,7 @@ def walk(problem: Problem, branch: Branch) -> Walked:
     cursor, output = cursor_at(branch), new_output(problem.longest_row, 1)
     meter = np.array([0, problem.quota, 0], np.int64)
     level = _walk_roots(problem, scratch, cursor, output, meter)
-    return Walked(found_in(output), int(meter[_VISITS]), branches_left(cursor, level))
+    return Walked(found_in(output), int(meter[VISITS]), branches_left(cursor, level))
 
 
 @kernel
@@ -76,7 +81,7 @@ def _walk_roots(
 ) -> int:
     """Gives the level at which the walk paused."""
     while cursor.next_child[0] < cursor.end_child[0]:
-        if meter[_WORK] > meter[_QUOTA] or is_full(output):
+        if meter[WORK] > meter[QUOTA] or is_full(output):
             break
         root = cursor.next_child[0]
         cursor.next_child[0] += 1
@@ -111,7 +116,7 @@ def _project(
     words = len(holders) // 64 + 1
     for index in range(len(holders)):
         words += rows.weights[holders[index]] != rows.weights[holders[max(index - 1, 0)]]
-        meter[_WORK] += 2 * (rows.ends[holders[index]] - rows.starts[holders[index]])
+        meter[WORK] += 2 * (rows.ends[holders[index]] - rows.starts[holders[index]])
     labels = np.empty((4, lines), np.int32)
     bits, word_weights = np.empty((lines, words), np.uint64), np.empty(words, np.int64)
     matrix = Matrix(labels[0], labels[1], labels[2], bits, word_weights)
@@ -150,14 +155,14 @@ def _descend(
     """Walk below one root. Gives the level at which the walk paused, or 0 if the root is done."""
     level = child = np.int64(0)
     while True:
-        meter[_WORK] += extend(matrix, stack, level, child, problem.minimum)
+        meter[WORK] += extend(matrix, stack, level, child, problem.minimum)
         level += 1
         children, best = 0, 0
         ours = not problem.closed_only or close(matrix, stack, level)
         if ours:
             children, best = rank_children(matrix, stack, level)
         if level > cursor.start_level:
-            meter[_VISITS] += 1
+            meter[VISITS] += 1
             cursor.next_child[level], cursor.end_child[level] = 0, children
             if ours:
                 size = stack.sizes[EDGES, level]
@@ -166,14 +171,14 @@ def _descend(
                     item = matrix.items[stack.pattern[index]]
                     output.edges[first + index, 0] = len(problem.supports) - 1 - item
         else:
-            meter[_QUOTA] = max(meter[_QUOTA], _WORTHWHILE * meter[_WORK])
+            meter[QUOTA] = max(meter[QUOTA], WORTHWHILE * meter[WORK])
 
         while cursor.next_child[level] == cursor.end_child[level]:
             retreat(matrix, stack, level)
             if level == cursor.start_level or level == 1:
                 return cursor.start_level
             level -= 1
-        if meter[_WORK] > meter[_QUOTA] or is_full(output) or level + 1 == len(cursor.next_child):
+        if meter[WORK] > meter[QUOTA] or is_full(output) or level + 1 == len(cursor.next_child):
             return level
         child = cursor.next_child[level]
         cursor.next_child[level] += 1
