@@ -8,18 +8,44 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from miners._agm import AgmResult, Rule, Rules, agm, association_rules
+    from miners._agm import (
+        AgmResult,
+        Level,
+        PlantedGraphs,
+        Rule,
+        Rules,
+        adjacency_code,
+        agm,
+        association_rules,
+        planted_graphs,
+        with_class_vertex,
+        with_distance_edges,
+        with_edge_vertices,
+    )
     from miners._closed import ClosedResult, delta_closed
-    from miners._files import read_graphs
+    from miners._files import GraphFileError, read_graphs
     from miners._grew import GrewResult, grew
     from miners._limits import Limits, Progress
     from miners._results import Embedding, MiningResult, Pattern
     from miners._workers import Threads, Workers
 
 _HOMES = {
-    "_agm": ["AgmResult", "Rule", "Rules", "agm", "association_rules"],
+    "_agm": [
+        "AgmResult",
+        "Level",
+        "PlantedGraphs",
+        "Rule",
+        "Rules",
+        "adjacency_code",
+        "agm",
+        "association_rules",
+        "planted_graphs",
+        "with_class_vertex",
+        "with_distance_edges",
+        "with_edge_vertices",
+    ],
     "_closed": ["ClosedResult", "delta_closed"],
-    "_files": ["read_graphs"],
+    "_files": ["GraphFileError", "read_graphs"],
     "_grew": ["GrewResult", "grew"],
     "_limits": ["Limits", "Progress"],
     "_results": ["Embedding", "MiningResult", "Pattern"],
@@ -30,20 +56,28 @@ __all__ = [
     "AgmResult",
     "ClosedResult",
     "Embedding",
+    "GraphFileError",
     "GrewResult",
+    "Level",
     "Limits",
     "MiningResult",
     "Pattern",
+    "PlantedGraphs",
     "Progress",
     "Rule",
     "Rules",
     "Threads",
     "Workers",
+    "adjacency_code",
     "agm",
     "association_rules",
     "delta_closed",
     "grew",
+    "planted_graphs",
     "read_graphs",
+    "with_class_vertex",
+    "with_distance_edges",
+    "with_edge_vertices",
 ]
 
 

@@ -29,17 +29,19 @@ def inline_kernel(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-def _compile(function: Function, **options: str) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
+    # Nothing calls a kernel from C, and that wrapper takes long to compile.
+    options |= {"nogil": True, "no_cfunc_wrapper": True}
     root = cache_root()
     if root is None:
-        return numba.njit(nogil=True, **options)(function)
+        return numba.njit(**options)(function)
     # Numba watches only the kernel's own file, so the folder's name covers the files it calls.
     users_choice = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
     try:
-        return numba.njit(nogil=True, cache=True, **options)(function)
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # The folder could not be made after all, as on a full disk.
-        return numba.njit(nogil=True, **options)(function)
+        return numba.njit(**options)(function)
     finally:
         numba.config.CACHE_DIR = users_choice
 

@@ -17,6 +17,10 @@ from pipeline.settings.combined import Settings
 from pipeline.settings.mining import DEFAULT_FLOOR, DEFAULT_SHARE, MiningSettings
 from pipeline.store.writing import Transaction
 
+# Without a limit, a hub with 1,000 leaves gives 1,000 patterns, each inside the next.
+JOURNEY_PAGES = 30
+MOTIF_PAGES = 12
+
 
 def minimum_support(settings: MiningSettings, sessions: int) -> int:
     if settings.min_support == "auto":
@@ -72,7 +76,7 @@ class _Searches:
         minimum = max(2, min(self.settings.grew_support, self.minimum))
         # The two uses share one budget, of which the few motifs may take a tenth.
         options = self._begin("GREW motifs", threads, self.budget and max(1, self.budget // 10))
-        motifs = miners.grew(site_graph(sessions), minimum, **options)
+        motifs = miners.grew(site_graph(sessions), minimum, max_vertices=MOTIF_PAGES, **options)
         self._save("motifs", "GREW's motifs", motifs, minimum, len(sessions))
 
         skipped_steps = len(sessions.steps) - self.settings.journey_steps
@@ -82,7 +86,11 @@ class _Searches:
                 f"Journeys come from the newest {len(graphs):,} sessions (see `journey_steps`)."
             )
         budget = self.budget and max(1, self.budget - len(motifs))
-        journeys = miners.grew(graphs, minimum, **self._begin("GREW journeys", threads, budget))
+        options = self._begin("GREW journeys", threads, budget)
+        # Grown along virtual links too, most journeys would not be routes that one can walk.
+        journeys = miners.grew(
+            graphs, minimum, along=["direct"], max_vertices=JOURNEY_PAGES, **options
+        )
         self._save("journeys", "GREW's journeys", journeys, minimum, len(graphs))
 
     def _begin(self, name: str, workers: miners.Workers, budget: int | None) -> dict[str, Any]:
