@@ -12,12 +12,15 @@ _ASSET_KINDS = {
     "mp2 mp3 mp4 mpd mpe mpeg mpg oga ogg ogv opus qt ram srt ts vtt wav webm wma wmv",
     "archives and installers": "7z apk appimage bin br bz2 cab deb dmg exe gz hqx img iso msi pkg "
     "rar rpm sig tar tbz tgz torrent whl xz zip zst",
-    "documents": "csv doc docx epub ics mobi odp ods odt pdf pps ppt pptx ps rtf tsv txt xls xlsx",
+    "documents": "csv doc docx epub ics mobi odp ods odt pdf pps ppt pptx ps rtf tsv xls xlsx",
     "read by programs": "atom axd glb gltf json jsonld pbf rdf rss webmanifest xml xsl",
 }
 ASSET_EXTENSIONS = frozenset(" ".join(_ASSET_KINDS.values()).split())
 # Frameworks and browsers fetch these for themselves, often without an extension.
 ASSET_FOLDERS = ("/.well-known/", "/_next/", "/_nuxt/", "/_vercel/", "/cdn-cgi/")
+# People read other text files in the browser, like any page.
+ROBOTS_FILE = "/robots.txt"
+ASSET_FILES = (ROBOTS_FILE, "/ads.txt", "/app-ads.txt", "/llms.txt", "/sitemap.txt")
 
 _ORIGIN = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://([^/?#]*)")
 _HOST = re.compile(r"\[([0-9a-f:.]+)\](?::\d*)?|([\w.-]+?)\.?(?::\d*)?")
@@ -59,7 +62,8 @@ def is_asset(page: str) -> bool:
     """Whether this is a part of a page, a download or a file for programs."""
     path = page.partition("?")[0]
     _, dot, extension = path.rpartition(".")
-    return (bool(dot) and extension.lower() in ASSET_EXTENSIONS) or path.startswith(ASSET_FOLDERS)
+    has_asset_extension = bool(dot) and extension.lower() in ASSET_EXTENSIONS
+    return has_asset_extension or path.startswith(ASSET_FOLDERS) or path in ASSET_FILES
 
 
 def _page_of_path(path: str) -> str:

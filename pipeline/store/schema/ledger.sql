@@ -4,8 +4,24 @@ CREATE TABLE sources (
     name VARCHAR NOT NULL,
     format VARCHAR NOT NULL,
     first_time TIMESTAMP,
-    last_time TIMESTAMP
+    last_time TIMESTAMP,
+    -- A keyed hash of its bytes up to the end of its first line of data.
+    head VARCHAR,
+    head_length BIGINT,
+    -- How many bytes have been read, and a keyed hash of their start and their end.
+    length BIGINT,
+    fingerprint VARCHAR,
+    -- Where reading goes on, after how many lines, and under which list of fields.
+    resume BIGINT,
+    lines BIGINT,
+    header VARCHAR,
+    -- How a last line without a line end was counted. It is taken back if the log grows.
+    open_outcome VARCHAR,
+    open_day DATE
 );
+
+-- Keyed hashes of files as they lie on the disk, for passing over those read to their end.
+CREATE TABLE known_files (signature VARCHAR NOT NULL, format VARCHAR NOT NULL);
 
 -- What each run did with each file that it was given.
 CREATE TABLE reads (

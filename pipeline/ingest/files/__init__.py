@@ -1,0 +1,1 @@
+"""From names to bytes: finding logs, unpacking them, and cutting them into whole lines."""

@@ -1,0 +1,102 @@
+"""Undoes compression and wide encodings, both known by their first bytes."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from typing import IO, Any
+
+import pyarrow as pa
+
+BLOCK_BYTES = 1 << 20
+MAGIC_BYTES = 512
+
+
+class UnusableLogError(Exception):
+    """The file is left for the next run. `code` names the kind of trouble."""
+
+    def __init__(self, code: str, problem: str, cure: str) -> None:
+        super().__init__(code, problem, cure)
+        self.code, self.problem, self.cure = code, problem, cure
+
+
+def _open_zstd(file: IO[bytes]) -> Any:
+    # Unlike the reader of the zstandard package, Arrow's notices a stream that is cut short.
+    return pa.CompressedInputStream(pa.PythonFile(file, mode="r"), "zstd")
+
+
+_OPENERS: dict[str, Callable[[Any], Any]] = {
+    "gzip": gzip.open,
+    "bzip2": bz2.open,
+    "xz": lzma.open,
+    "zstd": _open_zstd,
+}
+_COMPRESSIONS = {
+    rb"\x1f\x8b": "gzip",
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": "bzip2",
+    rb"\xfd7zXZ\x00": "xz",
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": "zstd",
+}
+_WIDE_ENCODINGS = {
+    rb"\xff\xfe\0\0|([^\0]\0\0\0){4}": "utf-32-le",
+    rb"\0\0\xfe\xff|(\0\0\0[^\0]){4}": "utf-32-be",
+    rb"\xff\xfe|([^\0]\0){4}": "utf-16-le",
+    rb"\xfe\xff|(\0[^\0]){4}": "utf-16-be",
+}
+_BUNDLE = re.compile(rb"PK\x03\x04|7z\xbc\xaf|.{257}ustar[\0 ]", re.DOTALL)
+
+
+def compression_of(magic: bytes) -> str | None:
+    return next((name for start, name in _COMPRESSIONS.items() if re.match(start, magic)), None)
+
+
+def wide_encoding_of(magic: bytes) -> str | None:
+    return next((name for start, name in _WIDE_ENCODINGS.items() if re.match(start, magic)), None)
+
+
+def refuse_bundles(magic: bytes) -> None:
+    if _BUNDLE.match(magic):
+        raise UnusableLogError(
+            "unrecognised-log", "is a zip, 7z or tar archive", "Unpack it, and name the logs in it."
+        )
+
+
+def text_blocks(file: IO[bytes]) -> Iterator[bytes]:
+    """The file's text, in UTF-8 if it was in UTF-16 or UTF-32."""
+    _, stream = _decompressed(file)
+    block = _read_block(stream)
+    refuse_bundles(block)
+    encoding = wide_encoding_of(block)
+    decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
+    while block:
+        yield decoder.decode(block).encode() if decoder else block
+        block = _read_block(stream)
+
+
+def packing_of(file: IO[bytes]) -> str:
+    """For example, "plain" or "gzip, utf-16-le"."""
+    compression, stream = _decompressed(file)
+    return ", ".join(filter(None, (compression, wide_encoding_of(_read_block(stream))))) or "plain"
+
+
+def _decompressed(file: IO[bytes]) -> tuple[str | None, IO[bytes]]:
+    compression = compression_of(file.read(MAGIC_BYTES))
+    file.seek(0)
+    return compression, _OPENERS[compression](file) if compression else file
+
+
+def _read_block(stream: IO[bytes]) -> bytes:
+    try:
+        return stream.read(BLOCK_BYTES)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        if getattr(error, "errno", None):
+            raise
+        raise UnusableLogError(
+            "damaged-log",
+            "is a damaged or unfinished archive, so none of it was read",
+            "If it is still being written, the next run reads it. Otherwise restore it, or unpack "
+            "what you can into a new file and read that.",
+        ) from error

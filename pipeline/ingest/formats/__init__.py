@@ -1,0 +1,1 @@
+"""Log formats as data: what the scanner is told to look for."""

@@ -1,0 +1,34 @@
+"""The layouts that every line is tried against. No line fits two of them."""
+
+from pipeline.ingest.formats import fields
+from pipeline.ingest.formats.layouts import BEFORE_DATE, IF_QUOTED, QUOTED, TEXT, WORD, Layout, Step
+from pipeline.ingest.formats.templates import layout_of
+
+COMMON = Layout(
+    "common",
+    (
+        Step(fields.WHO, BEFORE_DATE, " ["),
+        Step(fields.TIME, TEXT, '] "'),
+        Step(fields.REQUEST, QUOTED, '" '),
+        Step(fields.STATUS, WORD, " "),
+        Step(fields.IGNORED, WORD, " "),
+        Step(fields.REFERRER, IF_QUOTED, " "),
+        Step(fields.AGENT, IF_QUOTED, " "),
+        Step(fields.FORWARDED, IF_QUOTED, " "),
+    ),
+    required=4,
+)
+
+_LOAD_BALANCER = (
+    "$time $balancer $client $target $wait $work $reply $status $target_status $received $sent "
+    '"$request" "$agent"'
+)
+_TEMPLATES = {
+    "ALB": f"$type {_LOAD_BALANCER}",
+    "ELB": _LOAD_BALANCER,
+    "S3": '$owner $host [$time_local] $client $requester $id $operation $key "$request" $status '
+    '$error $sent $size $total $turnaround "$referer" "$agent"',
+    "HAProxy": '$client [$time] $frontend $backend $timers $status $counters"$request"',
+}
+
+BUILT_IN = (COMMON, *(layout_of(template, name) for name, template in _TEMPLATES.items()))

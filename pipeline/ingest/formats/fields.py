@@ -1,0 +1,96 @@
+"""The fields of a request, and the names that logs give them."""
+
+# The scanner keeps the text of the fields below KEPT_FIELDS.
+WHO = 0  # all that the common format and its relatives write before the time
+CLIENT = 1
+FORWARDED = 2
+HOST = 3
+URL = 4
+QUERY = 5
+REFERRER = 6
+AGENT = 7
+KEPT_FIELDS = 8
+REQUEST = 8  # "GET /docs HTTP/1.1"
+METHOD = 9
+STATUS = 10
+DATE = 11
+TIME = 12
+WRAPPED = 13  # a whole log line inside a container's JSON
+IGNORED = 14
+FIELD_COUNT = 15
+
+SETTING_NAMES = {
+    "client": CLIENT,
+    "forwarded": FORWARDED,
+    "host": HOST,
+    "url": URL,
+    "query": QUERY,
+    "referrer": REFERRER,
+    "agent": AGENT,
+    "request": REQUEST,
+    "method": METHOD,
+    "status": STATUS,
+    "date": DATE,
+    "time": TIME,
+}
+
+# JSON keys, CSV columns, W3C fields and nginx variables. Where a log has two, the earlier wins.
+_NAMES = {
+    CLIENT: "request.client_ip request.remote_ip request.remote_addr ClientHost client_ip "
+    "remote_addr remote_ip c-ip httpRequest.remoteIp ClientAddr remote_address client_address "
+    "ip_address ip_addr ip source.ip source.address src_ip remote_host remote client address addr "
+    "visitor visitor_ip visitor_id user_ip",
+    FORWARDED: "http_cf_connecting_ip cf-connecting-ip http_x_forwarded_for x-forwarded-for "
+    "cs(X-Forwarded-For) request.headers.X-Forwarded-For request_X-Forwarded-For forwarded_for xff "
+    "proxy_add_x_forwarded_for http_x_real_ip x-real-ip cs(X-Real-IP) OriginalIP",
+    HOST: "x-host-header request.host ClientRequestHost cs-host http_host vhost virtual_host host "
+    "url.domain server_name domain site",
+    URL: "request_uri ClientRequestURI RequestPath httpRequest.requestUrl request_url url.original "
+    "cs-uri-stem cs-uri uri url ClientRequestPath url.path path document_uri page_url page_path "
+    "page full_url resource",
+    QUERY: "cs-uri-query query_string args url.query query",
+    REFERRER: "http_referer http_referrer request.headers.Referer request_Referer cs(Referer) "
+    "cs(Referrer) ClientRequestReferer httpRequest.referer http.request.referrer referer referrer",
+    AGENT: "http_user_agent request.headers.User-Agent request_User-Agent ClientRequestUserAgent "
+    "cs(User-Agent) httpRequest.userAgent user_agent.original user_agent agent ua",
+    REQUEST: "request request_line http_request",
+    METHOD: "request_method ClientRequestMethod cs-method httpRequest.requestMethod "
+    "http.request.method http_method method verb",
+    STATUS: "DownstreamStatus EdgeResponseStatus sc-status httpRequest.status status status_code "
+    "http.response.status_code response_status response_code http_status response code",
+    DATE: "date date-local day",
+    TIME: "StartUTC StartLocal EdgeStartTimestamp msec time_iso8601 time_local ts timestamp "
+    "datetime start_time time time_utc timestamp_utc timestamp_ms event_time created_at epoch",
+    WRAPPED: "log message textPayload",
+}
+
+
+def plain_name(name: str) -> str:
+    """Only letters and digits count, so `User-Agent`, `user_agent` and `user.agent` are one."""
+    return "".join(char for char in name.lower() if char.isalnum() or not char.isascii())
+
+
+def ranked_names(chosen: dict[str, str]) -> dict[str, tuple[int, int]]:
+    """Each plain name's field and rank. `chosen` are the user's, which come before all others."""
+    ranked = {
+        plain_name(name): (field, rank)
+        for field, names in _NAMES.items()
+        for rank, name in enumerate(names.split(), 1)
+    }
+    return ranked | {plain_name(name): (SETTING_NAMES[key], 0) for key, name in chosen.items()}
+
+
+def fields_named(names: list[str], chosen: dict[str, str]) -> list[int]:
+    """The field in each of these places. A field goes to the best of its names."""
+    ranked = ranked_names(chosen)
+    found = [ranked.get(plain_name(name), (IGNORED, 0)) for name in names]
+    fields = [IGNORED] * len(names)
+    for place in sorted(range(len(names)), key=found.__getitem__):
+        if found[place][0] not in (*fields, WRAPPED):
+            fields[place] = found[place][0]
+    return fields
+
+
+def missing_essentials(fields: list[int]) -> list[str]:
+    essentials = {"client address": (CLIENT, WHO), "time": (TIME, DATE), "URL": (URL, REQUEST)}
+    return [name for name, choices in essentials.items() if not set(choices) & set(fields)]

@@ -1,0 +1,64 @@
+"""Formats that name their own fields: W3C's `#Fields:` line, and the header of a CSV file."""
+
+import csv
+import re
+
+from pipeline.ingest.formats import fields
+from pipeline.ingest.formats.layouts import CELL, Layout, Step
+
+W3C_HEADER = "#Fields:"
+CLOUDFRONT = "CloudFront"
+_SEPARATORS = {",": "CSV", "\t": "TSV", ";": "CSV", "|": "CSV"}
+_MAX_TITLE_LINES = 10
+MAX_HEADER_LENGTH = 8192
+_LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|$)")
+
+
+def header_layouts(header: str, chosen: dict[str, str]) -> tuple[Layout, ...]:
+    """None when this is no header, or one without the fields that a page view needs."""
+    if len(header) > MAX_HEADER_LENGTH:
+        return ()
+    if header.startswith(W3C_HEADER):
+        return _w3c_layouts(header.removeprefix(W3C_HEADER).split(), chosen)
+    return _table_layouts(header, chosen)
+
+
+def table_header(opening: bytes, chosen: dict[str, str]) -> tuple[str, int, int]:
+    """A CSV file's header, and the bytes and lines up to its end. A title may stand above it."""
+    for number, line in zip(range(1, _MAX_TITLE_LINES + 1), _LINE.finditer(opening), strict=False):
+        text = line[0].decode("utf-8", "replace").strip("\r\n")
+        if text.startswith(W3C_HEADER) or text.startswith("{") or "HTTP/" in text:
+            break
+        if header_layouts(text, chosen):
+            return text, line.end(), number
+    return "", 0, 0
+
+
+def _w3c_layouts(names: list[str], chosen: dict[str, str]) -> tuple[Layout, ...]:
+    found = fields.fields_named(names, chosen)
+    if fields.missing_essentials(found):
+        return ()
+    name = CLOUDFRONT if "x-edge-location" in names else "W3C"
+    return tuple(
+        Layout(name, _cells(found, separator), len(found), always_utc="time-local" not in names)
+        for separator in "\t "
+    )
+
+
+def _table_layouts(header: str, chosen: dict[str, str]) -> tuple[Layout, ...]:
+    for separator, name in _SEPARATORS.items():
+        if header.count(separator) < 2 or "\0" in header:
+            continue
+        names = next(csv.reader([header], delimiter=separator, skipinitialspace=True))
+        found = fields.fields_named(names, chosen)
+        if fields.CLIENT not in found:  # "host" is then the remote host, as in the common format.
+            found = [fields.CLIENT if field == fields.HOST else field for field in found]
+        if not fields.missing_essentials(found):
+            optional = (fields.IGNORED, fields.REFERRER, fields.AGENT, fields.QUERY)
+            required = max(place for place, field in enumerate(found, 1) if field not in optional)
+            return (Layout(name, _cells(found, separator), required),)
+    return ()
+
+
+def _cells(found: list[int], separator: str) -> tuple[Step, ...]:
+    return tuple(Step(field, CELL, separator) for field in found)

@@ -1,0 +1,70 @@
+"""A source is a log known by its content, with how far it has been read."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date, datetime
+
+from pipeline.store.database import Connection, append, literal, rows
+
+# The `open_outcome` of a last line that was counted from another file.
+COPIED = "copied"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """Reading goes on at `resume`, after `lines` lines, under `header`.
+
+    The `length` bytes that `fingerprint` covers go further if the last line had no line end. That
+    line is then counted under `open_outcome`, and is taken back and read again if the log grows.
+    """
+
+    length: int = 0
+    fingerprint: str = ""
+    resume: int = 0
+    lines: int = 0
+    header: str = ""
+    open_outcome: str | None = None
+    open_day: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source(Progress):
+    """A row of `sources`. Files are matched against the sources that have their `head`."""
+
+    source_id: int
+    name: str
+    format: str = ""
+    first_time: datetime | None = None
+    last_time: datetime | None = None
+    head: str
+    head_length: int
+
+    @property
+    def times(self) -> tuple[datetime, ...]:
+        return (self.first_time, self.last_time) if self.first_time and self.last_time else ()
+
+
+def sources_where(db: Connection, condition: str) -> list[Source]:
+    found = rows(db, f"SELECT * FROM sources WHERE head IS NOT NULL AND {condition}")
+    return [Source(**row) for row in found]
+
+
+def sources_by_head(db: Connection, heads: Collection[str]) -> dict[str, list[Source]]:
+    by_head = defaultdict(list)
+    for source in sources_where(db, f"head IN ({', '.join(map(literal, heads)) or 'NULL'})"):
+        by_head[source.head].append(source)
+    return by_head
+
+
+def open_head_lengths(db: Connection) -> tuple[int, ...]:
+    """Of the sources whose first line had no end yet, so that their head may still grow."""
+    found = db.execute("SELECT DISTINCT head_length FROM sources WHERE resume <= head_length")
+    return tuple(length for (length,) in found.fetchall())
+
+
+def save_sources(db: Connection, sources: Sequence[Source]) -> None:
+    if sources:
+        numbers = ", ".join(str(source.source_id) for source in sources)
+        db.execute(f"DELETE FROM sources WHERE source_id IN ({numbers})")
+        append(db, "sources", [asdict(source) for source in sources])

@@ -1,0 +1,102 @@
+"""Tasks that compare one day's new rows with those read before them.
+
+Rows are twins if they have the same time, visitor, agent and path. Twins alone prove nothing,
+since equal lines can be real; `overlaps` decides what they mean.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from secrets import token_hex
+from typing import NamedTuple
+
+from pipeline.store import columns, layout
+from pipeline.store.database import Connection, connect, parquet_source
+
+_MEMORY_MB = 256
+_KEY = "time, visitor, agent, path"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Reading n, in the order of the run, holds the rows of `starts[n]`: a source, from a position."""
+
+    folder: Path
+    starts: tuple[tuple[int, int], ...]
+
+
+class Day(NamedTuple):
+    paths: tuple[str, ...]
+    times: tuple[datetime, ...]  # the first and last that need comparing
+    stretches: tuple[tuple[int, int, int], ...] = ()  # a reading, and a span of its positions
+
+
+class Twins(NamedTuple):
+    """Rows of a reading that lie `shift` bytes further on than their twins in a source."""
+
+    reading: int
+    source_id: int
+    shift: int
+    rows: int
+    first_time: datetime
+    last_time: datetime
+    variety: int  # of people and pages, among all the reading's twins in that source
+
+
+def find_twins(comparison: Comparison, day: Day) -> list[Twins]:
+    """The commonest shifts for each reading and source."""
+    with _requests(comparison, day) as db:
+        found = db.execute(f"""
+            WITH pairs AS (
+                SELECT new.reading, old.source_id, new.position - old.position AS shift, time,
+                    CASE WHEN new.is_person THEN hash(visitor, path) END AS visit
+                FROM requests new JOIN requests old USING ({_KEY})
+                WHERE old.reading < new.reading
+            ), shifts AS (
+                SELECT reading, source_id, shift, count(*) AS rows, min(time), max(time)
+                FROM pairs GROUP BY ALL
+            ), varieties AS (
+                SELECT reading, source_id, count(DISTINCT visit) FROM pairs GROUP BY ALL
+            )
+            SELECT * FROM shifts JOIN varieties USING (reading, source_id)
+            QUALIFY row_number() OVER (PARTITION BY reading, source_id ORDER BY rows DESC, shift) <= 3
+        """)
+        return [Twins(*row) for row in found.fetchall()]
+
+
+def stretches_with_news(comparison: Comparison, day: Day) -> list[tuple[int, int, int]]:
+    """Those of the day's stretches that hold a row without a twin."""
+    with _requests(comparison, day) as db:
+        found = db.execute(f"""
+            WITH news AS (
+                SELECT reading, position FROM requests
+                QUALIFY reading = min(reading) OVER (PARTITION BY {_KEY}) AND reading >= 0
+            )
+            SELECT DISTINCT stretches.*
+            FROM (VALUES {", ".join(map(str, day.stretches))}) stretches (reading, start, stop)
+            JOIN news USING (reading)
+            WHERE position >= start AND position < stop
+        """)
+        return found.fetchall()
+
+
+@contextmanager
+def _requests(comparison: Comparison, day: Day) -> Iterator[Connection]:
+    """Equal rows of one reading are taken as one, or their pairs could number billions."""
+    starts = ", ".join(str((number, *start)) for number, start in enumerate(comparison.starts))
+    during = "time BETWEEN '{}' AND '{}'".format(*day.times) if day.times else "true"
+    with connect(1, _MEMORY_MB, comparison.folder / layout.WORK / token_hex(8)) as db:
+        db.execute(f"""
+            CREATE TEMP TABLE requests AS
+            SELECT time, visitor, coalesce(agent, 0) AS agent,
+                hash(split_part(page, '?', 1)) AS path, bot IS NULL AS is_person, source_id,
+                CASE WHEN position >= start THEN number ELSE -1 END AS reading,
+                min(position) AS position
+            FROM {parquet_source([comparison.folder / path for path in day.paths])}
+            LEFT JOIN (VALUES {starts}) starts (number, source_id, start) USING (source_id)
+            WHERE kind <> '{columns.ASSET}' AND {during}
+            GROUP BY ALL
+        """)
+        yield db

@@ -1,0 +1,93 @@
+"""Reads the start of a log as a run would, but keeps the results in memory."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+from pipeline.ingest.files.chunks import chunks
+from pipeline.ingest.files.content import open_content, open_log
+from pipeline.ingest.files.finding import LogFile
+from pipeline.ingest.files.unpacking import packing_of
+from pipeline.ingest.formats.headers import table_header
+from pipeline.ingest.ledger.fingerprints import HEAD_BYTES
+from pipeline.ingest.rows.requests import Requests
+from pipeline.ingest.rows.tally import Tally, tally_of
+from pipeline.ingest.rows.zones import moment
+from pipeline.ingest.scanner.outcomes import COUNTED_AS, PASSED_OVER, REASONS, VIEW
+from pipeline.ingest.scanning import Scanner
+from pipeline.settings.ingest import IngestSettings
+
+PREVIEW_BYTES = 1 << 20
+SHOWN_LINES = 5
+SHOWN_REJECTS = 3
+
+
+@dataclass(frozen=True)
+class PreviewLine:
+    number: int
+    verdict: str
+    fields: dict[str, str | None]
+
+
+@dataclass
+class Preview:
+    """`lines` are the first few, and the first few that were rejected."""
+
+    packing: str
+    tally: Tally
+    lines: list[PreviewLine] = field(default_factory=list)
+    is_whole: bool = False
+
+    @property
+    def outcomes(self) -> Counter[str]:
+        totals: Counter[str] = Counter()
+        for (_, outcome), lines in self.tally.counts.items():
+            totals[outcome] += lines
+        return totals
+
+    def add(self, requests: Requests, formats: Counter[str]) -> None:
+        rows = {line: row for row, line in enumerate(requests.lines.tolist())}
+        rejected = self.tally.rejected
+        for line, outcome in enumerate(requests.outcomes.tolist()):
+            rejected += outcome > PASSED_OVER
+            is_early_reject = outcome > PASSED_OVER and rejected <= SHOWN_REJECTS
+            if outcome != PASSED_OVER and (len(self.lines) < SHOWN_LINES or is_early_reject):
+                verdict, fields = _described(requests, line, rows.get(line))
+                self.lines.append(PreviewLine(self.tally.length + line + 1, verdict, fields))
+        self.tally.extend(replace(tally_of(requests), formats=formats))
+
+
+def preview(log: LogFile, settings: IngestSettings) -> Preview:
+    """Raises UnusableLogError."""
+    with open_log(log.path) as file:
+        packing = packing_of(file)
+    with open_content(log.path) as content:
+        header, start, header_lines = table_header(content.read(0, HEAD_BYTES), settings.json_keys)
+        seen = Preview(packing, Tally(length=header_lines))
+        scanner = Scanner(settings, header.strip(), seen.add, PREVIEW_BYTES, keeps_all_rows=True)
+        for chunk in chunks(content, start, start + PREVIEW_BYTES, is_aligned=True):
+            scanner.scan(chunk)
+            seen.is_whole = chunk.content_end is not None
+            if chunk.offset > PREVIEW_BYTES:  # A log without any LF has no other stop.
+                break
+        scanner.flush()
+    return seen
+
+
+def _described(requests: Requests, line: int, row: int | None) -> tuple[str, dict[str, str | None]]:
+    outcome = int(requests.outcomes[line])
+    if outcome > PASSED_OVER:
+        return f"rejected ({REASONS[outcome]})", {}
+    verdict = "page view" if outcome == VIEW else f"filtered ({COUNTED_AS[outcome]})"
+    fields: dict[str, str | None] = {"time": f"{moment(requests.times[line])} UTC"}
+    if row is None:
+        return verdict, fields
+    if outcome == VIEW and (bot := requests.bot.at(row)):
+        verdict = f"filtered (bot: {bot})"
+    referrer = requests.referrer.at(row)
+    return verdict, fields | {
+        "client": requests.client.at(row),
+        "host": requests.host.at(row),
+        "page": requests.page.at(row),
+        "referrer": referrer and (requests.referrer_host.at(row) or "") + referrer,
+        "agent": requests.agent.at(row),
+    }

@@ -1,0 +1,134 @@
+"""The task that reads one range of a log, and writes its page views into the store."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+
+from pipeline.ingest.files.chunks import Chunk, chunks
+from pipeline.ingest.files.content import Content, changed_while_read, open_content
+from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.formats.builtin import COMMON
+from pipeline.ingest.ledger.fingerprints import digest, fingerprint
+from pipeline.ingest.ledger.recognition import Context, Glance
+from pipeline.ingest.ledger.sources import COPIED, Progress
+from pipeline.ingest.limits import MAX_LINE_BYTES
+from pipeline.ingest.rows.parquet import write_requests
+from pipeline.ingest.rows.requests import Requests
+from pipeline.ingest.rows.tally import DayOutcome, Tally, tally_of
+from pipeline.ingest.scanning import Scanner, Span
+from pipeline.settings.ingest import IngestSettings
+
+_STREAM_EXPANSION = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class Range:
+    """The lines that start from `start` up to `stop`. Only a log's first range is aligned."""
+
+    glance: Glance
+    source_id: int
+    start: int
+    stop: int | None
+    is_aligned: bool
+    header: str
+    skips: tuple[Span, ...]
+
+
+@dataclass
+class RangeResult:
+    """The range that meets the log's end has an `ending`, whose `lines` is not yet filled in."""
+
+    header: str
+    tally: Tally = field(default_factory=Tally)
+    ending: Progress | None = None
+    holds_back: bool = False  # a half-written last line waits for the next run
+
+
+def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
+    """Each try writes files of its own, and only the result that is used gets them listed."""
+    glance, result = task.glance, RangeResult(task.header)
+
+    def store(requests: Requests, formats: Counter[str]) -> None:
+        files = write_requests(requests, task.source_id, context.folder, context.key)
+        result.tally.extend(replace(tally_of(requests), files=files, formats=formats))
+
+    try:
+        with open_content(glance.log.path, glance.size) as content:
+            _check_head(content, glance, context.key)
+            expected = _expected_bytes(task)
+            scanner = Scanner(context.settings, task.header, store, expected, task.skips)
+            for chunk in chunks(content, task.start, task.stop, task.is_aligned):
+                if chunk.content_end is None:
+                    scanner.scan(chunk)
+                else:
+                    _finish(context, task, content, chunk, scanner, result)
+            scanner.flush()
+            _check_head(content, glance, context.key)
+    except UnusableLogError as error:
+        return error
+    result.header = scanner.header
+    return result
+
+
+def _check_head(content: Content, glance: Glance, key: bytes) -> None:
+    if digest(key, [content.read(0, glance.head_length)]) != glance.head:
+        raise changed_while_read()
+
+
+def _expected_bytes(task: Range) -> int:
+    if task.glance.size is None:
+        return _STREAM_EXPANSION * task.glance.file_size
+    return max(0, (task.stop or task.glance.size) - task.start)
+
+
+def _finish(
+    context: Context,
+    task: Range,
+    content: Content,
+    last: Chunk,
+    scanner: Scanner,
+    result: RangeResult,
+) -> None:
+    """Deals with what follows the last line end, and notes where the next run goes on."""
+    end = last.content_end or 0
+    day, outcome = None, None
+    if last.length and any(start <= last.offset < stop for start, stop in task.skips):
+        outcome = COPIED
+    elif last.length:
+        tried = _try_line(context.settings, scanner.header, last)
+        if tried.lines and not task.glance.finished and _looks_half_written(tried, last, content):
+            result.holds_back = True
+        elif tried.lines:
+            counted: DayOutcome = next(iter(tried.counts))
+            day, outcome = counted
+            scanner.scan(last)
+    length = end if outcome else last.offset
+    result.ending = Progress(
+        length=length,
+        fingerprint=fingerprint(content, length, context.key),
+        resume=last.offset,
+        header=scanner.header,
+        open_outcome=outcome,
+        open_day=day,
+    )
+
+
+def _try_line(settings: IngestSettings, header: str, line: Chunk) -> Tally:
+    tally = Tally()
+
+    def count(requests: Requests, formats: Counter[str]) -> None:
+        tally.extend(replace(tally_of(requests), formats=formats))
+
+    scanner = Scanner(settings, header, count, 0)
+    scanner.scan(line._replace(data=line.data.copy()))  # Scanning unescapes JSON in place.
+    scanner.flush()
+    return tally
+
+
+def _looks_half_written(tried: Tally, last: Chunk, content: Content) -> bool:
+    """A combined line that is cut after its status reads as a good line of the common format."""
+    if last.length > MAX_LINE_BYTES:
+        return False
+    if tried.rejected or last.data[last.length - 1] == 0:
+        return True
+    line_before = content.read(max(0, last.offset - 3), min(3, last.offset))
+    return COMMON.name in tried.formats and line_before.rstrip().endswith(b'"')

@@ -1,0 +1,113 @@
+"""Reads the new part of each log, in ranges that the workers share."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from miners._workers import Workers
+from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.ledger.recognition import Context, Glance
+from pipeline.ingest.ledger.sources import COPIED, Progress, Source
+from pipeline.ingest.ranges import Range, RangeResult, read_range
+from pipeline.ingest.rows.tally import Tally
+from pipeline.ingest.scanning import Span
+from pipeline.reporting import Reporter
+
+MIN_RANGE_BYTES = 8 << 20
+MAX_RANGE_BYTES = 256 << 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Read a file into `source_id`, from the end of the source that it `continues` if any.
+
+    Lines that start within `skips` have been counted from other files.
+    """
+
+    glance: Glance
+    source_id: int
+    continues: Source | None = None
+    skips: tuple[Span, ...] = ()
+    namesakes: tuple[Source, ...] = ()  # the sources that have the same first line
+
+    @property
+    def start(self) -> Progress:
+        return self.continues or self.glance.start
+
+
+@dataclass
+class Reading:
+    plan: Plan
+    tally: Tally = field(default_factory=Tally)
+    ending: Progress = field(default_factory=Progress)
+    holds_back: bool = False
+    problem: UnusableLogError | None = None
+
+
+def read_logs(
+    plans: Sequence[Plan], context: Context, workers: Workers, reporter: Reporter
+) -> list[Reading]:
+    range_bytes = _range_bytes(plans, workers.count)
+    ranges = [list(_ranges(plan, range_bytes)) for plan in plans]
+    results: dict[Range, RangeResult | UnusableLogError] = {}
+    while unread := [task for tasks in ranges for task in tasks if task not in results]:
+        for done, result in enumerate(workers.map(read_range, context, unread), 1):
+            results[unread[done - 1]] = result
+            reporter.advance(done, len(unread))
+        ranges = [_with_true_headers(tasks, results) for tasks in ranges]
+    return [
+        _joined(plan, [results[task] for task in tasks])
+        for plan, tasks in zip(plans, ranges, strict=True)
+    ]
+
+
+def _range_bytes(plans: Sequence[Plan], workers: int) -> int:
+    """Few ranges, since each works out its own distinct values; and as many for each worker."""
+    total = sum((plan.glance.size or 0) - plan.start.resume for plan in plans if plan.glance.size)
+    turns = max(1, -(-total // (workers * MAX_RANGE_BYTES)))
+    return max(MIN_RANGE_BYTES, -(-total // (workers * turns)))
+
+
+def _ranges(plan: Plan, range_bytes: int) -> Iterator[Range]:
+    start, skips = plan.start, plan.skips
+    if start.open_outcome == COPIED:
+        skips += ((start.resume, start.resume + 1),)
+    length = max(0, (plan.glance.size or 0) - start.resume)
+    count = max(1, -(-length // range_bytes))
+    cuts = [start.resume + length * number // count for number in range(count)]
+    for cut, stop in pairwise([*cuts, None]):
+        is_first = cut == start.resume
+        yield Range(
+            glance=plan.glance,
+            source_id=plan.source_id,
+            start=cut or 0,
+            stop=stop,
+            is_aligned=is_first,
+            header=start.header if is_first else start.header or plan.glance.likely_header,
+            skips=skips,
+        )
+
+
+def _with_true_headers(
+    tasks: list[Range], results: dict[Range, RangeResult | UnusableLogError]
+) -> list[Range]:
+    """Each range was read under a guess at the `#Fields:` line in force. A wrong one is redone."""
+    for place, (task, following) in enumerate(pairwise(tasks), 1):
+        result = results[task]
+        if isinstance(result, RangeResult) and result.header != following.header:
+            return tasks[:place] + [replace(later, header=result.header) for later in tasks[place:]]
+    return tasks
+
+
+def _joined(plan: Plan, results: list[RangeResult | UnusableLogError]) -> Reading:
+    reading = Reading(plan)
+    for result in results:
+        if isinstance(result, UnusableLogError):
+            return Reading(plan, problem=result)
+        reading.tally.extend(result.tally)
+        if result.ending:
+            has_open_line = result.ending.open_outcome not in (None, COPIED)
+            lines = plan.start.lines + reading.tally.length - has_open_line
+            reading.ending = replace(result.ending, lines=lines)
+            reading.holds_back = result.holds_back
+    return reading

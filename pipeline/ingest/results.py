@@ -1,0 +1,96 @@
+"""What a run did with each file, for the `reads` table and for the user."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from pipeline.errors import TroddenError
+from pipeline.ingest import notices
+from pipeline.ingest.files.finding import LogFile
+from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.ledger.recording import format_of
+from pipeline.ingest.reading import Reading
+from pipeline.ingest.rows.queries import QuerySample
+from pipeline.reporting import Notice, Reporter
+from pipeline.store.database import append
+from pipeline.store.writing import Transaction
+from pipeline.text import printable
+
+READ, UNCHANGED, EMPTY = "read", "unchanged", "empty"
+_MAX_NAMED = 5
+
+
+class FileResult(NamedTuple):
+    """A row of `reads`. An unusable file's status is the code of its warning."""
+
+    file: str
+    format: str | None
+    status: str
+    lines: int = 0
+    rejected: int = 0
+
+
+@dataclass
+class Results:
+    files: list[FileResult] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    signatures: dict[str, str] = field(default_factory=dict)
+    days: set[date] = field(default_factory=set)
+    queries: QuerySample = field(default_factory=QuerySample)
+    failed: bool = False
+
+    def add_unchanged(self, log: LogFile, format_name: str, signature: str | None = None) -> None:
+        self.files.append(FileResult(log.name, format_name or None, UNCHANGED))
+        if signature:
+            self.signatures[signature] = format_name
+
+    def add_unusable(self, log: LogFile, problem: UnusableLogError) -> None:
+        self.files.append(FileResult(log.name, None, problem.code))
+        self.notices.append(notices.unusable(log, problem))
+        self.failed |= not (log.met and problem.code == notices.UNRECOGNISED)
+
+    def add_reading(self, reading: Reading) -> None:
+        plan, tally, log = reading.plan, reading.tally, reading.plan.glance.log
+        status = READ if tally.lines else UNCHANGED if plan.continues or plan.skips else EMPTY
+        name = format_of(reading)
+        self.files.append(FileResult(log.name, name or None, status, tally.lines, tally.rejected))
+        if status != EMPTY and not reading.holds_back:
+            self.signatures[plan.glance.signature] = name
+        if status == EMPTY:
+            emptiness = "is empty but for an unfinished line" if reading.holds_back else "is empty"
+            self.notes.append(f"{log.name} {emptiness}.")
+        elif reading.holds_back:
+            self.notes.append(
+                f"The last line of {log.name} is unfinished, and waits for the next run."
+            )
+        if plan.skips:
+            part = "Part" if tally.lines else "All"
+            self.notes.append(
+                f"{part} of {log.name} had been read from other files, and was left out."
+            )
+        if notice := notices.mostly_rejected(log, tally):
+            self.notices.append(notice)
+        self.days.update(file.day for file in tally.files)
+        self.queries.extend(tally.queries)
+
+    def require_a_log(self, logs: Sequence[str]) -> None:
+        if any(file.status in (READ, UNCHANGED) for file in self.files):
+            return
+        causes = [notice.message for notice in self.notices] + self.notes
+        cures = dict.fromkeys(notice.cure for notice in self.notices)
+        causes = causes or [f"There are no files in {printable(', '.join(logs))}."]
+        if len(causes) > _MAX_NAMED:
+            causes[_MAX_NAMED:] = [f"And {len(causes) - _MAX_NAMED:,} more."]
+        raise TroddenError("\n".join([*causes, *(cures or ["Name a log that holds requests."])]))
+
+    def publish(self, transaction: Transaction, reporter: Reporter) -> None:
+        run = {"run_id": transaction.run_id}
+        append(transaction.db, "reads", [run | file._asdict() for file in self.files])
+        known = [{"signature": key, "format": name} for key, name in self.signatures.items()]
+        append(transaction.db, "known_files", known)
+        for note in self.notes:
+            reporter.note(note)
+        for notice in filter(None, [*self.notices, notices.merged_by_query(self.queries)]):
+            reporter.warn(notice)

@@ -1,0 +1,1 @@
+"""From a scanned batch to stored rows. The costly work is done once for each distinct value."""

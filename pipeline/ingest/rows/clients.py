@@ -1,0 +1,125 @@
+"""Who made a request: one address, out of ports, lists and proxies."""
+
+import ipaddress
+import re
+import socket
+from functools import lru_cache
+
+from pipeline.ingest.urls import host_name
+
+# Documentation ranges, which `ipaddress` calls private too, stand for the public in examples.
+_PRIVATE = (
+    "10.0.0.0/8",
+    "100.64.0.0/10",
+    "127.0.0.0/8",
+    "169.254.0.0/16",
+    "172.16.0.0/12",
+    "192.168.0.0/16",
+    "::1/128",
+    "fc00::/7",
+    "fe80::/10",
+)
+_PLAIN_CLIENT = re.compile(r"(\d+\.\d+\.\d+\.\d+)(?: - -)?")
+_WITH_PORT = re.compile(r"\[([^\]]*)\](?::\d+)?|([^:]*):\d+|(.*[:.].*):\d{5}|((?:\w+:){7}\w+):\d+")
+# A list, a quoted list or a single word.
+_WORDS = re.compile(r'"[^"]*"|(?:[^ ,]*, *)*[^ ]+')
+_MAX_LENGTH = 2048
+
+
+def client_and_host(
+    who: str | None, client: str | None, forwarded: str | None, trusted: tuple[str, ...]
+) -> tuple[str, str | None]:
+    """The visitor's address (or what stands in its place), and the virtual host if `who` has one."""
+    if forwarded is None and (plain := _PLAIN_CLIENT.fullmatch(who or client or "")):
+        return plain[1], None
+    logged, host = _split_who(who[:_MAX_LENGTH]) if who else ((client or "")[:_MAX_LENGTH], None)
+    chain = [canonical(entry) for entry in logged.split(",") if entry.strip()] or ["-"]
+    if forwarded and (chain[-1] in ("-", "unix:") or _is_within(chain[-1], trusted)):
+        chain = _forwarded_addresses(forwarded[-_MAX_LENGTH:]) + chain
+    return _visitor_in(chain, trusted), host
+
+
+def canonical(address: str) -> str:
+    """One spelling for each address, without its port. A name is only put in lower case."""
+    address = address.strip(' "').lower()
+    if ":" not in address:
+        return address
+    if not _packed(address.partition("%")[0]) and (match := _WITH_PORT.fullmatch(address)):
+        address = match[match.lastindex or 0]
+    packed = _packed(address.partition("%")[0])
+    if packed is None or len(packed) == 4:
+        return address
+    if packed.startswith(bytes(10) + b"\xff\xff"):
+        return socket.inet_ntop(socket.AF_INET, packed[12:])
+    return socket.inet_ntop(socket.AF_INET6, packed)
+
+
+def is_address(text: str) -> bool:
+    return _packed(text) is not None
+
+
+def _packed(address: str) -> bytes | None:
+    try:
+        return socket.inet_pton(socket.AF_INET6 if ":" in address else socket.AF_INET, address)
+    except (OSError, ValueError):
+        return None
+
+
+def _split_who(who: str) -> tuple[str, str | None]:
+    """The addresses and the host in `[host or forwarded list] client ident user`."""
+    words = [word.strip('"') for word in _WORDS.findall(who)] or ["-"]
+    first = words[0]
+    if len(words) < 3 and not (len(words) == 2 and is_address(canonical(words[1]))):
+        return first, None
+    second = words[1]
+    is_first_address = "," in first or is_address(canonical(first))
+    if "," not in second and not is_address(canonical(second)):
+        if len(words) == 3 or is_first_address or second == "-":
+            # lighttpd writes the host where others write the ident.
+            return first, host_name(second) if "." in second else None
+        return second, host_name(first)
+    # A lone address before the client's is the site's own, unless the client is a proxy.
+    is_public = is_address(first) and not _is_within(first, ())
+    if "," in first or who.startswith('"') and is_first_address:  # noqa: RUF021
+        return f"{first},{second}", None
+    if is_public and _is_within(canonical(second), ()):
+        return f"{first},{second}", None
+    return second, host_name(first)
+
+
+def _forwarded_addresses(forwarded: str) -> list[str]:
+    """A private address with a port is an upstream server, logged where this header often is."""
+    entries = ((entry, canonical(entry)) for entry in re.split(r"[,+ ]+|%20", forwarded))
+    return [
+        address
+        for entry, address in entries
+        if is_address(address) and (is_address(entry) or not _is_within(address, ()))
+    ]
+
+
+def _visitor_in(chain: list[str], trusted: tuple[str, ...]) -> str:
+    """Each proxy appends its peer, so only the entries up to the last stranger can be believed.
+
+    With no proxies named, public ones cannot be told from visitors, and the first is taken.
+    """
+    if len(chain) == 1:
+        return chain[0]
+    addresses = [entry for entry in chain if is_address(entry)] or chain
+    strangers = [address for address in addresses if not _is_within(address, trusted)]
+    return strangers[-1 if trusted else 0] if strangers else addresses[0]
+
+
+def _is_within(address: str, trusted: tuple[str, ...]) -> bool:
+    packed = _packed(address) or b""
+    number = int.from_bytes(packed)
+    return any(first <= number <= last for first, last in _ranges(trusted, len(packed)))
+
+
+@lru_cache(maxsize=16)
+def _ranges(trusted: tuple[str, ...], address_bytes: int) -> list[tuple[int, int]]:
+    networks = [ipaddress.ip_network(text, strict=False) for text in _PRIVATE + trusted]
+    return [
+        (int(network[0]), int(network[-1]))
+        for network in networks
+        if network.max_prefixlen == 8 * address_bytes
+    ]

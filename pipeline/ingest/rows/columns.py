@@ -1,0 +1,73 @@
+"""Columns whose rows point into a short list of distinct values, and their Arrow form."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+Value = TypeVar("Value")
+Other = TypeVar("Other")
+Indexes = NDArray[np.intp]
+
+
+class Coded(NamedTuple, Generic[Value]):
+    """Row n holds `values[codes[n]]`."""
+
+    codes: Indexes
+    values: Sequence[Value]
+
+    def map(self, function: Callable[[Value], Other]) -> "Coded[Other]":
+        return Coded(self.codes, [function(value) for value in self.values])
+
+    def take(self, rows: Indexes) -> "Coded[Value]":
+        used, codes = renumbered(self.codes[rows], len(self.values))
+        return Coded(codes, [self.values[code] for code in used.tolist()])
+
+    def array(self, kind: Any) -> NDArray[Any]:
+        return np.array(self.values, kind)[self.codes]
+
+    def at(self, row: int) -> Value:
+        return self.values[self.codes[row]]
+
+
+def renumbered(codes: NDArray[Any], limit: int) -> tuple[Indexes, Indexes]:
+    """The distinct codes, and each row's place among them."""
+    if limit > 8 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    is_used = np.zeros(limit, np.bool_)
+    is_used[codes] = True
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[codes]
+
+
+def first_known(*columns: Coded[str | None]) -> Coded[str | None]:
+    """Each row's first value that is not None."""
+    codes, values = columns[0].codes, list(columns[0].values)
+    for column in columns[1:]:
+        if any(column.values):
+            is_unknown = np.array([value is None for value in values])[codes]
+            codes = np.where(is_unknown, column.codes + len(values), codes)
+            values += column.values
+    return Coded(codes, values)
+
+
+# These build on buffers because `pa.array` imports pandas, which takes longer than a small log.
+def arrow_numbers(numbers: NDArray[Any], kind: Any, is_known: NDArray[Any] | None = None) -> Any:
+    validity = None if is_known is None else pa.py_buffer(np.packbits(is_known, bitorder="little"))
+    return pa.Array.from_buffers(kind, len(numbers), [validity, pa.py_buffer(numbers)])
+
+
+def arrow_texts(column: Coded[Any]) -> Any:
+    """A dictionary array, which Parquet stores as it is."""
+    numbers: dict[str, int] = {}
+    codes = column.map(lambda text: -1 if text is None else numbers.setdefault(text, len(numbers)))
+    indexes = codes.array(np.int32)
+    encoded = [text.encode("utf-8", "replace") for text in numbers]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    return pa.DictionaryArray.from_arrays(
+        arrow_numbers(np.maximum(indexes, 0), pa.int32(), indexes >= 0),
+        pa.Array.from_buffers(pa.string(), len(encoded), buffers),
+        safe=False,
+    )

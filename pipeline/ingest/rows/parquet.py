@@ -1,0 +1,80 @@
+"""Writes requests into the store as Parquet files, one for each UTC day."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipeline.ingest.rows.columns import Coded, Indexes, arrow_numbers, arrow_texts
+from pipeline.ingest.rows.privacy import (
+    hosts_without_addresses,
+    keyed_hashes,
+    pages_without_client,
+)
+from pipeline.ingest.rows.requests import Requests
+from pipeline.ingest.rows.zones import moment
+from pipeline.ingest.scanner.times import DAY
+from pipeline.store import columns, layout
+from pipeline.store.writing import new_data_file
+
+
+class ViewFile(NamedTuple):
+    """A row of `view_files`."""
+
+    path: str
+    day: date
+    views: int
+
+
+def write_requests(requests: Requests, source_id: int, folder: Path, key: bytes) -> list[ViewFile]:
+    stored = np.flatnonzero(requests.kind.map(bool).array(np.bool_))
+    days = requests.times[requests.lines[stored]] // DAY
+    order = np.argsort(days, kind="stable")
+    is_view = requests.kind.map(lambda kind: kind == columns.VIEW).array(np.bool_)
+    written = []
+    for places in np.split(order, np.flatnonzero(np.diff(days[order])) + 1) if len(days) else []:
+        rows, day = stored[places], moment(days[places[0]] * DAY).date()
+        path = write_table(_table(requests, rows, source_id, key), folder, day)
+        written.append(ViewFile(path, day, int(is_view[rows].sum())))
+    return written
+
+
+def write_table(table: Any, folder: Path, day: date) -> str:
+    path = new_data_file(folder, f"{layout.VIEWS}/{day}")
+    with (folder / path).open("wb") as file:
+        pq.write_table(
+            table,
+            file,
+            compression="zstd",
+            use_dictionary=[field.name for field in columns.VIEWS if field.type == pa.string()],
+            column_encoding=dict.fromkeys(("time", "position"), "DELTA_BINARY_PACKED"),
+            write_statistics=["time", "source_id", "position"],
+            store_schema=False,  # Readers then see plain strings, not Arrow's dictionaries.
+        )
+    return path
+
+
+def _table(requests: Requests, rows: Indexes, source_id: int, key: bytes) -> Any:
+    clients, agents = requests.client.take(rows), requests.agent.take(rows)
+    pages = cast(Coded[str | None], requests.page)
+    has_agent = agents.map(bool).array(np.bool_)
+    arrays = {
+        "time": arrow_numbers(requests.times[requests.lines[rows]], pa.timestamp("us")),
+        "kind": arrow_texts(requests.kind.take(rows)),
+        "visitor": arrow_numbers(keyed_hashes(clients.values, key)[clients.codes], pa.uint64()),
+        "agent": arrow_numbers(
+            keyed_hashes(agents.values, key)[agents.codes], pa.uint64(), has_agent
+        ),
+        "bot": arrow_texts(requests.bot.take(rows)),
+        "source_id": arrow_numbers(np.full(len(rows), source_id, np.int32), pa.int32()),
+        "position": arrow_numbers(requests.positions[rows], pa.int64()),
+    }
+    for name, hosts in (("host", requests.host), ("referrer_host", requests.referrer_host)):
+        arrays[name] = arrow_texts(hosts_without_addresses(hosts.take(rows), clients))
+    for name, texts in (("page", pages), ("referrer", requests.referrer)):
+        arrays[name] = arrow_texts(pages_without_client(texts.take(rows), clients))
+    names = columns.VIEWS.names
+    return pa.Table.from_arrays([arrays[name] for name in names], names=names)

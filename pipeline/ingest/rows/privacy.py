@@ -1,0 +1,62 @@
+"""Keeps client addresses out of the store: hashed as visitors, and blanked where they recur."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.ingest.rows.clients import canonical, is_address
+from pipeline.ingest.rows.columns import Coded
+
+# Stands for a host that is a bare address. It is one name for all, so no result depends on the key.
+ADDRESS_HOST = "ip-address.invalid"
+ADDRESS_IN_PAGE = "(address)"
+_ADDRESS = re.compile(r"\d{1,3}(?:\.\d{1,3}){3}|(?:[0-9A-Fa-f]{0,4}:){2,7}[0-9A-Fa-f]{1,4}")
+_MAY_HOLD_ADDRESS = re.compile(r"\.\d+\.\d+\.|:\w*:")
+
+
+def keyed_hashes(texts: Sequence[str | None], key: bytes) -> NDArray[np.uint64]:
+    keyed = hashlib.blake2s(key=key, digest_size=8)
+    keyed.update(b"\0")  # Takes in the key's block now, rather than once for each text.
+    digests = []
+    for text in texts:
+        digest = keyed.copy()
+        digest.update((text or "").encode("utf-8", "surrogatepass"))
+        digests.append(digest.digest())
+    return np.frombuffer(b"".join(digests), "<u8")
+
+
+def hosts_without_addresses(hosts: Coded[str | None], clients: Coded[str]) -> Coded[str | None]:
+    """A client's host name is its address too."""
+    hosts = hosts.map(lambda host: ADDRESS_HOST if host and is_address(host) else host)
+    shared = set(hosts.values).intersection(clients.values)
+    values, codes = [*hosts.values, ADDRESS_HOST], hosts.codes.copy()
+    if shared:
+        for row in np.flatnonzero(hosts.map(shared.__contains__).array(np.bool_)).tolist():
+            if hosts.at(row) == clients.at(row):
+                codes[row] = len(values) - 1
+    return Coded(codes, values)
+
+
+def pages_without_client(pages: Coded[str | None], clients: Coded[str]) -> Coded[str | None]:
+    """Blanks the client's own address alone, since /release/1.2.3.4 is a page like any other."""
+    suspects = pages.map(lambda page: bool(page and _MAY_HOLD_ADDRESS.search(page)))
+    if not any(suspects.values):
+        return pages
+    values, codes = list(pages.values), pages.codes.copy()
+    blanked: dict[tuple[str | None, str], int] = {}
+    for row in np.flatnonzero(suspects.array(np.bool_)).tolist():
+        page, client = pair = pages.at(row), clients.at(row)
+        if pair not in blanked:
+            blanked[pair] = len(values)
+            values.append(_blanked(page or "", client))
+        codes[row] = blanked[pair]
+    return Coded(codes, values)
+
+
+def _blanked(page: str, client: str) -> str:
+    return _ADDRESS.sub(
+        lambda found: ADDRESS_IN_PAGE if canonical(found[0]) == client else found[0], page
+    )

@@ -1,0 +1,111 @@
+"""What the scanner has gathered: an entry for each line, and a row for each that may be stored.
+
+Rows hold numbers in place of text, so that costly work is done once for each distinct value.
+"""
+
+import secrets
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipeline.ingest.formats.fields import KEPT_FIELDS
+from pipeline.ingest.limits import MAX_LINE_BYTES
+from pipeline.ingest.scanner.search import (
+    PADDING,
+    Bytes,
+    Numbers,
+    hash_bytes,
+    same_bytes,
+    tiny_kernel,
+)
+
+# The entries of `counts`.
+LINES, ROWS, VALUES = range(3)
+# The columns of `rows` after the values' numbers.
+ROW_LINE, ROW_METHOD, ROW_STATUS, ROW_WIDTH = range(KEPT_FIELDS, KEPT_FIELDS + 4)
+ABSENT = -1
+MAX_LINES = 1 << 21
+MAX_ROWS = 1 << 18
+TEXT_BYTES = 24 * MAX_LINE_BYTES
+
+
+class Values(NamedTuple):
+    """Distinct texts, numbered in order of arrival."""
+
+    text: Bytes
+    offsets: Numbers
+    slots: NDArray[np.int32]  # a hash table of numbers, plus one
+    seed: int  # random, so that no log can be written to make its values collide
+
+
+class Batch(NamedTuple):
+    counts: Numbers
+    outcomes: Bytes
+    layouts: Bytes
+    times: Numbers
+    is_local: NDArray[np.bool_]
+    rows: NDArray[np.int32]
+    positions: Numbers
+    asset_askers: Numbers  # a hash table of who has a row for an asset, and when
+    values: Values
+
+
+def new_batch(expected_bytes: int) -> Batch:
+    """Small for a small file, since there may be thousands. Any size is safe."""
+    lines = min(MAX_LINES, max(64, 1 << (expected_bytes // 32).bit_length()))
+    rows = min(MAX_ROWS, lines)
+    return Batch(
+        counts=np.zeros(3, np.int64),
+        outcomes=np.empty(lines, np.uint8),
+        layouts=np.empty(lines, np.uint8),
+        times=np.empty(lines, np.int64),
+        is_local=np.empty(lines, np.bool_),
+        rows=np.empty((rows, ROW_WIDTH), np.int32),
+        positions=np.empty(rows, np.int64),
+        asset_askers=np.zeros(2 * rows, np.int64),
+        values=Values(
+            text=np.empty(min(TEXT_BYTES, expected_bytes + 2 * MAX_LINE_BYTES), np.uint8),
+            offsets=np.zeros(rows + 1, np.int64),
+            slots=np.zeros(2 * rows, np.int32),
+            seed=secrets.randbits(62),
+        ),
+    )
+
+
+def empty_batch(batch: Batch) -> None:
+    for table in (batch.counts, batch.asset_askers, batch.values.slots):
+        table.fill(0)
+
+
+@tiny_kernel
+def is_full(batch: Batch) -> bool:
+    """Whether the longest line might not fit."""
+    values, value_count = batch.values, batch.counts[VALUES]
+    return (
+        batch.counts[LINES] == len(batch.times)
+        or batch.counts[ROWS] == len(batch.positions)
+        or value_count + KEPT_FIELDS >= len(values.offsets)
+        or values.offsets[value_count] + MAX_LINE_BYTES + PADDING > len(values.text)
+    )
+
+
+@tiny_kernel
+def number_of(data: Bytes, start: int, end: int, values: Values, counts: Numbers) -> int:
+    """The number of this text, which is added if it is new."""
+    last_slot = len(values.slots) - 1
+    slot = hash_bytes(data, start, end, values.seed) & last_slot
+    while values.slots[slot]:
+        number = values.slots[slot] - 1
+        offset = values.offsets[number]
+        is_as_long = values.offsets[number + 1] - offset == end - start
+        if is_as_long and same_bytes(data, start, end, values.text, offset):
+            return number
+        slot = (slot + 1) & last_slot
+    number = counts[VALUES]
+    offset = values.offsets[number]
+    for place in range(end - start):
+        values.text[offset + place] = data[start + place]
+    values.offsets[number + 1] = offset + end - start
+    values.slots[slot] = counts[VALUES] = number + 1
+    return number

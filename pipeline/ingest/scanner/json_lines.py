@@ -1,0 +1,175 @@
+"""Finds the fields of a line of JSON by the paths of its keys, without building the object."""
+
+from pipeline.ingest.formats.fields import FIELD_COUNT, WRAPPED
+from pipeline.ingest.limits import MAX_JSON_DEPTH
+from pipeline.ingest.scanner.outcomes import BAD_JSON, READ, TOO_DEEP
+from pipeline.ingest.scanner.program import NAME_MIXER, NAME_SEED, Program
+from pipeline.ingest.scanner.search import (
+    BACKSLASH,
+    CLOSE_BRACE,
+    CLOSE_BRACKET,
+    COLON,
+    COMMA,
+    OPEN_BRACE,
+    OPEN_BRACKET,
+    QUOTE,
+    SPACE,
+    Bytes,
+    Numbers,
+    find,
+    find_either,
+    inner_kernel,
+    is_digit,
+    is_letter,
+    short_word,
+    slot_of,
+    tiny_kernel,
+    word_of,
+)
+
+RANK = 2  # the column of `spans` that says how good a field's key was
+EMPTY_RANK = 1000  # any key with a value beats one without
+NULL = word_of("null")
+
+
+@inner_kernel
+def match_json(
+    data: Bytes, start: int, end: int, program: Program, spans: Numbers, parents: Numbers
+) -> int:
+    """Notes each field's start and end in `spans`, and unescapes it there. Gives READ or the fault.
+
+    A path is a running hash of its keys. An array has its parent's path, so its first value counts.
+    """
+    at, depth, path = start, 0, NAME_SEED
+    while at < end:
+        byte, stop = data[at], at + 1
+        if byte == QUOTE:
+            stop = _string_end(data, at + 1, end) + 1
+            following = stop
+            while following < end and data[following] == SPACE:
+                following += 1
+            if following < end and data[following] == COLON:
+                path = _extended_path(data, at + 1, stop - 1, parents[depth - 1])
+            elif stop <= end:
+                _offer(program, path, spans, at + 1, stop - 1)
+        elif byte | 32 == OPEN_BRACE:  # or a bracket
+            if depth == MAX_JSON_DEPTH:
+                return TOO_DEEP
+            parents[depth] = path
+            depth += 1
+        elif byte | 32 == CLOSE_BRACE:
+            depth -= 1
+            path = parents[depth]
+            if depth == 0:
+                return _finish(data, stop, end, spans)
+        elif byte > SPACE and byte != COMMA and byte != COLON:
+            while stop < end and not _ends_bare_value(data[stop]):
+                stop += 1
+            _offer(program, path, spans, at, at if short_word(data, at, stop) == NULL else stop)
+        at = stop
+    return BAD_JSON
+
+
+@tiny_kernel
+def _ends_bare_value(byte: int) -> bool:
+    closes = byte == CLOSE_BRACE or byte == CLOSE_BRACKET  # noqa: SIM109
+    return closes or byte <= SPACE or byte == COMMA or byte == OPEN_BRACKET
+
+
+@tiny_kernel
+def _string_end(data: Bytes, start: int, end: int) -> int:
+    at = find_either(data, start, end, QUOTE, BACKSLASH)
+    while at < end and data[at] == BACKSLASH:
+        at = find_either(data, at + 2, end, QUOTE, BACKSLASH)
+    return at
+
+
+@tiny_kernel
+def _extended_path(data: Bytes, start: int, end: int, path: int) -> int:
+    """Hashes what `plain_name` keeps of a key."""
+    for at in range(start, end):
+        byte = data[at]
+        if byte >= 128:
+            path = (path ^ byte) * NAME_MIXER
+        elif is_letter(byte) or is_digit(byte):
+            path = (path ^ (byte | 32)) * NAME_MIXER
+    return path
+
+
+@tiny_kernel
+def _offer(program: Program, path: int, spans: Numbers, start: int, end: int) -> None:
+    slot = slot_of(program.json_names, path)
+    if program.json_names[slot]:
+        field = program.json_meanings[slot, 0]
+        rank = program.json_meanings[slot, 1] + (EMPTY_RANK if start == end else 0)
+        if spans[field, 0] < 0 or rank < spans[field, RANK]:
+            spans[field, 0], spans[field, 1], spans[field, RANK] = start, end, rank
+
+
+@tiny_kernel
+def _finish(data: Bytes, start: int, end: int, spans: Numbers) -> int:
+    for at in range(start, end):
+        if data[at] > SPACE and data[at] != COMMA:
+            return BAD_JSON
+    for field in range(FIELD_COUNT):
+        if spans[field, 0] >= 0:
+            spans[field, 1] = _unescape(data, spans[field, 0], spans[field, 1])
+    while spans[WRAPPED, 1] > spans[WRAPPED, 0] >= 0 and data[spans[WRAPPED, 1] - 1] <= SPACE:
+        spans[WRAPPED, 1] -= 1
+    return READ
+
+
+@inner_kernel
+def _unescape(data: Bytes, start: int, end: int) -> int:
+    """In place, since no escape is shorter than its meaning. Gives the new end."""
+    at = written = find(data, start, end, BACKSLASH)
+    while at < end:
+        if data[at] != BACKSLASH or at + 1 == end:
+            data[written] = data[at]
+            at, written = at + 1, written + 1
+        elif data[at + 1] == ord("u") and at + 6 <= end:
+            code, at = _hex_number(data, at + 2), at + 6
+            if 0xD800 <= code < 0xDC00 and at + 6 <= end and data[at] == BACKSLASH:
+                code = 0x10000 + ((code & 0x3FF) << 10) + (_hex_number(data, at + 2) & 0x3FF)
+                at += 6
+            written = _write_utf8(data, written, code)
+        elif data[at + 1] == ord("x"):  # nginx's own escape, which is undone with the text formats'
+            data[written] = BACKSLASH
+            at, written = at + 1, written + 1
+        else:
+            data[written] = _escaped_byte(data[at + 1])
+            at, written = at + 2, written + 1
+    return written
+
+
+@tiny_kernel
+def _escaped_byte(letter: int) -> int:
+    if letter == ord("n"):
+        return 10
+    if letter == ord("r"):
+        return 13
+    if letter == ord("t"):
+        return 9
+    if letter == ord("b"):
+        return 8
+    return 12 if letter == ord("f") else letter
+
+
+@tiny_kernel
+def _hex_number(data: Bytes, start: int) -> int:
+    number = 0
+    for at in range(start, start + 4):
+        number = number << 4 | ((data[at] & 15) + (9 if data[at] > 64 else 0)) & 15
+    return number
+
+
+@tiny_kernel
+def _write_utf8(data: Bytes, at: int, code: int) -> int:
+    if code < 0x80:
+        data[at] = code
+        return at + 1
+    following = 1 if code < 0x800 else 2 if code < 0x10000 else 3
+    data[at] = (0xFF80 >> following) & 0xFF | code >> 6 * following
+    for place in range(1, following + 1):
+        data[at + place] = 0x80 | (code >> 6 * (following - place)) & 0x3F
+    return at + following + 1

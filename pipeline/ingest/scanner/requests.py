@@ -1,0 +1,113 @@
+"""Makes sense of a request's method, status and URL, once their places are known."""
+
+from pipeline.ingest.formats.fields import METHOD, QUERY, REQUEST, STATUS, URL
+from pipeline.ingest.scanner.search import (
+    COLON,
+    DOT,
+    HASH,
+    MINUS,
+    QUESTION,
+    SEMICOLON,
+    SLASH,
+    SPACE,
+    ZERO,
+    Bytes,
+    Numbers,
+    find,
+    find_either,
+    is_digit,
+    is_letter,
+    short_word,
+    slot_of,
+    tiny_kernel,
+    word_of,
+)
+
+NO_METHOD, GET, POST, OTHER = range(4)
+GET_WORD, POST_WORD, PROTOCOL, HTTP = map(word_of, ("get", "post", "HTTP/", "http"))
+LOWER_CASE = 0x20202020
+UNREADABLE = -1
+
+
+@tiny_kernel
+def read_status(data: Bytes, spans: Numbers) -> int:
+    """A log without statuses lists what was served. A dash, or HAProxy's -1, is no answer: 0."""
+    start, end = spans[STATUS, 0], spans[STATUS, 1]
+    if start < 0:
+        return 200
+    if start == end or (data[start] == MINUS and end - start <= 2):
+        return 0
+    status, at = 0, start
+    while at < end and is_digit(data[at]):
+        status = status * 10 + data[at] - ZERO
+        at += 1
+    is_whole = at == end or data[at] == DOT or data[at] == SPACE  # 200.0, 200 OK
+    return status if is_whole and (at - start == 3 or (at > start and status == 0)) else UNREADABLE
+
+
+@tiny_kernel
+def read_request(data: Bytes, spans: Numbers) -> int:
+    """Gives the method, and leaves the URL without its query in URL."""
+    if not _split_request_line(data, spans):
+        start = spans[REQUEST, 0]
+        if spans[URL, 0] < 0 and (
+            data[start] == SLASH or short_word(data, start, start + 4) == HTTP
+        ):
+            spans[URL, 0], spans[URL, 1] = start, spans[REQUEST, 1]
+    start, end = spans[URL, 0], spans[URL, 1]
+    if start < 0 or start == end or (data[start] == MINUS and end == start + 1):
+        return NO_METHOD
+    path_end = spans[URL, 1] = find_either(data, start, end, QUESTION, HASH)
+    if path_end < end and data[path_end] == QUESTION:
+        spans[QUERY, 0], spans[QUERY, 1] = path_end + 1, end
+    return _method(data, spans[METHOD, 0], spans[METHOD, 1])
+
+
+@tiny_kernel
+def _split_request_line(data: Bytes, spans: Numbers) -> bool:
+    """Finds the method and the URL in "GET /a b HTTP/1.1", whose protocol may be missing."""
+    field = REQUEST if spans[REQUEST, 0] >= 0 else URL
+    start, end = spans[field, 0], spans[field, 1]
+    at = start
+    while at < end and (is_letter(data[at]) or (at > start and data[at] == MINUS)):
+        at += 1
+    if at == start or at + 1 >= end or data[at] != SPACE:
+        return False
+    spans[METHOD, 0], spans[METHOD, 1] = start, at
+    for protocol in range(end - 6, max(at, end - 10), -1):
+        if data[protocol - 1] == SPACE and short_word(data, protocol, protocol + 5) == PROTOCOL:
+            end = protocol
+    while end > at and data[end - 1] == SPACE:
+        end -= 1
+    while at < end and data[at] == SPACE:
+        at += 1
+    spans[URL, 0], spans[URL, 1] = at, end
+    return True
+
+
+@tiny_kernel
+def _method(data: Bytes, start: int, end: int) -> int:
+    if start < 0:
+        return GET
+    if start == end or not is_letter(data[start]):
+        return NO_METHOD
+    word = short_word(data, start, end)
+    if word | LOWER_CASE >> 8 == GET_WORD:
+        return GET
+    return POST if word | LOWER_CASE == POST_WORD else OTHER
+
+
+@tiny_kernel
+def is_plainly_asset(data: Bytes, start: int, end: int, extensions: Numbers) -> bool:
+    """A shortcut for most lines of most logs. What it lets through, `is_asset` decides."""
+    if data[start] != SLASH:
+        start = find(data, find(data, start, end, COLON) + 3, end, SLASH)
+    word = 0
+    for at in range(end - 1, max(start, end - 9), -1):
+        if data[at] == DOT:
+            is_known = extensions[slot_of(extensions, word)] != 0
+            return is_known and find(data, start, end, SEMICOLON) == end
+        if not (is_letter(data[at]) or is_digit(data[at])):
+            break
+        word = word << 8 | data[at] | 32
+    return False

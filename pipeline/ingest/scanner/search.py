@@ -1,0 +1,152 @@
+"""Searching, comparing and hashing bytes, many at a time.
+
+These read up to PADDING bytes past the end that they are given, so buffers have that to spare.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from miners._kernel import kernel
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Bytes = NDArray[np.uint8]
+Numbers = NDArray[np.int64]
+
+PADDING = 64
+LANES = 32
+MIXER = 0x2545F4914F6CDD1D
+
+
+def _byte(char: str) -> Any:
+    """Numba would compile a kernel anew for each plain integer constant that it is passed."""
+    return np.int64(ord(char))
+
+
+NUL, TAB, LF, CR, SPACE, QUOTE, BACKSLASH, SLASH = map(_byte, '\0\t\n\r "\\/')
+HASH, COMMA, DOT, COLON, SEMICOLON, QUESTION, PLUS, MINUS = map(_byte, "#,.:;?+-")
+OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE = map(_byte, "[]{}")
+LESS, GREATER, BAR, ZERO = map(_byte, "<>|0")
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only kernels call. It allocates nothing, so it counts no references."""
+    compiled: Any = kernel(function)
+    compiled.targetoptions.update(
+        _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy"
+    )
+    return compiled
+
+
+def tiny_kernel(function: Function) -> Function:
+    """An inner kernel that LLVM pastes into its callers."""
+    compiled: Any = inner_kernel(function)
+    compiled.targetoptions.update(forceinline=True)
+    return compiled
+
+
+def _load(context: Any, builder: Any, signature: Any, args: Any, kind: Any, size: int) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, args[0])
+    if context.enable_boundscheck:
+        for index in (args[1], builder.add(args[1], args[1].type(size - 1))):
+            cgutils.do_boundscheck(context, builder, index, array.nitems)
+    address = builder.gep(array.data, [args[1]])
+    return builder.load(builder.bitcast(address, kind.as_pointer()), align=1)
+
+
+@intrinsic
+def _word_at(typing: Any, data: Any, at: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _load(context, builder, signature, args, ir.IntType(64), 8)
+
+    return types.int64(data, types.int64), generate
+
+
+@intrinsic
+def _lanes_equal(typing: Any, data: Any, at: Any, byte: Any) -> Any:
+    """Bit n is set where `data[at + n] == byte`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(8), LANES)
+        block = _load(context, builder, signature, args, vector, LANES)
+        first = builder.insert_element(vector(None), args[2], ir.IntType(32)(0))
+        wanted = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+        bits = builder.bitcast(builder.icmp_unsigned("==", block, wanted), ir.IntType(LANES))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(data, types.int64, types.uint8), generate
+
+
+@tiny_kernel
+def find_either(data: Bytes, start: int, end: int, one: int, other: int) -> int:
+    """The first place of either byte, or `end`."""
+    while start < end:
+        found = _lanes_equal(data, start, one) | _lanes_equal(data, start, other)
+        if found:
+            return min(start + trailing_zeros(found), end)
+        start += LANES
+    return end
+
+
+@tiny_kernel
+def find(data: Bytes, start: int, end: int, byte: int) -> int:
+    return find_either(data, start, end, byte, byte)
+
+
+@tiny_kernel
+def short_word(data: Bytes, start: int, end: int) -> int:
+    """The first bytes as a number, eight at most; see `word_of`."""
+    word = _word_at(data, start)
+    return word if end - start >= 8 else word & ((1 << 8 * (end - start)) - 1)
+
+
+def word_of(text: str) -> int:
+    return int.from_bytes(text.encode(), "little")
+
+
+@tiny_kernel
+def same_bytes(data: Bytes, start: int, end: int, other: Bytes, other_start: int) -> bool:
+    while start < end:
+        if short_word(data, start, end) != short_word(
+            other, other_start, other_start + end - start
+        ):
+            return False
+        start += 8
+        other_start += 8
+    return True
+
+
+@tiny_kernel
+def hash_bytes(data: Bytes, start: int, end: int, seed: int) -> int:
+    mixed = (seed + end - start) * MIXER
+    while start < end:
+        mixed = (mixed ^ short_word(data, start, end)) * MIXER
+        mixed ^= (mixed >> 32) & 0xFFFFFFFF
+        start += 8
+    return mixed
+
+
+@tiny_kernel
+def slot_of(keys: Numbers, key: int) -> int:
+    """Where a hash table has this key, or the empty (zero) slot where it belongs."""
+    slot = (key * MIXER >> 32) & (len(keys) - 1)
+    while keys[slot] != key and keys[slot] != 0:
+        slot = (slot + 1) & (len(keys) - 1)
+    return slot
+
+
+@tiny_kernel
+def is_digit(byte: int) -> bool:
+    return 48 <= byte <= 57
+
+
+@tiny_kernel
+def is_letter(byte: int) -> bool:
+    return 97 <= (byte | 32) <= 122

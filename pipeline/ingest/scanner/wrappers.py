@@ -1,0 +1,95 @@
+"""Takes off what syslog and container runtimes put before a log line."""
+
+from pipeline.ingest.scanner.search import (
+    BAR,
+    CLOSE_BRACKET,
+    COLON,
+    GREATER,
+    LESS,
+    MINUS,
+    OPEN_BRACE,
+    OPEN_BRACKET,
+    QUOTE,
+    SPACE,
+    Bytes,
+    find,
+    find_either,
+    inner_kernel,
+    is_digit,
+    is_letter,
+    short_word,
+    tiny_kernel,
+    word_of,
+)
+
+STDOUT, STDERR, POD = map(word_of, ("stdout ", "stderr ", "[pod/"))
+BYTE_ORDER_MARK = word_of("\ufeff")
+
+
+@inner_kernel
+def unwrapped_start(data: Bytes, start: int, end: int) -> int:
+    """Where the server's own line begins."""
+    second = _next_word(data, start, end)
+    if short_word(data, start, start + 5) == POD:  # kubectl logs --prefix
+        start = second
+    elif second + 1 < end and data[second] == BAR and data[second + 1] == SPACE:  # docker compose
+        start = _next_word(data, second, end)
+    if start < end and data[start] == LESS:
+        priority_end = find(data, start, min(start + 5, end), GREATER)
+        if priority_end + 2 < end and data[priority_end] == GREATER:
+            start = priority_end + 1
+            if is_digit(data[start]) and data[start + 1] == SPACE:
+                return _after_rfc_5424(data, start, end)
+    if end - start < 20:
+        return start
+    if is_letter(data[start]) and data[start + 3] == SPACE and data[start + 9] == COLON:
+        return _after_tag(data, start, start + 16, end)  # Mar 30 00:59:32 web1 nginx:
+    if data[start + 4] == MINUS and data[start + 10] == ord("T") and data[start + 13] == COLON:
+        return _after_iso_time(data, start, end)
+    return start
+
+
+@tiny_kernel
+def _next_word(data: Bytes, start: int, end: int) -> int:
+    at = find(data, start, end, SPACE)
+    while at < end and data[at] == SPACE:
+        at += 1
+    return at
+
+
+@inner_kernel
+def _after_tag(data: Bytes, start: int, word: int, end: int) -> int:
+    """After the program's name and its colon, which follow the time and perhaps a host."""
+    for _ in range(3):
+        stop = find(data, word, end, SPACE)
+        is_tag = word + 1 < stop < end and data[stop - 1] == COLON and data[stop - 2] != COLON
+        word = _next_word(data, word, end)
+        if is_tag:
+            return word
+    return start
+
+
+@tiny_kernel
+def _after_iso_time(data: Bytes, start: int, end: int) -> int:
+    second = _next_word(data, start, end)
+    stream = short_word(data, second, second + 7)
+    if stream == STDOUT or stream == STDERR:  # noqa: SIM109 (Kubernetes: stdout F)
+        return min(second + 9, end)
+    tagged = _after_tag(data, start, second, end)
+    if tagged != start or second == end:
+        return tagged
+    # `docker logs -t` adds a time alone; but a load balancer's own line starts with one too.
+    mark = find_either(data, second, end, OPEN_BRACKET, QUOTE)
+    is_own_line = data[second] == OPEN_BRACE or (mark < end and data[mark] == OPEN_BRACKET)
+    return second if is_own_line else start
+
+
+@tiny_kernel
+def _after_rfc_5424(data: Bytes, at: int, end: int) -> int:
+    """Version, time, host, program, process and message id; then a dash or data in brackets."""
+    for _ in range(6):
+        at = _next_word(data, at, end)
+    while at < end and data[at] == OPEN_BRACKET:
+        at = min(find(data, at, end, CLOSE_BRACKET) + 1, end)
+    at = _next_word(data, at, end)
+    return at + 3 if at + 3 <= end and short_word(data, at, at + 3) == BYTE_ORDER_MARK else at
