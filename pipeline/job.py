@@ -32,7 +32,7 @@ def run_job(
             "`trodden run access.log`, or set `logs` in trodden.toml."
         )
     if analyse:
-        from pipeline.advice.stage import check_inputs
+        from pipeline.advice.declared import check_inputs
 
         check_inputs(settings.advice)
     started, new_lines, failed = utc_now(), 0, False
@@ -70,6 +70,7 @@ def _analyse(
 
     sessions, evidence = build_sessions(transaction, settings, workers, reporter)
     mine_sessions(sessions, transaction, settings, workers, reporter)
+    reporter.stage("Choosing links")
     advise(sessions, evidence, transaction, settings, reporter)
     apply_retention(transaction.db, settings.general, reporter)
 

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.command import Command
+
 
 @pytest.fixture(scope="session")
 def corpus():
@@ -11,3 +13,12 @@ def corpus():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set TRODDEN_CORPUS to the folder of real logs and graphs")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def trodden(tmp_path, monkeypatch, capsysbinary):
+    """The command, run in this process and in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("TRODDEN_STORE", raising=False)
+    monkeypatch.delenv("TRODDEN_CONFIG", raising=False)
+    return Command(monkeypatch, capsysbinary)

@@ -24,6 +24,10 @@ LogFormat = Annotated[
 LogTimezone = Annotated[
     str | None, Option(metavar="ZONE", help="The time zone of logs that name none.")
 ]
+KeepQuery = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help="A query parameter that names the page. May be repeated."),
+]
 Threads = Annotated[int | None, Option(metavar="N", help="Threads to use.  [default: every core]")]
 Scheduler = Annotated[
     str | None, Option(metavar="local|ADDRESS", help="Run on a Dask cluster, or start one here.")

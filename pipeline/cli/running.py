@@ -53,6 +53,7 @@ def run(
     ] = None,
     log_format: options.LogFormat = None,
     log_timezone: options.LogTimezone = None,
+    keep_query: options.KeepQuery = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
 ) -> None:
@@ -73,6 +74,7 @@ def ingest(
     config: options.Config = None,
     log_format: options.LogFormat = None,
     log_timezone: options.LogTimezone = None,
+    keep_query: options.KeepQuery = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
 ) -> None:
@@ -87,6 +89,7 @@ def check(
     config: options.Config = None,
     log_format: options.LogFormat = None,
     log_timezone: options.LogTimezone = None,
+    keep_query: options.KeepQuery = None,
 ) -> None:
     """Show how a log is read. Stores nothing."""
     settings = load_settings(**locals())

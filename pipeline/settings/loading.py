@@ -10,6 +10,7 @@ from typing import Any, get_origin
 
 from pipeline.errors import UsageError
 from pipeline.settings.combined import Settings, declared_settings
+from pipeline.settings.general import DEFAULT_STORE
 
 CONFIG_NAME = "trodden.toml"
 # In the file, these are relative to the file: cron starts in another folder.
@@ -101,6 +102,7 @@ def _read(file: Path) -> dict[str, Any]:
             f"{file} is not valid TOML: {error}. Text goes in quotes; text with backslashes or "
             "double quotes goes in single ones."
         ) from None
+    values.setdefault("store", DEFAULT_STORE)
     return values | {key: _beside(file, values[key]) for key in PATH_KEYS if key in values}
 
 

@@ -62,11 +62,16 @@ def write_store(folder: Path, settings: GeneralSettings | None = None) -> Iterat
             _flush([*(folder / path for path in listed - published), draft])
             # Should anything strike around the rename, the files of both versions must survive.
             published |= listed
-            draft.replace(folder / layout.DATABASE)
-            _flush([folder / layout.DATABASE])
+            _publish(draft, folder)
             published = listed
         finally:
             _sweep(folder, published)
+
+
+def _publish(draft: Path, folder: Path) -> None:
+    """The only commit."""
+    draft.replace(folder / layout.DATABASE)
+    _flush([folder / layout.DATABASE])
 
 
 def _claim(folder: Path) -> None:
@@ -84,6 +89,12 @@ def _claim(folder: Path) -> None:
 
 def _listed_files(folder: Path) -> set[str]:
     if not store_exists(folder):
+        # Files from a first run that was killed come with its scratch folder; these are older.
+        if (folder / layout.VIEWS).exists() and not (folder / layout.WORK).exists():
+            raise TroddenError(
+                f"{folder} holds page views, but its {layout.DATABASE} is gone. Restore that "
+                "from a backup, or remove the folder to start again."
+            )
         return set()
     with read_store(folder) as snapshot:
         return {path for (path,) in snapshot.db.execute(LISTED_FILES).fetchall()}
@@ -102,10 +113,11 @@ def _visitor_key(folder: Path, db: Connection) -> bytes:
     file = folder / layout.KEY
     if file.exists() and len(key := file.read_bytes()) == KEY_BYTES:
         return key
-    if scalar(db, "SELECT count(*) FROM view_files"):
+    if scalar(db, "SELECT count(*) FROM sources"):
         raise TroddenError(
-            f"{file} is missing or damaged, so returning visitors would look new. Restore it "
-            f"from a backup, or write {KEY_BYTES} random bytes there to go on all the same."
+            f"{file} is missing or damaged, so visitors and logs already read would look new. "
+            f"Restore it from a backup; or write {KEY_BYTES} random bytes there, and from then on "
+            "give Trodden only logs that it has not read."
         )
     file.touch(mode=0o600)
     file.write_bytes(key := secrets.token_bytes(KEY_BYTES))
@@ -117,7 +129,7 @@ def _flush(files: list[Path]) -> None:
     """Put files and their names on the disk, so that a power cut cannot publish half a run."""
     folders = {parent for file in files for parent in file.parents[:2]}
     for file in files:
-        with file.open("r+b") as opened:
+        with file.open("r+b" if os.name == "nt" else "rb") as opened:
             os.fsync(opened.fileno())
     for folder in folders:
         with suppress(OSError):  # Windows and some network file systems cannot flush a folder.
@@ -130,7 +142,6 @@ def _flush(files: list[Path]) -> None:
 
 def _sweep(folder: Path, keep: set[str]) -> None:
     """Remove what retention has let go, and what a failed or killed run left."""
-    shutil.rmtree(folder / layout.WORK, ignore_errors=True)
     for top in (layout.VIEWS, layout.SESSIONS):
         for parent, _, names in os.walk(folder / top, topdown=False):
             prefix = Path(parent).relative_to(folder).as_posix()
@@ -139,6 +150,7 @@ def _sweep(folder: Path, keep: set[str]) -> None:
                     if f"{prefix}/{name}" not in keep and _is_data_file(name):
                         Path(parent, name).unlink()
                 Path(parent).rmdir()
+    shutil.rmtree(folder / layout.WORK, ignore_errors=True)
 
 
 def _is_data_file(name: str) -> bool:

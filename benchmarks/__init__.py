@@ -1,0 +1,1 @@
+"""Speed, memory and the quality of advice, measured. `make bench` runs the timed ones."""

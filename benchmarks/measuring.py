@@ -1,0 +1,100 @@
+"""Times whole processes, and prints what was measured."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+TRODDEN = [sys.executable, "-m", "pipeline"]
+Command = Sequence[str | int | float | Path]
+
+# A child's peak memory starts from its parent's, so the parent must be a small process.
+LAUNCHER = """
+import os, sys, time
+report, *command = sys.argv[1:]
+started = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
+open(report, "w").write(f"{time.perf_counter() - started} {usage.ru_maxrss / 1024}")
+sys.exit(os.waitstatus_to_exitcode(status))
+"""
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    peak_mb: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.peak_mb:,.0f} MB"
+
+
+@dataclass(frozen=True)
+class Bench:
+    """`work` holds generated inputs, which later benchmarks reuse. `smoke` makes them tiny."""
+
+    corpus: Path
+    work: Path
+    repeats: int
+    smoke: bool
+
+    @property
+    def output(self) -> Path:
+        """What the last command wrote to standard output."""
+        return self.work / "output"
+
+    def once(self, command: Command, **environment: str) -> Timing:
+        report = self.work / "timing"
+        launcher = [sys.executable, "-S", "-c", LAUNCHER, report, *command]
+        with self.output.open("wb") as output:
+            finished = subprocess.run(
+                list(map(str, launcher)),
+                stdout=output,
+                stderr=subprocess.PIPE,
+                env=os.environ | environment,
+                cwd=self.work,
+            )
+        if finished.returncode:
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{finished.stderr.decode()}")
+        return Timing(*map(float, report.read_text().split()))
+
+    def median(
+        self, command: Command, prepare: Callable[[], object] = lambda: None, **environment: str
+    ) -> Timing:
+        """Median time and highest memory. A first, uncounted run warms the caches."""
+        timings = []
+        for _ in range(self.repeats + 1):
+            prepare()
+            timings.append(self.once(command, **environment))
+            if self.smoke:
+                break
+        counted = timings[-self.repeats :]
+        return Timing(
+            statistics.median(timing.seconds for timing in counted),
+            max(timing.peak_mb for timing in counted),
+        )
+
+    def export(self, what: str, store: Path) -> list[Any]:
+        self.once([*TRODDEN, "export", what, "--store", store])
+        return self.rows()
+
+    def rows(self) -> list[Any]:
+        with self.output.open("rb") as lines:
+            return [json.loads(line) for line in lines]
+
+
+def require_equal(what: str, found: object, expected: object) -> None:
+    if found != expected:
+        sys.exit(f"Wrong answer for {what}: {found}, but expected {expected}.")
+
+
+def show(work: str, ours: Timing, other: str = "", theirs: Timing | None = None) -> None:
+    """A Markdown table row. The ratio is the other's time over ours."""
+    comparison = (
+        f"{other}: {theirs} | {theirs.seconds / ours.seconds:.2f}" if theirs else f"{other} |"
+    )
+    print(f"| {work} | {ours} | {comparison} |", flush=True)

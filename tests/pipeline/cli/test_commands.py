@@ -1,0 +1,131 @@
+import csv
+import io
+import json
+import os
+import pty
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+from pipeline.cli.exporting import What
+from pipeline.text import spreadsheet_safe
+from tests.command import TRODDEN, busy_site, hit, visit
+
+
+def test_run_ends_with_a_summary_and_links_and_stays_plain_without_a_terminal(trodden):
+    outcome = trodden.run_lines(busy_site())
+    assert "120 page views" in outcome.out
+    assert "1. On page /, link to /docs/guide/install" in outcome.out
+    assert "\x1b" not in outcome.out + outcome.err
+    assert "Mining" not in outcome.err
+
+
+def test_run_shows_progress_on_a_terminal(trodden):
+    Path("access.log").write_text("".join(busy_site()))
+    screen, terminal = pty.openpty()
+    environment = os.environ | {"TERM": "xterm"}
+    with subprocess.Popen([*TRODDEN, "run", "access.log"], stderr=terminal, env=environment):
+        os.close(terminal)
+        shown = b""
+        with suppress(OSError):
+            while chunk := os.read(screen, 4096):
+                shown += chunk
+    os.close(screen)
+    assert b"Mining" in shown
+
+
+def test_ingest_alone_stores_lines_for_a_later_run(trodden):
+    Path("access.log").write_text("".join([*busy_site(), "nonsense\n"]))
+    assert "121 new lines" in trodden("ingest", "access.log").out
+    assert trodden.summary()["page_views"] == 120
+    assert "trodden run" in trodden("export", "patterns", code=1).err
+    trodden("run")
+    assert trodden.summary()["sessions"] == 30
+    assert [(r["file"][-10:], r["line"]) for r in trodden.export("rejects")] == [
+        ("access.log", 121)
+    ]
+
+
+def test_without_a_log_or_a_store_the_user_is_told_what_to_do(trodden):
+    assert "trodden run access.log" in trodden("run", code=2).err
+    assert "no store" in trodden("export", "summary", code=1).err
+    assert not Path("trodden-store").exists()
+
+
+def test_a_log_without_page_views_says_why(trodden):
+    assert "2 asset" in trodden.run_lines(visit(1, 0, ["/a.css", "/b.png"])).err
+    assert trodden.sessions() == trodden.export("patterns") == []
+
+
+def test_every_export_has_the_same_rows_in_every_format(trodden):
+    trodden.run_lines([*busy_site(), "nonsense\n"])
+    for what in What.__args__:
+        expected = trodden.export(what)
+        sheet = csv.DictReader(io.StringIO(trodden("export", what, "--format", "csv").out))
+        trodden("export", what, "--format", "parquet", "--output", "table.parquet")
+        table = pq.read_table("table.parquet")
+        assert len(list(sheet)) == table.num_rows == len(expected)
+        assert sheet.fieldnames == table.column_names
+        assert all(list(row) == table.column_names for row in expected)
+
+
+def test_hostile_text_stays_text(trodden):
+    route = ["/%1B[2J", "/'); DROP TABLE runs;--".replace(" ", "%20"), "/\u202e[red]x"]
+    outcome = trodden.run_lines(
+        [line for n in range(30) for line in visit(n, 60 * n, route, gap=3)]
+    )
+    shown = outcome.out + trodden("export", "sessions").out
+    shown += trodden("export", "recommendations", "--format", "csv").out
+    assert "[2J" in outcome.out
+    assert not {"\x1b", "\u202e"} & set(shown)
+    Path("=cmd.log").write_text(hit(1, 9000, "/") * 5 + "nonsense\n")
+    trodden("run", "=cmd.log")
+    assert "\n=" not in trodden("export", "rejects", "--format", "csv").out
+
+
+@pytest.mark.parametrize("cell", ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", " =1"])
+def test_formulas_are_defused(cell):
+    assert spreadsheet_safe(cell).startswith("'")
+
+
+def test_a_dismissed_link_leaves_the_exports_at_once_and_can_return(trodden):
+    trodden.run_lines(busy_site())
+    links = trodden.export("recommendations")
+    top = links[0]["source"], links[0]["target"]
+    assert top[0] in json.loads(trodden("export", "recommendations", "--format", "json").out)
+    trodden("dismiss", *top)
+    assert trodden.export("recommendations") == links[1:]
+    trodden("dismiss", "--undo", *top)
+    assert trodden.export("recommendations") == links
+    assert "not dismissed" in trodden("dismiss", "--undo", *top, code=1).err
+
+
+def test_status_fails_when_a_run_is_missing_overdue_or_warned(trodden):
+    trodden("status", code=1)
+    trodden.run_lines(busy_site())
+    assert "120 new lines in 1 file" in trodden("status").out
+    assert "no run in the last" in trodden("status", "--max-age", 0, code=1).out
+    trodden.run_lines(visit(500, 0, ["/a", "/b"] * 100, gap=0), name="proxy.log")
+    assert "[one-address]" in trodden("status", code=1).out
+    trodden("status", "--ignore", "one-address")
+
+
+def test_a_closed_pipe_is_no_error_worth_a_message(trodden):
+    trodden.run_lines(busy_site())
+    with subprocess.Popen(
+        [*TRODDEN, "export", "sessions"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as export:
+        export.stdout.close()
+        assert export.stderr.read() == b""
+
+
+def test_help_loads_no_heavy_library():
+    code = "import sys, pipeline.cli.main; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not {"numpy", "numba", "duckdb", "pyarrow", "streamlit"} & set(loaded.stdout.split())
