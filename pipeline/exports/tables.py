@@ -52,7 +52,7 @@ def export_table(snapshot: Snapshot, what: str, miner: str | None = None) -> pa.
         parameters["miner"] = miner
     if what == "recommendations":
         parameters["dismissed"] = list(map(list, dismissed(snapshot.folder)))
-    return snapshot.db.execute(query, parameters).to_arrow_reader(10_000)
+    return snapshot.db.sql(query, params=parameters).to_arrow_reader(10_000)
 
 
 def analysed_run(snapshot: Snapshot) -> int:

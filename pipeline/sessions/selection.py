@@ -91,7 +91,7 @@ def select_people(db: Connection, plan: ShardPlan, survey: Survey, clients: Path
 
 def _name_places(db: Connection, namer: PageNamer) -> list[str]:
     """Apply the page rules once for each distinct URL, into the table `places`."""
-    places: pa.Table = db.execute(PLACES).to_arrow_table()
+    places: pa.Table = db.sql(PLACES).to_arrow_table()
     ids: dict[str, int] = {}
 
     def identify(host: str, page: str, is_referrer: bool) -> int:

@@ -64,7 +64,7 @@ def _plan(
         window=window,
         settings=settings.sessions,
         shards=rounds * workers.count,
-        source_ranks=transaction.db.execute(SOURCE_RANKS).to_arrow_table(),
+        source_ranks=transaction.db.sql(SOURCE_RANKS).to_arrow_table(),
         scratch=transaction.scratch,
         memory_mb=memory_mb,
     )
