@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._agm.canonical import canonical_codes
-from miners._agm.codes import code_length, find_codes, flip_all, keys_of, select_vertices
-from miners._agm.runs import expand_runs, spans_of
+from miners._agm.codes import find_codes, flip_all, keys_of, select_vertices
+from miners._agm.runs import cut_by_cost, expand_runs
+from miners._agm.sieve import connected_without, passes, sieve_of
 from miners._graphs import Int32s, Int64s, offsets_of
-from miners._kernel import kernel
 
-CELLS_A_TASK = 500_000
+CELLS_A_TASK = 1_000_000
 
 
 class Frontier(NamedTuple):
@@ -27,11 +27,12 @@ class Frontier(NamedTuple):
     parents: Int64s
     columns: Int32s
     column_offsets: Int64s
+    sieve: np.ndarray
 
     @classmethod
     def of_items(cls, items: Int32s) -> "Frontier":
-        nothing = np.empty((0, 1), np.int32)
-        return cls(1, keys_of(items), items, np.zeros(len(items), int), nothing, offsets_of([0]))
+        parents, columns = np.zeros(len(items), np.int64), np.empty((0, 1), np.int32)
+        return cls(1, keys_of(items), items, parents, columns, offsets_of([0]), sieve_of(items, 1))
 
 
 class Joints(NamedTuple):
@@ -66,27 +67,36 @@ class Candidates(NamedTuple):
 
 def join_spans(frontier: Frontier) -> list[tuple[int, int]]:
     siblings = np.diff(frontier.column_offsets)[frontier.parents]
-    return spans_of((siblings + 16) * (frontier.size + 1) ** 2, CELLS_A_TASK)
+    return cut_by_cost((siblings + 16) * (frontier.size + 1) ** 2, CELLS_A_TASK)
 
 
 def join_span(shared: tuple[Frontier, Joints], span: tuple[int, int]) -> Candidates:
     frontier, joints = shared
     size = frontier.size + 1
     parents, columns = _extensions(frontier, joints, np.arange(*span))
-    codes = canonical_codes(np.hstack([frontier.matrices[parents], columns]), size)
+    matrices = np.hstack([frontier.matrices.take(parents, axis=0), columns])
+    likely = passes(matrices, size, frontier.sieve, joints.connected)
+    parents, columns = parents[likely], columns[likely]
+    codes = canonical_codes(matrices[likely], size)
     _, firsts, products = np.unique(keys_of(codes), return_index=True, return_inverse=True)
-    alive, subpatterns = np.arange(len(firsts)), np.full((len(firsts), size), -1)
-    for vertex in range(size):
-        rest = select_vertices(codes[firsts[alive]], size, np.delete(np.arange(size), vertex))
-        matters = _are_connected(rest, size - 1) if joints.connected else np.ones(len(rest), bool)
-        found = find_codes(frontier.keys, canonical_codes(rest[matters], size - 1))
-        subpatterns[alive[matters], vertex] = found
-        alive = alive[~matters | (subpatterns[alive, vertex] >= 0)]
+    subpatterns, alive = _find_subpatterns(codes[firsts], frontier, joints.connected)
     products = _renumbered(products, alive, len(firsts))
     ways = products >= 0
     return Candidates(
         codes[firsts[alive]], subpatterns[alive], parents[ways], columns[ways], products[ways]
     )
+
+
+def _find_subpatterns(codes: Int32s, frontier: Frontier, connected: bool) -> tuple[Int64s, Int64s]:
+    """Also gives the numbers of the graphs that have all those that matter."""
+    size = frontier.size + 1
+    subpatterns, complete = np.full((len(codes), size), -1), np.ones(len(codes), bool)
+    for vertex in range(size):
+        rows = complete & connected_without(codes, size, vertex) if connected else complete.copy()
+        rest = select_vertices(codes[rows], size, np.delete(np.arange(size), vertex))
+        found = find_codes(frontier.keys, canonical_codes(rest, size - 1))
+        subpatterns[rows, vertex], complete[rows] = found, found >= 0
+    return subpatterns, np.flatnonzero(complete)
 
 
 def merge_candidates(parts: Iterable[Candidates]) -> Candidates:
@@ -116,6 +126,7 @@ def advance(frontier: Frontier, candidates: Candidates, frequent: Int64s) -> Fro
         column_offsets=offsets_of(
             np.bincount(candidates.parents[ways], minlength=len(frontier.keys))
         ),
+        sieve=sieve_of(candidates.codes[frequent], frontier.size + 1),
     )
 
 
@@ -144,25 +155,3 @@ def _renumbered(numbers: Int64s, kept: Int64s, count: int) -> Int64s:
     places = np.full(count, -1)
     places[kept] = np.arange(len(kept))
     return places[numbers]
-
-
-def _are_connected(codes: Int32s, size: int) -> np.ndarray:
-    flags = np.empty(len(codes), bool)
-    _flag_connected(codes, np.empty(size, np.int64), flags)
-    return flags
-
-
-@kernel
-def _flag_connected(codes: Int32s, components: Int64s, flags: np.ndarray) -> None:
-    for row in range(len(codes)):
-        count = len(components)
-        for vertex in range(len(components)):
-            components[vertex] = vertex
-            for earlier in range(vertex):
-                merged = components[earlier]
-                if codes[row, code_length(vertex) + 1 + earlier] and merged != vertex:
-                    count -= 1
-                    for other in range(vertex):
-                        if components[other] == merged:
-                            components[other] = vertex
-        flags[row] = count == 1

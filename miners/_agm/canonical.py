@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import code_length, flipped
+from miners._agm.codes import code_length, flipped, scrambled
 from miners._graphs import Int32s, Int64s
-from miners._kernel import inline_kernel, kernel
+from miners._search._lean import lean_helper, lean_inline, lean_kernel
 
 FIRST, BEST, CURRENT = range(3)
-_SCRAMBLER = 0x5851F42D4C957F2D
 
 
 class Labeller(NamedTuple):
@@ -52,7 +51,7 @@ def canonical_codes(codes: Int32s, size: int) -> Int32s:
     return result
 
 
-@kernel
+@lean_kernel
 def _rewrite_all(labeller: Labeller, codes: Int32s) -> None:
     for row in range(len(codes)):
         canonicalise(labeller, codes[row])
@@ -60,7 +59,7 @@ def _rewrite_all(labeller: Labeller, codes: Int32s) -> None:
             codes[row, cell] = labeller.codes[BEST, cell]
 
 
-@kernel
+@lean_helper
 def canonicalise(labeller: Labeller, code: Int32s) -> None:
     colours, paths = labeller.colours, labeller.paths
     size = len(labeller.matrix)
@@ -84,7 +83,7 @@ def canonicalise(labeller: Labeller, code: Int32s) -> None:
         _refine(labeller, depth)
 
 
-@inline_kernel
+@lean_inline
 def _load(labeller: Labeller, code: Int32s) -> None:
     matrix, size = labeller.matrix, len(labeller.matrix)
     for vertex in range(size):
@@ -101,7 +100,7 @@ def _load(labeller: Labeller, code: Int32s) -> None:
         labeller.colours[0, vertex] = rarer
 
 
-@kernel
+@lean_helper
 def _refine(labeller: Labeller, depth: int) -> None:
     """Split colours until none splits, and note the first that is still shared (else the size)."""
     colours, size = labeller.colours[depth], len(labeller.matrix)
@@ -116,8 +115,8 @@ def _refine(labeller: Labeller, depth: int) -> None:
         for vertex in range(size):
             signature = 0
             for other in range(size if refined[colours[vertex]] > 1 else 0):
-                mixed = (labeller.matrix[vertex, other] * size + colours[other] + 1) * _SCRAMBLER
-                signature += (mixed ^ mixed >> 29) * (other != vertex)
+                mixed = scrambled(labeller.matrix[vertex, other] * size + colours[other] + 1)
+                signature += mixed * (other != vertex)
             signatures[vertex] = colours[vertex] << 40 | signature >> 12 & (1 << 40) - 1
         for vertex in range(size):
             if refined[colours[vertex]] > 1:
@@ -130,7 +129,7 @@ def _refine(labeller: Labeller, depth: int) -> None:
     labeller.paths[CURRENT, depth] = -1
 
 
-@inline_kernel
+@lean_inline
 def _next_to_try(labeller: Labeller, depth: int) -> int:
     """The next tied vertex that is not simply interchangeable with the first, else the size."""
     size, first = len(labeller.matrix), -1
@@ -145,7 +144,7 @@ def _next_to_try(labeller: Labeller, depth: int) -> int:
     return size
 
 
-@inline_kernel
+@lean_inline
 def _visit_leaf(labeller: Labeller, depth: int, is_first: bool) -> int:
     """Gives the depth to go on at. A code seen before means that its whole branch was, too."""
     codes, paths = labeller.codes, labeller.paths
@@ -165,7 +164,7 @@ def _visit_leaf(labeller: Labeller, depth: int, is_first: bool) -> int:
     return depth - 1
 
 
-@inline_kernel
+@lean_inline
 def _write_code(matrix: Int64s, positions: Int64s, code: Int32s) -> None:
     for vertex in range(len(matrix)):
         column = code_length(positions[vertex])
@@ -175,7 +174,7 @@ def _write_code(matrix: Int64s, positions: Int64s, code: Int32s) -> None:
                 code[column + 1 + positions[other]] = matrix[other, vertex]
 
 
-@inline_kernel
+@lean_inline
 def _compare(codes: Int32s, kept: int) -> int:
     for cell in range(codes.shape[1]):
         if codes[CURRENT, cell] != codes[kept, cell]:
@@ -183,7 +182,7 @@ def _compare(codes: Int32s, kept: int) -> int:
     return 0
 
 
-@inline_kernel
+@lean_inline
 def _shared_steps(paths: Int64s, one: int, other: int, most: int) -> int:
     steps = 0
     while steps < most and paths[one, steps] == paths[other, steps]:
@@ -191,7 +190,7 @@ def _shared_steps(paths: Int64s, one: int, other: int, most: int) -> int:
     return steps
 
 
-@inline_kernel
+@lean_inline
 def _are_twins(matrix: Int64s, one: int, other: int) -> bool:
     for third in range(len(matrix)):
         if third != one and third != other and matrix[one, third] != matrix[other, third]:

@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._graphs import Int32s, Int64s
-from miners._kernel import inline_kernel
+from miners._search._lean import lean_inline
 
 BUNDLE_BITS = 15
 BUNDLE_MASK = (1 << BUNDLE_BITS) - 1
+SCRAMBLER = 0x5851F42D4C957F2D
 
 
 class Patterns(NamedTuple):
@@ -33,16 +34,23 @@ class Patterns(NamedTuple):
         return self if frequent.all() else self.take(frequent)
 
 
-@inline_kernel
+@lean_inline
 def code_length(size: int) -> int:
     """Also where the column of vertex number `size` starts."""
     return size * (size + 1) // 2
 
 
-@inline_kernel
+@lean_inline
 def flipped(state: int) -> int:
     """The same pair of vertices, seen from the other one."""
     return (state & BUNDLE_MASK) << BUNDLE_BITS | state >> BUNDLE_BITS
+
+
+@lean_inline
+def scrambled(number: int) -> int:
+    """A hash, whose low bits depend on all of the number's."""
+    product = number * SCRAMBLER
+    return product ^ product >> 32
 
 
 def column_starts(size: int) -> Int64s:

@@ -7,8 +7,8 @@ import numpy as np
 from miners._agm.codes import flip_all, flipped
 from miners._agm.rows import Rows
 from miners._graphs import Int32s, Int64s, offsets_of
-from miners._kernel import inline_kernel, kernel
 from miners._search._bits import popcount
+from miners._search._lean import lean_inline, lean_kernel
 
 
 class Hosts(NamedTuple):
@@ -51,7 +51,7 @@ def build_hosts(rows: Rows, frequent_states: Int64s) -> Hosts:
     return hosts
 
 
-@kernel
+@lean_kernel
 def _fill_masks(rows: Rows, hosts: Hosts) -> None:
     for graph in range(len(rows.weights)):
         first, size = rows.offsets[graph], rows.offsets[graph + 1] - rows.offsets[graph]
@@ -72,7 +72,7 @@ def _fill_masks(rows: Rows, hosts: Hosts) -> None:
                     one, other, state = other, one, flipped(state)
 
 
-@inline_kernel
+@lean_inline
 def state_number(states: Int64s, state: int) -> int:
     """The place of the last of `states` that is not above `state`."""
     low, high = 0, len(states)
@@ -82,12 +82,12 @@ def state_number(states: Int64s, state: int) -> int:
     return low
 
 
-@inline_kernel
+@lean_inline
 def _bit(vertex: int) -> np.uint64:
     return np.uint64(1) << np.uint64(vertex & 63)
 
 
-@inline_kernel
+@lean_inline
 def count_in_graph(hosts: Hosts, matcher: Matcher, graph: int) -> int:
     """How many vertex sets induce the pattern; at most 1 unless all are to be counted."""
     words = (hosts.offsets[graph + 1] - hosts.offsets[graph] + 63) >> 6
@@ -97,7 +97,7 @@ def count_in_graph(hosts: Hosts, matcher: Matcher, graph: int) -> int:
     return _backtrack(hosts, matcher, graph, words)
 
 
-@inline_kernel
+@lean_inline
 def _backtrack(hosts: Hosts, matcher: Matcher, graph: int, words: int) -> int:
     options, order, size = matcher.options, matcher.order, len(matcher.order)
     _offer_items(hosts, matcher, graph, words)
@@ -121,7 +121,7 @@ def _backtrack(hosts: Hosts, matcher: Matcher, graph: int, words: int) -> int:
     return found
 
 
-@inline_kernel
+@lean_inline
 def _offer_items(hosts: Hosts, matcher: Matcher, graph: int, words: int) -> None:
     first, end = hosts.offsets[graph], hosts.offsets[graph + 1]
     for vertex in range(len(matcher.order)):
@@ -136,7 +136,7 @@ def _offer_items(hosts: Hosts, matcher: Matcher, graph: int, words: int) -> None
             entry -= 1
 
 
-@inline_kernel
+@lean_inline
 def _narrow(hosts: Hosts, matcher: Matcher, start: int, depth: int, place: int, words: int) -> bool:
     """Put the vertex at `depth` on `place`. If that leaves room for all, the tightest is next."""
     options, order = matcher.options, matcher.order

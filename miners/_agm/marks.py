@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from miners._agm.codes import SCRAMBLER
 from miners._agm.rows import EDGES_A_TASK, Rows
-from miners._agm.runs import spans_of
+from miners._agm.runs import cut_by_cost
 from miners._graphs import Int32s, Int64s, offsets_of
-from miners._kernel import kernel
+from miners._search._lean import lean_kernel
 from miners._workers import Threads
-
-_SCRAMBLER = 0x5851F42D4C957F2D
 
 
 class PairList(NamedTuple):
@@ -63,7 +62,7 @@ def mark_rows(rows: Rows, pairs: PairList, threads: Threads) -> Marks:
     starts[graphs] = first_entries + rows.link_starts[first_entries]
     numbers = np.empty(len(rows.items) + len(rows.link_states), np.uint32)
     marks = Marks(numbers, starts, np.empty(len(rows.items), np.int64))
-    spans = spans_of(np.diff(starts[graphs], append=len(numbers)), EDGES_A_TASK)
+    spans = cut_by_cost(np.diff(starts[graphs], append=len(numbers)), EDGES_A_TASK)
     list(threads.map(_mark_graphs, (rows, finder, marks), (graphs[a:b] for a, b in spans)))
     return marks
 
@@ -73,7 +72,7 @@ def _pair_finder(pairs: PairList) -> _PairFinder:
     keys = np.repeat(np.arange(item_count), np.diff(pairs.offsets)) * item_count + pairs.others
     waiting = np.flatnonzero(np.diff(keys, prepend=-1))
     slots = np.full(1 << (8 * len(waiting)).bit_length(), -1, np.int32)
-    wanted = keys[waiting] * _SCRAMBLER >> 32
+    wanted = keys[waiting] * SCRAMBLER >> 32
     while len(waiting):
         wanted &= len(slots) - 1
         free = slots[wanted] < 0
@@ -84,7 +83,7 @@ def _pair_finder(pairs: PairList) -> _PairFinder:
     return _PairFinder(np.append(keys, -1), slots, pairs.states, item_count)
 
 
-@kernel
+@lean_kernel
 def _mark_graphs(shared: tuple[Rows, _PairFinder, Marks], graphs: Int64s) -> None:
     rows, finder, marks = shared
     slot_mask = len(finder.slots) - 1
@@ -96,7 +95,7 @@ def _mark_graphs(shared: tuple[Rows, _PairFinder, Marks], graphs: Int64s) -> Non
             base = rows.items[entry] * finder.item_count
             for link in range(rows.link_starts[entry], rows.link_ends[entry]):
                 key = base + rows.items[first_entry + rows.link_places[link]]
-                slot = key * _SCRAMBLER >> 32 & slot_mask
+                slot = key * SCRAMBLER >> 32 & slot_mask
                 while finder.slots[slot] >= 0 and finder.keys[finder.slots[slot]] != key:
                     slot = slot + 1 & slot_mask
                 pair, chosen = np.int64(finder.slots[slot]), -1

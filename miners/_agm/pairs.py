@@ -7,10 +7,10 @@ import numpy as np
 
 from miners._agm.codes import flipped
 from miners._agm.rows import Rows
-from miners._agm.runs import spans_of
+from miners._agm.runs import cut_by_cost
 from miners._agm.search import Request, Search
 from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel
+from miners._search._lean import lean_kernel
 
 # A task takes a run of items. Long runs read the rows in order, but need a large table.
 HOLDERS_A_TASK = 50_000
@@ -42,7 +42,7 @@ def count_pairs(rows: Rows, search: Search) -> Iterator[Int64s]:
     holder_counts = np.diff(rows.holder_offsets)
     holders_a_task = max(HOLDERS_A_TASK, len(rows.holders) // 32)
     costs = np.maximum(holder_counts / holders_a_task, np.arange(len(holder_counts)) / TABLE_SIZE)
-    for pairs in search.workers.map(_count_span, (rows, search.request), spans_of(costs, 1)):
+    for pairs in search.workers.map(_count_span, (rows, search.request), cut_by_cost(costs, 1)):
         if search.stopped:
             return
         yield pairs
@@ -75,7 +75,7 @@ def _count_span(shared: tuple[Rows, Request], span: tuple[int, int]) -> Int64s:
     return pairs[np.lexsort((states, keys))]
 
 
-@kernel
+@lean_kernel
 def _tally_entries(rows: Rows, tally: _Tally, entries: Int64s, stop: Int64s) -> int:
     cell_count = 1
     for entry in entries:

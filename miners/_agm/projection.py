@@ -7,7 +7,7 @@ import numpy as np
 from miners._agm.marks import Marks, PairList
 from miners._agm.runs import expand_runs
 from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel
+from miners._search._lean import lean_kernel
 
 
 class Source(NamedTuple):
@@ -94,7 +94,7 @@ def _assign_bits(source: Source, root: int) -> tuple[Int64s, Int64s]:
     return np.concatenate(padded), np.array(shifts, np.int64)
 
 
-@kernel
+@lean_kernel
 def _set_bits(
     marks: np.ndarray,
     spans: Int64s,

@@ -3,9 +3,10 @@
 import numpy as np
 
 from miners._graphs import Int64s
+from miners._search._arrays import spans
 
 
-def spans_of(costs: np.ndarray, cost_a_span: float) -> list[tuple[int, int]]:
+def cut_by_cost(costs: np.ndarray, cost_a_span: float) -> list[tuple[int, int]]:
     """Cut a list into runs of about equal cost."""
     batches = (np.cumsum(costs) - costs) // max(cost_a_span, 1)
     starts = np.flatnonzero(np.diff(batches, prepend=-1)).tolist()
@@ -14,5 +15,4 @@ def spans_of(costs: np.ndarray, cost_a_span: float) -> list[tuple[int, int]]:
 
 def expand_runs(starts: Int64s, ends: Int64s) -> tuple[Int64s, Int64s]:
     """For every number in every run `starts[i]:ends[i]`: that i, and the number."""
-    owners = np.repeat(np.arange(len(starts)), ends - starts)
-    return owners, np.arange(len(owners)) + (ends - np.cumsum(ends - starts))[owners]
+    return np.repeat(np.arange(len(starts)), ends - starts), spans(starts, ends - starts)

@@ -34,33 +34,36 @@ class Harvest:
     def __init__(self, minimum: int, budget: int | None) -> None:
         self.minimum, self.budget, self.count = minimum, budget, 0
         self._parts: dict[int, list[Patterns]] = defaultdict(list)
+        self._supports = np.empty(0, np.int64)
+        self._stored = 0
 
     def add(self, found: Mapping[int, Patterns], minimum: int = 0) -> None:
         """`minimum` is one that is already known to be needed."""
-        self._raise_to(minimum)
+        self.minimum = max(self.minimum, minimum)
+        if self.budget is not None:
+            self._fit([patterns.supports for patterns in found.values()], self.budget)
         for size, patterns in found.items():
             self._parts[size].append(patterns.at_least(self.minimum))
-            self.count += len(self._parts[size][-1].supports)
-        if self.budget is not None and self.count > self.budget:
-            parts = [part.supports for parts in self._parts.values() for part in parts]
-            self._raise_to(minimum_that_fits(np.concatenate(parts), self.budget))
+            self._stored += len(self._parts[size][-1].supports)
+        self.count = self._stored if self.budget is None else len(self._supports)
+        # Those that a rise has left behind are dropped now and then, as that copies the rest.
+        if self._stored > 4 * self.count:
+            kept = {size: [patterns] for size, patterns in self.by_size().items()}
+            self._parts, self._stored = defaultdict(list, kept), self.count
 
     def by_size(self) -> dict[int, Patterns]:
-        joined = {size: join_patterns(parts) for size, parts in sorted(self._parts.items())}
+        joined = {
+            size: join_patterns(part.at_least(self.minimum) for part in parts)
+            for size, parts in sorted(self._parts.items())
+        }
         return {size: patterns for size, patterns in joined.items() if len(patterns.supports)}
 
-    def _raise_to(self, minimum: int) -> None:
-        if minimum > self.minimum:
-            self.minimum = minimum
-            for size, parts in self._parts.items():
-                self._parts[size] = [join_patterns(parts).at_least(minimum)]
-            self.count = sum(len(parts[0].supports) for parts in self._parts.values())
-
-
-def minimum_that_fits(supports: Int64s, budget: int) -> int:
-    """The smallest minimum that leaves at most `budget` of these supports."""
-    excess = len(supports) - budget
-    return int(np.partition(supports, excess - 1)[excess - 1]) + 1 if excess > 0 else 1
+    def _fit(self, new_supports: list[Int64s], budget: int) -> None:
+        supports = np.concatenate([self._supports, *new_supports])
+        if len(supports) > budget:
+            best_left_out = np.partition(supports, -budget - 1)[-budget - 1]
+            self.minimum = max(self.minimum, int(best_left_out) + 1)
+        self._supports = supports[supports >= self.minimum]
 
 
 @dataclass

@@ -10,7 +10,7 @@ from miners._agm.marks import PairList, list_pairs, mark_rows
 from miners._agm.pairs import count_pairs
 from miners._agm.projection import Source, project
 from miners._agm.rows import Database, Rows
-from miners._agm.runs import spans_of
+from miners._agm.runs import cut_by_cost
 from miners._agm.search import Harvest, Request, Search
 from miners._graphs import Int64s
 
@@ -58,7 +58,7 @@ def _collect_larger(rows: Rows, pairs: PairList, search: Search) -> None:
     partners = np.diff(pairs.offsets)
     roots = np.flatnonzero(partners >= 2)
     costs = np.diff(rows.holder_offsets)[roots] * partners[roots].astype(float) ** 2
-    spans = spans_of(costs, max(costs.sum() / MOST_TASKS, LEAST_TASK_COST))
+    spans = cut_by_cost(costs, max(costs.sum() / MOST_TASKS, LEAST_TASK_COST))
     tasks = ((roots[first:end], search.harvest.minimum) for first, end in spans)
     for done, (found, minimum) in enumerate(search.workers.map(_search_roots, shared, tasks), 1):
         search.collect(found, minimum)

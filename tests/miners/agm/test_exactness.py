@@ -87,10 +87,8 @@ def test_the_order_of_graphs_and_vertices_does_not_matter():
 
 def test_graphs_of_more_than_64_vertices():
     result = agm([nx.cycle_graph(150)], 1, max_vertices=3, count_occurrences=True)
-    counts = {
-        (len(p.nodes), len(p.edges)): n for p, n in zip(result, result.occurrences, strict=True)
-    }
-    assert counts == {
+    shapes = [(len(pattern.nodes), len(pattern.edges)) for pattern in result]
+    assert dict(zip(shapes, result.occurrences, strict=True)) == {
         (1, 0): 150,
         (2, 0): 150 * 147 // 2,
         (2, 1): 150,
