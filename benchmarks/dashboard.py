@@ -1,0 +1,125 @@
+"""How long each page of the dashboard takes in a browser, from a click until all is drawn.
+
+    python -m benchmarks.dashboard STORE
+
+Makes a simulated store of a million sessions in STORE, unless one is there. The first round warms
+the dashboard; each later one gives the controls values that they have not had. Exits with 1 if a
+warm median passes a second.
+"""
+
+import argparse
+import statistics
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from playwright.sync_api import Locator, Page
+
+from benchmarks.dashboard_browser import CHROMIUM, chromium, drawn, served
+from benchmarks.dashboard_store import make_store
+from pipeline.store.database import scalar
+from pipeline.store.reading import read_store, store_exists
+
+LIMIT_SECONDS = 1.0
+PERIODS = ("Last 14 days", "Last 7 days", "Last day")
+# Playwright takes a while to aim a click, which is no part of the page's time.
+NOTE_INPUT = """
+for (const type of ['click', 'keydown'])
+  addEventListener(type, () => { window.inputAt = Date.now() / 1000; }, true);
+"""
+
+Step = tuple[str, Callable[[], object]]
+
+
+def steps(page: Page, turn: int) -> Iterator[Step]:
+    def visit(title: str) -> Step:
+        return title, page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click
+
+    def click(name: str, role: str) -> Callable[[], None]:
+        return page.locator(f"[role={role}]").filter(has_text=name).first.click
+
+    def choose(box: Locator, option: str) -> Callable[[], None]:
+        box.get_by_role("combobox").click()
+        return page.get_by_role("option", name=option, exact=True).click
+
+    def nudge(key: str) -> Callable[[], None]:
+        return lambda: control(key).get_by_role("slider").first.press("ArrowRight")
+
+    def enter(key: str, text: str) -> Callable[[], None]:
+        control(key).locator("input").fill(text)
+        return lambda: control(key).locator("input").press("Enter")
+
+    def control(key: str) -> Locator:
+        return page.locator(f".st-key-{key}")
+
+    yield visit("Links to add")
+    yield "  open a link's evidence", control("why-1").locator("label").click
+    yield visit("Patterns")
+    yield "  δ", nudge("delta")
+    yield "  search", enter("search", f"section-{turn + 1}")
+    yield "  another kind", click("Seen together", "radio")
+    yield "  rules", click("Rules", "tab")
+    yield "  what changed", click("What changed", "tab")
+    yield "  gallery", click("Gallery", "tab")
+    yield (
+        "  a pattern's visits",
+        page.get_by_role("button", name="Visits and trend").nth(turn).click,
+    )
+    yield visit("Page explorer")
+    yield "  more steps", nudge("steps")
+    yield visit("Site map")
+    yield "  sections", click("Sections", "radio")
+    yield visit("Data health")
+    yield visit("Overview")
+    yield "  other days", choose(control("period"), PERIODS[turn % len(PERIODS)])
+    yield "  all days", choose(control("period"), "All days")
+
+
+def measure(store: Path, rounds: int) -> dict[str, list[float]]:
+    seconds = defaultdict(list)
+    with served(store) as address, chromium() as browser:
+        page = browser.new_page(viewport={"width": 1400, "height": 900})
+        page.add_init_script(NOTE_INPUT)
+        began = time.time()
+        page.goto(address)
+        print(f"First page of a new server: {drawn(page) - began:.2f} s")
+        for turn in range(rounds + 1):
+            for name, act in steps(page, turn):
+                act()
+                seconds[name].append(drawn(page) - page.evaluate("window.inputAt"))
+                if page.get_by_test_id("stException").count():
+                    sys.exit(f"The page failed at: {name}")
+    return seconds
+
+
+def describe(store: Path) -> None:
+    with read_store(store) as snapshot:
+        of_run = f"WHERE run_id = {snapshot.latest_analysis()}"
+        sessions = scalar(snapshot.db, f"SELECT sessions FROM analyses {of_run}")
+        found = snapshot.db.execute(f"SELECT kind, patterns FROM searches {of_run}").fetchall()
+    print(f"{sessions:,} sessions; patterns:", ", ".join(f"{n:,} {kind}" for kind, n in found))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("store", type=Path)
+    parser.add_argument("--sessions", type=int, default=1_000_000)
+    parser.add_argument("--rounds", type=int, default=3, choices=range(1, 8))
+    arguments = parser.parse_args()
+    if CHROMIUM is None:
+        sys.exit("This benchmark needs Chromium on the PATH.")
+    if not store_exists(arguments.store):
+        make_store(arguments.store, arguments.sessions)
+    describe(arguments.store)
+    seconds = measure(arguments.store.resolve(), arguments.rounds)
+    print(f"{'Seconds':28}{'first':>8}{'warm median':>13}{'warm worst':>12}")
+    medians = {name: statistics.median(times[1:]) for name, times in seconds.items()}
+    for name, times in seconds.items():
+        print(f"{name:28}{times[0]:8.2f}{medians[name]:13.2f}{max(times[1:]):12.2f}")
+    sys.exit(max(medians.values()) > LIMIT_SECONDS)
+
+
+if __name__ == "__main__":
+    main()

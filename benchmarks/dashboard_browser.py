@@ -1,0 +1,98 @@
+"""A dashboard on loopback and a browser that looks at it, for the benchmark and the tests."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+CHECKOUT = Path(__file__).parents[1]
+CHROMIUM = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+# Without these, Chromium itself calls its maker.
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--disable-gpu",
+    "--no-first-run",
+]
+PATIENCE_SECONDS = 180
+# A page is drawn once it has shown no sign of work for this long.
+CALM_MS = 400
+
+DRAWN = """
+([calm, patience]) => new Promise((resolve, reject) => {
+  const began = performance.now();
+  let busyAt = began;
+  const isBusy = () =>
+    !document.querySelector('[data-testid=stApp][data-test-script-state=notRunning] .t-title, '
+      + '[data-testid=stApp][data-test-script-state=notRunning] .t-notice')
+    || document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+    || [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
+         .some(chart => !chart.querySelector('.main-svg'));
+  const changes = new MutationObserver(() => { busyAt = performance.now(); });
+  changes.observe(document.querySelector('[data-testid=stMain]') ?? document.body,
+                  {childList: true, subtree: true});
+  const look = () => {
+    const now = performance.now();
+    if (isBusy()) busyAt = now;
+    if (now - busyAt < calm && now - began < patience) return setTimeout(look, 10);
+    changes.disconnect();
+    if (now - busyAt < calm) reject(new Error('The page never settled'));
+    else resolve(performance.timeOrigin + busyAt);
+  };
+  look();
+})
+"""
+
+
+@contextmanager
+def served(store: Path) -> Iterator[str]:
+    """Runs `streamlit run dashboard` on the store, and gives its address."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [sys.executable, "-m", "streamlit", "run", "dashboard", f"--server.port={port}"]
+    server = subprocess.Popen(
+        [*command, "--server.headless=true"],
+        cwd=CHECKOUT,
+        env=os.environ | {"TRODDEN_STORE": str(store)},
+        stdout=subprocess.DEVNULL,
+    )
+    try:
+        _wait_until_listening(server, port)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.kill()
+        server.wait()
+
+
+def _wait_until_listening(server: subprocess.Popen[bytes], port: int) -> None:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while server.poll() is None and time.monotonic() < deadline:
+        try:
+            socket.create_connection(("127.0.0.1", port)).close()
+        except OSError:
+            time.sleep(0.1)
+        else:
+            return
+    raise RuntimeError("The dashboard did not start.")
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+def drawn(page: Page) -> float:
+    """Waits until the script has ended and every figure is drawn. Gives the time of that."""
+    return float(page.evaluate(DRAWN, [CALM_MS, PATIENCE_SECONDS * 1000])) / 1000

@@ -1,0 +1,98 @@
+"""One advised link: its picture, its evidence, the HTML to paste, and a way to dismiss it."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard.widgets import card, chart, show, spread, table
+from pipeline.advice.dismissals import dismiss
+from pipeline.advice.wording import KINDS, WHY_MISSING, rounded
+from pipeline.errors import TroddenError
+from pipeline.figures.routes import detour_figure
+from pipeline.queries import advice
+from pipeline.queries.patterns import patterns_by_id
+from pipeline.queries.runs import Row
+from pipeline.queries.scope import Scope
+from pipeline.report import phrases
+from pipeline.report.phrases import Tile, shown
+
+SHOWN_PATTERNS = 4
+
+
+def link_card(scope: Scope, link: Row) -> None:
+    rank = link["rank"]
+    with card(f"link-{rank}"):
+        show("link_head", link)
+        chart(detour_figure(link), f"detour-{rank}", "The usual detour, and the new link over it")
+        with spread():
+            st.code(advice.link_html(link["target"]), language="html", wrap_lines=True)
+            is_open = st.toggle("Evidence", key=f"why-{rank}", bind="query-params")
+            link_button("Dismiss", dismiss, scope, link)
+        if "*" in link["source"] + link["target"]:
+            show("note", "A name with * stands for a group of pages: link to the one that fits.")
+        if is_open:
+            _evidence(scope, link)
+
+
+def link_button(
+    label: str, edit: Callable[[Path, str, str], None], scope: Scope, link: Row
+) -> None:
+    """The key names the link, so that a click made as a new run arrives cannot hit another."""
+    ends = link["source"], link["target"]
+    if st.button(label, key=f"{label}-{hash(ends)}"):
+        try:
+            edit(scope.snapshot.folder, *ends)
+        except TroddenError as error:
+            show("notice", str(error), warning=True)
+        else:
+            st.rerun()
+
+
+def _evidence(scope: Scope, link: Row) -> None:
+    rank = link["rank"]
+    low, high = rounded(link["clicks_per_day_low"]), rounded(link["clicks_per_day_high"])
+    tiles = [
+        Tile("Visits", shown(link["sessions"]), note="that the link would have served"),
+        Tile("Visitors", shown(link["visitors"]), note="different ones, in those visits"),
+        Tile("Clicks a day", f"{low}–{high}", note="saved, if they all take the link"),
+        Tile("Together", f"{link['lift']:,.1f}×", note="as often as chance explains"),
+    ]
+    show("tiles", tiles)
+    show(
+        "note",
+        f"{KINDS[link['kind']]} Why it seems missing: {WHY_MISSING[link['missing_by']]}. "
+        f"First advised from the data up to {shown(link['first_seen'])}.",
+    )
+    table(
+        f"detours-{rank}",
+        link["detours"],
+        {"via": "The usual detours, by way of", "sessions": "Visits"},
+        empty="No one way there stands out.",
+    )
+    table(
+        f"examples-{rank}",
+        advice.example_visits(scope, link),
+        {"start": "Example visits", "pages": "Pages, in order"},
+        empty="No example visit was kept.",
+        marked=(link["source"], link["target"]),
+    )
+    _patterns(scope, link)
+
+
+def _patterns(scope: Scope, link: Row) -> None:
+    with spread():
+        for pattern in patterns_by_id(scope, link["pattern_ids"][:SHOWN_PATTERNS]):
+            count, _ = phrases.pattern_count(pattern, scope.run.sessions)
+            st.page_link(
+                "views/patterns.py",
+                label=f"{phrases.KINDS[pattern['kind']].name}: {count} →",
+                query_params={"pattern": pattern["pattern_id"]},
+            )
+    if link["rules"]:
+        rule = link["rules"][0]
+        show(
+            "note",
+            f"The best rule behind it holds in {phrases.percent(rule['confidence'])} of cases, "
+            f"{rule['lift']:,.1f} times what chance explains.",
+        )

@@ -1,0 +1,48 @@
+"""The dashboard's entry point: `streamlit run dashboard`."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from dashboard import frame, welcome
+from dashboard.widgets import show
+from pipeline.errors import TroddenError
+from pipeline.queries.runs import analysed_runs
+from pipeline.report.parts import stylesheet
+from pipeline.store.reading import read_store, store_exists
+
+ASSETS = Path(__file__).with_name("assets")
+PAGES = [
+    st.Page("views/overview.py", title="Overview", default=True),
+    st.Page("views/links.py", title="Links to add"),
+    st.Page("views/patterns.py", title="Patterns"),
+    st.Page("views/explorer.py", title="Page explorer"),
+    st.Page("views/site_map.py", title="Site map"),
+    st.Page("views/health.py", title="Data health"),
+]
+
+
+def main() -> None:
+    page = st.navigation(PAGES, position="top")
+    icon = str(ASSETS / "icon.svg")
+    st.set_page_config(f"{page.title} · Trodden", icon, layout="wide")
+    st.logo(icon)
+    st.html(f"<style>{stylesheet()}{(ASSETS / 'app.css').read_text(encoding='utf-8')}</style>")
+    try:
+        store = welcome.chosen_store()
+        frame.follow(store)
+        if not store_exists(store):
+            welcome.offer_start(store)
+            return
+        # Opened for this one drawing of the page, so that a run can always replace the file.
+        with read_store(store) as snapshot:
+            if runs := analysed_runs(snapshot):
+                with frame.framed(page.title, snapshot, runs):
+                    page.run()
+                return
+        welcome.offer_analysis(store)
+    except TroddenError as error:
+        show("notice", str(error), warning=True)
+
+
+main()

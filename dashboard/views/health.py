@@ -1,0 +1,93 @@
+"""Whether the figures can be trusted: what was read, what was left out, and how it was mined."""
+
+from dashboard.frame import current_scope
+from dashboard.widgets import card, download, open_tab, show, spread, table
+from pipeline.queries import health
+from pipeline.queries.patterns import searches
+from pipeline.queries.scope import Scope
+from pipeline.report.phrases import KINDS, OUTCOMES
+from pipeline.text import counted
+
+
+def lines(scope: Scope) -> None:
+    outcomes = health.line_outcomes(scope)
+    with card("lines"):
+        with spread():
+            note = f"All {counted(scope.run.lines, 'line')} read up to this run, each counted once."
+            show("heading", "Where every line went", note)
+            download("lines", lambda: outcomes)
+        show("bars", outcomes, "outcome", "lines", notes=OUTCOMES)
+    with card("rejects"):
+        show("heading", "Rejected lines", "Only their places are kept, as lines hold addresses.")
+        columns = {"file": "File", "line": "Line", "reason": "Why", "run_id": "Run"}
+        table("rejects", health.rejects(scope), columns, empty="No rejected line is on record.")
+
+
+def bots(scope: Scope) -> None:
+    show("heading", "Crawlers, and what gave them away", f"In all of {scope.window}.")
+    columns = {"name": "Name", "reason": "Why", "visitors": "Addresses", "page_views": "Page views"}
+    kept = scope.run.settings["keep_bots"]
+    empty = "This run counts crawlers as visitors (`keep_bots`)." if kept else "None was found."
+    table("bots", health.bots(scope), columns, empty=empty)
+
+
+def files(scope: Scope) -> None:
+    with card("formats"):
+        show("heading", "Formats")
+        columns = {"format": "Format", "logs": "Logs", "first_time": "From", "last_time": "To"}
+        table("formats", health.formats(scope), columns, empty="No log has been read.")
+    with card("files"):
+        show("heading", "Files", "What each run did with the files that it was given.")
+        columns = {
+            key: key.capitalize() for key in ("file", "format", "status", "lines", "rejected")
+        }
+        empty = "The runs that are kept were given no file."
+        table("files", health.files(scope), columns | {"run_id": "Run"}, empty=empty)
+
+
+def runs(scope: Scope) -> None:
+    columns = {
+        "run_id": "Run",
+        "command": "Command",
+        "finished": f"Finished ({scope.run.zone})",
+        "seconds": "Seconds",
+        "new_lines": "New lines",
+        "sessions": "Visits",
+        "version": "Version",
+    }
+    table("runs", health.runs(scope), columns, empty="")
+
+
+def settings(scope: Scope) -> None:
+    with card("minimums"):
+        note = "A miner that would pass the pattern budget raises its minimum support."
+        show("heading", "Minimums", note)
+        found = [
+            {"name": KINDS[kind].name, "algorithm": KINDS[kind].algorithm} | search
+            for kind, search in searches(scope).items()
+        ]
+        columns = {
+            "name": "Patterns",
+            "algorithm": "Miner",
+            "asked_support": "Minimum asked",
+            "min_support": "Minimum used",
+            "patterns": "Found",
+            "sessions": "Visits searched",
+        }
+        table("minimums", found, columns, empty="Nothing was mined.")
+    with card("settings"):
+        show("heading", "Settings", "As keys of trodden.toml. Changed ones come first.")
+        columns = {key: key.capitalize() for key in ("setting", "value", "changed", "meaning")}
+        table("settings", health.settings_used(scope), columns, empty="")
+
+
+TABS = {"Lines": lines, "Crawlers": bots, "Files": files, "Runs": runs, "Settings": settings}
+scope = current_scope()
+warnings = health.warnings(scope)
+for warning in warnings:
+    show("notice", warning["message"], warning["cure"], warning=True)
+if warnings:
+    download("warnings", lambda: warnings, "Warnings as CSV")
+else:
+    show("notice", "This run has no warnings.")
+TABS[open_tab(*TABS)](scope)

@@ -1,0 +1,112 @@
+"""The mined patterns: a gallery, the rules between them, and what changed."""
+
+import streamlit as st
+
+from dashboard import pattern_controls as controls
+from dashboard.frame import close_pattern, scope_with_visits
+from dashboard.pattern_cards import close_up, gallery
+from dashboard.widgets import TABLE_ROWS, download, first_row, open_tab, show, spread
+from pipeline.queries import patterns
+from pipeline.queries.runs import Row
+from pipeline.queries.scope import Scope
+from pipeline.queries.trends import CHANGES, pattern_changes
+from pipeline.report.phrases import KINDS, pattern_count
+from pipeline.text import counted
+
+CARDS = 8
+RULE_COLUMNS = {
+    "seen": "Visits that saw",
+    "also_seen": "Also saw",
+    "confidence": "How often (confidence)",
+    "lift": "Times chance (lift)",
+    "support": "Visits",
+}
+
+
+def browse(scope: Scope) -> None:
+    wanted = controls.pick_filter(scope, controls.pick_kind(scope))
+    if not (total := patterns.count_patterns(scope, wanted)):
+        show("notice", controls.why_none(scope, wanted))
+        return
+    with spread():
+        note = f"{KINDS[wanted.kind].meaning} Counted over all of {scope.window}."
+        show("heading", counted(total, "pattern"), note)
+        order = controls.pick_order(list(patterns.PATTERN_ORDERS), "order")
+        everything = scope.later(lambda now: patterns.find_patterns(now, wanted, order=order))
+        download("patterns", everything)
+    show("pattern_legend", scope.run.settings["lookahead"])
+    cards = st.container()
+    first = first_row(controls.PAGE_NUMBER, total, CARDS)
+    with cards:
+        found = patterns.find_patterns(scope, wanted, order=order, limit=CARDS, offset=first)
+        gallery(found, lambda pattern: pattern_count(pattern, scope.run.sessions))
+
+
+def rules(scope: Scope) -> None:
+    wanted = controls.pick_filter(scope, "agm")
+    with spread():
+        heading = st.container()
+        order = controls.pick_order(list(patterns.RULE_ORDERS), "rule-order")
+        download(
+            "rules", scope.later(lambda now: patterns.find_rules(now, wanted, order=order).rows)
+        )
+    found = patterns.find_rules(scope, wanted, order=order, limit=TABLE_ROWS)
+    with heading:
+        note = f"What else a visit holds, once it holds some pages. Over all of {scope.window}."
+        show("heading", counted(found.total, "rule"), note)
+    if not found.total:
+        show("notice", "No rule fits. Loosen the filters, or lower `min_confidence` and run again.")
+        return
+    show("table", found.rows, RULE_COLUMNS)
+    if found.total > len(found.rows):
+        show("note", f"The first {len(found.rows)}. The download has all.")
+
+
+def changes(scope: Scope) -> None:
+    wanted = controls.pick_filter(scope, controls.pick_kind(scope))
+    if wanted.kind == "motifs":
+        show("notice", "Site shapes are not counted in visits. Choose another kind of pattern.")
+        return
+    with st.spinner("Counting each pattern day by day. This is done once for a run."):
+        found = pattern_changes(scope, wanted, CARDS)
+    if found is None:
+        show("notice", "It takes two whole days with visits to compare. Choose or add more days.")
+        return
+    with spread():
+        earlier, later = found.comparison
+        note = "Patterns whose share of visits moved by more than chance explains."
+        show("heading", f"{later} against {earlier}", note)
+        download("changes", scope.later(lambda now: all_changes(now, wanted)))
+    for change in CHANGES:
+        if total := found.totals[change]:
+            clearest = f"The clearest {CARDS}." if total > CARDS else ""
+            show("heading", f"{change.capitalize()}: {total:,}", clearest)
+            gallery(found.patterns[change], then_and_now)
+    if quiet := [change for change in CHANGES if not found.totals[change]]:
+        show("notice", f"Nothing here is clearly {' or '.join(quiet)}.")
+
+
+def all_changes(scope: Scope, wanted: patterns.PatternFilter) -> list[Row]:
+    found = pattern_changes(scope, wanted)
+    return [row for rows in found.patterns.values() for row in rows] if found else []
+
+
+def then_and_now(pattern: Row) -> tuple[str, str]:
+    return counted(pattern["later"], "visit"), f"{pattern['earlier']:,} in the period before"
+
+
+def one_pattern(scope: Scope, number: str) -> None:
+    st.button("← All patterns", type="tertiary", on_click=close_pattern)
+    ids = [int(number)] if number.isdecimal() and len(number) < 10 else []
+    if found := patterns.patterns_by_id(scope, ids):
+        close_up(scope, found[0])
+    else:
+        show("notice", "This run has no such pattern. Each run numbers its patterns afresh.")
+
+
+TABS = {"Gallery": browse, "Rules": rules, "What changed": changes}
+scope = scope_with_visits()
+if "pattern" in st.query_params:
+    one_pattern(scope, st.query_params["pattern"])
+else:
+    TABS[open_tab(*TABS)](scope)

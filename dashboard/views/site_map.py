@@ -1,0 +1,43 @@
+"""Pages or sections, the clicks between them, and the advised links on top."""
+
+import streamlit as st
+
+from dashboard.frame import scope_with_visits
+from dashboard.widgets import card, chart, in_url, show, table
+from pipeline.figures.site_map import MOST_ARROWS, site_map_figure
+from pipeline.queries.site_map import Level, site_map
+from pipeline.text import printable
+
+EVERYTHING = "Everything"
+LEVELS: dict[str, Level] = {"Pages": "page", "Sections": "section"}
+LEGEND = {"direct": "clicks: the thicker, the more", "planned": "a link to add, with its rank"}
+
+scope = scope_with_visits()
+columns = st.columns([2, 3, 3, 4], gap="medium")
+level = columns[0].segmented_control(
+    "Show", list(LEVELS), default="Pages", required=True, **in_url("level")
+)
+limit = columns[1].slider("How many of the busiest", 4, 40, 14, **in_url("places"))
+links = columns[2].slider("Advised links", 0, 20, 5, **in_url("advised"))
+site = site_map(scope, LEVELS[level], limit=limit, links=links)
+names = {printable(place["name"]): place["name"] for place in site.places}
+focus = columns[3].selectbox("Clicks to and from", [EVERYTHING, *names], **in_url("focus"))
+
+if not any(place["views"] for place in site.places):
+    show("notice", f"Nobody came in {scope.period}. Choose other days.")
+    st.stop()
+with card("map"):
+    show("legend", LEGEND)
+    chart(site_map_figure(site, names.get(focus)), "map", "The site and the clicks across it")
+    show(
+        "note",
+        f"A dot's size shows its views in {scope.period}. The {MOST_ARROWS} busiest ways at most "
+        f"are drawn. The advised links are from all of {scope.window}.",
+    )
+with st.expander("The same as a table"):
+    table(
+        "site-map",
+        site.clicks,
+        {"source": "From", "target": "To", "clicks": "Clicks"},
+        empty="Nobody clicked from one of these to another. Show more of them, or more days.",
+    )

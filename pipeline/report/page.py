@@ -1,0 +1,57 @@
+"""The report: one HTML file that needs no network, with the dashboard's figures."""
+
+import plotly.graph_objects as go
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from pipeline.figures.routes import detour_figure, pattern_figure
+from pipeline.figures.style import CONFIG
+from pipeline.figures.timeline import timeline_figure
+from pipeline.queries import advice, health
+from pipeline.queries.patterns import PatternFilter, find_patterns
+from pipeline.queries.runs import analysed_runs
+from pipeline.queries.scope import whole_run
+from pipeline.queries.traffic import end_pages, traffic
+from pipeline.report.parts import stylesheet, templates
+from pipeline.report.phrases import KINDS
+from pipeline.store.reading import Snapshot
+
+END_PAGES = 8
+DRAWN_LINKS = 20
+BROKEN_LINKS = 20
+PATTERNS_OF_A_KIND = 4
+
+
+def report_html(snapshot: Snapshot, run_id: int) -> str:
+    scope = whole_run(snapshot, analysed_runs(snapshot)[run_id])
+    return (
+        templates()
+        .get_template("report.html")
+        .render(
+            scope=scope,
+            traffic=traffic(scope),
+            entries=end_pages(scope, "entry", END_PAGES),
+            exits=end_pages(scope, "exit", END_PAGES),
+            links=advice.links_to_add(scope),
+            drawn_links=DRAWN_LINKS,
+            verdict=advice.verdict(scope),
+            backtest=advice.backtest(scope),
+            broken=advice.broken_links(scope),
+            most_broken=BROKEN_LINKS,
+            warnings=health.warnings(scope),
+            patterns={
+                kind: find_patterns(
+                    scope, PatternFilter(kind, min_pages=2), limit=PATTERNS_OF_A_KIND
+                )
+                for kind in KINDS
+            },
+            link_html=advice.link_html,
+            detour_figure=detour_figure,
+            pattern_figure=pattern_figure,
+            timeline_figure=timeline_figure,
+            as_dict=go.Figure.to_dict,
+            config=CONFIG,
+            stylesheet=Markup(stylesheet()),
+            plotly_script=Markup(get_plotlyjs()),
+        )
+    )
