@@ -52,9 +52,11 @@ SELECT client, CASE
     WHEN is_regular AND (views >= 12 AND pages <= 3 AND seconds >= 1200
                          OR views >= 30 AND $people_are_irregular)
         THEN 'clockwork polling'
-    -- A returning person may have every asset cached, but still sends referrers.
+    -- A returning person may have every asset cached, but still sends referrers. Without agents,
+    -- nothing but its appetite tells a crawler from a text browser.
     WHEN $people_fetch_assets AND NOT fetched_assets
-         AND (views >= 40 OR views >= 5 AND $people_send_referrers AND referred_views = 0)
+         AND (views >= if(has_agent, 40, 200)
+              OR views >= 5 AND $people_send_referrers AND referred_views = 0)
         THEN 'no assets'
 END AS reason
 FROM {clients} WHERE reason IS NOT NULL AND address IS DISTINCT FROM $proxy::UBIGINT

@@ -55,7 +55,7 @@ def test_a_fixed_delay_gives_away_a_crawler_that_loads_assets(trodden):
 @pytest.mark.parametrize(
     "lines",
     [
-        people(agent=None) + person(99, views=20, assets=False, agent=None),
+        people(agent=None) + person(99, views=60, assets=False, agent=None),
         people(assets=False) + person(99, views=60, assets=False),
         people() + person(99, views=12, assets=False),
         [*people(), hit(7, 360, "/robots.txt")],
