@@ -5,28 +5,27 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard.widgets import card, chart, show, spread, table
+from dashboard.pattern_cards import gallery
+from dashboard.widgets import card, chart, on_phone, show, spread, table
 from pipeline.advice.dismissals import dismiss
 from pipeline.advice.wording import KINDS, WHY_MISSING, rounded
 from pipeline.errors import TroddenError
 from pipeline.figures.routes import detour_figure
 from pipeline.queries import advice
-from pipeline.queries.patterns import patterns_by_id
+from pipeline.queries.patterns import link_evidence
 from pipeline.queries.runs import Row
 from pipeline.queries.scope import Scope
-from pipeline.report import phrases
 from pipeline.report.phrases import Tile, shown
-
-SHOWN_PATTERNS = 4
 
 
 def link_card(scope: Scope, link: Row) -> None:
     rank = link["rank"]
     with card(f"link-{rank}"):
         show("link_head", link)
-        chart(detour_figure(link), f"detour-{rank}", "The usual detour, and the new link over it")
+        figure = detour_figure(link, narrow=on_phone())
+        chart(figure, f"detour-{rank}", "The usual detour, and the new link over it")
         with spread():
-            st.code(advice.link_html(link["target"]), language="html", wrap_lines=True)
+            st.code(advice.link_html(link["target"]), language=None, wrap_lines=True)
             is_open = st.toggle("Evidence", key=f"why-{rank}", bind="query-params")
             link_button("Dismiss", dismiss, scope, link)
         if "*" in link["source"] + link["target"]:
@@ -81,18 +80,8 @@ def _evidence(scope: Scope, link: Row) -> None:
 
 
 def _patterns(scope: Scope, link: Row) -> None:
-    with spread():
-        for pattern in patterns_by_id(scope, link["pattern_ids"][:SHOWN_PATTERNS]):
-            count, _ = phrases.pattern_count(pattern, scope.run.sessions)
-            st.page_link(
-                "views/patterns.py",
-                label=f"{phrases.KINDS[pattern['kind']].name}: {count} →",
-                query_params={"pattern": pattern["pattern_id"]},
-            )
-    if link["rules"]:
-        rule = link["rules"][0]
-        show(
-            "note",
-            f"The best rule behind it holds in {phrases.percent(rule['confidence'])} of cases, "
-            f"{rule['lift']:,.1f} times what chance explains.",
-        )
+    if found := link_evidence(scope, link):
+        show("text", "What the miners found behind it")
+        gallery(scope, found, f"behind-{link['rank']}")
+        if link["rules"]:
+            show("rule_legend")

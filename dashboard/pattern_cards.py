@@ -1,12 +1,12 @@
 """Patterns as a gallery of drawings, and one pattern close up."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import streamlit as st
 
 from dashboard.pattern_controls import explain
-from dashboard.widgets import TABLE_ROWS, card, chart, download, show, spread
-from pipeline.figures.routes import pattern_figure
+from dashboard.widgets import TABLE_ROWS, card, chart, download, on_phone, show, spread
+from pipeline.figures.routes import needs_whole_row, pattern_figure
 from pipeline.figures.timeline import timeline_figure
 from pipeline.queries.runs import Row
 from pipeline.queries.scope import Scope
@@ -14,37 +14,47 @@ from pipeline.queries.trends import pattern_visits
 from pipeline.report import phrases
 from pipeline.text import counted
 
-MOST_PAGES_IN_HALF = 5
 DESCRIPTION = "A pattern's pages and the moves between them"
 
 
-def gallery(patterns: list[Row], caption: Callable[[Row], tuple[str, str]]) -> None:
+def gallery(
+    scope: Scope,
+    patterns: list[Row],
+    name: str = "pattern",
+    caption: Callable[[Row, int], tuple[str, str]] = phrases.pattern_count,
+) -> None:
+    """Cards are known by their place, so that a new list redraws figures and builds none anew."""
+    place = 0
     for row in _rows_of(patterns):
-        for column, pattern in zip(st.columns(len(row)), row, strict=True):
-            key = f"pattern-{pattern['pattern_id']}"
+        columns = st.columns(1 if needs_whole_row(row[0]) else 2)
+        for column, pattern in zip(columns, row, strict=False):
+            key, place = f"{name}-{place}", place + 1
             with column, card(key, height="stretch"):
                 with spread():
-                    show("pattern_head", *caption(pattern))
+                    show("pattern_head", *caption(pattern, scope.run.sessions))
                     if pattern["kind"] != "motifs":
-                        chosen = {"pattern": pattern["pattern_id"]}
-                        st.button(
-                            "Visits and trend →",
-                            key=f"open-{key}",
-                            type="tertiary",
-                            on_click=st.query_params.update,
-                            args=(chosen,),
-                        )
-                chart(pattern_figure(pattern), key, DESCRIPTION)
+                        _open_link(pattern)
+                chart(pattern_figure(pattern, narrow=on_phone()), key, DESCRIPTION)
 
 
-def _rows_of(patterns: list[Row]) -> Iterator[list[Row]]:
-    """Two to a row, in order; a long pattern has a row to itself."""
-    waiting = list(patterns)
-    while waiting:
-        are_short = all(len(pattern["nodes"]) <= MOST_PAGES_IN_HALF for pattern in waiting[:2])
-        size = 2 if are_short else 1
-        yield waiting[:size]
-        del waiting[:size]
+def _open_link(pattern: Row) -> None:
+    address = {key: st.query_params.get_all(key) for key in st.query_params}
+    address["pattern"] = [str(pattern["pattern_id"])]
+    st.page_link("views/patterns.py", label="Visits and trend →", query_params=address)
+
+
+def _rows_of(patterns: list[Row]) -> list[list[Row]]:
+    """A long pattern has a row to itself, and a short one shares with the next short one."""
+    rows: list[list[Row]] = []
+    half_full: list[Row] = []
+    for pattern in patterns:
+        if needs_whole_row(pattern):
+            rows.append([pattern])
+        elif len(half_full) == 1:
+            half_full.append(pattern)
+        else:
+            rows.append(half_full := [pattern])
+    return rows
 
 
 def close_up(scope: Scope, pattern: Row) -> None:
@@ -53,7 +63,7 @@ def close_up(scope: Scope, pattern: Row) -> None:
             count, remark = phrases.pattern_count(pattern, scope.run.sessions)
             show("heading", count, f"{remark} · in all of {scope.window}")
             explain(scope, pattern["kind"])
-        chart(pattern_figure(pattern), "pattern", DESCRIPTION)
+        chart(pattern_figure(pattern, narrow=on_phone()), "pattern", DESCRIPTION)
         show("pattern_legend", scope.run.settings["lookahead"])
     if pattern["kind"] == "motifs":
         return
@@ -63,7 +73,7 @@ def close_up(scope: Scope, pattern: Row) -> None:
         return
     with card("trend"):
         with spread():
-            show("heading", "Trend", f"{counted(held.total, 'visit')} in {scope.period}")
+            show("heading", "Trend", f"{counted(held.total, 'visit')} {scope.period.when}")
             download("pattern-trend", lambda: held.series)
         chart(timeline_figure(held.series, "sessions", "Visits", 200), "trend", "Visits over time")
     with card("visits"):

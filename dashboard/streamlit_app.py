@@ -24,9 +24,8 @@ PAGES = [
 
 def main() -> None:
     page = st.navigation(PAGES, position="top")
-    icon = str(ASSETS / "icon.svg")
-    st.set_page_config(f"{page.title} · Trodden", icon, layout="wide")
-    st.logo(icon)
+    st.set_page_config(f"{page.title} · Trodden", str(ASSETS / "icon.svg"), layout="wide")
+    st.logo(str(ASSETS / "logo.svg"), size="large")
     st.html(f"<style>{stylesheet()}{(ASSETS / 'app.css').read_text(encoding='utf-8')}</style>")
     try:
         store = welcome.chosen_store()

@@ -20,11 +20,20 @@ from pipeline.queries.runs import Row
 from pipeline.report.parts import part
 
 TABLE_ROWS = 100
+SCROLLING = """<style>
+{box} > div {{ min-width: {width}px }}
+@container (width < {width}px) {{ {box}::after {{ content: "Scroll sideways for the rest" }} }}
+</style>"""
 
 
 def show(name: str, *arguments: Any, **options: Any) -> None:
     """Draw a macro of parts.html."""
     st.html(part(name, *arguments, **options))
+
+
+def on_phone() -> bool:
+    """Streamlit does not tell a page how wide it is; a phone's browser says that it is one."""
+    return "Mobi" in st.context.headers.get("User-Agent", "")
 
 
 def in_url(key: str) -> dict[str, Any]:
@@ -50,7 +59,7 @@ def open_tab(*labels: str) -> str:
 def chart(figure: go.Figure, key: str, description: str) -> None:
     width = figure.layout.meta["min_width"]
     # A label stays as wide on a phone, so the drawing scrolls instead of shrinking.
-    st.html(f"<style>.st-key-scroll-{key} > div {{ min-width: {width}px }}</style>")
+    st.html(SCROLLING.format(box=f".st-key-scroll-{key}", width=width))
     with st.container(key=f"scroll-{key}"):
         st.plotly_chart(figure, theme=None, config=CONFIG, key=f"chart-{key}", alt=description)
 
@@ -63,7 +72,7 @@ def table(
         show("notice", empty)
         return
     show("table", rows[:TABLE_ROWS], columns, marked)
-    with spread():
+    with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
         if len(rows) > TABLE_ROWS:
             show("note", f"The first {TABLE_ROWS} of {len(rows):,} rows. The download has all.")
         download(name, lambda: rows)
@@ -105,5 +114,5 @@ def first_row(key: str, total: int, size: int) -> int:
     pages = math.ceil(total / size)
     if pages <= 1:
         return 0
-    with st.container(horizontal_alignment="center"):
+    with st.container(horizontal=True, horizontal_alignment="center"):
         return (st.pagination(pages, **in_url(key)) - 1) * size

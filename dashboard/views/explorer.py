@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboard.frame import scope_with_visits
-from dashboard.widgets import card, chart, in_url, show, table
+from dashboard.widgets import card, chart, in_url, on_phone, show, table
 from pipeline.figures.sankey import sankey_figure
 from pipeline.queries.flows import Flows, busiest_pages, find_page, page_flows
 from pipeline.queries.scope import Scope
@@ -28,7 +28,11 @@ def pick_page(scope: Scope) -> str | None:
 
 def draw(scope: Scope, page: str, flows: Flows) -> None:
     with card("flows"):
-        show("heading", page, f"Around each visit's first view of it, in {scope.period}")
+        show(
+            "heading",
+            "/ (home)" if page == "/" else page,
+            f"Around each visit's first view of it, {scope.period.when}",
+        )
         show(
             "tiles",
             [
@@ -47,11 +51,11 @@ scope = scope_with_visits()
 page_column, depth_column, width_column = st.columns([2, 1, 1], gap="medium")
 with page_column:
     page = pick_page(scope)
-depth = depth_column.slider("Steps each way", 1, 4, 2, **in_url("steps"))
+depth = depth_column.slider("Steps each way", 1, 4, 1 if on_phone() else 2, **in_url("steps"))
 width = width_column.slider("Pages named at each step", 3, 12, 6, **in_url("named"))
 if page is None:
     show("notice", "No page of this run has that in its address. Pick one from the list.")
 elif (flows := page_flows(scope, page, depth=depth, width=width)).sessions:
     draw(scope, page, flows)
 else:
-    show("notice", f"Nobody saw this page in {scope.period}. Choose other days.")
+    show("notice", f"Nobody saw this page {scope.period.when}. Choose other days.")

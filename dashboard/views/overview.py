@@ -35,7 +35,7 @@ def traffic_over_time(scope: Scope) -> None:
     with card("traffic"):
         show("tiles", phrases.traffic_tiles(counts))
         if not counts.series:
-            show("notice", f"Nobody came in {scope.period}. Choose other days.")
+            show("notice", f"Nobody came {scope.period.when}. Choose other days.")
             return
         plot = st.container()
         with spread():

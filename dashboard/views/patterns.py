@@ -5,22 +5,15 @@ import streamlit as st
 from dashboard import pattern_controls as controls
 from dashboard.frame import close_pattern, scope_with_visits
 from dashboard.pattern_cards import close_up, gallery
-from dashboard.widgets import TABLE_ROWS, download, first_row, open_tab, show, spread
+from dashboard.widgets import download, first_row, open_tab, show, spread
 from pipeline.queries import patterns
 from pipeline.queries.runs import Row
 from pipeline.queries.scope import Scope
 from pipeline.queries.trends import CHANGES, pattern_changes
-from pipeline.report.phrases import KINDS, pattern_count
+from pipeline.report.phrases import KINDS, RULES_METHOD
 from pipeline.text import counted
 
-CARDS = 8
-RULE_COLUMNS = {
-    "seen": "Visits that saw",
-    "also_seen": "Also saw",
-    "confidence": "How often (confidence)",
-    "lift": "Times chance (lift)",
-    "support": "Visits",
-}
+CARDS, CHANGE_CARDS = 8, 4
 
 
 def browse(scope: Scope) -> None:
@@ -39,27 +32,27 @@ def browse(scope: Scope) -> None:
     first = first_row(controls.PAGE_NUMBER, total, CARDS)
     with cards:
         found = patterns.find_patterns(scope, wanted, order=order, limit=CARDS, offset=first)
-        gallery(found, lambda pattern: pattern_count(pattern, scope.run.sessions))
+        gallery(scope, found)
 
 
 def rules(scope: Scope) -> None:
     wanted = controls.pick_filter(scope, "agm")
-    with spread():
-        heading = st.container()
-        order = controls.pick_order(list(patterns.RULE_ORDERS), "rule-order")
-        download(
-            "rules", scope.later(lambda now: patterns.find_rules(now, wanted, order=order).rows)
-        )
-    found = patterns.find_rules(scope, wanted, order=order, limit=TABLE_ROWS)
-    with heading:
-        note = f"What else a visit holds, once it holds some pages. Over all of {scope.window}."
-        show("heading", counted(found.total, "rule"), note)
-    if not found.total:
+    if not (total := patterns.count_rules(scope, wanted)):
         show("notice", "No rule fits. Loosen the filters, or lower `min_confidence` and run again.")
         return
-    show("table", found.rows, RULE_COLUMNS)
-    if found.total > len(found.rows):
-        show("note", f"The first {len(found.rows)}. The download has all.")
+    with spread():
+        note = f"What else visits do, once they have done some things. Over all of {scope.window}."
+        show("heading", counted(total, "rule"), note)
+        order = controls.pick_order(list(patterns.RULE_ORDERS), "rule-order")
+        download("rules", scope.later(lambda now: patterns.find_rules(now, wanted, order=order)))
+    with spread():
+        show("rule_legend")
+        with st.popover("How these are found", type="tertiary"):
+            show("heading", "Association rules between AGM's patterns", RULES_METHOD)
+    cards = st.container()
+    first = first_row(controls.PAGE_NUMBER, total, CARDS)
+    with cards:
+        gallery(scope, patterns.find_rules(scope, wanted, order=order, limit=CARDS, offset=first))
 
 
 def changes(scope: Scope) -> None:
@@ -68,7 +61,7 @@ def changes(scope: Scope) -> None:
         show("notice", "Site shapes are not counted in visits. Choose another kind of pattern.")
         return
     with st.spinner("Counting each pattern day by day. This is done once for a run."):
-        found = pattern_changes(scope, wanted, CARDS)
+        found = pattern_changes(scope, wanted, CHANGE_CARDS)
     if found is None:
         show("notice", "It takes two whole days with visits to compare. Choose or add more days.")
         return
@@ -79,11 +72,13 @@ def changes(scope: Scope) -> None:
         download("changes", scope.later(lambda now: all_changes(now, wanted)))
     for change in CHANGES:
         if total := found.totals[change]:
-            clearest = f"The clearest {CARDS}." if total > CARDS else ""
+            clearest = (
+                f"The clearest {CHANGE_CARDS}; the CSV has all." if total > CHANGE_CARDS else ""
+            )
             show("heading", f"{change.capitalize()}: {total:,}", clearest)
-            gallery(found.patterns[change], then_and_now)
+            gallery(scope, found.patterns[change], change, then_and_now)
     if quiet := [change for change in CHANGES if not found.totals[change]]:
-        show("notice", f"Nothing here is clearly {' or '.join(quiet)}.")
+        show("notice", f"No pattern here has clearly changed in these ways: {', '.join(quiet)}.")
 
 
 def all_changes(scope: Scope, wanted: patterns.PatternFilter) -> list[Row]:
@@ -91,7 +86,7 @@ def all_changes(scope: Scope, wanted: patterns.PatternFilter) -> list[Row]:
     return [row for rows in found.patterns.values() for row in rows] if found else []
 
 
-def then_and_now(pattern: Row) -> tuple[str, str]:
+def then_and_now(pattern: Row, _sessions: int) -> tuple[str, str]:
     return counted(pattern["later"], "visit"), f"{pattern['earlier']:,} in the period before"
 
 

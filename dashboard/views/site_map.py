@@ -4,7 +4,7 @@ import streamlit as st
 
 from dashboard.frame import scope_with_visits
 from dashboard.widgets import card, chart, in_url, show, table
-from pipeline.figures.site_map import MOST_ARROWS, site_map_figure
+from pipeline.figures.site_map import site_map_figure
 from pipeline.queries.site_map import Level, site_map
 from pipeline.text import printable
 
@@ -24,15 +24,15 @@ names = {printable(place["name"]): place["name"] for place in site.places}
 focus = columns[3].selectbox("Clicks to and from", [EVERYTHING, *names], **in_url("focus"))
 
 if not any(place["views"] for place in site.places):
-    show("notice", f"Nobody came in {scope.period}. Choose other days.")
+    show("notice", f"Nobody came {scope.period.when}. Choose other days.")
     st.stop()
 with card("map"):
     show("legend", LEGEND)
     chart(site_map_figure(site, names.get(focus)), "map", "The site and the clicks across it")
     show(
         "note",
-        f"A dot's size shows its views in {scope.period}. The {MOST_ARROWS} busiest ways at most "
-        f"are drawn. The advised links are from all of {scope.window}.",
+        f"Dots show views and arrows the busiest ways between them, {scope.period.when}. "
+        f"The advised links are from all of {scope.window}.",
     )
 with st.expander("The same as a table"):
     table(

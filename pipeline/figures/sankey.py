@@ -6,12 +6,14 @@ import plotly.graph_objects as go
 
 from pipeline.figures.style import BLUE, GREY, ORANGE, faded, figure, in_full, shortened
 from pipeline.queries.flows import ARRIVED, LEFT, OTHER, Flows
+from pipeline.text import counted
 
 Stop = tuple[int, str]  # a step and a page
 
 NOT_PAGES = {OTHER: 1, ARRIVED: 2, LEFT: 2}  # with their order at the foot of a column
 HEIGHT, HEADING, GAP = 540, 34, 22
-COLUMN_PIXELS, ROW_LETTERS = 170, 128
+LETTER_PIXELS, ROW_LETTERS, COUNT_LETTERS = 6.3, 125, 8
+ABOVE = {"yanchor": "bottom", "xshift": -8, "yshift": 10}
 
 
 def sankey_figure(flows: Flows) -> go.Figure:
@@ -20,25 +22,39 @@ def sankey_figure(flows: Flows) -> go.Figure:
     number = {stop: place for place, stop in enumerate(stops)}
     steps = sorted({step for step, _ in stops})
     across = {step: 0.005 + 0.99 * place / (len(steps) - 1) for place, step in enumerate(steps)}
-    letters = min(ROW_LETTERS // len(steps), 36)
-    moves = flows.moves
+    letters = max(min(ROW_LETTERS // len(steps), 36), 18)
+    labels = {stop: f"{shortened(stop[1], letters)}  <b>{sizes[stop]:,}</b>" for stop in stops}
+    heights = dict(zip(stops, _heights(stops, sizes, flows.sessions), strict=True))
+    # Plotly would put the last column's labels on its left, on top of the column before.
+    notes = [_note(labels[stop], 1, 1 - heights[stop]) for stop in stops if stop[0] == steps[-1]]
+    notes += [_note(_heading(step), across[step], 1) | ABOVE for step in steps]
+    # In this order, the bands leave and reach each stop without crossing one another.
+    moves = sorted(
+        flows.moves,
+        key=lambda move: (
+            number[move["step"], move["source"]],
+            number[move["step"] + 1, move["target"]],
+        ),
+    )
     trace = {
         "type": "sankey",
         "arrangement": "fixed",
         "valueformat": ",d",
         "textfont": {"size": 13, "shadow": "none"},
         "node": {
-            "label": [shortened(page, letters) for _, page in stops],
+            "label": [labels[stop] if stop[0] < steps[-1] else "" for stop in stops],
             "customdata": [in_full(page) for _, page in stops],
             "hovertemplate": "%{customdata}<br>%{value} visits<extra></extra>",
             "color": [_colour(stop) for stop in stops],
             "x": [across[step] for step, _ in stops],
-            "y": _heights(stops, sizes, flows.sessions),
+            "y": list(heights.values()),
+            "sort": "input",
             "pad": GAP,
             "thickness": 12,
             "line": {"width": 0},
         },
         "link": {
+            "sort": "input",
             "source": [number[move["step"], move["source"]] for move in moves],
             "target": [number[move["step"] + 1, move["target"]] for move in moves],
             "value": [move["sessions"] for move in moves],
@@ -55,9 +71,9 @@ def sankey_figure(flows: Flows) -> go.Figure:
     return figure(
         [trace],
         height=HEIGHT + HEADING + GAP,
-        min_width=COLUMN_PIXELS * len(steps),
-        margin={"l": 4, "r": 4, "t": HEADING, "b": GAP},
-        annotations=[_heading(step, across[step]) for step in steps],
+        min_width=LETTER_PIXELS * (letters + COUNT_LETTERS) * len(steps),
+        margin={"l": 8, "r": LETTER_PIXELS * (letters + COUNT_LETTERS), "t": HEADING, "b": GAP},
+        annotations=notes,
     )
 
 
@@ -89,16 +105,11 @@ def _colour(stop: Stop) -> str:
     return ORANGE if stop[0] == 0 else GREY if stop[1] in NOT_PAGES else BLUE
 
 
-def _heading(step: int, across: float) -> dict[str, object]:
-    distance = f"{abs(step)} step{'s' * (abs(step) > 1)} {'before' if step < 0 else 'after'}"
-    return {
-        "text": f"<b>{distance if step else 'This page'}</b>",
-        "x": across,
-        "y": 1,
-        "xref": "paper",
-        "yref": "paper",
-        "xanchor": "left" if across < 0.1 else "right" if across > 0.9 else "center",
-        "yanchor": "bottom",
-        "yshift": 10,
-        "showarrow": False,
-    }
+def _heading(step: int) -> str:
+    distance = f"{counted(abs(step), 'step')} {'before' if step < 0 else 'after'}"
+    return f"<b>{distance if step else 'This page'}</b>"
+
+
+def _note(text: str, across: float, up: float) -> dict[str, object]:
+    place = {"x": across, "y": up, "xref": "paper", "yref": "paper", "xshift": 4}
+    return {"text": text, "xanchor": "left", "yanchor": "middle", "showarrow": False} | place

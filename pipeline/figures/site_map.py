@@ -22,10 +22,12 @@ from pipeline.figures.style import (
 from pipeline.queries.runs import Row
 from pipeline.queries.site_map import SiteMap
 
-MOST_ARROWS = 60
+MOST_ARROWS = 40
+# Of the busiest way's clicks. Fainter ways would only fog the picture.
+LEAST_SHARE = 0.01
 WIDTHS = 6
 LABEL_LETTERS = 34
-ROW_PIXELS = 40
+ROW_PIXELS = 46
 
 
 def site_map_figure(site: SiteMap, focus: str | None = None) -> go.Figure:
@@ -38,12 +40,13 @@ def site_map_figure(site: SiteMap, focus: str | None = None) -> go.Figure:
         for row in site.clicks
         if row["source"] != row["target"] and focus in (None, row["source"], row["target"])
     ]
+    clicks = [row for row in clicks if row["clicks"] >= LEAST_SHARE * clicks[0]["clicks"]]
     traces = _clicks(clicks[:MOST_ARROWS], spots) + _advised(site.advised, spots)
     return figure(
         [*traces, _places(site.places, spots)],
-        height=max(380, ROW_PIXELS * math.ceil(len(spots) / 2) + 90),
-        min_width=860,
-        xaxis=HIDDEN_AXIS | {"range": [-2.15, 2.15]},
+        height=max(500, ROW_PIXELS * math.ceil(len(spots) / 2) + 90),
+        min_width=920,
+        xaxis=HIDDEN_AXIS | {"range": [-1.95, 1.95]},
         yaxis=HIDDEN_AXIS | {"range": [-1.08, 1.08]},
     )
 
@@ -63,7 +66,7 @@ def _across(start: Point, end: Point) -> list[Point]:
     if start == end:
         inward = (start[0] * 0.55, start[1] * 0.55)
         return curve((start[0], start[1] + 0.04), inward, (end[0], end[1] - 0.04))
-    pull = 0.5 - 0.3 * min(math.dist(start, end), 1.3)
+    pull = 0.44 - 0.36 * min(math.dist(start, end), 1)
     control = (
         (start[0] + end[0]) * pull + 0.09 * (end[1] - start[1]),
         (start[1] + end[1]) * pull - 0.09 * (end[0] - start[0]),
@@ -76,7 +79,7 @@ def _clicks(clicks: list[Row], spots: dict[str, Point]) -> list[Trace]:
     middles = []
     for row in clicks:
         way = _across(spots[row["source"]], spots[row["target"]])
-        by_width[math.ceil(WIDTHS * (row["clicks"] / clicks[0]["clicks"]) ** 0.7)].append(way)
+        by_width[math.ceil(WIDTHS * (row["clicks"] / clicks[0]["clicks"]) ** 0.9)].append(way)
         middles.append(way[CURVE_POINTS * 2 // 3])
     traces = [
         arrows(

@@ -54,9 +54,14 @@ def as_text(text: str) -> str:
     return escape(printable(text), quote=False)
 
 
+def _named(page: str) -> str:
+    """A lone slash is easily missed."""
+    return "/ (home)" if page == "/" else printable(page)
+
+
 def shortened(page: str, width: int) -> str:
     """One line of a label. The end of an address says the most, so the start gives way."""
-    name = printable(page)
+    name = _named(page)
     if len(name) > width:
         tail = name[1 - width :]
         name = "…" + (tail[tail.index("/") :] if "/" in tail[: width // 2] else tail)
@@ -66,7 +71,7 @@ def shortened(page: str, width: int) -> str:
 def wrapped(page: str, width: int, most_lines: int) -> list[str]:
     """Lines of a label, broken at slashes and dashes. Past `most_lines`, the middle gives way."""
     lines = [""]
-    for segment in re.split(r"(?<=.)(?=/)", printable(page)):
+    for segment in re.split(r"(?<=.)(?=/)", _named(page)):
         words = [segment] if len(segment) <= width else re.split(r"(?<=[-_ &])|(?=[.?])", segment)
         for word in words:
             for start in range(0, len(word), width):

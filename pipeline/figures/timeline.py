@@ -17,6 +17,7 @@ def timeline_figure(series: list[Row], measure: str, name: str, height: int = 26
         "mode": "lines+markers" if len(series) <= MOST_MARKERS else "lines",
         "line": {"color": BLUE, "width": 2.4},
         "marker": {"size": 6},
+        "cliponaxis": False,
         "fill": "tozeroy",
         "fillcolor": faded(BLUE, 0.12),
     }

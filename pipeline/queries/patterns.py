@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from pipeline.queries.runs import Row
 from pipeline.queries.scope import Scope
 
 PATTERN_ORDERS = {
-    "Most travelled": "support * (len(nodes) - 1) DESC, support DESC, len(edges) DESC",
+    "Long and busy": "support * (len(nodes) - 1) ** 2 DESC, support DESC, len(edges) DESC",
     "Most frequent": "support DESC, len(nodes) DESC",
     "Longest": "len(nodes) DESC, support DESC",
 }
@@ -30,20 +30,27 @@ WITH matching AS (
            OR supergraph_support * $whole < $kept * support)
 )
 """
-RULES = """
+RANKED_RULES = """
 , ranked AS (
     SELECT *, row_number() OVER (ORDER BY {order}, pattern_id, body_id, head_id) AS place
     FROM rules SEMI JOIN matching USING (pattern_id) WHERE run_id = $run
-    ORDER BY place LIMIT $limit
-), of_run AS (FROM patterns WHERE run_id = $run AND kind = 'agm')
-SELECT body.nodes AS seen,
-       list_filter(whole.nodes, lambda page: NOT list_contains(body.nodes, page)) AS also_seen,
-       ranked.support, confidence, lift, ranked.pattern_id, whole.nodes, whole.edges
+    ORDER BY place LIMIT $limit OFFSET $skip
+)"""
+RULE_ROWS = """
+, of_run AS (FROM patterns WHERE run_id = $run AND kind = 'agm')
+SELECT body.nodes AS given,
+       list_filter(whole.nodes, lambda page: NOT list_contains(body.nodes, page)) AS adds,
+       ranked.support, confidence, lift, ranked.pattern_id, whole.kind, whole.nodes, whole.edges
 FROM ranked
 JOIN of_run body ON body.pattern_id = body_id
 JOIN of_run whole ON whole.pattern_id = ranked.pattern_id
 ORDER BY place
 """
+ONE_RULE = """
+WITH ranked AS (
+    SELECT *, 1 AS place FROM rules WHERE run_id = $run AND body_id = $body AND head_id = $head
+    ORDER BY support DESC LIMIT 1
+)"""
 RULE_COUNT = """
 SELECT count(*) AS total FROM rules SEMI JOIN matching USING (pattern_id) WHERE run_id = $run
 """
@@ -77,11 +84,6 @@ class PatternFilter:
         }
 
 
-class Found(NamedTuple):
-    rows: list[Row]
-    total: int
-
-
 def searches(scope: Scope) -> dict[str, Row]:
     """What each search was asked, used and found, by kind of pattern."""
     found = scope.stored("SELECT * EXCLUDE (run_id) FROM searches WHERE run_id = $run")
@@ -97,7 +99,7 @@ def find_patterns(
     scope: Scope,
     wanted: PatternFilter,
     *,
-    order: str = "Most travelled",
+    order: str = "Long and busy",
     limit: int | None = None,
     offset: int = 0,
 ) -> list[Row]:
@@ -117,10 +119,27 @@ def patterns_by_id(scope: Scope, ids: list[int]) -> list[Row]:
     return [found[pattern_id] for pattern_id in ids if pattern_id in found]
 
 
+def count_rules(scope: Scope, wanted: PatternFilter) -> int:
+    [row] = scope.stored(MATCHING + RULE_COUNT, **wanted.parameters())
+    return int(row["total"])
+
+
 def find_rules(
-    scope: Scope, wanted: PatternFilter, *, order: str = "Most telling", limit: int | None = None
-) -> Found:
+    scope: Scope,
+    wanted: PatternFilter,
+    *,
+    order: str = "Most telling",
+    limit: int | None = None,
+    offset: int = 0,
+) -> list[Row]:
     """The rules whose whole pattern passes the filter, which must be of the kind "agm"."""
-    [count] = scope.stored(MATCHING + RULE_COUNT, **wanted.parameters())
-    query = MATCHING + RULES.format(order=RULE_ORDERS[order])
-    return Found(scope.stored(query, limit=limit, **wanted.parameters()), count["total"])
+    query = MATCHING + RANKED_RULES.format(order=RULE_ORDERS[order]) + RULE_ROWS
+    return scope.stored(query, limit=limit, skip=offset, **wanted.parameters())
+
+
+def link_evidence(scope: Scope, link: Row) -> list[Row]:
+    """The best pattern and the best rule behind an advised link, where it has them."""
+    found = patterns_by_id(scope, link["pattern_ids"][:1])
+    for rule in link["rules"][:1]:
+        found += scope.stored(ONE_RULE + RULE_ROWS, body=rule["body_id"], head=rule["head_id"])
+    return found

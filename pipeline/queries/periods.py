@@ -28,6 +28,10 @@ class Period:
     def within(self, other: "Period") -> "Period":
         return Period(max(self.first, other.first), min(self.last, other.last))
 
+    @property
+    def when(self) -> str:
+        return f"{'on' if self.days == 1 else 'in'} {self}"
+
     def __str__(self) -> str:
         last = f"{self.last.day} {self.last:%b %Y}"
         if self.first == self.last:

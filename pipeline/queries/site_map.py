@@ -19,7 +19,7 @@ PLACES = """
     QUALIFY advised_pages IS NOT NULL OR sum(views) > 0
         AND row_number() OVER (ORDER BY sum(views) DESC NULLS LAST, name) <= $limit
 )
-FROM ranked ORDER BY sum(views) OVER (PARTITION BY section) DESC, section, views DESC, name
+FROM ranked ORDER BY sum(views) OVER (PARTITION BY section) DESC, section, name
 """
 CLICKS = """
 , shown AS (

@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from pipeline.figures.routes import detour_figure, pattern_figure
+from pipeline.figures.routes import detour_figure, needs_whole_row, pattern_figure
 from pipeline.figures.style import CONFIG
 from pipeline.figures.timeline import timeline_figure
 from pipeline.queries import advice, health
@@ -47,6 +47,7 @@ def report_html(snapshot: Snapshot, run_id: int) -> str:
             },
             link_html=advice.link_html,
             detour_figure=detour_figure,
+            needs_whole_row=needs_whole_row,
             pattern_figure=pattern_figure,
             timeline_figure=timeline_figure,
             as_dict=go.Figure.to_dict,

@@ -53,6 +53,10 @@ KINDS = {
         "places in the site that have the shape, not of visits.",
     ),
 }
+RULES_METHOD = (
+    "The percentage is the rule's confidence, and “× chance” is its lift. "
+    "The setting min_confidence is the least that a rule needs."
+)
 OUTCOMES = {
     "page view": "A person saw a page. Only these are analysed.",
     "asset": "Images, styles, scripts and the like.",
@@ -60,6 +64,7 @@ OUTCOMES = {
     "method": "Not a GET: forms sent, HEAD checks and so on.",
     "status": "Redirects and errors: answered neither 200 nor 304.",
     "no request": "The line holds no request, as when a connection is dropped.",
+    "other site": "For a host that the `hosts` setting leaves out.",
     "excluded": "Left out by the `exclude` setting.",
     "outside window": "Page views outside the days that this run analysed.",
     "session too long": "In a visit too long to be one person's.",
@@ -90,7 +95,9 @@ def shown(value: Any) -> str:
 def percent(share: float) -> str:
     if 0 < share < 0.001:
         return "<0.1%"
-    return f"{share:.1%}" if share < 0.0995 else f"{share:.0%}"
+    if 0.995 <= share < 1:
+        return ">99%"
+    return f"{share:.1%}" if 0 < share < 0.0995 else f"{share:.0%}"
 
 
 def in_visits(sentence: str) -> str:
@@ -128,18 +135,26 @@ def why_no_links(verdict: Row | None) -> str:
     return in_visits(wording.verdict_sentence(verdict))
 
 
-def link_reason(link: Row) -> str:
+def link_reason(link: Row, *, with_route: bool = True) -> str:
     visits = counted(link["sessions"], "visit")
     if link["kind"] == wording.RELATED:
         lift = wording.rounded(link["lift"])
         return f"{visits} saw both pages, {lift} times what chance explains"
     if link["kind"] == wording.WRONG_TURN:
         return f"{visits} looked here first, turned back and found it elsewhere"
-    return f"{visits} took a detour to get there"
+    if not (with_route and link["detours"]):
+        return f"{visits} took a detour to get there"
+    usual = link["detours"][0]
+    often = "all" if usual["sessions"] >= link["sessions"] else f"{usual['sessions']:,}"
+    return f"{visits} took a detour, {often} by way of {' → '.join(usual['via'])}"
 
 
 def pattern_count(pattern: Row, sessions: int) -> tuple[str, str]:
-    """How often a pattern occurs, and a remark on its size."""
+    """How often a pattern occurs or a rule holds, and a remark."""
+    if "confidence" in pattern:
+        visits = counted(round(pattern["support"] / pattern["confidence"]), "visit")
+        remark = f"add the orange part · {wording.rounded(pattern['lift'])}× chance"
+        return f"{percent(pattern['confidence'])} of {visits}", remark
     pages = counted(len(pattern["nodes"]), "page")
     if pattern["kind"] == "motifs":
         return counted(pattern["support"], "place"), pages
@@ -166,4 +181,4 @@ def comparison_note(traffic: Traffic) -> str:
     if traffic.comparison is None:
         return "There is no earlier whole day to compare with yet."
     earlier, later = traffic.comparison
-    return f"Changes compare {later} with {earlier}."
+    return f"The ↑ and ↓ figures compare {later} with {earlier}."
