@@ -51,9 +51,8 @@ def _show(log: LogFile, seen: Preview) -> None:
     print(log.name)
     print(f"  Format   {', '.join(name for name, _ in tally.formats.most_common()) or 'unknown'}")
     print(f"  Text     {seen.packing}")
-    print(
-        f"  Checked  {counted(tally.lines, 'line')}{'' if seen.is_whole else ' at its start'}: {totals}"
-    )
+    extent = "" if seen.is_whole else " at its start"
+    print(f"  Checked  {counted(tally.lines, 'line')}{extent}: {totals}")
     if tally.times:
         print("  Times    {:%Y-%m-%d %H:%M:%S} to {:%Y-%m-%d %H:%M:%S} UTC".format(*tally.times))
     for line in seen.lines:

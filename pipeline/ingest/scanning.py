@@ -10,18 +10,23 @@ from pipeline.ingest.formats.builtin import COMMON
 from pipeline.ingest.formats.fields import AGENT
 from pipeline.ingest.formats.headers import CLOUDFRONT, MAX_HEADER_LENGTH
 from pipeline.ingest.rows.requests import Requests, requests_of
-from pipeline.ingest.scanner.batch import ABSENT, LINES, ROWS, empty_batch, new_batch
-from pipeline.ingest.scanner.lines import NO_HEADER, scan_lines
+from pipeline.ingest.scanner.batch import LINES, ROWS, empty_batch, new_batch, room_for
+from pipeline.ingest.scanner.keeping import classify_lines, keep_lines
+from pipeline.ingest.scanner.lines import ABSENT, LINE, NO_HEADER, Lines, split_lines
 from pipeline.ingest.scanner.outcomes import PASSED_OVER
-from pipeline.ingest.scanner.parsing import new_line
-from pipeline.ingest.scanner.program import JSON_LAYOUT, build_program
+from pipeline.ingest.scanner.parsing import format_names, parse_lines
+from pipeline.ingest.scanner.program import asset_extensions, build_program
 from pipeline.settings.ingest import IngestSettings
 
 Span = tuple[int, int]
+_LINES_AT_ONCE = 1 << 14
 
 
 class Scanner:
-    """`deliver` gets each batch's requests, with how many of its lines were in which format."""
+    """`deliver` gets each batch's requests, with how many of its lines were in which format.
+
+    Lines that start within `skips` are passed over.
+    """
 
     def __init__(
         self,
@@ -32,24 +37,27 @@ class Scanner:
         skips: Sequence[Span] = (),
         keeps_all_rows: bool = False,
     ) -> None:
-        self._settings, self._deliver = settings, deliver
-        self._keeps_all_rows = keeps_all_rows
-        self._skips = np.array(skips, np.int64).reshape(-1, 2)
-        self._line, self._batch = new_line(), new_batch(expected_bytes)
+        self._settings, self._deliver, self._skips = settings, deliver, skips
+        # Only the assets that the scanner knows go without a row.
+        self._extensions = np.zeros(1, np.int64) if keeps_all_rows else asset_extensions()
+        self._batch = new_batch(expected_bytes)
+        self._lines = np.zeros(min(_LINES_AT_ONCE, room_for(self._batch)), LINE)
         self._use_header(header)
 
     def scan(self, chunk: Chunk) -> None:
         at = 0
         while at < chunk.length:
-            bounds = (at, chunk.length, chunk.offset)
-            at, header_start = scan_lines(
-                chunk.data, bounds, self._skips, self._program, self._line, self._batch
-            )
-            if header_start != NO_HEADER or at < chunk.length:
+            if 4 * room_for(self._batch) < len(self._lines):
                 self.flush()
-            if header_start != NO_HEADER:
-                header = chunk.data[header_start:at][: MAX_HEADER_LENGTH + 1].tobytes()
-                self._use_header(header.decode("utf-8", "replace").strip())
+            table = self._lines[: room_for(self._batch)]
+            count, at, header = split_lines(
+                chunk.data, at, chunk.length, self._program.header, table
+            )
+            self._take(chunk, table[:count])
+            if header != NO_HEADER:
+                self.flush()
+                text = chunk.data[header:at][: MAX_HEADER_LENGTH + 1].tobytes()
+                self._use_header(text.decode("utf-8", "replace").strip())
 
     def flush(self) -> None:
         if self._batch.counts[LINES]:
@@ -57,18 +65,24 @@ class Scanner:
             self._deliver(requests_of(self._batch, self._settings, CLOUDFRONT in formats), formats)
             empty_batch(self._batch)
 
+    def _take(self, chunk: Chunk, lines: Lines) -> None:
+        for start, stop in self._skips:
+            positions = lines["position"] + np.int64(chunk.offset)
+            is_skipped = (positions >= start) & (positions < stop)
+            lines["outcome"][is_skipped], lines["is_pending"][is_skipped] = PASSED_OVER, False
+        parse_lines(chunk.data, lines, self._program)
+        classify_lines(chunk.data, lines, self._extensions, self._batch.asset_askers)
+        keep_lines(chunk.data, lines, chunk.offset, bool(self._settings.keep_query), self._batch)
+
     def _use_header(self, header: str) -> None:
         self.header = header
-        self._program, self._layouts = build_program(self._settings, header)
-        if self._keeps_all_rows:  # Only the assets that the scanner knows go without a row.
-            self._program = self._program._replace(asset_extensions=np.zeros(1, np.int64))
+        self._program = build_program(self._settings, header)
 
     def _formats(self) -> Counter[str]:
         batch, lines = self._batch, self._batch.counts[LINES]
         has_agents = (batch.rows[: batch.counts[ROWS], AGENT] != ABSENT).any()
         uses = np.bincount(batch.layouts[:lines][batch.outcomes[:lines] < PASSED_OVER])
         formats: Counter[str] = Counter()
-        for number in np.flatnonzero(uses).tolist():
-            name = "JSON" if number == JSON_LAYOUT else self._layouts[number].name
-            formats["combined" if name == COMMON.name and has_agents else name] += int(uses[number])
-        return formats
+        for name, count in zip(format_names(self._program), uses.tolist(), strict=False):
+            formats["combined" if name == COMMON.name and has_agents else name] += count
+        return +formats

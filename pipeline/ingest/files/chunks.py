@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.ingest.files.content import Content
-from pipeline.ingest.limits import MAX_LINE_BYTES
+from pipeline.ingest.limits import CHUNK_BYTES
 from pipeline.ingest.scanner.search import PADDING, Bytes
-
-CHUNK_BYTES = 2 * MAX_LINE_BYTES
 
 
 class Chunk(NamedTuple):
@@ -60,7 +58,7 @@ def chunks(content: Content, start: int, stop: int | None, is_aligned: bool) -> 
 
 
 def _after_next(content: Content, at: int, stop: int | None, ends: bytes) -> tuple[int, bool]:
-    """The offset after the next of these line ends, if there is one; else where the search ended."""
+    """The offset after the next of these line ends, or else where the search ended."""
     while (stop is None or at < stop) and (block := content.read(at, 1 << 18)):
         if places := [place for end in ends if (place := block.find(end)) >= 0]:
             first = min(places)

@@ -1,6 +1,7 @@
 """The layouts that every line is tried against. No line fits two of them."""
 
 from pipeline.ingest.formats import fields
+from pipeline.ingest.formats.headers import W3C_HEADER, header_layouts
 from pipeline.ingest.formats.layouts import BEFORE_DATE, IF_QUOTED, QUOTED, TEXT, WORD, Layout, Step
 from pipeline.ingest.formats.templates import layout_of
 
@@ -31,4 +32,15 @@ _TEMPLATES = {
     "HAProxy": '$client [$time] $frontend $backend $timers $status $counters"$request"',
 }
 
-BUILT_IN = (COMMON, *(layout_of(template, name) for name, template in _TEMPLATES.items()))
+# IIS's default fields, with and without the referrer, for lines that have lost their header.
+_IIS_DEFAULTS = [
+    f"{W3C_HEADER} date time s-ip cs-method cs-uri-stem cs-uri-query s-port cs-username c-ip "
+    f"cs(User-Agent) {referrer} sc-status sc-substatus sc-win32-status time-taken"
+    for referrer in ("cs(Referer)", "")
+]
+
+BUILT_IN = (
+    COMMON,
+    *(layout_of(template, name) for name, template in _TEMPLATES.items()),
+    *(header_layouts(header, {})[0]._replace(is_exact=True) for header in _IIS_DEFAULTS),
+)

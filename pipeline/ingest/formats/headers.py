@@ -27,7 +27,7 @@ def table_header(opening: bytes, chosen: dict[str, str]) -> tuple[str, int, int]
     """A CSV file's header, and the bytes and lines up to its end. A title may stand above it."""
     for number, line in zip(range(1, _MAX_TITLE_LINES + 1), _LINE.finditer(opening), strict=False):
         text = line[0].decode("utf-8", "replace").strip("\r\n")
-        if text.startswith(W3C_HEADER) or text.startswith("{") or "HTTP/" in text:
+        if text.startswith((W3C_HEADER, "{")) or "HTTP/" in text:
             break
         if header_layouts(text, chosen):
             return text, line.end(), number
@@ -41,7 +41,7 @@ def _w3c_layouts(names: list[str], chosen: dict[str, str]) -> tuple[Layout, ...]
     name = CLOUDFRONT if "x-edge-location" in names else "W3C"
     return tuple(
         Layout(name, _cells(found, separator), len(found), always_utc="time-local" not in names)
-        for separator in "\t "
+        for separator in ("\t " if name == CLOUDFRONT else " \t")
     )
 
 

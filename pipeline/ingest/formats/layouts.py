@@ -21,9 +21,10 @@ class Step(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """A line may end after `required` steps, and may go on after the last."""
+    """A line may end after `required` steps, and may go on after the last unless `is_exact`."""
 
     name: str
     steps: tuple[Step, ...]
     required: int
     always_utc: bool = False
+    is_exact: bool = False

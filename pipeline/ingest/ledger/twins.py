@@ -21,7 +21,7 @@ _KEY = "time, visitor, agent, path"
 
 @dataclass(frozen=True)
 class Comparison:
-    """Reading n, in the order of the run, holds the rows of `starts[n]`: a source, from a position."""
+    """The run's nth reading holds the rows of `starts[n]`: a source, from a position on."""
 
     folder: Path
     starts: tuple[tuple[int, int], ...]
@@ -61,7 +61,9 @@ def find_twins(comparison: Comparison, day: Day) -> list[Twins]:
                 SELECT reading, source_id, count(DISTINCT visit) FROM pairs GROUP BY ALL
             )
             SELECT * FROM shifts JOIN varieties USING (reading, source_id)
-            QUALIFY row_number() OVER (PARTITION BY reading, source_id ORDER BY rows DESC, shift) <= 3
+            QUALIFY 3 >= row_number() OVER (
+                PARTITION BY reading, source_id ORDER BY rows DESC, shift
+            )
         """)
         return [Twins(*row) for row in found.fetchall()]
 

@@ -29,7 +29,7 @@ _MAX_LENGTH = 2048
 def client_and_host(
     who: str | None, client: str | None, forwarded: str | None, trusted: tuple[str, ...]
 ) -> tuple[str, str | None]:
-    """The visitor's address (or what stands in its place), and the virtual host if `who` has one."""
+    """The visitor's address or what stands in its place, and the site if `who` names one."""
     if forwarded is None and (plain := _PLAIN_CLIENT.fullmatch(who or client or "")):
         return plain[1], None
     logged, host = _split_who(who[:_MAX_LENGTH]) if who else ((client or "")[:_MAX_LENGTH], None)

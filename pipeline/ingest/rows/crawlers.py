@@ -73,7 +73,7 @@ def _first_name(agent: str, suspects: list[_Pattern]) -> str | None:
     return None
 
 
-def _slots(text: bytes) -> NDArray[np.uint32]:
+def _slots(text: bytes) -> NDArray[np.integer]:
     """A hash of the three bytes at each place."""
     data = np.frombuffer(text + b"\0\0", np.uint8).astype(np.uint32)
     triples = data[:-2] << 16 | data[1:-1] << 8 | data[2:]

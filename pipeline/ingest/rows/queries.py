@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from pipeline.ingest.rows.requests import Requests
-from pipeline.ingest.scanner.lines import QUERY_SAMPLE
+from pipeline.ingest.scanner.keeping import QUERY_SAMPLE
 from pipeline.store import columns
 
 _PARAMETER = re.compile(r"(?:^|&)([A-Za-z_][\w\[\]-]{0,39})=([^&]*)", re.ASCII)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.ingest.formats.fields import KEPT_FIELDS
-from pipeline.ingest.limits import MAX_LINE_BYTES
+from pipeline.ingest.limits import CHUNK_BYTES
 from pipeline.ingest.scanner.search import (
     PADDING,
     Bytes,
@@ -24,10 +24,9 @@ from pipeline.ingest.scanner.search import (
 LINES, ROWS, VALUES = range(3)
 # The columns of `rows` after the values' numbers.
 ROW_LINE, ROW_METHOD, ROW_STATUS, ROW_WIDTH = range(KEPT_FIELDS, KEPT_FIELDS + 4)
-ABSENT = -1
 MAX_LINES = 1 << 21
 MAX_ROWS = 1 << 18
-TEXT_BYTES = 24 * MAX_LINE_BYTES
+TEXT_BYTES = 12 * CHUNK_BYTES
 
 
 class Values(NamedTuple):
@@ -53,7 +52,7 @@ class Batch(NamedTuple):
 
 def new_batch(expected_bytes: int) -> Batch:
     """Small for a small file, since there may be thousands. Any size is safe."""
-    lines = min(MAX_LINES, max(64, 1 << (expected_bytes // 32).bit_length()))
+    lines = min(MAX_LINES, max(1024, 1 << (expected_bytes // 32).bit_length()))
     rows = min(MAX_ROWS, lines)
     return Batch(
         counts=np.zeros(3, np.int64),
@@ -65,7 +64,7 @@ def new_batch(expected_bytes: int) -> Batch:
         positions=np.empty(rows, np.int64),
         asset_askers=np.zeros(2 * rows, np.int64),
         values=Values(
-            text=np.empty(min(TEXT_BYTES, expected_bytes + 2 * MAX_LINE_BYTES), np.uint8),
+            text=np.empty(min(TEXT_BYTES, expected_bytes + 2 * CHUNK_BYTES), np.uint8),
             offsets=np.zeros(rows + 1, np.int64),
             slots=np.zeros(2 * rows, np.int32),
             seed=secrets.randbits(62),
@@ -78,16 +77,13 @@ def empty_batch(batch: Batch) -> None:
         table.fill(0)
 
 
-@tiny_kernel
-def is_full(batch: Batch) -> bool:
-    """Whether the longest line might not fit."""
-    values, value_count = batch.values, batch.counts[VALUES]
-    return (
-        batch.counts[LINES] == len(batch.times)
-        or batch.counts[ROWS] == len(batch.positions)
-        or value_count + KEPT_FIELDS >= len(values.offsets)
-        or values.offsets[value_count] + MAX_LINE_BYTES + PADDING > len(values.text)
-    )
+def room_for(batch: Batch) -> int:
+    """How many more lines of one chunk are sure to fit."""
+    lines, rows, value_count = batch.counts.tolist()
+    if batch.values.offsets[value_count] + CHUNK_BYTES + PADDING > len(batch.values.text):
+        return 0
+    free_values = len(batch.values.offsets) - 1 - value_count
+    return min(len(batch.times) - lines, len(batch.positions) - rows, free_values // KEPT_FIELDS)
 
 
 @tiny_kernel

@@ -1,17 +1,16 @@
 """Finds the fields of a line of JSON by the paths of its keys, without building the object."""
 
-from pipeline.ingest.formats.fields import FIELD_COUNT, WRAPPED
+from pipeline.ingest.formats.fields import FIELD_COUNT, REQUEST, URL, WRAPPED
 from pipeline.ingest.limits import MAX_JSON_DEPTH
-from pipeline.ingest.scanner.outcomes import BAD_JSON, READ, TOO_DEEP
-from pipeline.ingest.scanner.program import NAME_MIXER, NAME_SEED, Program
+from pipeline.ingest.scanner.lines import Line, Lines, forget_fields, set_span, span_of
+from pipeline.ingest.scanner.outcomes import BAD_JSON, READ, TOO_DEEP, UNKNOWN_FORMAT
+from pipeline.ingest.scanner.program import NAME_MIXER, NAME_SEED, JsonNames
 from pipeline.ingest.scanner.search import (
     BACKSLASH,
     CLOSE_BRACE,
-    CLOSE_BRACKET,
     COLON,
     COMMA,
     OPEN_BRACE,
-    OPEN_BRACKET,
     QUOTE,
     SPACE,
     Bytes,
@@ -21,26 +20,47 @@ from pipeline.ingest.scanner.search import (
     inner_kernel,
     is_digit,
     is_letter,
+    pass_kernel,
     short_word,
     slot_of,
     tiny_kernel,
     word_of,
 )
 
-RANK = 2  # the column of `spans` that says how good a field's key was
 EMPTY_RANK = 1000  # any key with a value beats one without
 NULL = word_of("null")
 
 
-@inner_kernel
+@pass_kernel
 def match_json(
-    data: Bytes, start: int, end: int, program: Program, spans: Numbers, parents: Numbers
+    data: Bytes, lines: Lines, names: JsonNames, parents: Numbers, ranks: Numbers
 ) -> int:
-    """Notes each field's start and end in `spans`, and unescapes it there. Gives READ or the fault.
+    """Notes where each pending line has its fields. Its outcome becomes READ, or the fault.
 
-    A path is a running hash of its keys. An array has its parent's path, so its first value counts.
+    An object that only wraps a log line is narrowed to that line. Gives the number of those.
     """
-    at, depth, path = start, 0, NAME_SEED
+    unwrapped = 0
+    for number in range(len(lines)):
+        line = lines[number]
+        if not line.is_pending or data[line.start] != OPEN_BRACE:
+            continue
+        forget_fields(line)
+        line.outcome = _match_object(data, line, names, parents, ranks)
+        start, end = span_of(line, WRAPPED)
+        if line.outcome == READ and start >= 0 and max(line.starts[URL], line.starts[REQUEST]) < 0:
+            while end > start and data[end - 1] <= SPACE:
+                end -= 1
+            line.outer, line.start, line.end, line.outcome = start, start, end, UNKNOWN_FORMAT
+            unwrapped += 1
+    return unwrapped
+
+
+@tiny_kernel
+def _match_object(
+    data: Bytes, line: Line, names: JsonNames, parents: Numbers, ranks: Numbers
+) -> int:
+    """A path is a running hash of keys. An array has its parent's, so its first value counts."""
+    at, end, depth, path = line.start, line.end, 0, NAME_SEED
     while at < end:
         byte, stop = data[at], at + 1
         if byte == QUOTE:
@@ -51,7 +71,7 @@ def match_json(
             if following < end and data[following] == COLON:
                 path = _extended_path(data, at + 1, stop - 1, parents[depth - 1])
             elif stop <= end:
-                _offer(program, path, spans, at + 1, stop - 1)
+                _offer(names, path, line, ranks, at + 1, stop - 1)
         elif byte | 32 == OPEN_BRACE:  # or a bracket
             if depth == MAX_JSON_DEPTH:
                 return TOO_DEEP
@@ -61,19 +81,18 @@ def match_json(
             depth -= 1
             path = parents[depth]
             if depth == 0:
-                return _finish(data, stop, end, spans)
+                return _finish(data, stop, end, line)
         elif byte > SPACE and byte != COMMA and byte != COLON:
             while stop < end and not _ends_bare_value(data[stop]):
                 stop += 1
-            _offer(program, path, spans, at, at if short_word(data, at, stop) == NULL else stop)
+            _offer(names, path, line, ranks, at, at if short_word(data, at, stop) == NULL else stop)
         at = stop
     return BAD_JSON
 
 
 @tiny_kernel
 def _ends_bare_value(byte: int) -> bool:
-    closes = byte == CLOSE_BRACE or byte == CLOSE_BRACKET  # noqa: SIM109
-    return closes or byte <= SPACE or byte == COMMA or byte == OPEN_BRACKET
+    return byte | 32 == CLOSE_BRACE or byte <= SPACE or byte == COMMA
 
 
 @tiny_kernel
@@ -97,25 +116,24 @@ def _extended_path(data: Bytes, start: int, end: int, path: int) -> int:
 
 
 @tiny_kernel
-def _offer(program: Program, path: int, spans: Numbers, start: int, end: int) -> None:
-    slot = slot_of(program.json_names, path)
-    if program.json_names[slot]:
-        field = program.json_meanings[slot, 0]
-        rank = program.json_meanings[slot, 1] + (EMPTY_RANK if start == end else 0)
-        if spans[field, 0] < 0 or rank < spans[field, RANK]:
-            spans[field, 0], spans[field, 1], spans[field, RANK] = start, end, rank
+def _offer(names: JsonNames, path: int, line: Line, ranks: Numbers, start: int, end: int) -> None:
+    slot = slot_of(names.hashes, path)
+    if names.hashes[slot]:
+        field = names.meanings[slot, 0]
+        rank = names.meanings[slot, 1] + (EMPTY_RANK if start == end else 0)
+        if line.starts[field] < 0 or rank < ranks[field]:
+            set_span(line, field, start, end)
+            ranks[field] = rank
 
 
 @tiny_kernel
-def _finish(data: Bytes, start: int, end: int, spans: Numbers) -> int:
+def _finish(data: Bytes, start: int, end: int, line: Line) -> int:
     for at in range(start, end):
         if data[at] > SPACE and data[at] != COMMA:
             return BAD_JSON
     for field in range(FIELD_COUNT):
-        if spans[field, 0] >= 0:
-            spans[field, 1] = _unescape(data, spans[field, 0], spans[field, 1])
-    while spans[WRAPPED, 1] > spans[WRAPPED, 0] >= 0 and data[spans[WRAPPED, 1] - 1] <= SPACE:
-        spans[WRAPPED, 1] -= 1
+        if line.starts[field] >= 0:
+            line.ends[field] = _unescape(data, line.starts[field], line.ends[field])
     return READ
 
 

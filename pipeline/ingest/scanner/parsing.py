@@ -1,160 +1,97 @@
-"""Reads one line: takes off its wrappers, and tries each layout until one makes sense."""
-
-from typing import NamedTuple
+"""Runs the passes that make sense of lines: each format is tried on those still pending."""
 
 import numpy as np
 
-from pipeline.ingest.formats.fields import (
-    CLIENT,
-    DATE,
-    FIELD_COUNT,
-    REQUEST,
-    TIME,
-    URL,
-    WHO,
-    WRAPPED,
-)
+from pipeline.ingest.formats.builtin import COMMON
+from pipeline.ingest.formats.fields import FIELD_COUNT
 from pipeline.ingest.limits import MAX_JSON_DEPTH
 from pipeline.ingest.scanner.json_lines import match_json
-from pipeline.ingest.scanner.outcomes import (
-    BAD_STATUS,
-    BAD_TIME,
-    NO_CLIENT,
-    NO_URL,
-    READ,
-    UNKNOWN_FORMAT,
-)
-from pipeline.ingest.scanner.program import ALWAYS_UTC, JSON_LAYOUT, Program
-from pipeline.ingest.scanner.requests import UNREADABLE, read_status
-from pipeline.ingest.scanner.search import (
-    OPEN_BRACE,
-    PADDING,
-    SPACE,
-    Bytes,
-    Numbers,
-    inner_kernel,
-    same_bytes,
-    tiny_kernel,
-)
+from pipeline.ingest.scanner.lines import Lines
+from pipeline.ingest.scanner.outcomes import UNKNOWN_FORMAT
+from pipeline.ingest.scanner.program import CompiledLayout, Program
+from pipeline.ingest.scanner.requests import accept_lines
+from pipeline.ingest.scanner.search import OPEN_BRACE, Bytes
 from pipeline.ingest.scanner.text_lines import match_layout
-from pipeline.ingest.scanner.times import FIRST_BYTE, PART_COUNT, read_time
-from pipeline.ingest.scanner.wrappers import unwrapped_start
+from pipeline.ingest.scanner.times import PARTS, read_times
+from pipeline.ingest.scanner.wrappers import survey_starts, unwrap_lines
 
-# The entries of `found`.
-LAYOUT, STATUS_CODE, MICROS, HAS_ZONE, TIME_FAULT, TIME_LENGTH = range(6)
-MAX_TIME_BYTES = 64
+JSON = "JSON"
 MAX_WRAPPERS = 3
 
 
-class Line(NamedTuple):
-    """What is known of the line in hand."""
-
-    spans: Numbers  # each field's start (negative if absent), end and rank
-    found: Numbers
-    time_text: Bytes  # of the last line, which often has the same time
-    time_parts: Numbers
-    json_parents: Numbers
+def format_names(program: Program) -> list[str]:
+    """By the number that a line's `layout` holds."""
+    return [JSON, *(compiled.layout.name for compiled in program.own_layouts + program.built_in)]
 
 
-def new_line() -> Line:
-    return Line(
-        spans=np.zeros((FIELD_COUNT, 3), np.int64),
-        found=np.full(6, -1, np.int64),
-        time_text=np.zeros(2 * MAX_TIME_BYTES + PADDING, np.uint8),
-        time_parts=np.zeros(PART_COUNT, np.int64),
-        json_parents=np.zeros(MAX_JSON_DEPTH, np.int64),
-    )
-
-
-@tiny_kernel
-def parse_line(data: Bytes, start: int, end: int, program: Program, line: Line) -> int:
-    """Fills `line`. Gives READ, or the reason to reject it."""
-    fault = UNKNOWN_FORMAT
+def parse_lines(data: Bytes, lines: Lines, program: Program) -> None:
+    """Each pending line ends up READ, or with the reason to reject it."""
+    parser = _Parser(data, lines, program)
     for _ in range(MAX_WRAPPERS):
-        inner = unwrapped_start(data, start, end)
-        fault = _try_formats(data, inner, end, program, line)
-        if fault == NO_URL and line.spans[WRAPPED, 0] >= 0:
-            start, end = line.spans[WRAPPED, 0], line.spans[WRAPPED, 1]
-        elif fault != READ and inner != start and program.own_layouts:
-            # What looked like a wrapper may be the start of the user's own format.
-            return _try_formats(data, start, end, program, line)
-        else:
+        may_be_wrapped, has_json = survey_starts(data, lines)
+        if may_be_wrapped:
+            unwrap_lines(data, lines)
+            _, has_json = survey_starts(data, lines)
+        if parser.try_own_layouts():
+            return
+        if not (has_json and parser.try_json()):
             break
-    return fault
+    if not parser.try_built_in():
+        parser.give_reasons()
 
 
-@inner_kernel
-def _try_formats(data: Bytes, start: int, end: int, program: Program, line: Line) -> int:
-    is_json = start < end and data[start] == OPEN_BRACE
-    fault = UNKNOWN_FORMAT
-    for layout in range(program.own_layouts + 1 if is_json else len(program.layouts)):
-        for field in range(FIELD_COUNT):
-            line.spans[field, 0] = line.spans[field, 1] = -1
-        tries_json = is_json and layout == program.own_layouts
-        if tries_json:
-            result = match_json(data, start, end, program, line.spans, line.json_parents)
-        else:
-            result = match_layout(data, start, end, program, layout, line.spans)
-        if result == READ:
-            result = _check_fields(data, program, line)
-        if result == READ or tries_json:
-            line.found[LAYOUT] = JSON_LAYOUT if tries_json else layout
-            return result
-        # Any sentence has enough words for some layout, so a fault counts only beside a good time.
-        is_telling = result == BAD_STATUS or line.spans[WHO, 0] >= 0 or layout < program.own_layouts
-        fault = max(fault, result) if is_telling else fault
-    return fault
+class _Parser:
+    """Each `try_` of layouts says whether all lines are settled."""
 
+    def __init__(self, data: Bytes, lines: Lines, program: Program) -> None:
+        self._data, self._lines, self._program = data, lines, program
+        self._faults = np.full(len(lines), UNKNOWN_FORMAT, np.uint8)
+        self._is_settled = False
 
-@tiny_kernel
-def _check_fields(data: Bytes, program: Program, line: Line) -> int:
-    spans = line.spans
-    if spans[URL, 0] < 0 and spans[REQUEST, 0] < 0:
-        return NO_URL
-    if spans[CLIENT, 0] == spans[CLIENT, 1] and spans[WHO, 0] == spans[WHO, 1]:
-        return NO_CLIENT
-    fault = _find_time(data, program.date_order, line)
-    if fault != READ:
-        return fault
-    line.found[STATUS_CODE] = read_status(data, spans)
-    return BAD_STATUS if line.found[STATUS_CODE] == UNREADABLE else READ
+    def try_own_layouts(self) -> bool:
+        own = list(enumerate(self._program.own_layouts, 1))
+        if not own or any(self._try(*numbered, is_telling=True) for numbered in own):
+            return self._is_settled
+        # What looked like a wrapper may be the start of the user's own format.
+        starts = self._lines["start"].copy()
+        self._lines["start"] = self._lines["outer"]
+        any(self._try(*numbered, is_telling=True) for numbered in own)
+        self._lines["start"] = starts
+        return self._is_settled
 
+    def try_json(self) -> bool:
+        """Says whether any object held a log line, which is now pending in its place."""
+        parents, ranks = np.zeros(MAX_JSON_DEPTH, np.int64), np.zeros(FIELD_COUNT, np.int64)
+        unwrapped = match_json(self._data, self._lines, self._program.json_names, parents, ranks)
+        self._accept(0, is_utc=False, is_telling=False)
+        if not self._is_settled:
+            # Its text has been unescaped in place, so a refused object gets no second try.
+            lines = self._lines
+            is_refused = (self._data[lines["start"]] == OPEN_BRACE) & (
+                lines["outcome"] > UNKNOWN_FORMAT
+            )
+            lines["is_pending"][is_refused] = False
+        return unwrapped > 0
 
-@tiny_kernel
-def _find_time(data: Bytes, date_order: int, line: Line) -> int:
-    """A log may have a time, a date that holds the time too, or one field for each."""
-    spans, found, text = line.spans, line.found, line.time_text
-    start, end = spans[TIME, 0], spans[TIME, 1]
-    date_length = spans[DATE, 1] - spans[DATE, 0]
-    if end - start >= MAX_TIME_BYTES or date_length >= MAX_TIME_BYTES:
-        return BAD_TIME
-    if (
-        date_length == 0
-        and end - start == found[TIME_LENGTH]
-        and same_bytes(data, start, end, text, FIRST_BYTE)
-    ):
-        return found[TIME_FAULT]
-    length = _copy(data, start, end, text, date_length + 1 if date_length else 0)
-    if date_length:
-        _copy(data, spans[DATE, 0], spans[DATE, 1], text, FIRST_BYTE)
-        text[date_length] = SPACE
-    fault, found[MICROS], found[HAS_ZONE] = read_time(text, length, date_order, line.time_parts)
-    if fault == BAD_TIME and date_length:
-        length = _copy(data, start, end, text, FIRST_BYTE)
-        fault, found[MICROS], found[HAS_ZONE] = read_time(text, length, date_order, line.time_parts)
-    found[TIME_FAULT], found[TIME_LENGTH] = fault, -1 if date_length else length
-    return fault
+    def try_built_in(self) -> bool:
+        numbered = enumerate(self._program.built_in, 1 + len(self._program.own_layouts))
+        # Any sentence has enough words for some layout, so their faults say nothing about it.
+        return self._is_settled or any(
+            self._try(number, compiled, is_telling=compiled.layout is COMMON)
+            for number, compiled in numbered
+        )
 
+    def give_reasons(self) -> None:
+        is_pending = self._lines["is_pending"]
+        self._lines["outcome"][is_pending] = self._faults[is_pending]
 
-@tiny_kernel
-def _copy(data: Bytes, start: int, end: int, target: Bytes, at: int) -> int:
-    for place in range(end - start):
-        target[at + place] = data[start + place]
-    return at + end - start
+    def _try(self, number: int, compiled: CompiledLayout, is_telling: bool) -> bool:
+        match_layout(self._data, self._lines, compiled.steps, compiled.literals)
+        self._accept(number, compiled.layout.always_utc, is_telling)
+        return self._is_settled
 
-
-@tiny_kernel
-def is_local_time(program: Program, line: Line) -> bool:
-    layout = line.found[LAYOUT]
-    is_utc = layout != JSON_LAYOUT and program.layouts[layout, ALWAYS_UTC] != 0
-    return not (is_utc or line.found[HAS_ZONE] != 0)
+    def _accept(self, number: int, is_utc: bool, is_telling: bool) -> None:
+        read_times(self._data, self._lines, self._program.date_order, np.zeros(1, PARTS))
+        self._is_settled = accept_lines(self._data, self._lines, number, is_utc) == 0
+        if is_telling and not self._is_settled:
+            np.maximum(self._faults, self._lines["outcome"], out=self._faults)

@@ -1,82 +1,110 @@
 """The formats and settings in force, as the arrays that the scanner reads."""
 
 from collections.abc import Iterable
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.ingest.formats.builtin import BUILT_IN
 from pipeline.ingest.formats.fields import ranked_names
 from pipeline.ingest.formats.headers import header_layouts
-from pipeline.ingest.formats.layouts import Layout
+from pipeline.ingest.formats.layouts import BEFORE_PATH, QUOTED, WORD, Layout
 from pipeline.ingest.formats.templates import layout_of
-from pipeline.ingest.scanner.search import MIXER, PADDING, Bytes, Numbers, word_of
+from pipeline.ingest.scanner.search import (
+    BACKSLASH,
+    MIXER,
+    PADDING,
+    SLASH,
+    SPACE,
+    Bytes,
+    Numbers,
+    word_of,
+)
 from pipeline.ingest.urls import ASSET_EXTENSIONS
 from pipeline.settings.ingest import IngestSettings
 
-# The columns of `steps`, and of `layouts`.
-FIELD, SHAPE, SPACES, LITERAL_START, LITERAL_END = range(5)
-FIRST_STEP, OPTIONAL_STEP, END_STEP, ALWAYS_UTC = range(4)
-# Values of `date_order`.
+_STEP_NUMBERS = ("field", "shape", "spaces", "literal", "literal_length", "first", "special")
+_STEP_FLAGS = ("is_space", "may_end", "may_go_on")
+# `literal` is a place in `literals`. The search for a field's end stops at `first` and `special`.
+STEP = np.dtype(
+    [*((name, np.int64) for name in _STEP_NUMBERS), *((name, np.bool_) for name in _STEP_FLAGS)],
+    align=True,
+)
+Step = Any
+Steps = NDArray[np.void]
+DATE_ORDERS = ("auto", "day-first", "month-first")
 EITHER_FIRST, DAY_FIRST, MONTH_FIRST = range(3)
-JSON_LAYOUT = 255
 NAME_SEED = 1
 NAME_MIXER = 0x100000001B3
 _TABLE_SLOTS = 1024
 
 
+class CompiledLayout(NamedTuple):
+    layout: Layout
+    steps: Steps
+    literals: Bytes
+
+
+class JsonNames(NamedTuple):
+    hashes: Numbers  # a hash table of key paths
+    meanings: Numbers  # the field and rank in each of its slots
+
+
 class Program(NamedTuple):
-    steps: Numbers
-    layouts: Numbers
-    literals: Bytes  # starts with the header in force
-    header_length: int
-    own_layouts: int  # the user's and the header's, which come first
-    json_names: Numbers  # a hash table of the hashes of key paths
-    json_meanings: Numbers  # the field and rank in each of its slots
-    asset_extensions: Numbers  # a hash table of words
+    header: Bytes
+    own_layouts: tuple[CompiledLayout, ...]  # the user's and the header's
+    built_in: tuple[CompiledLayout, ...]
+    json_names: JsonNames
     date_order: int
-    keeps_query: bool
 
 
-def build_program(settings: IngestSettings, header: str) -> tuple[Program, tuple[Layout, ...]]:
+def build_program(settings: IngestSettings, header: str) -> Program:
     chosen = tuple(settings.json_keys.items())
-    date_order = ("auto", "day-first", "month-first").index(settings.date_order)
-    return _program(settings.log_format, chosen, date_order, bool(settings.keep_query), header)
+    return _program(settings.log_format, chosen, DATE_ORDERS.index(settings.date_order), header)
+
+
+@cache
+def asset_extensions() -> Numbers:
+    return _hash_table(word_of(name) for name in ASSET_EXTENSIONS if len(name) < 8)
 
 
 @lru_cache(maxsize=32)
 def _program(
-    template: str, chosen: tuple[tuple[str, str], ...], order: int, keeps_query: bool, header: str
-) -> tuple[Program, tuple[Layout, ...]]:
+    template: str, chosen: tuple[tuple[str, str], ...], order: int, header: str
+) -> Program:
     own = (*([layout_of(template)] if template else []), *header_layouts(header, dict(chosen)))
-    literals = bytearray(header.encode())
-    steps: list[tuple[int, ...]] = []
-    layouts = []
-    for layout in own + BUILT_IN:
-        first = len(steps)
-        layouts.append(
-            (first, first + layout.required, first + len(layout.steps), layout.always_utc)
-        )
-        for step in layout.steps:
-            start = len(literals)
-            literals += step.literal.encode()
-            steps.append((step.field, step.shape, step.spaces, start, len(literals)))
     names = {_name_hash(name): meaning for name, meaning in ranked_names(dict(chosen)).items()}
-    json_names = _hash_table(names)
-    program = Program(
-        steps=np.array(steps, np.int64),
-        layouts=np.array(layouts, np.int64),
-        literals=np.frombuffer(literals + bytes(PADDING), np.uint8),
-        header_length=len(header.encode()),
-        own_layouts=len(own),
-        json_names=json_names,
-        json_meanings=np.array([names.get(key, (0, 0)) for key in json_names.tolist()], np.int64),
-        asset_extensions=_hash_table(word_of(name) for name in ASSET_EXTENSIONS if len(name) < 8),
+    hashes = _hash_table(names)
+    meanings = np.array([names.get(key, (0, 0)) for key in hashes.tolist()], np.int64)
+    return Program(
+        header=_padded(header.encode()),
+        own_layouts=tuple(map(_compiled, own)),
+        built_in=tuple(map(_compiled, BUILT_IN)),
+        json_names=JsonNames(hashes, meanings),
         date_order=order,
-        keeps_query=keeps_query,
     )
-    return program, own + BUILT_IN
+
+
+def _compiled(layout: Layout) -> CompiledLayout:
+    literals, steps = b"", []
+    for count, step in enumerate(layout.steps, 1):
+        literal = step.literal.encode()
+        first = (
+            SLASH
+            if step.shape == BEFORE_PATH
+            else (literal or (b" " if step.shape == WORD else b"\n"))[0]
+        )
+        special = {QUOTED: BACKSLASH, WORD: SPACE, BEFORE_PATH: SPACE}.get(step.shape, first)
+        numbers = (step.field, step.shape, step.spaces, len(literals), len(literal), first, special)
+        steps.append((*numbers, literal == b" ", count >= layout.required, not layout.is_exact))
+        literals += literal
+    return CompiledLayout(layout, np.array(steps, STEP), _padded(literals))
+
+
+def _padded(text: bytes) -> Bytes:
+    return np.frombuffer(bytearray(text + bytes(PADDING)), np.uint8)
 
 
 def _name_hash(name: str) -> int:

@@ -1,6 +1,8 @@
 """Makes sense of a request's method, status and URL, once their places are known."""
 
-from pipeline.ingest.formats.fields import METHOD, QUERY, REQUEST, STATUS, URL
+from pipeline.ingest.formats.fields import CLIENT, METHOD, QUERY, REQUEST, STATUS, URL, WHO
+from pipeline.ingest.scanner.lines import Line, Lines, set_span, span_of
+from pipeline.ingest.scanner.outcomes import BAD_STATUS, BAD_TIME, NO_CLIENT, NO_URL, READ
 from pipeline.ingest.scanner.search import (
     COLON,
     DOT,
@@ -17,6 +19,7 @@ from pipeline.ingest.scanner.search import (
     find_either,
     is_digit,
     is_letter,
+    pass_kernel,
     short_word,
     slot_of,
     tiny_kernel,
@@ -29,10 +32,30 @@ LOWER_CASE = 0x20202020
 UNREADABLE = -1
 
 
+@pass_kernel
+def accept_lines(data: Bytes, lines: Lines, layout: int, is_utc: bool) -> int:
+    """Settles the pending lines that have all that a request needs. Gives the number left."""
+    left = 0
+    for number in range(len(lines)):
+        line = lines[number]
+        if line.is_pending and line.outcome >= BAD_TIME:
+            line.status = _status(data, line)
+            if line.starts[URL] < 0 and line.starts[REQUEST] < 0:
+                line.outcome = NO_URL
+            elif line.starts[CLIENT] == line.ends[CLIENT] and line.starts[WHO] == line.ends[WHO]:
+                line.outcome = NO_CLIENT
+            elif line.status == UNREADABLE:
+                line.outcome = BAD_STATUS
+            line.layout, line.is_pending = layout, line.outcome != READ
+            line.is_local &= not is_utc
+        left += line.is_pending
+    return left
+
+
 @tiny_kernel
-def read_status(data: Bytes, spans: Numbers) -> int:
+def _status(data: Bytes, line: Line) -> int:
     """A log without statuses lists what was served. A dash, or HAProxy's -1, is no answer: 0."""
-    start, end = spans[STATUS, 0], spans[STATUS, 1]
+    start, end = span_of(line, STATUS)
     if start < 0:
         return 200
     if start == end or (data[start] == MINUS and end - start <= 2):
@@ -46,34 +69,34 @@ def read_status(data: Bytes, spans: Numbers) -> int:
 
 
 @tiny_kernel
-def read_request(data: Bytes, spans: Numbers) -> int:
+def read_request(data: Bytes, line: Line) -> int:
     """Gives the method, and leaves the URL without its query in URL."""
-    if not _split_request_line(data, spans):
-        start = spans[REQUEST, 0]
-        if spans[URL, 0] < 0 and (
+    if not _split_request_line(data, line):
+        start = line.starts[REQUEST]
+        if line.starts[URL] < 0 and (
             data[start] == SLASH or short_word(data, start, start + 4) == HTTP
         ):
-            spans[URL, 0], spans[URL, 1] = start, spans[REQUEST, 1]
-    start, end = spans[URL, 0], spans[URL, 1]
+            set_span(line, URL, start, line.ends[REQUEST])
+    start, end = span_of(line, URL)
     if start < 0 or start == end or (data[start] == MINUS and end == start + 1):
         return NO_METHOD
-    path_end = spans[URL, 1] = find_either(data, start, end, QUESTION, HASH)
+    path_end = line.ends[URL] = find_either(data, start, end, QUESTION, HASH)
     if path_end < end and data[path_end] == QUESTION:
-        spans[QUERY, 0], spans[QUERY, 1] = path_end + 1, end
-    return _method(data, spans[METHOD, 0], spans[METHOD, 1])
+        set_span(line, QUERY, path_end + 1, end)
+    return _method(data, line.starts[METHOD], line.ends[METHOD])
 
 
 @tiny_kernel
-def _split_request_line(data: Bytes, spans: Numbers) -> bool:
+def _split_request_line(data: Bytes, line: Line) -> bool:
     """Finds the method and the URL in "GET /a b HTTP/1.1", whose protocol may be missing."""
-    field = REQUEST if spans[REQUEST, 0] >= 0 else URL
-    start, end = spans[field, 0], spans[field, 1]
+    field = REQUEST if line.starts[REQUEST] >= 0 else URL
+    start, end = span_of(line, field)
     at = start
     while at < end and (is_letter(data[at]) or (at > start and data[at] == MINUS)):
         at += 1
     if at == start or at + 1 >= end or data[at] != SPACE:
         return False
-    spans[METHOD, 0], spans[METHOD, 1] = start, at
+    set_span(line, METHOD, start, at)
     for protocol in range(end - 6, max(at, end - 10), -1):
         if data[protocol - 1] == SPACE and short_word(data, protocol, protocol + 5) == PROTOCOL:
             end = protocol
@@ -81,7 +104,7 @@ def _split_request_line(data: Bytes, spans: Numbers) -> bool:
         end -= 1
     while at < end and data[at] == SPACE:
         at += 1
-    spans[URL, 0], spans[URL, 1] = at, end
+    set_span(line, URL, at, end)
     return True
 
 

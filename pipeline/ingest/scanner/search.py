@@ -25,30 +25,38 @@ LANES = 32
 MIXER = 0x2545F4914F6CDD1D
 
 
-def _byte(char: str) -> Any:
-    """Numba would compile a kernel anew for each plain integer constant that it is passed."""
-    return np.int64(ord(char))
+TAB, LF, CR, SPACE, QUOTE, BACKSLASH, SLASH = map(ord, '\t\n\r "\\/')
+HASH, COMMA, DOT, COLON, SEMICOLON, QUESTION, PLUS, MINUS = map(ord, "#,.:;?+-")
+OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE = map(ord, "[]{}")
+LESS, GREATER, BAR, ZERO = map(ord, "<>|0")
 
 
-NUL, TAB, LF, CR, SPACE, QUOTE, BACKSLASH, SLASH = map(_byte, '\0\t\n\r "\\/')
-HASH, COMMA, DOT, COLON, SEMICOLON, QUESTION, PLUS, MINUS = map(_byte, "#,.:;?+-")
-OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE = map(_byte, "[]{}")
-LESS, GREATER, BAR, ZERO = map(_byte, "<>|0")
+def pass_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so need not count references to its arrays."""
+    return _with_options(kernel(function), _nrt=False, error_model="numpy", no_rewrites=True)
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel that only kernels call. It allocates nothing, so it counts no references."""
-    compiled: Any = kernel(function)
-    compiled.targetoptions.update(
-        _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy"
-    )
+    """A kernel that only kernels call. Each is compiled once, with no entry from Python."""
+    compiled: Any = _with_options(pass_kernel(function), no_cpython_wrapper=True)
+    typed_call = compiled.get_call_template
+
+    def with_wide_integers(arguments: Any, keywords: Any) -> Any:
+        widened = [types.int64 if isinstance(kind, types.Integer) else kind for kind in arguments]
+        return typed_call(tuple(widened), keywords)
+
+    # Numba would compile it anew for each integer constant and each width that it is passed.
+    compiled.get_call_template = with_wide_integers
     return compiled
 
 
 def tiny_kernel(function: Function) -> Function:
     """An inner kernel that LLVM pastes into its callers."""
-    compiled: Any = inner_kernel(function)
-    compiled.targetoptions.update(forceinline=True)
+    return _with_options(inner_kernel(function), forceinline=True)
+
+
+def _with_options(compiled: Any, **options: Any) -> Any:
+    compiled.targetoptions.update(options)
     return compiled
 
 

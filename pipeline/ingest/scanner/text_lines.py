@@ -9,18 +9,9 @@ from pipeline.ingest.formats.layouts import (
     QUOTED,
     WORD,
 )
+from pipeline.ingest.scanner.lines import Line, Lines, forget_fields, set_span
 from pipeline.ingest.scanner.outcomes import CUT_SHORT, READ, UNKNOWN_FORMAT
-from pipeline.ingest.scanner.program import (
-    END_STEP,
-    FIELD,
-    FIRST_STEP,
-    LITERAL_END,
-    LITERAL_START,
-    OPTIONAL_STEP,
-    SHAPE,
-    SPACES,
-    Program,
-)
+from pipeline.ingest.scanner.program import Step, Steps
 from pipeline.ingest.scanner.search import (
     BACKSLASH,
     COMMA,
@@ -29,10 +20,10 @@ from pipeline.ingest.scanner.search import (
     SLASH,
     SPACE,
     Bytes,
-    Numbers,
     find,
     find_either,
     is_digit,
+    pass_kernel,
     same_bytes,
     tiny_kernel,
 )
@@ -40,63 +31,54 @@ from pipeline.ingest.scanner.search import (
 NOT_FOUND = -1
 
 
-@tiny_kernel
-def match_layout(
-    data: Bytes, start: int, end: int, program: Program, layout: int, spans: Numbers
-) -> int:
-    """Notes each field's start and end in `spans`. Gives READ, or the fault."""
-    steps, at = program.steps, start
-    for step in range(program.layouts[layout, FIRST_STEP], program.layouts[layout, END_STEP]):
-        if at > end:
-            return READ if step >= program.layouts[layout, OPTIONAL_STEP] else UNKNOWN_FORMAT
-        shape = steps[step, SHAPE]
-        if shape == CELL or shape == IF_QUOTED:  # noqa: SIM109 (tuples compile slowly)
-            separator = program.literals[steps[step, LITERAL_START]]
-            stop = _take_cell(data, at, end, separator, shape, spans, steps[step, FIELD])
+@pass_kernel
+def match_layout(data: Bytes, lines: Lines, steps: Steps, literals: Bytes) -> None:
+    """Notes where each pending line has its fields. Its outcome becomes READ, or the fault."""
+    for number in range(len(lines)):
+        line = lines[number]
+        if not line.is_pending:
+            continue
+        forget_fields(line)
+        at, outcome, place = line.start, READ, 0
+        while outcome == READ and at <= line.end and place < len(steps):
+            step = steps[place]
+            if step.shape == CELL or step.shape == IF_QUOTED:
+                stop = _take_cell(data, at, line, step)
+            else:
+                stop = _field_end(data, at, line.end, step, literals)
+                set_span(line, step.field, at, stop)
             if stop == NOT_FOUND:
-                return CUT_SHORT
-        else:
-            stop = _field_end(data, at, end, program, step)
-            if stop == NOT_FOUND:
-                return CUT_SHORT if shape == QUOTED else UNKNOWN_FORMAT
-            spans[steps[step, FIELD], 0] = at
-            spans[steps[step, FIELD], 1] = stop
-        at = stop + steps[step, LITERAL_END] - steps[step, LITERAL_START]
-    return READ
+                outcome = CUT_SHORT if QUOTED <= step.shape <= IF_QUOTED else UNKNOWN_FORMAT
+            at, place = stop + step.literal_length, place + 1
+        last = steps[max(place - 1, 0)]
+        fits = last.may_end if at > line.end or place < len(steps) else last.may_go_on
+        line.outcome = UNKNOWN_FORMAT if outcome == READ and not fits else outcome
 
 
 @tiny_kernel
-def _field_end(data: Bytes, start: int, end: int, program: Program, step: int) -> int:
-    shape, spaces = program.steps[step, SHAPE], program.steps[step, SPACES]
-    literal = program.steps[step, LITERAL_START]
-    length = program.steps[step, LITERAL_END] - literal
-    if shape == BEFORE_PATH:
-        return find_either(data, start, end, SLASH, SPACE)
-    if shape == NOTHING:
-        fits = start + length <= end
-        fits = fits and same_bytes(data, start, start + length, program.literals, literal)
-        return start if fits else NOT_FOUND
-    first = program.literals[literal] + 0 if length else SPACE
-    special = BACKSLASH if shape == QUOTED else SPACE if shape == WORD else first
-    at = find_either(data, start, end, first, special)
-    while at < end:
+def _field_end(data: Bytes, start: int, end: int, step: Step, literals: Bytes) -> int:
+    shape, spaces, length = step.shape, step.spaces, step.literal_length
+    at = start
+    while shape != NOTHING or at == start:
+        if shape != NOTHING:
+            at = find_either(data, at, end, step.first, step.special)
+        if shape == BEFORE_PATH or (at == end and (length == 0 or step.is_space)):
+            return at
+        if at + length > end:
+            break
+        is_space = shape == WORD and data[at] == SPACE
         if shape == QUOTED and data[at] == BACKSLASH:
             at += 1
-        elif shape == WORD and data[at] == SPACE and at > start and data[at - 1] == COMMA:
-            pass
-        elif shape == WORD and data[at] == SPACE and spaces and not _is_dash(data, start, at):
+        elif is_space and spaces > 0 and not _is_dash(data, start, at):
             spaces -= 1
-        elif (
-            (length or shape == WORD)
-            and at + length <= end
-            and same_bytes(data, at, at + length, program.literals, literal)
-            and (shape != BEFORE_DATE or _starts_date(data, at + length))
-        ):
-            return at
-        elif shape == WORD and data[at] == SPACE:
-            return NOT_FOUND
-        at = find_either(data, at + 1, end, first, special)
-    return end if length == 0 or (length == 1 and first == SPACE) else NOT_FOUND
+        elif not (is_space and data[at - 1] == COMMA):
+            is_literal = same_bytes(data, at, at + length, literals, step.literal)
+            if is_literal and (shape != BEFORE_DATE or _starts_date(data, at + length)):
+                return at
+            if is_space:
+                break
+        at += 1
+    return NOT_FOUND
 
 
 @tiny_kernel
@@ -112,16 +94,15 @@ def _starts_date(data: Bytes, at: int) -> bool:
 
 
 @tiny_kernel
-def _take_cell(
-    data: Bytes, start: int, end: int, separator: int, shape: int, spans: Numbers, field: int
-) -> int:
+def _take_cell(data: Bytes, start: int, line: Line, step: Step) -> int:
     """Gives the place of the separator after the cell."""
+    end, separator, shape = line.end, step.first, step.shape
     while start < end and data[start] == SPACE:
         start += 1
     if start < end and data[start] == QUOTE:
         closing = _closing_quote(data, start + 1, end, separator)
         if closing != NOT_FOUND:
-            spans[field, 0], spans[field, 1] = start + 1, closing
+            set_span(line, step.field, start + 1, closing)
             return find(data, closing, end, separator)
         if shape == IF_QUOTED or separator > SPACE:
             return NOT_FOUND
@@ -129,7 +110,7 @@ def _take_cell(
     while last > start and data[last - 1] == SPACE:
         last -= 1
     if shape == CELL:
-        spans[field, 0], spans[field, 1] = start, last
+        set_span(line, step.field, start, last)
     return stop
 
 

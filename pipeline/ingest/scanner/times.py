@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.ingest.formats.fields import DATE, TIME
+from pipeline.ingest.scanner.lines import Line, Lines, span_of
 from pipeline.ingest.scanner.outcomes import AMBIGUOUS_DATE, BAD_TIME, READ
 from pipeline.ingest.scanner.program import DAY_FIRST, EITHER_FIRST
 from pipeline.ingest.scanner.search import (
@@ -14,52 +16,96 @@ from pipeline.ingest.scanner.search import (
     PLUS,
     ZERO,
     Bytes,
-    Numbers,
     inner_kernel,
     is_digit,
     is_letter,
+    pass_kernel,
+    same_bytes,
     short_word,
-    tiny_kernel,
     word_of,
 )
 
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
 LATEST = 2_932_890 * DAY  # late in the year 9999, where Python's dates end
-# What is known of a time so far. The date's numbers come first, in the order written.
-NUMBERS, MONTH, CLOCK, ZONE, HAS_ZONE, IS_DOTTED, PART_COUNT = range(3, 10)
-MONTHS = np.array(
-    [word_of(name) for name in "jan feb mar apr may jun jul aug sep oct nov dec".split()]
-)  # noqa: SIM905
+MAX_TIME_BYTES = 64
+NO_CLOCK = 2 * DAY
+# What is known of a time so far. The date's numbers enter at `third`, and move up to `first`.
+_PART_NAMES = "first second third numbers month clock zone has_zone is_dotted"
+PARTS = np.dtype([(name, np.int64) for name in _PART_NAMES.split()])
+Parts = Any
+_MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
+MONTHS = np.array([word_of(name) for name in _MONTH_NAMES.split()])
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 AM, PM, ZULU, UTC, GMT = map(word_of, ("am", "pm", "z", "utc", "gmt"))
 LOWER_CASE = 0x202020
-FIRST_BYTE: Any = np.int64(0)  # a plain 0 would have each callee compiled twice
+
+
+@pass_kernel
+def read_times(data: Bytes, lines: Lines, date_order: int, scratch: Parts) -> None:
+    """Of the pending lines that are READ so far. Neighbours often have the same time."""
+    known, known_start, known_length = lines[0], 0, -1
+    for number in range(len(lines)):
+        line = lines[number]
+        if not line.is_pending or line.outcome != READ:
+            continue
+        start, end = span_of(line, TIME)
+        has_date = line.starts[DATE] < line.ends[DATE]
+        if (
+            not has_date
+            and end - start == known_length
+            and same_bytes(data, start, end, data, known_start)
+        ):
+            line.time, line.is_local, line.outcome = known.time, known.is_local, known.outcome
+            continue
+        # A log may have one field for the date and one for the clock, or all in either.
+        date_start, date_end = span_of(line, DATE if start < end else TIME)
+        if start == end:
+            start, end = span_of(line, DATE)
+        for _ in range(2 if has_date else 1):
+            line.outcome = _read_time(
+                data, (date_start, date_end, start, end), date_order, scratch[0], line
+            )
+            date_end = date_start
+            if line.outcome != BAD_TIME:
+                break
+        known, known_start, known_length = line, start, -1 if has_date else end - start
 
 
 @inner_kernel
-def read_time(text: Bytes, end: int, date_order: int, parts: Numbers) -> tuple[int, int, bool]:
-    """READ or the fault, the microseconds since 1970, and whether the zone is known."""
-    for part in range(PART_COUNT):
-        parts[part] = 0
-    parts[CLOCK] = -1
-    at = FIRST_BYTE
+def _read_time(
+    text: Bytes, spans: tuple[int, int, int, int], date_order: int, parts: Parts, line: Line
+) -> int:
+    """Gives READ or the fault."""
+    at, stop, start, end = spans
+    if max(stop - at, end - start) > MAX_TIME_BYTES or start == end:
+        return BAD_TIME
+    parts.numbers = parts.month = parts.zone = parts.has_zone = parts.is_dotted = 0
+    parts.clock, fault = -1, READ
+    number, digits_end = _number(text, start, end)
+    if 9 <= digits_end - start <= 19 and digits_end - start != 14:
+        fraction, after = _fraction(text, digits_end, end)
+        line.time = _since_1970(number, digits_end - start, fraction) if after == end else -1
+        parts.has_zone = 1
+    else:
+        _take_parts(text, at, stop, parts)
+        _take_parts(text, start, end, parts)
+        fault, days = _date(parts, date_order)
+        line.time = days * DAY + parts.clock - parts.zone if 0 <= parts.clock <= DAY else -1
+    line.is_local = parts.has_zone == 0
+    return fault if 0 <= line.time < LATEST else BAD_TIME
+
+
+@inner_kernel
+def _take_parts(text: Bytes, at: int, end: int, parts: Parts) -> None:
     while at < end:
         if is_letter(text[at]):
             at = _take_word(text, at, end, parts)
-        elif not is_digit(text[at]):
-            parts[IS_DOTTED] |= text[at] == DOT
-            at += 1
+        elif is_digit(text[at]):
+            at = _take_number(text, at, end, parts)
         else:
-            number, stop = _number(text, at, end)
-            if at == 0 and 9 <= stop <= 19 and stop != 14:
-                return _since_1970(text, stop, end, number)
-            at = _take_number(text, at, stop, end, number, parts)
-    if parts[NUMBERS] != (2 if parts[MONTH] else 3) or not 0 <= parts[CLOCK] <= DAY + SECOND:
-        return BAD_TIME, 0, False
-    fault, days = _date(parts, date_order)
-    time = days * DAY + parts[CLOCK] - parts[ZONE]
-    return (fault if 0 <= time < LATEST else BAD_TIME), time, parts[HAS_ZONE] != 0
+            parts.is_dotted |= text[at] == DOT
+            at += 1
 
 
 @inner_kernel
@@ -84,21 +130,18 @@ def _fraction(text: Bytes, at: int, end: int) -> tuple[int, int]:
     return micros, at
 
 
-@tiny_kernel
-def _since_1970(text: Bytes, digits: int, end: int, number: int) -> tuple[int, int, bool]:
+@inner_kernel
+def _since_1970(number: int, digits: int, fraction: int) -> int:
     """Seconds, milliseconds, microseconds or nanoseconds: the length tells which."""
-    fraction, stop = _fraction(text, digits, end)
     if digits <= 10:
-        time = number * SECOND + fraction
-    elif digits <= 13:
-        time = number * 1000 + fraction // 1000
-    else:
-        time = number if digits <= 16 else number // 1000
-    return (READ if stop == end and 0 <= time < LATEST else BAD_TIME), time, True
+        return number * SECOND + fraction
+    if digits <= 13:
+        return number * 1000 + fraction // 1000
+    return number if digits <= 16 else number // 1000
 
 
-@tiny_kernel
-def _take_word(text: Bytes, start: int, end: int, parts: Numbers) -> int:
+@inner_kernel
+def _take_word(text: Bytes, start: int, end: int, parts: Parts) -> int:
     stop = start
     while stop < end and is_letter(text[stop]):
         stop += 1
@@ -106,86 +149,78 @@ def _take_word(text: Bytes, start: int, end: int, parts: Numbers) -> int:
     word = short_word(text, start, start + length) | LOWER_CASE >> 8 * (3 - length)
     for month in range(12):
         if word == MONTHS[month]:
-            parts[MONTH] = month + 1
+            parts.month = month + 1
     if word == ZULU or word == UTC or word == GMT:  # noqa: SIM109
-        parts[HAS_ZONE] = 1
-    elif (word == AM or word == PM) and parts[CLOCK] >= 0:  # noqa: SIM109
-        parts[CLOCK] = parts[CLOCK] % (DAY // 2) + (DAY // 2 if word == PM else 0)
+        parts.has_zone = 1
+    elif (word == AM or word == PM) and 0 <= parts.clock < DAY:  # noqa: SIM109
+        parts.clock = parts.clock % (DAY // 2) + (DAY // 2 if word == PM else 0)
     return stop
 
 
-@tiny_kernel
-def _take_number(text: Bytes, start: int, stop: int, end: int, number: int, parts: Numbers) -> int:
+@inner_kernel
+def _take_number(text: Bytes, start: int, end: int, parts: Parts) -> int:
     """Gives the place after all that belongs to the number."""
-    digits, count = stop - start, parts[NUMBERS]
-    sign = text[start - 1] if start else 0
-    is_date_done = count == (2 if parts[MONTH] else 3)
-    if parts[CLOCK] >= 0 and (sign == PLUS or (sign == MINUS and (is_date_done or digits == 4))):
+    number, stop = _number(text, start, end)
+    digits, sign = stop - start, text[start - 1]
+    has_date = parts.numbers == (2 if parts.month else 3)
+    if parts.clock >= 0 and (sign == PLUS or (sign == MINUS and has_date)):
         return _take_zone(text, start, stop, end, number, parts)
-    if parts[CLOCK] < 0 and digits <= 2 and stop < end and text[stop] == COLON:
+    if digits <= 2 and stop < end and text[stop] == COLON:
         minutes, after = _number(text, stop + 1, end)
-        seconds, is_whole = 0, after == stop + 3
+        seconds, length = 0, 3
         if after < end and text[after] == COLON:
-            seconds, after = _number(text, after + 1, end)
-            is_whole = after == stop + 6
-        return _set_clock(
-            text, after, end, number * 10_000 + minutes * 100 + seconds, is_whole, parts
-        )
-    if count == 0 and (digits == 8 or digits == 14):  # noqa: SIM109
+            (seconds, after), length = _number(text, after + 1, end), 6
+        number = number * 10_000 + minutes * 100 + seconds if after == stop + length else 999_999
+        stop = after
+    elif digits == 8 or digits == 14:  # 20250330, perhaps with 005930
         date = number // SECOND if digits == 14 else number
-        parts[0], parts[1], parts[2] = date // 10_000, date // 100 % 100, date % 100
-        parts[NUMBERS] = 3
+        parts.first, parts.second, parts.third = date // 10_000, date // 100 % 100, date % 100
+        parts.numbers += 3
         if digits == 8:
             return stop
-    elif not (digits == 6 and is_date_done):
-        parts[min(count, 2)] = number
-        parts[NUMBERS] += 1 if digits <= 4 else 4
+    elif digits != 6 or not has_date:
+        parts.first, parts.second, parts.third = parts.second, parts.third, number
+        parts.numbers += 1 if digits <= 4 else 4
         return stop
-    return _set_clock(text, stop, end, number % SECOND, parts[CLOCK] < 0, parts)
+    fraction, stop = _fraction(text, stop, end)
+    hours, minutes, seconds = number // 10_000 % 100, number // 100 % 100, number % 100
+    is_valid = parts.clock < 0 and hours < 24 and minutes < 60 and seconds <= 60
+    parts.clock = (
+        ((hours * 60 + minutes) * 60 + seconds) * SECOND + fraction if is_valid else NO_CLOCK
+    )
+    return stop
 
 
 @inner_kernel
-def _set_clock(text: Bytes, at: int, end: int, hhmmss: int, is_whole: bool, parts: Numbers) -> int:
-    hours, minutes, seconds = hhmmss // 10_000, hhmmss // 100 % 100, hhmmss % 100
-    fraction, at = _fraction(text, at, end)
-    is_valid = is_whole and hours < 24 and minutes < 60 and seconds <= 60
-    clock = ((hours * 60 + minutes) * 60 + seconds) * SECOND + fraction
-    parts[CLOCK] = clock if is_valid else 2 * DAY
-    return at
-
-
-@tiny_kernel
-def _take_zone(text: Bytes, start: int, stop: int, end: int, number: int, parts: Numbers) -> int:
+def _take_zone(text: Bytes, start: int, stop: int, end: int, number: int, parts: Parts) -> int:
     digits = stop - start
     hours, minutes = (number // 100, number % 100) if digits == 4 else (number, 0)
     if digits <= 2 and stop < end and text[stop] == COLON:
         minutes, stop = _number(text, stop + 1, end)
     if digits == 3 or not (0 <= hours < 24 and 0 <= minutes < 60):
-        parts[CLOCK] = 2 * DAY
-    parts[ZONE] = (hours * 60 + minutes) * 60 * (SECOND if text[start - 1] == PLUS else -SECOND)
-    parts[HAS_ZONE] = 1
+        parts.clock = NO_CLOCK
+    parts.zone = (hours * 60 + minutes) * 60 * (SECOND if text[start - 1] == PLUS else -SECOND)
+    parts.has_zone = 1
     return stop
 
 
-@tiny_kernel
-def _date(parts: Numbers, date_order: int) -> tuple[int, int]:
+@inner_kernel
+def _date(parts: Parts, date_order: int) -> tuple[int, int]:
     """READ or the fault, and the days since 1970."""
-    first, second, third, fault = parts[0], parts[1], parts[2], READ
-    if parts[MONTH]:
-        year, month, day = (
-            (first, parts[MONTH], second) if first > 31 else (second, parts[MONTH], first)
-        )
-    elif first > 31:
-        year, month, day = first, second, third
-    elif date_order == EITHER_FIRST:
-        is_day_first = first > 12 or parts[IS_DOTTED] != 0
-        year, month, day = (third, second, first) if is_day_first else (third, first, second)
-        if not is_day_first and second <= 12 and first != second:
-            fault = AMBIGUOUS_DATE
-    else:
-        year, month, day = (
-            (third, second, first) if date_order == DAY_FIRST else (third, first, second)
-        )
+    month, day, year, fault = parts.first, parts.second, parts.third, READ
+    if parts.numbers != (2 if parts.month else 3):
+        return BAD_TIME, 0
+    if parts.month:
+        month = parts.month
+        year, day = (day, year) if day > 31 else (year, day)
+    elif month > 31:
+        year, month, day = month, day, year
+    elif date_order == DAY_FIRST or (
+        date_order == EITHER_FIRST and (month > 12 or parts.is_dotted)
+    ):
+        month, day = day, month
+    elif date_order == EITHER_FIRST and day <= 12 and day != month:
+        fault = AMBIGUOUS_DATE
     if year < 100:
         year += 2000 if year < 70 else 1900
     is_leap = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
@@ -194,7 +229,7 @@ def _date(parts: Numbers, date_order: int) -> tuple[int, int]:
     return fault, _days_since_1970(year, month, day)
 
 
-@tiny_kernel
+@inner_kernel
 def _days_since_1970(year: int, month: int, day: int) -> int:
     """Counts years from March, which puts the leap day last."""
     year -= 1 if month <= 2 else 0

@@ -1,5 +1,6 @@
 """Takes off what syslog and container runtimes put before a log line."""
 
+from pipeline.ingest.scanner.lines import BYTE_ORDER_MARK, Lines
 from pipeline.ingest.scanner.search import (
     BAR,
     CLOSE_BRACKET,
@@ -17,17 +18,39 @@ from pipeline.ingest.scanner.search import (
     inner_kernel,
     is_digit,
     is_letter,
+    pass_kernel,
     short_word,
     tiny_kernel,
     word_of,
 )
 
 STDOUT, STDERR, POD = map(word_of, ("stdout ", "stderr ", "[pod/"))
-BYTE_ORDER_MARK = word_of("\ufeff")
+
+
+@pass_kernel
+def survey_starts(data: Bytes, lines: Lines) -> tuple[bool, bool]:
+    """Whether any pending line may have a wrapper, and whether any starts as JSON does."""
+    may_be_wrapped = has_json = False
+    for number in range(len(lines)):
+        line = lines[number]
+        if line.is_pending:
+            at = line.start
+            has_json |= data[at] == OPEN_BRACE
+            starts_with_address = is_digit(data[at]) and data[at + 4] != MINUS
+            may_be_wrapped |= not starts_with_address and data[at] != OPEN_BRACE
+    return may_be_wrapped, has_json
+
+
+@pass_kernel
+def unwrap_lines(data: Bytes, lines: Lines) -> None:
+    for number in range(len(lines)):
+        line = lines[number]
+        if line.is_pending:
+            line.start = _unwrapped_start(data, line.start, line.end)
 
 
 @inner_kernel
-def unwrapped_start(data: Bytes, start: int, end: int) -> int:
+def _unwrapped_start(data: Bytes, start: int, end: int) -> int:
     """Where the server's own line begins."""
     second = _next_word(data, start, end)
     if short_word(data, start, start + 5) == POD:  # kubectl logs --prefix

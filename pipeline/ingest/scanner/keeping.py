@@ -1,0 +1,116 @@
+"""The last pass: enters lines into a batch, with a row for each that may be stored."""
+
+from pipeline.ingest.formats.fields import (
+    AGENT,
+    CLIENT,
+    FORWARDED,
+    KEPT_FIELDS,
+    QUERY,
+    REFERRER,
+    URL,
+    WHO,
+)
+from pipeline.ingest.scanner.batch import (
+    LINES,
+    ROW_LINE,
+    ROW_METHOD,
+    ROW_STATUS,
+    ROWS,
+    Batch,
+    number_of,
+)
+from pipeline.ingest.scanner.lines import ABSENT, Line, Lines, set_span, span_of
+from pipeline.ingest.scanner.outcomes import (
+    ASSET,
+    NO_REQUEST,
+    OTHER_METHOD,
+    OTHER_STATUS,
+    READ,
+    VIEW,
+)
+from pipeline.ingest.scanner.requests import GET, NO_METHOD, is_plainly_asset, read_request
+from pipeline.ingest.scanner.search import (
+    COLON,
+    DOT,
+    QUESTION,
+    Bytes,
+    Numbers,
+    find,
+    find_either,
+    hash_bytes,
+    pass_kernel,
+    slot_of,
+    tiny_kernel,
+)
+from pipeline.ingest.scanner.times import DAY
+
+# The first rows of a batch keep their queries, to show what dropping them does.
+QUERY_SAMPLE = 2000
+# Every zone's offset is a multiple of this, so it never straddles a UTC midnight.
+QUARTER_HOUR = DAY // 96
+
+
+@pass_kernel
+def classify_lines(data: Bytes, lines: Lines, extensions: Numbers, askers: Numbers) -> None:
+    """Gives each READ line its outcome, as far as bytes can tell, and says if it needs a row."""
+    for number in range(len(lines)):
+        line = lines[number]
+        line.method = read_request(data, line) if line.outcome == READ else NO_METHOD
+        line.needs_row = line.method != NO_METHOD
+        if not line.needs_row:
+            line.outcome = NO_REQUEST if line.outcome == READ else line.outcome
+            continue
+        if not _may_be_addresses(data, line.starts[FORWARDED], line.ends[FORWARDED]):
+            set_span(line, FORWARDED, ABSENT, ABSENT)
+        line.outcome = VIEW
+        if is_plainly_asset(data, line.starts[URL], line.ends[URL], extensions):
+            line.outcome, line.needs_row = ASSET, _is_new_asker(data, line, askers)
+        if line.method != GET:
+            line.outcome = OTHER_METHOD
+        elif line.status != 200 and line.status != 304:
+            line.outcome = OTHER_STATUS
+
+
+@tiny_kernel
+def _may_be_addresses(data: Bytes, start: int, end: int) -> bool:
+    """Spares the batch the timings and request ids that often follow the agent."""
+    first = find_either(data, start, end, DOT, COLON)
+    return find_either(data, first + 1, end, DOT, COLON) < end
+
+
+@tiny_kernel
+def _is_new_asker(data: Bytes, line: Line, askers: Numbers) -> bool:
+    """One row shows that a visitor with this agent asked for an asset on this day."""
+    key = line.time // QUARTER_HOUR if line.is_local else -(line.time // DAY)
+    for field in (WHO, CLIENT, FORWARDED, AGENT):
+        key = hash_bytes(data, line.starts[field], line.ends[field], key << 20 ^ key)
+    slot = slot_of(askers, key | 1)
+    is_new = askers[slot] == 0
+    askers[slot] = key | 1
+    return is_new
+
+
+@pass_kernel
+def keep_lines(data: Bytes, lines: Lines, offset: int, keeps_query: bool, batch: Batch) -> None:
+    """The batch must have room. `offset` is that of `data` in its log."""
+    entry, row = batch.counts[LINES], batch.counts[ROWS]
+    for number in range(len(lines)):
+        line = lines[number]
+        batch.outcomes[entry], batch.layouts[entry] = line.outcome, line.layout
+        batch.times[entry], batch.is_local[entry] = line.time, line.is_local
+        if line.needs_row:
+            if not keeps_query:
+                line.ends[REFERRER] = find(
+                    data, line.starts[REFERRER], line.ends[REFERRER], QUESTION
+                )
+            for field in range(KEPT_FIELDS):
+                start, end = span_of(line, field)
+                is_wanted = start >= 0 and (field != QUERY or keeps_query or row < QUERY_SAMPLE)
+                batch.rows[row, field] = (
+                    number_of(data, start, end, batch.values, batch.counts) if is_wanted else ABSENT
+                )
+            batch.rows[row, ROW_LINE], batch.positions[row] = entry, offset + line.position
+            batch.rows[row, ROW_METHOD], batch.rows[row, ROW_STATUS] = line.method, line.status
+            row += 1
+        entry += 1
+    batch.counts[LINES], batch.counts[ROWS] = entry, row

@@ -1,0 +1,70 @@
+"""Other tools' test files, and faults that their users have reported."""
+
+import json
+
+import pytest
+
+from tests.pipeline.ingest.support import open_store, parse
+
+MATOMO = {
+    "alb.log": ({"view": 1}, "2020-01-01 00:55:04.127531 www.example.com /path"),
+    "amazon_cloudfront_web.log": (
+        {"view": 1},
+        "2014-05-23 01:13:11 example.com /view/my/file.html",
+    ),
+    "caddy_json.log": ({"view": 1, "asset": 2}, "2023-12-23 23:17:54.815560 example.com /beta"),
+    "common.log": ({"status": 1}, "2012-02-10 21:42:07 None /"),
+    "common.log.bz2": ({"method": 1}, None),
+    "common.log.gz": ({"method": 1}, None),
+    "common_complete.log": ({"status": 1}, "2012-02-10 21:42:07 www.example.com /"),
+    "common_encoding_big5.log": ({"status": 1}, None),
+    "common_vhost.log": ({"status": 1}, "2012-02-10 21:42:07 www.example.com /"),
+    "elb.log": ({"view": 1, "no request": 1}, "2015-05-13 23:39:43.945958 www.example.com /path"),
+    "haproxy.log": ({"method": 1}, "2018-09-25 06:05:27.584000 None /user"),
+    "iis.log": ({"view": 1}, "2012-04-01 00:00:13 example.com /foo/bar"),
+    "iis_custom.log": (
+        {"view": 1, "status": 2},
+        "2012-08-15 17:00:00.363000 xzy.example.com /Products/theProduct",
+    ),
+    "ncsa_extended.log": ({"status": 1}, "2012-02-10 21:42:07 None /"),
+    "nginx_json.log": ({"view": 2}, "2013-10-10 14:52:00 www.piwik.org /piwik.php"),
+    "s3.log": ({"view": 1}, "2012-02-10 21:42:07 www.example.com /index"),
+    "traefik_json.log": ({"view": 1}, "2023-08-11 11:39:21.773360 localhost /my/app/auth"),
+}
+
+
+def test_every_case_gives_the_expected_sessions(corpus, tmp_path):
+    expected = json.loads((corpus / "cases/expected.json").read_text())["sessions"]
+    cases = sorted((corpus / "cases").glob("*.log"))
+    assert len(cases) >= 17
+    for case in cases:
+        with open_store(tmp_path / case.name) as store:
+            store.read(case)
+            assert [steps for _, steps in store.sessions()] == expected, case.name
+            assert "rejected" not in store.counts() and not store.warnings, case.name
+
+
+@pytest.mark.parametrize("name", MATOMO)
+def test_matomos_files(corpus, store, name):
+    file, (counts, first) = corpus / "formats/matomo" / name, MATOMO[name]
+    store.read(file)
+    assert store.counts() == counts
+    if first:
+        assert "{time} {host} {page}".format(**parse(file.read_bytes())[0]) == first
+
+
+@pytest.mark.parametrize("server", ["apache", "iis", "nginx", "traefik"])
+def test_beats_files_give_the_fields_that_beats_expects(corpus, server):
+    folder = corpus / "formats/beats" / server
+    expected = json.loads((folder / "test.log-expected.json").read_text())
+    for line, event in zip(parse((folder / "test.log").read_bytes()), expected, strict=True):
+        assert line["time"] == event["@timestamp"][:19].replace("T", " ")
+        if line["outcome"] == "no request":
+            assert "http.request.method" not in event
+            continue
+        address = event["source.address"].replace("0000:10ff:f00f:0000:0000:0", "0:10ff:f00f:")
+        assert line["client"] == address
+        assert (line["outcome"] == "status") == (
+            event["http.response.status_code"] not in (200, 304)
+        )
+        assert (line["agent"] or "-") == event.get("user_agent.original", "-").replace("+", " ")

@@ -1,0 +1,49 @@
+import random
+
+import pytest
+
+from pipeline.ingest.urls import is_asset, split_url
+from tests.command import hit
+
+
+@pytest.mark.parametrize(
+    ("url", "host", "page"),
+    [
+        ("/", None, "/"),
+        ("/index.php?x=1", None, "/"),
+        ("//docs///a/index.htm#top", None, "/docs/a"),
+        ("/myindex.html", None, "/myindex.html"),
+        ("/a;JSESSIONID=1F/b;v=2", None, "/a/b;v=2"),
+        ("/%69nstall%20it/caf%c3%a9", None, "/install it/café"),
+        ("/a%2fb%3f%23%2541", None, "/a%2Fb%3F%23%2541"),
+        ("/%ff%00%1b%e2%80%ae/100%", None, "/%FF%00%1B%E2%80%AE/100%"),
+        ("/go/http://example.org", None, "/go/http:/example.org"),
+        ("HTTPS://user:pw@Example.ORG.:443", "example.org", "/"),
+        ("http://[2001:db8::1]:80/a/", "2001:db8::1", "/a"),
+        ("http://bad host/a", None, "/a"),
+    ],
+)
+def test_spellings_of_a_url(url, host, page):
+    assert split_url(url) == (host, page)
+
+
+def test_kept_parameters_are_sorted_and_decoded():
+    assert split_url("/?z=1&p=a+%62%26&utm=x&id=2", ("p", "id"))[1] == "/?id=2&p=a b%26"
+    assert split_url("/index.php?utm=x", ("p",))[1] == "/"
+
+
+def test_what_counts_as_an_asset():
+    assets = ["/a.PNG", "/a.tar.gz", "/report.pdf?id=1", "/robots.txt", "/_next/image"]
+    pages = ["/", "/css", "/v1.2", "/a.js/guide", "/a.php?file=b.png", "/notes.txt", "/x.org"]
+    assert [page for page in assets + pages if is_asset(page)] == assets
+
+
+def test_the_scanners_shortcut_agrees_with_is_asset(store, write):
+    rng = random.Random(1)
+    pieces = ["/", ".", ".css", ".JS", "a", ".zip", "?", "#", ";jsessionid=", "%2e", "woff2", ":"]
+    urls = [
+        rng.choice(["/", "http://site.zip"]) + "".join(rng.choices(pieces, k=rng.randint(0, 5)))
+        for _ in range(3000)
+    ]
+    store.read(write("a.log", "".join(hit(1, 0, url) for url in urls)))
+    assert store.pages() == [page for _, page in map(split_url, urls) if not is_asset(page)]
