@@ -80,8 +80,8 @@ def rank_items(graphs: GraphSet, bundles: Bundles) -> Items:
     _count_graphs(offsets, kinds, weights, latest_graph, supports)
     order = np.argsort(-supports, kind="stable")
     ranks = plain(np.argsort(order), np.int32)
-    labels, loops = plain(labels[order], np.int32), plain(loops[order], np.int32)
-    return Items(labels, loops, supports[order], ranks.take(kinds))
+    ranked = plain(labels[order], np.int32), plain(loops[order], np.int32), supports[order]
+    return Items(*ranked, ranks.take(kinds))
 
 
 @lean_kernel

@@ -13,7 +13,9 @@ from miners._agm.codes import code_length, flipped, scrambled
 from miners._graphs import Int32s, Int64s
 from miners._search._lean import lean_helper, lean_inline, lean_kernel
 
-FIRST, BEST, CURRENT = range(3)
+# The rows of `codes` and `paths`. The latest distinct leaves take the rows from RECENT on in turn.
+FIRST, BEST, CURRENT, RECENT = range(4)
+RECENT_LEAVES = 1024
 
 
 class Labeller(NamedTuple):
@@ -39,8 +41,8 @@ class Labeller(NamedTuple):
             colours=np.zeros((size + 1, size), np.int64),
             ties=np.zeros(size + 1, np.int64),
             signatures=np.zeros((2, size), np.int64),
-            codes=np.zeros((3, size * (size + 1) // 2), np.int32),
-            paths=np.zeros((3, size + 1), np.int64),
+            codes=np.empty((RECENT + RECENT_LEAVES, size * (size + 1) // 2), np.int32),
+            paths=np.empty((RECENT + RECENT_LEAVES, size + 1), np.int64),
             precedes=np.zeros((size, size), bool),
         )
 
@@ -64,12 +66,13 @@ def canonicalise(labeller: Labeller, code: Int32s) -> None:
     colours, paths = labeller.colours, labeller.paths
     size = len(labeller.matrix)
     _load(labeller, code)
-    depth, leaves = 0, 0
+    depth, new_leaves = 0, 0
     _refine(labeller, depth)
     while depth >= 0:
         if labeller.ties[depth] == size:
-            depth = _visit_leaf(labeller, depth, leaves == 0)
-            leaves += 1
+            fork = _visit_leaf(labeller, depth, new_leaves)
+            new_leaves += fork < 0
+            depth = depth - 1 if fork < 0 else fork
             continue
         vertex = _next_to_try(labeller, depth)
         if vertex == size:
@@ -145,23 +148,35 @@ def _next_to_try(labeller: Labeller, depth: int) -> int:
 
 
 @lean_inline
-def _visit_leaf(labeller: Labeller, depth: int, is_first: bool) -> int:
-    """Gives the depth to go on at. A code seen before means that its whole branch was, too."""
+def _visit_leaf(labeller: Labeller, depth: int, new_leaves: int) -> int:
+    """Gives the depth where the path forks from an earlier one with the same code, or else -1.
+
+    From that fork on, the two branches are mirror images.
+    """
     codes, paths = labeller.codes, labeller.paths
     _write_code(labeller.matrix, labeller.colours[depth], codes[CURRENT])
-    for kept in range(CURRENT):
-        order = -1 if is_first else _compare(codes, kept)
-        if order == 0:
+    for kept in range(min(RECENT + new_leaves, len(codes)) if new_leaves else 0):
+        if kept != CURRENT and _compare(codes, kept) == 0:
             fork = _shared_steps(paths, kept, CURRENT, depth)
-            if _shared_steps(paths, kept, FIRST, fork + 1) > fork:
-                labeller.precedes[paths[FIRST, fork], paths[CURRENT, fork]] = True
+            first, known = paths[FIRST, fork], paths[kept, fork]
+            if _shared_steps(paths, kept, FIRST, fork) == fork:
+                is_like_first = known == first or labeller.precedes[first, known]
+                labeller.precedes[first, paths[CURRENT, fork]] |= is_like_first
             return fork
-        if is_first or (kept == BEST and order < 0):
-            for cell in range(codes.shape[1]):
-                codes[kept, cell] = codes[CURRENT, cell]
-            for step in range(depth + 1):
-                paths[kept, step] = paths[CURRENT, step]
-    return depth - 1
+    if new_leaves == 0:
+        _keep(labeller, FIRST)
+    if new_leaves == 0 or _compare(codes, BEST) < 0:
+        _keep(labeller, BEST)
+    _keep(labeller, RECENT + new_leaves % RECENT_LEAVES)
+    return -1
+
+
+@lean_helper
+def _keep(labeller: Labeller, row: int) -> None:
+    for cell in range(labeller.codes.shape[1]):
+        labeller.codes[row, cell] = labeller.codes[CURRENT, cell]
+    for step in range(labeller.paths.shape[1]):
+        labeller.paths[row, step] = labeller.paths[CURRENT, step]
 
 
 @lean_inline

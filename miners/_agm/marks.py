@@ -98,7 +98,7 @@ def _mark_graphs(shared: tuple[Rows, _PairFinder, Marks], graphs: Int64s) -> Non
                 slot = key * SCRAMBLER >> 32 & slot_mask
                 while finder.slots[slot] >= 0 and finder.keys[finder.slots[slot]] != key:
                     slot = slot + 1 & slot_mask
-                pair, chosen = np.int64(finder.slots[slot]), -1
+                pair, chosen = finder.slots[slot], -1
                 while finder.keys[pair] == key:
                     if (finder.states[pair] == 0) | (finder.states[pair] == rows.link_states[link]):
                         chosen = pair

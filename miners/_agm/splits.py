@@ -49,7 +49,7 @@ class PatternIndex:
     def heads(self, split: Split) -> Int64s:
         """A head has the added vertices and their neighbours, and so every edge the body lacks."""
         codes = self._codes[split.size].take(split.rows, axis=0)
-        inside = codes[:, cells(split.size)[split.added]].any(axis=1)
+        inside = np.logical_or.reduce(codes[:, cells(split.size)[split.added]], axis=1)
         inside[:, split.added] = True
         sizes, heads = inside.sum(axis=1), np.empty(len(codes), np.int64)
         for size in np.flatnonzero(np.bincount(sizes)).tolist():

@@ -1,0 +1,29 @@
+"""Kernels that allocate nothing, and so need not count references to their arrays.
+
+Each count is an atomic write, which threads that share an array also contend for.
+"""
+
+import numba
+
+from miners._kernel import Function, _compile
+
+
+def lean_kernel(function: Function) -> Function:
+    """Like `kernel`, but it cannot create or return arrays."""
+    return _compile(function, _nrt=False)
+
+
+def lean_helper(function: Function) -> Function:
+    """For other kernels only, never for Python. It is cached as part of its callers."""
+    return _helper(function, forceinline=False)
+
+
+def lean_inline(function: Function) -> Function:
+    """A `lean_helper` that is always pasted into its callers."""
+    return _helper(function, forceinline=True)
+
+
+def _helper(function: Function, forceinline: bool) -> Function:
+    return numba.njit(
+        _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=forceinline
+    )(function)
