@@ -85,7 +85,7 @@ def delta_closed(
         if budget is None:
             outcome = search.run(forest.tree_at(minimum), max_patterns=most, max_visits=math.inf)
         else:
-            minimum, outcome = fit_budget(search, forest, minimum, budget)
+            minimum, outcome = fit_budget(search, forest, minimum, int(budget))
     found = outcome.found
     stopped_by = None if outcome.finished else watch.stopped_by
     if len(found.supports) > most:
@@ -108,4 +108,4 @@ def _forest_for(graphs: GraphSet, minimum: int, search: Search, *, budgeted: boo
         return TunedForest(graphs, minimum, search)
     from miners._closed._general._forest import GeneralForest
 
-    return GeneralForest(graphs, minimum, search, exact_tally=budgeted)
+    return GeneralForest(graphs, minimum, search, exact=budgeted)

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s
-from miners._kernel import kernel
+from miners._search._lean import lean_kernel
 
 
 class Items(NamedTuple):
@@ -20,7 +21,7 @@ class Items(NamedTuple):
 
 class _Edges(NamedTuple):
     directed: bool
-    vertex_label_count: int
+    is_frequent: NDArray[np.bool_]
     edge_label_count: int
     vertex_offsets: Int64s
     vertex_labels: Int32s
@@ -36,9 +37,12 @@ _KEY, _SUPPORT, _LAST_GRAPH = 0, 1, 2
 
 def frequent_items(graphs: GraphSet, minimum: int) -> Items:
     """An undirected item has the lower label at its source."""
+    vertex_weights = np.repeat(graphs.weights, np.diff(graphs.vertex_offsets))
+    label_count = len(graphs.vertex_label_names)
+    label_weights = np.bincount(graphs.vertex_labels, vertex_weights, label_count)
     edges = _Edges(
         bool(graphs.directed),
-        len(graphs.vertex_label_names),
+        label_weights >= minimum,
         len(graphs.edge_label_names),
         graphs.vertex_offsets,
         graphs.vertex_labels,
@@ -49,45 +53,44 @@ def frequent_items(graphs: GraphSet, minimum: int) -> Items:
         graphs.weights,
     )
     of_edge = np.empty(len(edges.sources), np.int32)
-    slots, count = 1 << (len(of_edge) // 8 + 1024).bit_length(), -1
-    while count < 0:
-        facts = np.empty((slots // 2, 3), np.int64)
-        count = _number_items(edges, np.zeros(slots, np.int32), facts, of_edge)
+    possible = int(edges.is_frequent.sum()) ** 2 * edges.edge_label_count
+    slots = 1 << (min(2 * possible, len(of_edge) // 16) + 1024).bit_length()
+    # The row after the last takes the edges at rare vertices.
+    while not _number_items(edges, table := np.zeros((slots + 1, 3), np.int64), of_edge):
         slots *= 4
-    keys, supports = facts[:count, _KEY], facts[:count, _SUPPORT]
+    keys, supports = table[:, _KEY] - 1, table[:, _SUPPORT]
     frequent = np.flatnonzero(supports >= minimum)
     frequent = frequent[np.lexsort((keys[frequent], supports[frequent]))]
-    ranks = np.full(count, -1, np.int32)
+    ranks = np.full(len(table), -1, np.int32)
     ranks[frequent] = np.arange(len(frequent))
     ends, edge_labels = np.divmod(keys[frequent], edges.edge_label_count)
-    labels = *np.divmod(ends, edges.vertex_label_count), edge_labels
+    labels = *np.divmod(ends, len(edges.is_frequent)), edge_labels
     return Items(ranks[of_edge], supports[frequent], *(part.astype(np.int32) for part in labels))
 
 
-@kernel
-def _number_items(edges: _Edges, slots: Int32s, facts: Int64s, of_edge: Int32s) -> int:
-    """Number the items through a hash table, whose slots count from 1. Gives -1 if it fills up."""
-    count, mask = 0, len(slots) - 1
+@lean_kernel
+def _number_items(edges: _Edges, table: Int64s, of_edge: Int32s) -> bool:
+    """Number the items by their rows in a hash table, with keys from 1. False if it fills up."""
+    count, slots = 0, len(table) - 1
     for graph in range(len(edges.weights)):
         first_vertex = edges.vertex_offsets[graph]
         for edge in range(edges.offsets[graph], edges.offsets[graph + 1]):
             source = edges.vertex_labels[first_vertex + edges.sources[edge]]
             target = edges.vertex_labels[first_vertex + edges.targets[edge]]
+            if not edges.is_frequent[source] & edges.is_frequent[target]:
+                of_edge[edge] = slots
+                continue
             if not edges.directed and source > target:
                 source, target = target, source
-            ends = source * edges.vertex_label_count + target
-            key = ends * edges.edge_label_count + edges.labels[edge]
-            slot = (key * 0x2545F4914F6CDD1D >> 32) & mask
-            while slots[slot] and facts[slots[slot] - 1, _KEY] != key:
-                slot = (slot + 1) & mask
-            if not slots[slot]:
-                if count == len(facts):
-                    return -1
-                facts[count, _KEY], facts[count, _SUPPORT], facts[count, _LAST_GRAPH] = key, 0, -1
-                count += 1
-                slots[slot] = count
-            item = of_edge[edge] = slots[slot] - 1
-            if facts[item, _LAST_GRAPH] != graph:
-                facts[item, _LAST_GRAPH] = graph
-                facts[item, _SUPPORT] += edges.weights[graph]
-    return count
+            ends = source * len(edges.is_frequent) + target
+            key = ends * edges.edge_label_count + edges.labels[edge] + 1
+            slot = (key * 0x2545F4914F6CDD1D >> 32) & (slots - 1)
+            while table[slot, _KEY] != key and table[slot, _KEY] != 0:
+                slot = (slot + 1) & (slots - 1)
+            count += table[slot, _KEY] == 0
+            is_first = table[slot, _LAST_GRAPH] != graph + 1
+            table[slot, _KEY], table[slot, _LAST_GRAPH], of_edge[edge] = key, graph + 1, slot
+            table[slot, _SUPPORT] += is_first * edges.weights[graph]
+            if 4 * count > 3 * slots:
+                return False
+    return True

@@ -4,7 +4,7 @@ import numpy as np
 
 from miners._closed._tree import Found
 from miners._graphs import Int32s, Int64s, offsets_of
-from miners._kernel import kernel
+from miners._search._lean import lean_kernel
 
 
 def in_order(found: Found) -> Found:
@@ -17,7 +17,7 @@ def in_order(found: Found) -> Found:
     return Found(found.supports[order], found.supergraph_supports[order], found.sizes[order], edges)
 
 
-@kernel
+@lean_kernel
 def _sum_edges(edges: Int32s, offsets: Int64s, checksums: Int64s) -> None:
     for pattern in range(len(checksums)):
         for edge in range(offsets[pattern], offsets[pattern + 1]):
@@ -28,7 +28,7 @@ def _sum_edges(edges: Int32s, offsets: Int64s, checksums: Int64s) -> None:
             checksums[pattern] += mixed
 
 
-@kernel
+@lean_kernel
 def _gather(values: Int32s, offsets: Int64s, order: Int64s, gathered: Int32s) -> None:
     count = 0
     for pattern in order:

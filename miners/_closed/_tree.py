@@ -21,6 +21,8 @@ from miners._workers import Workers
 _FIRST_TASKS = 48
 # How far one task may descend. Deeper branches are handed back, so no stack ever has to grow.
 _DESCENT = 40
+# Large patterns count as several visits, so that a cap on visits bounds memory too.
+_EDGES_PER_VISIT = 16
 # A task does at least this many times the work of finding its way back to its branch.
 WORTHWHILE = 8
 # The cells of a task's meter.
@@ -82,10 +84,10 @@ class Forest(Protocol):
 
 @dataclass(frozen=True)
 class Outcome:
-    """`tally` has the support and supergraph support of each pattern met, wanted or not."""
+    """`count` is the number of wanted patterns in `found`."""
 
     found: Found
-    tally: Int64s
+    count: int
     finished: bool
 
 
@@ -98,30 +100,33 @@ class Search:
     watch: Watch
     progress: OnProgress | None
 
-    def run(self, tree: Tree, *, max_patterns: float, max_visits: float) -> Outcome:
+    def run(
+        self, tree: Tree, *, max_patterns: float, max_visits: float, keep_unwanted: bool = False
+    ) -> Outcome:
         """Walk the tree until it ends, a cap is passed or the watch says stop."""
         # Even a tree without roots gets a task, whose empty arrays have the right shape.
         queue = deque(_split(Branch((), 0, tree.roots), _FIRST_TASKS) or [Branch((), 0, 0)])
         parts: list[Found] = []
-        tallies = []
         total, patterns, visits, finished = len(queue), 0, 0, True
         for found, task_visits, left in self._walk_all(tree, queue):
-            tallies.append(np.stack([found.supports, found.supergraph_supports]))
-            parts.append(select(found, self.wanted(found.supports, found.supergraph_supports)))
+            wanted = self.wanted(found)
+            parts.append(found if keep_unwanted else select(found, wanted))
             halves = [half for branch in left for half in _split(branch, 2)]
             queue.extend(halves)
             total += len(halves)
-            patterns += len(parts[-1].supports)
-            visits += task_visits
+            patterns += int(wanted.sum())
+            visits += task_visits + len(found.edges) // _EDGES_PER_VISIT
             if self.progress:
                 self.progress(Progress(len(parts), total, patterns))
             if patterns > max_patterns or visits > max_visits or self.watch.stopped_by:
                 finished = False
                 break
         found = Found(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-        return Outcome(found, np.concatenate(tallies, axis=1), finished)
+        return Outcome(found, patterns, finished)
 
-    def wanted(self, supports: Int64s, supergraph_supports: Int64s) -> NDArray[np.bool_]:
+    def wanted(self, found: Found) -> NDArray[np.bool_]:
+        """Which patterns are δ-closed, in exact arithmetic."""
+        supports, supergraph_supports = found.supports, found.supergraph_supports
         if self.delta is None:
             return np.ones(len(supports), np.bool_)
         kept, whole = (1 - self.delta).as_integer_ratio()

@@ -1,141 +1,152 @@
-"""A pattern's blanket, which is all its extensions by one edge: their supports, and pruning."""
+"""A pattern's blanket: its extensions by one edge that may be frequent, and the δ test on them.
 
-from typing import NamedTuple
+A blanket is a table with a row for each extension. Only the newest vertex can have extensions that
+the parent lacks, so the others are inherited, with the parent's support as an upper bound.
+"""
 
 import numpy as np
 
-from miners._closed._general._code import END, OFF_PATH, START, Code, is_right
-from miners._closed._general._embeddings import (
+from miners._closed._general._code import (
+    END,
+    START,
+    VERTICES,
+    Code,
     Edge,
-    index_in,
-    is_feasibly_matched,
-    is_in_every_graph,
+    extension_order,
+    is_right,
 )
+from miners._closed._general._embeddings import NO_ROOM, Embeddings, extends, index_in
 from miners._closed._general._host import KIND, SLOT, TO, WAY, Host
-from miners._graphs import Int32s, Int64s
-from miners._kernel import inline_kernel, kernel
+from miners._graphs import Int64s
+from miners._search._lean import lean_helper, lean_inline
 
-# The columns of `Census.entries`, after START, END and KIND.
-SUPPORT, _LAST_GRAPH, _NEXT = 3, 4, 5
-NO_ROOM = -1
+# The columns of a blanket, after START, END and KIND. The last two serve only while counting.
+SUPPORT, IS_EXACT, _LAST_GRAPH, _NEXT = 3, 4, 5, 6
+COLUMNS = 7
 
 
-class Census(NamedTuple):
-    """Extensions and their supports, in `entries` from row 1 on.
+@lean_helper
+def inherit(code: Code, parents: Int64s, minimum: int, blanket: Int64s) -> int:
+    """Copy what is left of the parent's blanket. Gives the number of rows."""
+    count = 0
+    for entry in range(len(parents)):
+        start, end, kind = edge_at(parents, entry)
+        end = end if end < start else code.size[VERTICES]
+        is_taken = code.joined[start, end] & code.kinds[kind, WAY]
+        if parents[entry, SUPPORT] >= minimum and not is_taken:
+            blanket[count, START], blanket[count, END], blanket[count, KIND] = start, end, kind
+            blanket[count, SUPPORT], blanket[count, IS_EXACT] = parents[entry, SUPPORT], False
+            count += 1
+    return count
 
-    `first_entry[start, slot]` begins a chain of those that differ only in their end. `index_of`
-    maps host vertices to pattern vertices; stale values are told by looking back at the embedding.
+
+@lean_helper
+def count_at_vertex(
+    host: Host, code: Code, found: Embeddings, start: int, chains: Int64s, blanket: Int64s
+) -> int:
+    """List and count the extensions from one vertex. Gives the number of rows, or NO_ROOM.
+
+    `chains[slot]`, otherwise -1, leads through the rows that differ only in their end.
     """
+    count, width = 0, found.rows.shape[1]
+    for row in range(len(found.rows)):
+        vertex = found.rows[row, start]
+        graph = host.graph_of[vertex]
+        for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
+            end, kind = index_in(found, row, host.arcs[arc, TO]), host.arcs[arc, KIND]
+            if start < end < width or code.joined[start, end] & host.kinds[kind, WAY]:
+                continue  # A back edge counts at its later end.
+            slot = host.kinds[kind, SLOT]
+            entry = chains[slot]
+            while entry >= 0 and blanket[entry, END] != end:
+                entry = blanket[entry, _NEXT]
+            if entry < 0:
+                if count == len(blanket):
+                    return NO_ROOM
+                entry, count = count, count + 1
+                blanket[entry, START], blanket[entry, END], blanket[entry, KIND] = start, end, kind
+                blanket[entry, SUPPORT], blanket[entry, IS_EXACT] = 0, True
+                blanket[entry, _NEXT], chains[slot] = chains[slot], entry
+                blanket[entry, _LAST_GRAPH] = -1
+            if blanket[entry, _LAST_GRAPH] != graph:
+                blanket[entry, _LAST_GRAPH] = graph
+                blanket[entry, SUPPORT] += host.weights[graph]
+    for entry in range(count):
+        chains[host.kinds[blanket[entry, KIND], SLOT]] = -1
+    return count
 
-    entries: Int64s
-    first_entry: Int32s
-    index_of: Int32s
-    stop: Int64s
+
+@lean_helper
+def list_children(
+    host: Host, code: Code, found: Embeddings, blanket: Int64s, support: int, minimum: int
+) -> int:
+    """Move the frequent right blanket to the front, in the order of DFS codes. Gives its size."""
+    count = 0
+    for entry in range(len(blanket)):
+        edge = edge_at(blanket, entry)
+        if not is_right(code, edge) or not _reaches(host, found, blanket, entry, support, minimum):
+            continue
+        _swap_rows(blanket, entry, count)
+        place, count = count, count + 1
+        while place > 0 and extension_order(edge_at(blanket, place - 1)) > extension_order(edge):
+            _swap_rows(blanket, place - 1, place)
+            place -= 1
+    return count
 
 
-def new_census(host: Host, levels: int, room: int, stop: Int64s) -> Census:
-    slots = host.kinds[:, SLOT].max(initial=0) + 1
-    return Census(
-        np.empty((room, 6), np.int64),
-        np.zeros((levels + 1, slots), np.int32),
-        np.zeros(len(host.graph_of), np.int32),
-        stop,
-    )
+@lean_helper
+def best_extension(
+    host: Host, found: Embeddings, blanket: Int64s, support: int, minimum: int, enough: int
+) -> int:
+    """The largest frequent support in the blanket, or 0; but it stops at one that is `enough`."""
+    best = 0
+    for entry in range(len(blanket)):
+        if blanket[entry, IS_EXACT] and blanket[entry, SUPPORT] >= minimum:
+            best = max(best, blanket[entry, SUPPORT])
+    for entry in range(len(blanket)):
+        if best >= enough:
+            break
+        if _reaches(host, found, blanket, entry, support, max(minimum, best + 1)):
+            best = blanket[entry, SUPPORT]
+    return best
 
 
-@kernel
-def has_constant_extension(host: Host, code: Code, rows: Int32s, left_only: bool) -> bool:
-    """Whether an extension of the first embedding is in every graph, so that none loses support.
+@lean_helper
+def _reaches(
+    host: Host, found: Embeddings, blanket: Int64s, entry: int, support: int, least: int
+) -> bool:
+    """Count an extension graph by graph, until too few are left for it to reach `least` (Lemma 2).
 
-    With `left_only` it is the test of left-blanket pruning: the extension must be one that no
-    descendant adds, and be feasible at every embedding.
+    The row keeps what was learned: the support, or else a tighter bound.
     """
-    for start in range(rows.shape[1]):
-        for arc in range(host.offsets[rows[0, start]], host.offsets[rows[0, start] + 1]):
-            end, kind = index_in(rows, 0, host.arcs[arc, TO]), np.int64(host.arcs[arc, KIND])
-            if start < end < rows.shape[1] or code.joined[start, end] & host.kinds[kind, WAY]:
-                continue
-            edge = Edge(start, end, kind)
-            if left_only:
-                if not is_right(code, start, end, kind) and is_feasibly_matched(host, rows, edge):
-                    return True
-            elif is_in_every_graph(host, rows, edge):
+    if blanket[entry, IS_EXACT] or blanket[entry, SUPPORT] < least:
+        return blanket[entry, SUPPORT] >= least
+    edge, first = edge_at(blanket, entry), 0
+    while first < len(found.rows) and support >= least:
+        end = np.int64(found.graph_ends[first])
+        if not _occurs(host, found, first, end, edge):
+            support -= host.weights[host.graph_of[found.rows[first, 0]]]
+        first = end
+    blanket[entry, SUPPORT], blanket[entry, IS_EXACT] = support, support >= least
+    return support >= least
+
+
+@lean_inline
+def _occurs(host: Host, found: Embeddings, first: int, end: int, edge: Edge) -> bool:
+    for row in range(first, end):
+        vertex = found.rows[row, edge.start]
+        for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
+            if extends(host, found, row, arc, edge):
                 return True
     return False
 
 
-@kernel
-def count_right_blanket(host: Host, code: Code, rows: Int32s, census: Census) -> int:
-    """Count the extensions from the rightmost path. Gives the last entry, or NO_ROOM."""
-    count, _ = _count_rows(host, code, rows, census, np.int64(0), np.bool_(True))
-    _forget(host, census, count)
-    return count
+@lean_inline
+def edge_at(blanket: Int64s, entry: int) -> Edge:
+    return Edge(blanket[entry, START], blanket[entry, END], blanket[entry, KIND])
 
 
-@kernel
-def best_extension(
-    host: Host, code: Code, rows: Int32s, census: Census, support: int, least: int, enough: int
-) -> int:
-    """The largest support in the blanket, graph by graph, stopping early (Proposition 4).
-
-    The answer is exact from `least` up to `enough`. Otherwise it is on the same side of that range.
-    """
-    count, best, unseen, first = np.int64(0), 0, support, 0
-    while first < len(rows) and best < enough and best + unseen >= least:
-        graph, end = host.graph_of[rows[first, 0]], first + 1
-        while end < len(rows) and host.graph_of[rows[end, 0]] == graph:
-            end += 1
-        count, largest = _count_rows(host, code, rows[first:end], census, count, np.bool_(False))
-        if count == NO_ROOM:
-            return NO_ROOM
-        best, unseen, first = max(best, largest), unseen - host.weights[graph], end
-    _forget(host, census, count)
-    return best
-
-
-@kernel
-def _count_rows(
-    host: Host, code: Code, rows: Int32s, census: Census, count: int, path_only: bool
-) -> tuple[int, int]:
-    """Add to the first `count` entries. Gives their new number and the largest support raised."""
-    entries, width, largest = census.entries, rows.shape[1], 0
-    for row in range(len(rows)):
-        graph = host.graph_of[rows[row, 0]]
-        for index in range(width):
-            census.index_of[rows[row, index]] = index
-        for start in range(width):
-            if path_only and code.onward[start] == OFF_PATH:
-                continue
-            for arc in range(host.offsets[rows[row, start]], host.offsets[rows[row, start] + 1]):
-                neighbour, kind = host.arcs[arc, TO], host.arcs[arc, KIND]
-                end = census.index_of[neighbour]
-                if end >= width or rows[row, end] != neighbour:
-                    end = width
-                elif end > start or code.joined[start, end] & host.kinds[kind, WAY]:
-                    continue  # A back edge counts at its later end.
-                slot = host.kinds[kind, SLOT]
-                entry = census.first_entry[start, slot]
-                while entry > 0 and entries[entry, END] != end:
-                    entry = entries[entry, _NEXT]
-                if entry == 0:
-                    entry = count = count + 1
-                    if entry == len(entries):
-                        return NO_ROOM, 0
-                    entries[entry, START], entries[entry, END] = start, end
-                    entries[entry, KIND], entries[entry, SUPPORT] = kind, 0
-                    entries[entry, _NEXT] = census.first_entry[start, slot]
-                    entries[entry, _LAST_GRAPH], census.first_entry[start, slot] = -1, entry
-                if entries[entry, _LAST_GRAPH] != graph:
-                    entries[entry, _LAST_GRAPH] = graph
-                    entries[entry, SUPPORT] += host.weights[graph]
-                    largest = max(largest, entries[entry, SUPPORT])
-        if census.stop[0]:
-            return NO_ROOM, 0
-    return count, largest
-
-
-@inline_kernel
-def _forget(host: Host, census: Census, count: int) -> None:
-    for entry in range(1, count + 1):
-        slot = host.kinds[census.entries[entry, KIND], SLOT]
-        census.first_entry[census.entries[entry, START], slot] = 0
+@lean_inline
+def _swap_rows(blanket: Int64s, one: int, other: int) -> None:
+    for column in range(IS_EXACT + 1):
+        blanket[one, column], blanket[other, column] = blanket[other, column], blanket[one, column]

@@ -5,15 +5,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._closed._general._host import KIND, REVERSE, WAY
+from miners._closed._general._host import KIND, REVERSE, WAY, UInt32s
 from miners._graphs import Int32s
-from miners._kernel import inline_kernel, kernel
+from miners._search._lean import lean_helper, lean_inline
 
 # The columns of `Code.arcs`, beside KIND. NEXT chains the arcs that leave one vertex.
 START, END, NEXT = 0, 1, 3
 # The cells of `Code.size`.
 EDGES, VERTICES = 0, 1
 OFF_PATH, RIGHTMOST = -2, -1
+
+
+class Edge(NamedTuple):
+    """An extension, by pattern vertex index. A tree edge ends at the first unused index."""
+
+    start: int
+    end: int
+    kind: int
 
 
 class Code(NamedTuple):
@@ -23,7 +31,7 @@ class Code(NamedTuple):
     which the rightmost path leaves v, or OFF_PATH, or RIGHTMOST. `kinds` is the host's table.
     """
 
-    kinds: Int32s
+    kinds: UInt32s
     size: NDArray[np.int64]
     arcs: Int32s
     first_arc: Int32s
@@ -32,7 +40,7 @@ class Code(NamedTuple):
     joined: NDArray[np.uint8]
 
 
-def empty_code(kinds: Int32s, levels: int) -> Code:
+def empty_code(kinds: UInt32s, levels: int) -> Code:
     """A single vertex, with room for an edge at each level."""
     return Code(
         kinds,
@@ -45,8 +53,9 @@ def empty_code(kinds: Int32s, levels: int) -> Code:
     )
 
 
-@kernel
-def push_edge(code: Code, start: int, end: int, kind: int) -> None:
+@lean_helper
+def push_edge(code: Code, edge: Edge) -> None:
+    start, end, kind = edge
     first = 2 * code.size[EDGES]
     code.size[EDGES] += 1
     if end > start:
@@ -56,10 +65,10 @@ def push_edge(code: Code, start: int, end: int, kind: int) -> None:
         code.arcs[arc, START], code.arcs[arc, END], code.arcs[arc, KIND] = start, end, kind
         code.arcs[arc, NEXT], code.first_arc[start] = code.first_arc[start], arc
         code.joined[start, end] ^= code.kinds[kind, WAY]
-        start, end, kind = end, start, code.kinds[kind, REVERSE]
+        start, end, kind = end, start, np.int64(code.kinds[kind, REVERSE])
 
 
-@kernel
+@lean_helper
 def pop_edge(code: Code) -> None:
     code.size[EDGES] -= 1
     first = 2 * code.size[EDGES]
@@ -70,7 +79,7 @@ def pop_edge(code: Code) -> None:
         code.joined[start, end] ^= code.kinds[code.arcs[arc, KIND], WAY]
 
 
-@kernel
+@lean_helper
 def trace_rightmost_path(code: Code) -> None:
     vertex = code.size[VERTICES] - 1
     for other in range(vertex):
@@ -82,14 +91,15 @@ def trace_rightmost_path(code: Code) -> None:
         code.onward[vertex] = code.arcs[arc, KIND]
 
 
-@inline_kernel
-def is_right(code: Code, start: int, end: int, kind: int) -> bool:
+@lean_inline
+def is_right(code: Code, edge: Edge) -> bool:
     """Whether the pattern or a descendant may add this edge; if not, it is in the left blanket.
 
     Beyond "rightmost", only rules that rule the edge out for every descendant may be used here.
     A full test of minimality would not do: a code that is not minimal now can be so with more
     edges before this one.
     """
+    start, end, kind = edge
     if kind < code.arcs[0, KIND]:
         return False
     if end == code.size[VERTICES]:
@@ -99,7 +109,8 @@ def is_right(code: Code, start: int, end: int, kind: int) -> bool:
     return code.onward[end] != OFF_PATH and code.kinds[kind, REVERSE] >= code.onward[end]
 
 
-@inline_kernel
-def extension_order(start: int, end: int, kind: int) -> int:
+@lean_inline
+def extension_order(edge: Edge) -> int:
     """Sorts the extensions of one code: back edges first, then tree edges from the deepest up."""
+    start, end, kind = edge
     return ((end if end < start else (1 << 30) - start) << 32) + kind

@@ -1,87 +1,111 @@
-"""Every embedding of the current pattern, automorphic ones too, stacked level by level."""
+"""The embeddings of a pattern: all of them, but for those that a host's symmetry repeats."""
 
 from typing import NamedTuple
 
-from miners._closed._general._host import IS_BRIDGE, KIND, TO, Host
-from miners._graphs import Int32s, Int64s
-from miners._kernel import inline_kernel, kernel
+import numpy as np
+
+from miners._closed._general._code import Edge
+from miners._closed._general._host import KIND, MIRROR, TO, Host, UInt32s, vertex_bit
+from miners._graphs import Int64s
+from miners._search._lean import lean_helper, lean_inline
+
+NO_ROOM = -1
+_SIGN = -(2**63)
 
 
-class Edge(NamedTuple):
-    """An extension, by pattern vertex index. A tree edge ends at the first unused index."""
+class Embeddings(NamedTuple):
+    """A row of host vertices for each embedding, graph by graph.
 
-    start: int
-    end: int
-    kind: int
+    `masks` has the bits of a row's vertices, and is negative if the graph is so large that vertices
+    share bits. At the first row of a graph, `graph_ends` tells where that graph's rows end.
+    """
+
+    rows: UInt32s
+    masks: Int64s
+    graph_ends: UInt32s
 
 
-@kernel
-def embed_first_edge(host: Host, kind: int, space: Int32s) -> int:
-    """Write a row of host vertices for each embedding. Gives the cells used, or -1 for no room."""
-    used = 0
+@lean_helper
+def embed_first_edge(host: Host, kind: int, space: Embeddings) -> int:
+    """Gives the number of rows written, or NO_ROOM."""
+    count, first = 0, 0
     for vertex in range(len(host.graph_of)):
         for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
-            if host.arcs[arc, KIND] == kind:
-                if used + 2 > len(space):
-                    return -1
-                space[used], space[used + 1] = vertex, host.arcs[arc, TO]
-                used += 2
-    return used
+            if host.arcs[arc, KIND] != kind or host.is_echo[vertex]:
+                continue
+            if host.arcs[arc, MIRROR] != host.arcs[arc, TO]:
+                continue
+            if count == len(space.rows):
+                return NO_ROOM
+            graph, neighbour = host.graph_of[vertex], host.arcs[arc, TO]
+            space.rows[count, 0], space.rows[count, 1] = vertex, neighbour
+            space.masks[count] = vertex_bit(vertex) | vertex_bit(neighbour)
+            space.masks[count] |= _SIGN * host.is_large[graph]
+            first = first if host.graph_of[space.rows[first, 0]] == graph else count
+            count += 1
+            space.graph_ends[first] = count
+    return count
 
 
-@kernel
-def embed_extension(host: Host, rows: Int32s, edge: Edge, space: Int32s, stop: Int64s) -> int:
-    """Like `embed_first_edge`, for the pattern of `rows` with one more edge."""
-    used, width = 0, rows.shape[1]
-    for row in range(len(rows)):
-        vertex = rows[row, edge.start]
-        for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
-            neighbour = host.arcs[arc, TO]
-            if host.arcs[arc, KIND] == edge.kind and index_in(rows, row, neighbour) == edge.end:
-                if used + width >= len(space) or stop[0]:
-                    return -1
-                for index in range(width):
-                    space[used + index] = rows[row, index]
-                space[used + width] = neighbour
-                used += max(width, edge.end + 1)
-    return used
-
-
-@kernel
-def is_feasibly_matched(host: Host, rows: Int32s, edge: Edge) -> bool:
-    """Every embedding has the extension, and as a bridge if it is a tree edge."""
-    is_back = edge.end < rows.shape[1]
-    for row in range(len(rows)):
-        vertex, matched = rows[row, edge.start], False
-        for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
-            if host.arcs[arc, KIND] == edge.kind and (is_back or host.arcs[arc, IS_BRIDGE]):
-                matched |= index_in(rows, row, host.arcs[arc, TO]) == edge.end
-        if not matched:
-            return False
-    return True
-
-
-@kernel
-def is_in_every_graph(host: Host, rows: Int32s, edge: Edge) -> bool:
-    """Each graph that holds the pattern has an embedding with the extension."""
-    graph, matched = -1, True
-    for row in range(len(rows)):
-        if host.graph_of[rows[row, 0]] != graph:
-            if not matched:
-                return False
-            graph, matched = host.graph_of[rows[row, 0]], False
-        if not matched:
-            vertex = rows[row, edge.start]
+@lean_helper
+def embed_extension(
+    host: Host, found: Embeddings, edge: Edge, space: Embeddings, stop: Int64s
+) -> int:
+    """Like `embed_first_edge`, for the pattern of `found` with one more edge."""
+    count, first, width = 0, 0, found.rows.shape[1]
+    while first < len(found.rows):
+        end, first_written = np.int64(found.graph_ends[first]), count
+        for row in range(first, end):
+            vertex = found.rows[row, edge.start]
             for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
-                if host.arcs[arc, KIND] == edge.kind:
-                    matched |= index_in(rows, row, host.arcs[arc, TO]) == edge.end
-    return matched
+                if not extends(host, found, row, arc, edge):
+                    continue
+                if edge.end == width and _is_mirrored(host, found, row, arc):
+                    continue
+                if count == len(space.rows) or stop[0]:
+                    return NO_ROOM
+                for index in range(width):
+                    space.rows[count, index] = found.rows[row, index]
+                space.rows[count, edge.end] = host.arcs[arc, TO]
+                space.masks[count] = found.masks[row] | vertex_bit(host.arcs[arc, TO])
+                count += 1
+        if count > first_written:
+            space.graph_ends[first_written] = count
+        first = end
+    return count
 
 
-@inline_kernel
-def index_in(rows: Int32s, row: int, vertex: int) -> int:
+@lean_inline
+def extends(host: Host, found: Embeddings, row: int, arc: int, edge: Edge) -> bool:
+    """Whether an arc that leaves the edge's start is an occurrence of the edge."""
+    if host.arcs[arc, KIND] != edge.kind:
+        return False
+    if edge.end < found.rows.shape[1]:
+        return host.arcs[arc, TO] == found.rows[row, edge.end]
+    return is_free(found, row, host.arcs[arc, TO])
+
+
+@lean_inline
+def is_free(found: Embeddings, row: int, vertex: int) -> bool:
+    if found.masks[row] >= 0:
+        return not found.masks[row] & vertex_bit(vertex)
+    return index_in(found, row, vertex) == found.rows.shape[1]
+
+
+@lean_inline
+def index_in(found: Embeddings, row: int, vertex: int) -> int:
     """The pattern vertex that an embedding maps to a host vertex, or the first unused index."""
-    index = 0
-    while index < rows.shape[1] and rows[row, index] != vertex:
-        index += 1
-    return index
+    if found.masks[row] & vertex_bit(vertex):
+        for index in range(found.rows.shape[1] - 1, -1, -1):
+            if found.rows[row, index] == vertex:
+                return index
+    return found.rows.shape[1]
+
+
+@lean_inline
+def _is_mirrored(host: Host, found: Embeddings, row: int, arc: int) -> bool:
+    """An automorphism that leaves the embedding in place takes this arc to an earlier one."""
+    mirror = host.arcs[arc, MIRROR]
+    if mirror == host.arcs[arc, TO] or found.masks[row] & host.moved[arc]:
+        return False
+    return is_free(found, row, mirror)

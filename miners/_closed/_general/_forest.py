@@ -4,34 +4,34 @@ import numpy as np
 
 from miners._closed._general._code import END, START
 from miners._closed._general._host import KIND, host_of, start_labels
+from miners._closed._general._mirrors import mark_mirrors
 from miners._closed._general._walk import Problem, Rules, walk
 from miners._closed._items import frequent_items
 from miners._closed._tree import Found, Search, Tree
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import kernel
+from miners._search._lean import lean_kernel
 
-# Cells of embeddings, worth some tens of milliseconds.
+# Embeddings read, worth some tens of milliseconds.
 TASK_WORK = 3_000_000
 
 
 class GeneralForest:
-    """With `exact_tally`, every closed pattern is met with its exact supergraph support."""
+    """With `exact`, every closed pattern is met with its exact supergraph support."""
 
-    def __init__(
-        self, graphs: GraphSet, minimum: int, search: Search, *, exact_tally: bool
-    ) -> None:
+    def __init__(self, graphs: GraphSet, minimum: int, search: Search, *, exact: bool) -> None:
         self.graphs, self.stop = graphs, search.watch.stop
         self.items = frequent_items(graphs, minimum)
         self.ceiling = int(self.items.supports.max(initial=0)) + 1
         self.keep_all = search.delta is None
         self.prune = not self.keep_all
         # Rounded up: a pattern that the kernel lets through is still tested exactly.
-        self.kept = float(1 - (0 if exact_tally else search.delta or 0)) + 1e-12
+        self.kept = float(1 - (0 if exact else search.delta or 0)) + 1e-12
 
     def tree_at(self, minimum: int) -> Tree:
         minimum = min(minimum, self.ceiling)
         first = int(np.searchsorted(self.items.supports, minimum))
         host, supports = host_of(self.graphs, self.items, first), self.items.supports[first:]
+        mark_mirrors(host)
         rules = Rules(minimum, self.kept, self.keep_all, self.prune)
         return Tree(walk, Problem(host, supports, rules, TASK_WORK, self.stop), len(supports))
 
@@ -57,7 +57,7 @@ class GeneralForest:
         )
 
 
-@kernel
+@lean_kernel
 def _decode(
     codes: Int32s,
     offsets: Int64s,

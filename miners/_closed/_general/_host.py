@@ -12,23 +12,40 @@ from numpy.typing import NDArray
 
 from miners._closed._items import Items
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import kernel
+from miners._search._lean import lean_inline, lean_kernel
+
+UInt32s = NDArray[np.uint32]
 
 # The columns of `Host.arcs`. KIND is in the same place in every table of arcs.
-TO, IS_BRIDGE, KIND = 0, 1, 2
+TO, IS_BRIDGE, KIND, MIRROR = 0, 1, 2, 3
 # The columns of `Host.kinds`. SLOT numbers the kinds that leave vertices of one label. WAY is 1 or
 # 2, and tells the two directions of a directed edge apart.
 REVERSE, SLOT, WAY = 0, 1, 2
+_MASK_BITS = 63
 
 
 class Host(NamedTuple):
-    """Vertices are numbered across all graphs. Vertex v has the arcs `offsets[v]:offsets[v+1]`."""
+    """Vertices are numbered across all graphs. Vertex v has the arcs `offsets[v]:offsets[v+1]`.
 
-    offsets: Int64s
-    arcs: Int32s
-    kinds: Int32s
-    graph_of: Int32s
+    An automorphism swaps an arc's TO with its MIRROR, and otherwise moves only the vertices whose
+    bits are in `moved`. One takes each vertex that `is_echo` to a lower one. Indexes are unsigned,
+    which spares Numba's test for negative ones.
+    """
+
+    offsets: UInt32s
+    arcs: UInt32s
+    moved: Int64s
+    kinds: UInt32s
+    is_echo: NDArray[np.bool_]
+    graph_of: UInt32s
+    is_large: NDArray[np.bool_]
     weights: Int64s
+
+
+@lean_inline
+def vertex_bit(vertex: int) -> int:
+    """Distinct within a graph, unless it `is_large`. Never the sign bit."""
+    return 1 << np.uint32(vertex) % np.uint32(_MASK_BITS)
 
 
 def host_of(graphs: GraphSet, items: Items, first_item: int) -> Host:
@@ -44,8 +61,8 @@ def host_of(graphs: GraphSet, items: Items, first_item: int) -> Host:
 
     starts = np.concatenate([sources, targets])
     order = np.argsort(starts, kind="stable")
-    arcs = np.zeros((len(order), 3), np.int32)
-    arcs[:, TO] = np.concatenate([targets, sources])[order]
+    arcs = np.zeros((len(order), 4), np.uint32)
+    arcs[:, TO] = arcs[:, MIRROR] = np.concatenate([targets, sources])[order]
     arcs[:, KIND] = np.concatenate([kind, kinds[kind, REVERSE]])[order]
     vertices = len(graphs.vertex_labels)
     offsets = offsets_of(np.bincount(starts, minlength=vertices))
@@ -53,8 +70,17 @@ def host_of(graphs: GraphSet, items: Items, first_item: int) -> Host:
     is_bridge = np.zeros(len(sources), np.bool_)
     _find_bridges(offsets, arcs, edges, np.zeros((5, vertices), np.int64), is_bridge)
     arcs[:, IS_BRIDGE] = is_bridge[edges]
-    graph_of = np.repeat(np.arange(len(graphs), dtype=np.int32), np.diff(graphs.vertex_offsets))
-    return Host(offsets, arcs, kinds, graph_of, graphs.weights)
+    graph_of = np.repeat(np.arange(len(graphs), dtype=np.uint32), np.diff(graphs.vertex_offsets))
+    return Host(
+        offsets=offsets.astype(np.uint32),
+        arcs=arcs,
+        moved=np.zeros(len(arcs), np.int64),
+        kinds=kinds,
+        is_echo=np.zeros(vertices, np.bool_),
+        graph_of=graph_of,
+        is_large=np.diff(graphs.vertex_offsets) > _MASK_BITS,
+        weights=graphs.weights,
+    )
 
 
 def start_labels(items: Items) -> Int32s:
@@ -62,10 +88,10 @@ def start_labels(items: Items) -> Int32s:
     return np.stack([items.source_labels, items.target_labels], axis=1).ravel()
 
 
-def _kinds(items: Items, first_item: int, *, directed: bool) -> Int32s:
+def _kinds(items: Items, first_item: int, *, directed: bool) -> UInt32s:
     labels = start_labels(items)[2 * first_item :]
     numbers = np.arange(len(labels))
-    kinds = np.empty((len(labels), 3), np.int32)
+    kinds = np.empty((len(labels), 3), np.uint32)
     symmetric = (labels == labels[numbers ^ 1]) & (not directed)
     kinds[:, REVERSE] = np.where(symmetric, numbers, numbers ^ 1)
     order = np.argsort(labels, kind="stable")
@@ -74,9 +100,9 @@ def _kinds(items: Items, first_item: int, *, directed: bool) -> Int32s:
     return kinds
 
 
-@kernel
+@lean_kernel
 def _find_bridges(
-    offsets: Int64s, arcs: Int32s, edges: Int64s, by_vertex: Int64s, is_bridge: NDArray[np.bool_]
+    offsets: Int64s, arcs: UInt32s, edges: Int64s, by_vertex: Int64s, is_bridge: NDArray[np.bool_]
 ) -> None:
     """Tarjan's low points. Direction is ignored, so u→v and v→u together form a cycle."""
     found_at, lowest, parent = by_vertex[0], by_vertex[1], by_vertex[2]
@@ -93,7 +119,7 @@ def _find_bridges(
             arc = offsets[vertex] + arcs_done[vertex]
             if arc < offsets[vertex + 1]:
                 arcs_done[vertex] += 1
-                neighbour = arcs[arc, TO]
+                neighbour = np.int64(arcs[arc, TO])
                 if not found_at[neighbour]:
                     parent[neighbour], entry_edge[neighbour] = vertex, edges[arc]
                     vertex = neighbour

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from miners._closed._general._code import EDGES, END, NEXT, START, Code
 from miners._closed._general._host import KIND
 from miners._graphs import Int32s, Int64s
-from miners._kernel import inline_kernel, kernel
+from miners._search._lean import lean_helper, lean_inline
 
 
 class Retrace(NamedTuple):
@@ -27,7 +27,7 @@ def new_retrace(levels: int) -> Retrace:
     return Retrace(*np.empty((3, levels + 1), np.int32), np.empty(levels, np.bool_))
 
 
-@kernel
+@lean_helper
 def is_minimal(code: Code, retrace: Retrace, stop: Int64s) -> bool:
     """Follow every traversal that spells a prefix of the code, and see if one can do better."""
     for index in range(code.size[EDGES]):
@@ -38,11 +38,11 @@ def is_minimal(code: Code, retrace: Retrace, stop: Int64s) -> bool:
     return True
 
 
-@inline_kernel
+@lean_inline
 def _finds_smaller(code: Code, retrace: Retrace, first_arc: int, stop: Int64s) -> bool:
     origin = code.arcs[first_arc, START]
     retrace.vertex_of[0], retrace.number_of[origin] = origin, 0
-    step, arc = 0, first_arc
+    step, arc, undo_to = 0, first_arc, code.size[EDGES]
     while not stop[0]:
         if arc >= 0:
             retrace.arc_of_step[step], retrace.used[arc >> 1] = arc, True
@@ -53,6 +53,11 @@ def _finds_smaller(code: Code, retrace: Retrace, first_arc: int, stop: Int64s) -
                 if _has_smaller_step(code, retrace, step):
                     return True
                 arc = code.first_arc[retrace.vertex_of[code.arcs[2 * step, START]]]
+            else:
+                # An automorphism: from where it left the code's own traversal, it mirrors that.
+                undo_to = 0
+                while undo_to < step and retrace.arc_of_step[undo_to] == 2 * undo_to:
+                    undo_to += 1
         else:
             step -= 1
             arc = retrace.arc_of_step[step]
@@ -61,21 +66,42 @@ def _finds_smaller(code: Code, retrace: Retrace, first_arc: int, stop: Int64s) -
                 retrace.number_of[code.arcs[arc, END]] = -1
             if step == 0:
                 break
-            arc = code.arcs[arc, NEXT]
+            if step > undo_to:
+                arc = -1
+            else:
+                arc, undo_to = code.arcs[arc, NEXT], code.size[EDGES]
         while arc >= 0 and not _spells_step(code, retrace, step, arc):
             arc = code.arcs[arc, NEXT]
     retrace.number_of[origin] = -1
     return False
 
 
-@inline_kernel
+@lean_inline
 def _spells_step(code: Code, retrace: Retrace, step: int, arc: int) -> bool:
     start, end = code.arcs[2 * step, START], code.arcs[2 * step, END]
     same_end = retrace.number_of[code.arcs[arc, END]] == (end if end < start else -1)
-    return same_end & (code.arcs[arc, KIND] == code.arcs[2 * step, KIND])
+    same_kind = code.arcs[arc, KIND] == code.arcs[2 * step, KIND]
+    return same_end and same_kind and not _has_earlier_twin(code, retrace, arc)
 
 
-@inline_kernel
+@lean_inline
+def _has_earlier_twin(code: Code, retrace: Retrace, arc: int) -> bool:
+    """Equal leaves of one vertex need be tried in only one order."""
+    other = code.arcs[arc, NEXT] if _ends_at_leaf(code, arc) else -1
+    while other >= 0:
+        same_kind = code.arcs[other, KIND] == code.arcs[arc, KIND]
+        if same_kind and not retrace.used[other >> 1] and _ends_at_leaf(code, other):
+            return True
+        other = code.arcs[other, NEXT]
+    return False
+
+
+@lean_inline
+def _ends_at_leaf(code: Code, arc: int) -> bool:
+    return code.arcs[code.first_arc[code.arcs[arc, END]], NEXT] < 0
+
+
+@lean_inline
 def _has_smaller_step(code: Code, retrace: Retrace, step: int) -> bool:
     start, end = code.arcs[2 * step, START], code.arcs[2 * step, END]
     number = start if end < start else end - 1

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._closed._general._blanket import (
-    NO_ROOM,
+    COLUMNS,
     SUPPORT,
-    Census,
     best_extension,
-    count_right_blanket,
-    has_constant_extension,
-    new_census,
+    count_at_vertex,
+    edge_at,
+    inherit,
+    list_children,
 )
 from miners._closed._general._code import (
     EDGES,
@@ -19,21 +19,21 @@ from miners._closed._general._code import (
     START,
     VERTICES,
     Code,
+    Edge,
     empty_code,
-    extension_order,
-    is_right,
     pop_edge,
     push_edge,
     trace_rightmost_path,
 )
 from miners._closed._general._embeddings import (
-    Edge,
+    NO_ROOM,
+    Embeddings,
     embed_extension,
     embed_first_edge,
-    is_feasibly_matched,
 )
-from miners._closed._general._host import KIND, Host
+from miners._closed._general._host import KIND, SLOT, Host, UInt32s
 from miners._closed._general._minimal import Retrace, is_minimal, new_retrace
+from miners._closed._general._pruning import DETOUR_VERTICES, Place, children_kept, is_left_pruned
 from miners._closed._output import Output, add_pattern, found_in, is_full, new_output
 from miners._closed._tree import (
     QUOTA,
@@ -46,11 +46,15 @@ from miners._closed._tree import (
     branches_left,
     cursor_at,
 )
-from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel
+from miners._graphs import Int64s
+from miners._kernel import inline_kernel
+from miners._search._lean import lean_helper, lean_kernel
 
+# Room for the embeddings' vertices. A quarter as many rows, and a 256th as many extensions, fit.
 FIRST_ROOM = 1 << 22
-_ORDER = 4  # `Stack.children` has the first four columns of a census, and then this one.
+_BYTES_PER_CELL = 8
+# The columns of `_State.ends`.
+_CELLS, _ROWS, _BLANKET = 0, 1, 2
 
 
 class Rules(NamedTuple):
@@ -70,20 +74,18 @@ class Problem(NamedTuple):
     stop: Int64s
 
 
-class _Stack(NamedTuple):
-    """Level l has `cells[cell_ends[l - 1]:cell_ends[l]]` as embeddings, and children likewise."""
-
-    cells: Int32s
-    cell_ends: Int64s
-    children: Int64s
-    child_ends: Int64s
-
-
 class _State(NamedTuple):
-    stack: _Stack
+    """The embeddings and blankets of all levels, end to end. Level l's stop at `ends[l]`."""
+
+    cells: UInt32s
+    masks: Int64s
+    graph_ends: UInt32s
+    blankets: Int64s
+    ends: Int64s
     code: Code
     retrace: Retrace
-    census: Census
+    chains: Int64s
+    queue: UInt32s
 
 
 def walk(problem: Problem, branch: Branch) -> Walked:
@@ -100,16 +102,23 @@ def walk(problem: Problem, branch: Branch) -> Walked:
 
 
 def _new_state(problem: Problem, levels: int, room: int) -> _State:
-    ends = np.zeros((2, levels), np.int64)
-    stack = _Stack(np.empty(room, np.int32), ends[0], np.empty((room // 256, 5), np.int64), ends[1])
-    census = new_census(problem.host, levels, room // 256 + 1, problem.stop)
-    return _State(stack, empty_code(problem.host.kinds, levels), new_retrace(levels), census)
+    return _State(
+        cells=np.empty(room, np.uint32),
+        masks=np.empty(room // 4, np.int64),
+        graph_ends=np.empty(room // 4, np.uint32),
+        blankets=np.empty((room // 256, COLUMNS), np.int64),
+        ends=np.zeros((levels, 3), np.int64),
+        code=empty_code(problem.host.kinds, levels),
+        retrace=new_retrace(levels),
+        chains=np.full(problem.host.kinds[:, SLOT].max(initial=0) + 1, -1, np.int64),
+        queue=np.empty(DETOUR_VERTICES, np.uint32),
+    )
 
 
 def _more_room(room: int) -> int:
     import psutil
 
-    if 4 * room * np.int32().nbytes > psutil.virtual_memory().available // 2:
+    if 4 * room * _BYTES_PER_CELL > psutil.virtual_memory().available // 2:
         raise MemoryError(
             "a pattern has more embeddings than fit in memory, as happens where many neighbours "
             "share a label: raise the minimum support, use finer labels, or set a limit"
@@ -117,10 +126,10 @@ def _more_room(room: int) -> int:
     return 4 * room
 
 
-@kernel
+@lean_kernel
 def _walk(problem: Problem, state: _State, cursor: Cursor, output: Output, meter: Int64s) -> int:
     """Gives the level at which the walk paused, or NO_ROOM. A level is a number of edges."""
-    stack, code, level = state.stack, state.code, np.int64(0)
+    code, level = state.code, np.int64(0)
     while True:
         while cursor.next_child[level] == cursor.end_child[level]:
             if level == cursor.start_level:
@@ -139,7 +148,6 @@ def _walk(problem: Problem, state: _State, cursor: Cursor, output: Output, meter
             children = _visit(problem, state, support, output, is_new)
         if support == NO_ROOM or children == NO_ROOM:
             return NO_ROOM
-        stack.child_ends[level] = stack.child_ends[level - 1] + children
         if level > cursor.start_level:
             meter[VISITS] += support > 0
             cursor.next_child[level], cursor.end_child[level] = 0, children
@@ -147,98 +155,65 @@ def _walk(problem: Problem, state: _State, cursor: Cursor, output: Output, meter
             meter[QUOTA] = max(meter[QUOTA], WORTHWHILE * meter[WORK])
 
 
-@kernel
+@lean_helper
 def _enter(problem: Problem, state: _State, level: int, child: int, meter: Int64s) -> int:
     """Add a child's edge and embed it. Gives its support, 0 if it is not minimal, or NO_ROOM."""
-    host, stack, code = problem.host, state.stack, state.code
-    space = stack.cells[stack.cell_ends[level] :]
+    code, ends = state.code, state.ends
     if level == 0:
         support = problem.item_supports[child]
-        push_edge(code, level, level + 1, 2 * child)
-        used = embed_first_edge(host, 2 * child, space)
-        meter[WORK] += len(host.arcs) // 8
+        push_edge(code, Edge(level, level + 1, 2 * child))
+        rows = embed_first_edge(problem.host, 2 * child, _space(state, level))
+        meter[WORK] += len(problem.host.arcs) // 8
     else:
-        entry = stack.children[stack.child_ends[level - 1] + child]
-        support, rows = entry[SUPPORT], _rows(stack, code)
-        edge = Edge(entry[START], entry[END], entry[KIND])
-        push_edge(code, edge.start, edge.end, edge.kind)
-        meter[WORK] += 16 * level
+        entry = ends[level - 1, _BLANKET] + child
+        support, edge = state.blankets[entry, SUPPORT], edge_at(state.blankets, entry)
+        found = _embeddings(state)
+        push_edge(code, edge)
+        meter[WORK] += level
         if not is_minimal(code, state.retrace, problem.stop):
             return 0
-        used = embed_extension(host, rows, edge, space, problem.stop)
-        meter[WORK] += len(rows)
-    stack.cell_ends[level + 1] = stack.cell_ends[level] + used
-    meter[WORK] += used
-    return support if used > 0 else NO_ROOM
+        rows = embed_extension(problem.host, found, edge, _space(state, level), problem.stop)
+        meter[WORK] += len(found.rows)
+    ends[level + 1, _ROWS] = ends[level, _ROWS] + rows
+    ends[level + 1, _CELLS] = ends[level, _CELLS] + rows * code.size[VERTICES]
+    meter[WORK] += 3 * rows
+    return support if rows > 0 else NO_ROOM
 
 
-@kernel
+@lean_helper
 def _visit(problem: Problem, state: _State, support: int, output: Output, is_new: bool) -> int:
     """Prune or report the current pattern. Gives the number of its children, or NO_ROOM."""
-    host, rules, code, census = problem.host, problem.rules, state.code, state.census
-    rows = _rows(state.stack, code)
-    trace_rightmost_path(code)
-    if rules.prune and has_constant_extension(host, code, rows, np.bool_(True)):
-        return 0
-    entries = count_right_blanket(host, code, rows, census)
-    first_child = state.stack.child_ends[code.size[EDGES] - 1]
-    if entries == NO_ROOM or first_child + entries > len(state.stack.children):
+    host, rules, code, found = problem.host, problem.rules, state.code, _embeddings(state)
+    place = Place(host, code, found, support, state.queue)
+    level = code.size[EDGES]
+    first = end = state.ends[level - 1, _BLANKET]
+    parents = state.blankets[state.ends[max(level - 2, 0), _BLANKET] : first]
+    if first + len(parents) > len(state.blankets):
         return NO_ROOM
-    children = state.stack.children[first_child:]
-    count, best = _list_children(code, census.entries[1 : entries + 1], rules.minimum, children)
-    if rules.prune:
-        count = _prune_right(host, rows, children[:count], support)
-    if not is_new:
-        return count
+    end += inherit(code, parents, rules.minimum, state.blankets[first:])
+    trace_rightmost_path(code)
+    if rules.prune and is_left_pruned(place, state.blankets[first:end]):
+        return 0
+    inherited, newest = end, code.arcs[2 * level - 2, END]
+    if newest > code.arcs[2 * level - 2, START]:
+        for vertex in range(newest if level > 1 else 0, newest + 1):
+            count = count_at_vertex(host, code, found, vertex, state.chains, state.blankets[end:])
+            if count == NO_ROOM:
+                return NO_ROOM
+            end += count
+    state.ends[level, _BLANKET], blanket = end, state.blankets[first:end]
+    if rules.prune and is_left_pruned(place, state.blankets[inherited:end]):
+        return 0
 
+    children = list_children(host, code, found, blanket, support, rules.minimum)
     enough = max(rules.minimum, min(support, int(rules.kept * support) + 1))
-    if best < enough and has_constant_extension(host, code, rows, np.bool_(False)):
-        best = support
-    if best < enough:
-        least = max(rules.minimum, best + 1)
-        other = best_extension(host, code, rows, census, support, least, enough)
-        if other == NO_ROOM:
-            return NO_ROOM
-        best = other if other >= least else best
-    if best < enough or rules.keep_all:
+    best = best_extension(host, found, blanket, support, rules.minimum, enough)
+    if is_new and (best < enough or rules.keep_all):
         _report(code, output, support, best)
-    return count
+    return children_kept(place, blanket[:children]) if rules.prune else children
 
 
-@kernel
-def _list_children(code: Code, entries: Int64s, minimum: int, children: Int64s) -> tuple[int, int]:
-    """Sort the frequent right extensions. Gives their count, and the best frequent support."""
-    count, best = 0, 0
-    for entry in range(len(entries)):
-        if entries[entry, SUPPORT] < minimum:
-            continue
-        best = max(best, entries[entry, SUPPORT])
-        start, end, kind = entries[entry, START], entries[entry, END], entries[entry, KIND]
-        if not is_right(code, start, end, kind):
-            continue
-        order, place = extension_order(start, end, kind), count
-        while place > 0 and children[place - 1, _ORDER] > order:
-            for column in range(_ORDER + 1):
-                children[place, column] = children[place - 1, column]
-            place -= 1
-        for column in range(_ORDER):
-            children[place, column] = entries[entry, column]
-        children[place, _ORDER] = order
-        count += 1
-    return count, best
-
-
-@kernel
-def _prune_right(host: Host, rows: Int32s, children: Int64s, support: int) -> int:
-    """How many children stay: a feasible, occurrence-matched one cuts its later siblings."""
-    for child in range(len(children) - 1):
-        edge = Edge(children[child, START], children[child, END], children[child, KIND])
-        if children[child, SUPPORT] == support and is_feasibly_matched(host, rows, edge):
-            return child + 1
-    return len(children)
-
-
-@kernel
+@lean_helper
 def _report(code: Code, output: Output, support: int, supergraph_support: int) -> None:
     first = add_pattern(output, support, supergraph_support, code.size[EDGES])
     for step in range(code.size[EDGES]):
@@ -247,9 +222,23 @@ def _report(code: Code, output: Output, support: int, supergraph_support: int) -
         output.edges[first + step, KIND] = len(code.kinds) - 1 - code.arcs[2 * step, KIND]
 
 
-@kernel
-def _rows(stack: _Stack, code: Code) -> Int32s:
-    """The current pattern's embeddings, a row of host vertices each."""
-    level = code.size[EDGES]
-    cells = stack.cells[stack.cell_ends[level - 1] : stack.cell_ends[level]]
-    return cells.reshape((len(cells) // code.size[VERTICES], code.size[VERTICES]))
+@inline_kernel
+def _embeddings(state: _State) -> Embeddings:
+    """Those of the current pattern."""
+    level = state.code.size[EDGES]
+    return _view(state, level - 1, state.ends[level, _ROWS] - state.ends[level - 1, _ROWS])
+
+
+@inline_kernel
+def _space(state: _State, level: int) -> Embeddings:
+    """All the room that is left after a level, in rows as wide as the current pattern."""
+    by_cells = (len(state.cells) - state.ends[level, _CELLS]) // state.code.size[VERTICES]
+    return _view(state, level, min(by_cells, len(state.masks) - state.ends[level, _ROWS]))
+
+
+@inline_kernel
+def _view(state: _State, after_level: int, rows: int) -> Embeddings:
+    cell, row = state.ends[after_level, _CELLS], state.ends[after_level, _ROWS]
+    width = state.code.size[VERTICES]
+    cells = state.cells[cell : cell + rows * width].reshape((rows, width))
+    return Embeddings(cells, state.masks[row:], state.graph_ends[row:])

@@ -9,25 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._closed._tuned._rows import Bits
+from miners._closed._tuned._rows import Bits, Matrix
 from miners._graphs import Int32s, Int64s
-from miners._kernel import inline_kernel, kernel
 from miners._search._bits import popcount
+from miners._search._lean import lean_helper, lean_inline
 
 # An item's rank is its child number, or one of these.
 BARRED, APART, TAKEN = -1, 2**31 - 1, -2
 # The rows of `Stack.sizes`.
 LIVE, WORDS, EDGES, SUPPORT = 0, 1, 2, 3
-
-
-class Matrix(NamedTuple):
-    """A line for each item that is frequent together with the root, and a bit for each row."""
-
-    items: Int32s
-    sources: Int32s
-    targets: Int32s
-    bits: Bits
-    word_weights: Int64s
 
 
 class Stack(NamedTuple):
@@ -36,17 +26,17 @@ class Stack(NamedTuple):
     `pattern` lists the lines taken, and `degrees` counts them at each vertex label.
     """
 
-    lines: Int32s
+    lines: Int64s
     supports: Int64s
-    ranks: Int32s
-    words: Int32s
+    ranks: Int64s
+    words: Bits
     holders: Bits
     sizes: Int64s
     pattern: Int32s
     degrees: Int32s
 
 
-@kernel
+@lean_helper
 def extend(matrix: Matrix, stack: Stack, level: int, child: int, minimum: int) -> int:
     """Fill the next level with a child and the items frequent with it. Gives the work done."""
     below, chosen = level + 1, 0
@@ -65,7 +55,7 @@ def extend(matrix: Matrix, stack: Stack, level: int, child: int, minimum: int) -
         # Counting the rows that lack the item shows early that it is not frequent.
         lost, index = 0, 0
         while index < stack.sizes[WORDS, below] and lost <= spare:
-            word = np.uint32(stack.words[below, np.uint64(index)])
+            word = stack.words[below, np.uint64(index)]
             lacking = stack.holders[below, np.uint64(index)] & ~matrix.bits[line, word]
             lost += popcount(lacking) * matrix.word_weights[word]
             index += 1
@@ -78,7 +68,7 @@ def extend(matrix: Matrix, stack: Stack, level: int, child: int, minimum: int) -
     return work + stack.sizes[WORDS, level]
 
 
-@kernel
+@lean_helper
 def close(matrix: Matrix, stack: Stack, level: int) -> bool:
     """Take every item that costs no support. False if one is barred: that closure is not ours."""
     ours, growing = True, True
@@ -94,7 +84,7 @@ def close(matrix: Matrix, stack: Stack, level: int) -> bool:
     return ours
 
 
-@kernel
+@lean_helper
 def rank_children(matrix: Matrix, stack: Stack, level: int) -> tuple[int, int]:
     """Number the children, rarest first. Gives their count, and the best extension's support."""
     children, best = 0, 0
@@ -117,28 +107,29 @@ def rank_children(matrix: Matrix, stack: Stack, level: int) -> tuple[int, int]:
     return children, best
 
 
-@inline_kernel
+@lean_inline
 def retreat(matrix: Matrix, stack: Stack, level: int) -> None:
     """Give back the items that were taken at this level."""
     for index in range(stack.sizes[EDGES, level - 1], stack.sizes[EDGES, level]):
-        stack.degrees[matrix.sources[stack.pattern[index]]] -= 1
-        stack.degrees[matrix.targets[stack.pattern[index]]] -= 1
+        stack.degrees[matrix.sources[matrix.items[stack.pattern[index]]]] -= 1
+        stack.degrees[matrix.targets[matrix.items[stack.pattern[index]]]] -= 1
 
 
-@inline_kernel
+@lean_inline
 def _take(matrix: Matrix, stack: Stack, level: int, line: int) -> None:
     stack.pattern[stack.sizes[EDGES, level]] = line
     stack.sizes[EDGES, level] += 1
-    stack.degrees[matrix.sources[line]] += 1
-    stack.degrees[matrix.targets[line]] += 1
+    stack.degrees[matrix.sources[matrix.items[line]]] += 1
+    stack.degrees[matrix.targets[matrix.items[line]]] += 1
 
 
-@inline_kernel
+@lean_inline
 def _touches(matrix: Matrix, stack: Stack, line: int) -> bool:
-    return stack.degrees[matrix.sources[line]] + stack.degrees[matrix.targets[line]] > 0
+    item = matrix.items[line]
+    return stack.degrees[matrix.sources[item]] + stack.degrees[matrix.targets[item]] > 0
 
 
-@inline_kernel
+@lean_inline
 def _narrow_holders(matrix: Matrix, stack: Stack, level: int, line: int) -> None:
     count = 0
     for index in range(stack.sizes[WORDS, level]):

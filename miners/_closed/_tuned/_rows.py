@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from miners._closed._items import Items
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import kernel
+from miners._search._lean import lean_helper, lean_kernel
 
 Bits = NDArray[np.uint64]
 
@@ -25,6 +25,19 @@ class Rows(NamedTuple):
     items: Int32s
     holder_offsets: Int64s
     holders: Int32s
+
+
+class Matrix(NamedTuple):
+    """A line for each item that is frequent together with the root, and a bit for each row.
+
+    `sources` and `targets` are by item.
+    """
+
+    items: Int32s
+    sources: Int32s
+    targets: Int32s
+    bits: Bits
+    word_weights: Int64s
 
 
 def rows_of(graphs: GraphSet, items: Items, first_item: int) -> Rows:
@@ -48,7 +61,7 @@ def rows_of(graphs: GraphSet, items: Items, first_item: int) -> Rows:
     return rows
 
 
-@kernel
+@lean_kernel
 def _keep_items(
     edge_offsets: Int64s, of_edge: Int32s, first_item: int, offsets: Int64s, kept: Int32s
 ) -> None:
@@ -60,7 +73,7 @@ def _keep_items(
         offsets[graph] = count
 
 
-@kernel
+@lean_kernel
 def _list_holders(rows: Rows) -> None:
     offsets = rows.holder_offsets
     for row in range(len(rows.starts)):
@@ -74,7 +87,7 @@ def _list_holders(rows: Rows) -> None:
             rows.holders[offsets[item]] = row
 
 
-@kernel
+@lean_helper
 def count_companions(rows: Rows, root: int, supports: Int64s, companions: Int32s) -> int:
     """List the items that share a row with the root, and add up their supports in those rows."""
     count = 0
@@ -87,18 +100,21 @@ def count_companions(rows: Rows, root: int, supports: Int64s, companions: Int32s
     return count
 
 
-@kernel
-def fill_bits(rows: Rows, root: int, lines: Int32s, bits: Bits, word_weights: Int64s) -> int:
-    """Set each item's bits in the line that `lines` gives it. Gives the number of words used."""
-    word, bit = -1, 64
-    for row in rows.holders[rows.holder_offsets[root] : rows.holder_offsets[root + 1]]:
-        if bit == 64 or rows.weights[row] != word_weights[word]:
-            word, bit = word + 1, 0
-            word_weights[word] = rows.weights[row]
-            for line in range(len(bits)):
-                bits[line, word] = 0
-        mask = np.uint64(1) << np.uint64(bit)
-        for item in rows.items[rows.starts[row] : rows.ends[row]]:
-            bits[np.uint32(lines[np.uint32(item)]), word] |= mask
-        bit += 1
-    return word + 1
+@lean_helper
+def fill_bits(rows: Rows, root: int, pending: Bits, matrix: Matrix) -> int:
+    """Gather each word's bits by item in `pending`, and copy those of the lines. Counts words."""
+    index, end, words = rows.holder_offsets[root], rows.holder_offsets[root + 1], 0
+    while index < end:
+        for line in range(len(matrix.items)):
+            pending[matrix.items[line]] = 0
+        weight, bit = rows.weights[rows.holders[index]], np.uint64(1)
+        while bit and index < end and rows.weights[rows.holders[index]] == weight:
+            row = rows.holders[index]
+            for item in rows.items[rows.starts[row] : rows.ends[row]]:
+                pending[np.uint32(item)] |= bit
+            index, bit = index + 1, bit << np.uint64(1)
+        for line in range(len(matrix.items)):
+            matrix.bits[line, words] = pending[matrix.items[line]]
+        matrix.word_weights[words] = weight
+        words += 1
+    return words

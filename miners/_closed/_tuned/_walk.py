@@ -24,16 +24,16 @@ from miners._closed._tuned._closure import (
     LIVE,
     SUPPORT,
     WORDS,
-    Matrix,
     Stack,
     close,
     extend,
     rank_children,
     retreat,
 )
-from miners._closed._tuned._rows import Rows, count_companions, fill_bits
+from miners._closed._tuned._rows import Bits, Matrix, Rows, count_companions, fill_bits
 from miners._graphs import Int32s, Int64s
 from miners._kernel import kernel
+from miners._search._lean import lean_helper
 
 
 class Problem(NamedTuple):
@@ -51,11 +51,13 @@ class Problem(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    """All but `companions` are by item or by label, and zero between roots."""
+    """What the roots of a task share. `supports` and `degrees` are zero between roots."""
 
     companions: Int32s
     supports: Int64s
-    lines: Int32s
+    pending: Bits
+    word_weights: Int64s
+    pattern: Int32s
     degrees: Int32s
     has_twin: NDArray[np.bool_]
 
@@ -65,7 +67,9 @@ def walk(problem: Problem, branch: Branch) -> Walked:
     scratch = _Scratch(
         np.empty(items + 1, np.int32),
         np.zeros(items, np.int64),
-        np.zeros(items, np.int32),
+        np.zeros(items, np.uint64),
+        np.empty(len(problem.rows.starts) // 64 + 64, np.int64),
+        np.empty(items, np.int32),
         np.zeros(problem.label_count, np.int32),
         np.zeros(items, np.bool_),
     )
@@ -87,7 +91,9 @@ def _walk_roots(
         cursor.next_child[0] += 1
         if scratch.has_twin[root]:
             continue
-        matrix, stack = _project(problem, scratch, root, len(cursor.next_child), meter)
+        matrix = _project(problem, scratch, root, meter)
+        stack = _new_stack(matrix, scratch, len(cursor.next_child))
+        _start(problem.rows, scratch, root, matrix, stack)
         level = _descend(problem, matrix, stack, cursor, output, meter)
         if level > 0:
             return level
@@ -99,56 +105,57 @@ def _walk_roots(
 
 
 @kernel
-def _project(
-    problem: Problem, scratch: _Scratch, root: int, depth: int, meter: Int64s
-) -> tuple[Matrix, Stack]:
-    """The root's matrix, and a stack whose level 0 has the root as its only child."""
-    rows = problem.rows
-    companions = scratch.companions[
-        : count_companions(rows, root, scratch.supports, scratch.companions)
-    ]
-    lines = 1  # Line 0 takes the bits of the infrequent items, which spares a branch.
-    for item in companions:
+def _project(problem: Problem, scratch: _Scratch, root: int, meter: Int64s) -> Matrix:
+    """Leaves the supports of the matrix's items in the scratch."""
+    rows, lines = problem.rows, 0
+    for index in range(count_companions(rows, root, scratch.supports, scratch.companions)):
+        item = scratch.companions[index]
         if scratch.supports[item] >= problem.minimum:
-            scratch.lines[item] = lines
+            scratch.companions[lines] = item
             lines += 1
+        else:
+            scratch.supports[item] = 0
     holders = rows.holders[rows.holder_offsets[root] : rows.holder_offsets[root + 1]]
     words = len(holders) // 64 + 1
     for index in range(len(holders)):
         words += rows.weights[holders[index]] != rows.weights[holders[max(index - 1, 0)]]
-        meter[WORK] += 2 * (rows.ends[holders[index]] - rows.starts[holders[index]])
-    labels = np.empty((4, lines), np.int32)
-    bits, word_weights = np.empty((lines, words), np.uint64), np.empty(words, np.int64)
-    matrix = Matrix(labels[0], labels[1], labels[2], bits, word_weights)
-    stack = Stack(
-        np.empty((depth, lines), np.int32),
-        np.empty((depth, lines), np.int64),
-        np.empty((depth, lines), np.int32),
-        np.empty((depth, words), np.int32),
-        np.empty((depth, words), np.uint64),
-        np.empty((4, depth), np.int64),
-        labels[3],
-        scratch.degrees,
+        meter[WORK] += rows.ends[holders[index]] - rows.starts[holders[index]]
+    bits = np.empty((lines, words), np.uint64)
+    return Matrix(
+        scratch.companions[:lines], problem.sources, problem.targets, bits, scratch.word_weights
     )
-    stack.sizes[LIVE, 0], stack.sizes[EDGES, 0] = lines - 1, 0
-    stack.sizes[WORDS, 0] = fill_bits(rows, root, scratch.lines, bits, word_weights)
-    for word in range(words):
-        stack.words[0, word], stack.holders[0, word] = word, ~np.uint64(0)
-    for item in companions:
-        line = scratch.lines[item]
-        if line > 0:
-            matrix.items[line] = item
-            matrix.sources[line], matrix.targets[line] = (
-                problem.sources[item],
-                problem.targets[item],
-            )
-            stack.lines[0, line - 1], stack.supports[0, line - 1] = line, scratch.supports[item]
-            stack.ranks[0, line - 1] = BARRED if item < root else APART if item > root else 0
-        scratch.supports[item], scratch.lines[item] = 0, 0
-    return matrix, stack
 
 
 @kernel
+def _new_stack(matrix: Matrix, scratch: _Scratch, depth: int) -> Stack:
+    lines, words = matrix.bits.shape
+    return Stack(
+        np.empty((depth, lines), np.int64),
+        np.empty((depth, lines), np.int64),
+        np.empty((depth, lines), np.int64),
+        np.empty((depth, words), np.uint64),
+        np.empty((depth, words), np.uint64),
+        np.empty((4, depth), np.int64),
+        scratch.pattern,
+        scratch.degrees,
+    )
+
+
+@lean_helper
+def _start(rows: Rows, scratch: _Scratch, root: int, matrix: Matrix, stack: Stack) -> None:
+    """Make level 0 an empty pattern in the root's rows, with the root as its only child."""
+    stack.sizes[LIVE, 0], stack.sizes[EDGES, 0] = len(matrix.items), 0
+    stack.sizes[WORDS, 0] = fill_bits(rows, root, scratch.pending, matrix)
+    for word in range(stack.sizes[WORDS, 0]):
+        stack.words[0, word], stack.holders[0, word] = word, ~np.uint64(0)
+    for line in range(len(matrix.items)):
+        item = matrix.items[line]
+        stack.lines[0, line], stack.supports[0, line] = line, scratch.supports[item]
+        stack.ranks[0, line] = BARRED if item < root else APART if item > root else 0
+        scratch.supports[item] = 0
+
+
+@lean_helper
 def _descend(
     problem: Problem, matrix: Matrix, stack: Stack, cursor: Cursor, output: Output, meter: Int64s
 ) -> int:

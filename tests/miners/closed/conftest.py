@@ -1,0 +1,37 @@
+import pytest
+
+from miners._closed import _api
+from miners._closed._general import _forest as general
+from miners._closed._tuned import _forest as tuned
+
+
+@pytest.fixture
+def take_general_path(monkeypatch):
+    """Call it to send every later search down the general path."""
+
+    def switch(*, prune=True):
+        def forest_for(graphs, minimum, search, *, budgeted):
+            forest = general.GeneralForest(graphs, minimum, search, exact=budgeted)
+            forest.prune &= prune
+            return forest
+
+        monkeypatch.setattr(_api, "_forest_for", forest_for)
+
+    return switch
+
+
+@pytest.fixture(params=["tuned", "general"])
+def either_path(request, take_general_path):
+    if request.param == "general":
+        take_general_path()
+
+
+@pytest.fixture
+def shrink_tasks(monkeypatch):
+    """Call it to make even a small search pause and resume many times."""
+
+    def shrink():
+        monkeypatch.setattr(general, "TASK_WORK", 1)
+        monkeypatch.setattr(tuned, "TASK_WORK", 1)
+
+    return shrink
