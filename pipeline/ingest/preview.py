@@ -63,7 +63,7 @@ def preview(log: LogFile, settings: IngestSettings) -> Preview:
     with open_content(log.path) as content:
         header, start, header_lines = table_header(content.read(0, HEAD_BYTES), settings.json_keys)
         seen = Preview(packing, Tally(length=header_lines))
-        scanner = Scanner(settings, header.strip(), seen.add, PREVIEW_BYTES, keeps_all_rows=True)
+        scanner = Scanner(settings, header, seen.add, PREVIEW_BYTES, keeps_all_rows=True)
         for chunk in chunks(content, start, start + PREVIEW_BYTES, is_aligned=True):
             scanner.scan(chunk)
             seen.is_whole = chunk.content_end is not None

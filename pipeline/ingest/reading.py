@@ -1,7 +1,8 @@
 """Reads the new part of each log, in ranges that the workers share."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 
 from miners._workers import Workers
@@ -9,7 +10,7 @@ from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.ledger.recognition import Context, Glance
 from pipeline.ingest.ledger.sources import COPIED, Progress, Source
 from pipeline.ingest.ranges import Range, RangeResult, read_range
-from pipeline.ingest.rows.tally import Tally
+from pipeline.ingest.rows.tally import Tally, time_span
 from pipeline.ingest.scanning import Span
 from pipeline.reporting import Reporter
 
@@ -42,6 +43,26 @@ class Reading:
     ending: Progress = field(default_factory=Progress)
     holds_back: bool = False
     problem: UnusableLogError | None = None
+
+    @cached_property
+    def source(self) -> Source:
+        """As it stands once this reading is recorded."""
+        plan, times, formats = self.plan, self.tally.times, self.tally.formats
+        if plan.continues and plan.continues.source_id == plan.source_id:
+            times = time_span(*times, *plan.continues.times)
+        names = [name for name, _ in formats.most_common(1)] + [
+            old.format for old in plan.namesakes
+        ]
+        return Source(
+            **asdict(self.ending),
+            source_id=plan.source_id,
+            name=plan.glance.log.name,
+            format=names[0] if names else "",
+            first_time=times[0] if times else None,
+            last_time=times[1] if times else None,
+            head=plan.glance.head,
+            head_length=plan.glance.head_length,
+        )
 
 
 def read_logs(

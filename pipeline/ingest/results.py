@@ -9,7 +9,6 @@ from pipeline.errors import TroddenError
 from pipeline.ingest import notices
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.ledger.recording import format_of
 from pipeline.ingest.reading import Reading
 from pipeline.ingest.rows.queries import QuerySample
 from pipeline.reporting import Notice, Reporter
@@ -54,13 +53,13 @@ class Results:
     def add_reading(self, reading: Reading) -> None:
         plan, tally, log = reading.plan, reading.tally, reading.plan.glance.log
         status = READ if tally.lines else UNCHANGED if plan.continues or plan.skips else EMPTY
-        name = format_of(reading)
+        name = reading.source.format
         self.files.append(FileResult(log.name, name or None, status, tally.lines, tally.rejected))
         if status != EMPTY and not reading.holds_back:
             self.signatures[plan.glance.signature] = name
         if status == EMPTY:
-            emptiness = "is empty but for an unfinished line" if reading.holds_back else "is empty"
-            self.notes.append(f"{log.name} {emptiness}.")
+            but = ", but for one line that is unfinished or not in a recognised format"
+            self.notes.append(f"{log.name} is empty{but if reading.holds_back else ''}.")
         elif reading.holds_back:
             self.notes.append(
                 f"The last line of {log.name} is unfinished, and waits for the next run."

@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.ingest.files.chunks import Chunk
 from pipeline.ingest.formats.builtin import COMMON
 from pipeline.ingest.formats.fields import AGENT
-from pipeline.ingest.formats.headers import CLOUDFRONT, MAX_HEADER_LENGTH
+from pipeline.ingest.formats.headers import CLOUDFRONT, header_text
 from pipeline.ingest.rows.requests import Requests, requests_of
 from pipeline.ingest.scanner.batch import LINES, ROWS, empty_batch, new_batch, room_for
 from pipeline.ingest.scanner.keeping import classify_lines, keep_lines
@@ -56,8 +56,7 @@ class Scanner:
             self._take(chunk, table[:count])
             if header != NO_HEADER:
                 self.flush()
-                text = chunk.data[header:at][: MAX_HEADER_LENGTH + 1].tobytes()
-                self._use_header(text.decode("utf-8", "replace").strip())
+                self._use_header(header_text(chunk.data[header:at].tobytes()))
 
     def flush(self) -> None:
         if self._batch.counts[LINES]:

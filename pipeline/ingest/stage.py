@@ -55,7 +55,7 @@ def _rounds(glances: list[Glance]) -> list[list[Glance]]:
     """Files with the same first line may be one log, so each waits for the one before it."""
     by_head = defaultdict(list)
     for glance in glances:
-        by_head[glance.head].append(glance)
+        by_head[glance.head if glance.head_length else glance.log.name].append(glance)
     return [[glance for glance in turn if glance] for turn in zip_longest(*by_head.values())]
 
 

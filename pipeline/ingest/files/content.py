@@ -43,7 +43,11 @@ class PlainContent(Content):
     def read_into(self, offset: int, target: memoryview) -> int:
         wanted = max(0, min(len(target), self._size - offset))
         self._file.seek(self._origin + offset)
-        if self._file.readinto(target[:wanted]) < wanted:  # type: ignore[attr-defined]
+        try:
+            count = self._file.readinto(target[:wanted])  # type: ignore[attr-defined]
+        except OSError as error:
+            raise unpacking.unreadable(error) from error
+        if count < wanted:
             raise changed_while_read()
         return wanted
 
@@ -91,12 +95,7 @@ def open_log(path: Path) -> IO[bytes]:
     try:
         return path.open("rb")
     except OSError as error:
-        cure = "The next run tries again."
-        if isinstance(error, PermissionError):
-            cure = "Give this account read access; on Debian and Ubuntu, add it to the group adm."
-        raise UnusableLogError(
-            "unreadable-log", f"cannot be read: {error.strerror}", cure
-        ) from error
+        raise unpacking.unreadable(error) from error
 
 
 def changed_while_read() -> UnusableLogError:

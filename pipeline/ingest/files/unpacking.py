@@ -23,6 +23,14 @@ class UnusableLogError(Exception):
         self.code, self.problem, self.cure = code, problem, cure
 
 
+def unreadable(error: Exception) -> UnusableLogError:
+    cure = "The next run tries again."
+    if isinstance(error, PermissionError):
+        cure = "Give this account read access; on Debian and Ubuntu, add it to the group adm."
+    cause = getattr(error, "strerror", error)
+    return UnusableLogError("unreadable-log", f"cannot be read: {cause}", cure)
+
+
 def _open_zstd(file: IO[bytes]) -> Any:
     # Unlike the reader of the zstandard package, Arrow's notices a stream that is cut short.
     return pa.CompressedInputStream(pa.PythonFile(file, mode="r"), "zstd")
@@ -93,7 +101,7 @@ def _read_block(stream: IO[bytes]) -> bytes:
         return stream.read(BLOCK_BYTES)
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         if getattr(error, "errno", None):
-            raise
+            raise unreadable(error) from error
         raise UnusableLogError(
             "damaged-log",
             "is a damaged or unfinished archive, so none of it was read",

@@ -9,6 +9,13 @@ from pipeline.ingest.formats.layouts import CELL, Layout, Step
 W3C_HEADER = "#Fields:"
 CLOUDFRONT = "CloudFront"
 _SEPARATORS = {",": "CSV", "\t": "TSV", ";": "CSV", "|": "CSV"}
+_HINTS: dict[tuple[int, ...], str] = {
+    (fields.TIME, fields.DATE): "time timestamp datetime date when",
+    (fields.URL, fields.REQUEST): "url uri path page",
+    (fields.CLIENT,): "ip addr address client visitor user",
+}
+_WORD = re.compile(r"[a-z]+")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _MAX_TITLE_LINES = 10
 MAX_HEADER_LENGTH = 8192
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|$)")
@@ -23,10 +30,15 @@ def header_layouts(header: str, chosen: dict[str, str]) -> tuple[Layout, ...]:
     return _table_layouts(header, chosen)
 
 
+def header_text(line: bytes) -> str:
+    """Tabs stay, since the first column may have no name."""
+    return line[: MAX_HEADER_LENGTH + 1].decode("utf-8", "replace").strip(" \r\n\0")
+
+
 def table_header(opening: bytes, chosen: dict[str, str]) -> tuple[str, int, int]:
     """A CSV file's header, and the bytes and lines up to its end. A title may stand above it."""
     for number, line in zip(range(1, _MAX_TITLE_LINES + 1), _LINE.finditer(opening), strict=False):
-        text = line[0].decode("utf-8", "replace").strip("\r\n")
+        text = header_text(line[0])
         if text.startswith((W3C_HEADER, "{")) or "HTTP/" in text:
             break
         if header_layouts(text, chosen):
@@ -53,11 +65,24 @@ def _table_layouts(header: str, chosen: dict[str, str]) -> tuple[Layout, ...]:
         found = fields.fields_named(names, chosen)
         if fields.CLIENT not in found:  # "host" is then the remote host, as in the common format.
             found = [fields.CLIENT if field == fields.HOST else field for field in found]
+        _fill_by_hints(names, found)
         if not fields.missing_essentials(found):
             optional = (fields.IGNORED, fields.REFERRER, fields.AGENT, fields.QUERY)
             required = max(place for place, field in enumerate(found, 1) if field not in optional)
             return (Layout(name, _cells(found, separator), required),)
     return ()
+
+
+def _fill_by_hints(names: list[str], found: list[int]) -> None:
+    """People name columns freely: "Visit Time", "requested_url"."""
+    words = [set(_WORD.findall(_CAMEL_HUMP.sub(" ", name).lower())) for name in names]
+    for choices, hints in _HINTS.items():
+        free = (place for place, field in enumerate(found) if field == fields.IGNORED)
+        hinted = [
+            place for place in free if words[place] & set(hints.split()) and len(words[place]) < 4
+        ]
+        if hinted and not set(choices) & set(found):
+            found[hinted[0]] = choices[0]
 
 
 def _cells(found: list[int], separator: str) -> tuple[Step, ...]:

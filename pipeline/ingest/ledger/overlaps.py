@@ -5,13 +5,20 @@ a twin. Requests of a single moment are not enough: a reload can straddle a rota
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 
 from miners._workers import Workers
 from pipeline.ingest.ledger.sources import Source, sources_where
-from pipeline.ingest.ledger.twins import Comparison, Day, Twins, find_twins, stretches_with_news
+from pipeline.ingest.ledger.twins import (
+    Comparison,
+    Day,
+    Stretch,
+    Twins,
+    find_twins,
+    stretches_with_news,
+)
 from pipeline.ingest.reading import Reading
 from pipeline.ingest.rows.tally import time_span
 from pipeline.ingest.scanning import Span
@@ -21,7 +28,7 @@ from pipeline.store.writing import Transaction
 _TELLING_VARIETY = 5
 _TELLING_RUN = 3
 
-Stretch = tuple[int, int, int]
+Paths = dict[date, tuple[str, ...]]
 
 
 @dataclass
@@ -36,69 +43,63 @@ def find_overlaps(
     readings: Sequence[Reading], transaction: Transaction, workers: Workers
 ) -> list[Overlap]:
     """Each reading is compared with the store, and with the readings before it."""
-    overlaps = [Overlap() for _ in readings]
     stored = _stored_around(readings, transaction)
     starts = tuple((reading.plan.source_id, reading.plan.start.resume) for reading in readings)
-    comparison = Comparison(transaction.folder, starts)
-    paths = _paths_by_day(readings, transaction)
-    shared = _shared_times([*(s.times for s in stored), *(r.tally.times for r in readings)])
+    comparison, paths = Comparison(transaction.folder, starts), _paths_by_day(readings, transaction)
+    shared = _shared_times([*(old.times for old in stored), *(new.tally.times for new in readings)])
     days = [Day(paths[day], times) for day in paths if (times := _within(day, shared))]
-    twins = _merged([row for found in workers.map(find_twins, comparison, days) for row in found])
+    sources = {source.source_id: source for source in [*stored, *(r.source for r in readings)]}
+    twins = [
+        t for t in _merged(workers.map(find_twins, comparison, days)) if t.source_id in sources
+    ]
 
-    lengths = {source.source_id: source.length for source in stored}
-    places = {found: _place_of(found, readings, lengths) for found in twins}
-    suspects = {places[found] for found in twins if found.first_time < found.last_time}
-    suspects.update(_whole_files(twins, readings))
-    days = [Day(paths[day], (), here) for day in paths if (here := _on(day, suspects, readings))]
-    for refuted in workers.map(stretches_with_news, comparison, days):
-        suspects.difference_update(refuted)
-    for number, start, stop in sorted(suspects):
+    places = {found: _place_of(found, readings[found.reading], sources) for found in twins}
+    copies = {*_old_copies(readings), *(places[t] for t in twins if _may_be_copy(t, readings))}
+    for refuted in workers.map(stretches_with_news, comparison, _days_of(copies, readings, paths)):
+        copies.difference_update(refuted)
+
+    overlaps = [Overlap() for _ in readings]
+    for number, start, stop in sorted(copies):
         overlaps[number].copies.append((start, stop))
-
-    names = {reading.plan.source_id: reading.plan.glance.log.name for reading in readings}
-    names |= {source.source_id: source.name for source in stored}
-    explained = {(found.reading, found.source_id) for found in twins if places[found] in suspects}
-    for found in filter(_is_telling, twins):
-        is_whole_copy = _all_of(found.reading, readings) in suspects
-        if not is_whole_copy and (found.reading, found.source_id) not in explained:
-            overlaps[found.reading].resembles.add(names.get(found.source_id, "another log"))
+    explained = {(t.reading, t.source_id) for t in twins if _is_inside(places[t], overlaps)}
+    for found in twins:
+        source = sources[found.source_id]
+        is_telling = _is_telling(found, readings[found.reading], source)
+        if is_telling and (found.reading, found.source_id) not in explained:
+            overlaps[found.reading].resembles.add(source.name)
     return overlaps
 
 
-def _is_telling(found: Twins) -> bool:
-    return found.variety >= _TELLING_VARIETY or (found.variety > 1 and found.rows >= _TELLING_RUN)
-
-
-def _all_of(number: int, readings: Sequence[Reading]) -> Stretch:
-    return number, readings[number].plan.start.resume, readings[number].ending.length
-
-
-def _place_of(found: Twins, readings: Sequence[Reading], lengths: dict[int, int]) -> Stretch:
+def _place_of(found: Twins, reading: Reading, sources: dict[int, Source]) -> Stretch:
     """Where the source would lie in the reading, if the twins are a part of it."""
-    length = lengths.get(found.source_id, 0)
-    for earlier in readings[: found.reading]:
-        if earlier.plan.source_id == found.source_id:
-            length = earlier.ending.length
-    _, start, stop = _all_of(found.reading, readings)
-    return found.reading, max(start, found.shift), min(stop, found.shift + length)
+    stop = min(reading.ending.length, found.shift + sources[found.source_id].length)
+    return found.reading, max(reading.plan.start.resume, found.shift), stop
 
 
-def _whole_files(twins: list[Twins], readings: Sequence[Reading]) -> Iterator[Stretch]:
-    """Files that may be old copies of a log that has grown, or merged, filtered or converted."""
-    varied = {found.reading for found in twins if found.variety >= _TELLING_RUN}
-    lasting = {number for number in varied if len(set(readings[number].tally.times)) > 1}
+def _may_be_copy(found: Twins, readings: Sequence[Reading]) -> bool:
+    """A log that repeats its own lines is read whole, as one clean run would read it."""
+    is_own = found.source_id == readings[found.reading].plan.source_id
+    return found.first_time < found.last_time and not is_own
+
+
+def _old_copies(readings: Sequence[Reading]) -> Iterator[Stretch]:
+    """Files that start like a longer log may have been copied from it before it grew."""
     for number, reading in enumerate(readings):
-        is_shorter = any(known.length > reading.ending.length for known in reading.plan.namesakes)
-        if number in lasting or (is_shorter and not reading.plan.continues):
-            yield _all_of(number, readings)
+        plan, length = reading.plan, reading.ending.length
+        if not plan.continues and any(known.length > length for known in plan.namesakes):
+            yield number, plan.start.resume, length
 
 
-def _on(day: date, suspects: set[Stretch], readings: Sequence[Reading]) -> tuple[Stretch, ...]:
-    return tuple(
-        stretch
-        for stretch in suspects
-        if any(file.day == day for file in readings[stretch[0]].tally.files)
-    )
+def _is_inside(place: Stretch, overlaps: list[Overlap]) -> bool:
+    number, first, last = place
+    return any(start <= first and last <= stop for start, stop in overlaps[number].copies)
+
+
+def _is_telling(found: Twins, reading: Reading, source: Source) -> bool:
+    """Whether the twins are too many, or too much of either log, to be chance."""
+    lines = min(reading.source.lines, source.lines)
+    is_run = found.variety > 1 and found.rows >= _TELLING_RUN
+    return is_run or found.variety >= min(_TELLING_VARIETY, max(1, lines))
 
 
 def _stored_around(readings: Sequence[Reading], transaction: Transaction) -> list[Source]:
@@ -107,9 +108,7 @@ def _stored_around(readings: Sequence[Reading], transaction: Transaction) -> lis
     return sources_where(transaction.db, condition)
 
 
-def _paths_by_day(
-    readings: Sequence[Reading], transaction: Transaction
-) -> dict[date, tuple[str, ...]]:
+def _paths_by_day(readings: Sequence[Reading], transaction: Transaction) -> Paths:
     """The stored and the new files of the days that have new ones."""
     paths = defaultdict(list)
     for file in (file for reading in readings for file in reading.tally.files):
@@ -135,9 +134,17 @@ def _within(day: date, spans: list[tuple[datetime, datetime]]) -> tuple[datetime
     return time_span(*(moment for span in touching for moment in span))
 
 
-def _merged(twins_by_day: list[Twins]) -> list[Twins]:
+def _days_of(stretches: set[Stretch], readings: Sequence[Reading], paths: Paths) -> list[Day]:
+    by_day = defaultdict(set)
+    for stretch in stretches:
+        for file in readings[stretch[0]].tally.files:
+            by_day[file.day].add(stretch)
+    return [Day(paths[day], (), tuple(own)) for day, own in by_day.items()]
+
+
+def _merged(twins_by_day: Iterable[list[Twins]]) -> list[Twins]:
     merged: dict[tuple[int, ...], Twins] = {}
-    for found in twins_by_day:
+    for found in (found for twins in twins_by_day for found in twins):
         key = (found.reading, found.source_id, found.shift)
         if other := merged.get(key):
             found = found._replace(

@@ -8,7 +8,7 @@ from pathlib import Path
 from pipeline.ingest.files.content import open_content
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.formats.headers import W3C_HEADER, table_header
+from pipeline.ingest.formats.headers import W3C_HEADER, header_text, table_header
 from pipeline.ingest.ledger.fingerprints import (
     HEAD_BYTES,
     digest,
@@ -81,8 +81,8 @@ def glance_at(memory: Memory, log: LogFile) -> Glance | UnusableLogError | str:
         head=digest(memory.key, [opening[:length]]),
         head_length=length,
         earlier_heads=tuple(digest(memory.key, [opening[:known]]) for known in shorter),
-        start=Progress(resume=data_start, lines=header_lines, header=header.strip()),
-        likely_header=w3c_headers[-1].decode("utf-8", "replace").strip() if w3c_headers else "",
+        start=Progress(resume=data_start, lines=header_lines, header=header),
+        likely_header=header_text(w3c_headers[-1]) if w3c_headers else "",
     )
 
 

@@ -2,24 +2,17 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from miners._workers import Workers
 from pipeline.ingest.ledger.rewriting import remove_row
 from pipeline.ingest.ledger.sources import COPIED, Source, save_sources
 from pipeline.ingest.reading import Reading
-from pipeline.ingest.rows.tally import DayOutcome, time_span
+from pipeline.ingest.rows.tally import DayOutcome
 from pipeline.ingest.scanner.outcomes import REASONS
 from pipeline.store.database import append, literal
 from pipeline.store.writing import Transaction
-
-
-def format_of(reading: Reading) -> str:
-    if formats := reading.tally.formats:
-        return formats.most_common(1)[0][0]
-    known = reading.plan.continues or next(iter(reading.plan.namesakes), None)
-    return known.format if known else ""
 
 
 def record(readings: Sequence[Reading], transaction: Transaction, workers: Workers) -> int:
@@ -33,7 +26,7 @@ def record(readings: Sequence[Reading], transaction: Transaction, workers: Worke
             counts[before.open_day, before.open_outcome or ""] -= 1
         # A file that is all copies makes no source: it may yet grow into another server's log.
         if reading.tally.lines or (before and not reading.plan.skips):
-            sources.append(_source_after(reading))
+            sources.append(reading.source)
     save_sources(db, list({source.source_id: source for source in sources}.values()))
     append(
         db, "view_files", [file._asdict() for reading in readings for file in reading.tally.files]
@@ -41,27 +34,6 @@ def record(readings: Sequence[Reading], transaction: Transaction, workers: Worke
     append(db, "rejects", [row for reading in readings for row in _rejects(reading, transaction)])
     _add_counts(counts, transaction)
     return counts.total()
-
-
-def _source_after(reading: Reading) -> Source:
-    plan, glance = reading.plan, reading.plan.glance
-    before = (
-        plan.continues if plan.continues and plan.continues.source_id == plan.source_id else None
-    )
-    first_time, last_time = time_span(*reading.tally.times, *(before.times if before else ())) or (
-        None,
-        None,
-    )
-    return Source(
-        **asdict(reading.ending),
-        source_id=plan.source_id,
-        name=glance.log.name,
-        format=format_of(reading),
-        first_time=first_time,
-        last_time=last_time,
-        head=glance.head,
-        head_length=glance.head_length,
-    )
 
 
 def _take_back_open_line(source: Source, transaction: Transaction, workers: Workers) -> Source:

@@ -18,6 +18,8 @@ from pipeline.store.database import Connection, connect, parquet_source
 _MEMORY_MB = 256
 _KEY = "time, visitor, agent, path"
 
+Stretch = tuple[int, int, int]  # a reading, and a span of its positions
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -30,7 +32,7 @@ class Comparison:
 class Day(NamedTuple):
     paths: tuple[str, ...]
     times: tuple[datetime, ...]  # the first and last that need comparing
-    stretches: tuple[tuple[int, int, int], ...] = ()  # a reading, and a span of its positions
+    stretches: tuple[Stretch, ...] = ()
 
 
 class Twins(NamedTuple):
@@ -68,7 +70,7 @@ def find_twins(comparison: Comparison, day: Day) -> list[Twins]:
         return [Twins(*row) for row in found.fetchall()]
 
 
-def stretches_with_news(comparison: Comparison, day: Day) -> list[tuple[int, int, int]]:
+def stretches_with_news(comparison: Comparison, day: Day) -> list[Stretch]:
     """Those of the day's stretches that hold a row without a twin."""
     with _requests(comparison, day) as db:
         found = db.execute(f"""

@@ -22,7 +22,11 @@ class Coded(NamedTuple, Generic[Value]):
         return Coded(self.codes, [function(value) for value in self.values])
 
     def take(self, rows: Indexes) -> "Coded[Value]":
-        used, codes = renumbered(self.codes[rows], len(self.values))
+        return Coded(self.codes[rows], self.values).without_unused()
+
+    def without_unused(self) -> "Coded[Value]":
+        """Parquet would store a value that no row uses, too."""
+        used, codes = renumbered(self.codes, len(self.values))
         return Coded(codes, [self.values[code] for code in used.tolist()])
 
     def array(self, kind: Any) -> NDArray[Any]:

@@ -31,13 +31,13 @@ def keyed_hashes(texts: Sequence[str | None], key: bytes) -> NDArray[np.uint64]:
 def hosts_without_addresses(hosts: Coded[str | None], clients: Coded[str]) -> Coded[str | None]:
     """A client's host name is its address too."""
     hosts = hosts.map(lambda host: ADDRESS_HOST if host and is_address(host) else host)
-    shared = set(hosts.values).intersection(clients.values)
+    if not (shared := set(hosts.values).intersection(clients.values)):
+        return hosts
     values, codes = [*hosts.values, ADDRESS_HOST], hosts.codes.copy()
-    if shared:
-        for row in np.flatnonzero(hosts.map(shared.__contains__).array(np.bool_)).tolist():
-            if hosts.at(row) == clients.at(row):
-                codes[row] = len(values) - 1
-    return Coded(codes, values)
+    for row in np.flatnonzero(hosts.map(shared.__contains__).array(np.bool_)).tolist():
+        if hosts.at(row) == clients.at(row):
+            codes[row] = len(values) - 1
+    return Coded(codes, values).without_unused()
 
 
 def pages_without_client(pages: Coded[str | None], clients: Coded[str]) -> Coded[str | None]:
@@ -53,7 +53,7 @@ def pages_without_client(pages: Coded[str | None], clients: Coded[str]) -> Coded
             blanked[pair] = len(values)
             values.append(_blanked(page or "", client))
         codes[row] = blanked[pair]
-    return Coded(codes, values)
+    return Coded(codes, values).without_unused()
 
 
 def _blanked(page: str, client: str) -> str:

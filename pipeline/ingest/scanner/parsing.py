@@ -7,7 +7,7 @@ from pipeline.ingest.formats.fields import FIELD_COUNT
 from pipeline.ingest.limits import MAX_JSON_DEPTH
 from pipeline.ingest.scanner.json_lines import match_json
 from pipeline.ingest.scanner.lines import Lines
-from pipeline.ingest.scanner.outcomes import UNKNOWN_FORMAT
+from pipeline.ingest.scanner.outcomes import TOO_DEEP, UNKNOWN_FORMAT
 from pipeline.ingest.scanner.program import CompiledLayout, Program
 from pipeline.ingest.scanner.requests import accept_lines
 from pipeline.ingest.scanner.search import OPEN_BRACE, Bytes
@@ -32,11 +32,11 @@ def parse_lines(data: Bytes, lines: Lines, program: Program) -> None:
         if may_be_wrapped:
             unwrap_lines(data, lines)
             _, has_json = survey_starts(data, lines)
-        if parser.try_own_layouts():
+        if program.has_json_template and parser.try_own_layouts():
             return
         if not (has_json and parser.try_json()):
             break
-    if not parser.try_built_in():
+    if not (parser.try_own_layouts() or parser.try_built_in()):
         parser.give_reasons()
 
 
@@ -50,7 +50,11 @@ class _Parser:
 
     def try_own_layouts(self) -> bool:
         own = list(enumerate(self._program.own_layouts, 1))
-        if not own or any(self._try(*numbered, is_telling=True) for numbered in own):
+        if (
+            self._is_settled
+            or not own
+            or any(self._try(*numbered, is_telling=True) for numbered in own)
+        ):
             return self._is_settled
         # What looked like a wrapper may be the start of the user's own format.
         starts = self._lines["start"].copy()
@@ -63,13 +67,11 @@ class _Parser:
         """Says whether any object held a log line, which is now pending in its place."""
         parents, ranks = np.zeros(MAX_JSON_DEPTH, np.int64), np.zeros(FIELD_COUNT, np.int64)
         unwrapped = match_json(self._data, self._lines, self._program.json_names, parents, ranks)
-        self._accept(0, is_utc=False, is_telling=False)
+        self._accept(0, is_utc=False, is_telling=True)
         if not self._is_settled:
             # Its text has been unescaped in place, so a refused object gets no second try.
             lines = self._lines
-            is_refused = (self._data[lines["start"]] == OPEN_BRACE) & (
-                lines["outcome"] > UNKNOWN_FORMAT
-            )
+            is_refused = (self._data[lines["start"]] == OPEN_BRACE) & (lines["outcome"] > TOO_DEEP)
             lines["is_pending"][is_refused] = False
         return unwrapped > 0
 

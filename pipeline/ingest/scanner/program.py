@@ -56,6 +56,7 @@ class Program(NamedTuple):
     header: Bytes
     own_layouts: tuple[CompiledLayout, ...]  # the user's and the header's
     built_in: tuple[CompiledLayout, ...]
+    has_json_template: bool
     json_names: JsonNames
     date_order: int
 
@@ -82,6 +83,7 @@ def _program(
         header=_padded(header.encode()),
         own_layouts=tuple(map(_compiled, own)),
         built_in=tuple(map(_compiled, BUILT_IN)),
+        has_json_template=any(layout.steps[0].literal.startswith("{") for layout in own),
         json_names=JsonNames(hashes, meanings),
         date_order=order,
     )

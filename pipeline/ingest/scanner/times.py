@@ -14,6 +14,7 @@ from pipeline.ingest.scanner.search import (
     DOT,
     MINUS,
     PLUS,
+    SPACE,
     ZERO,
     Bytes,
     inner_kernel,
@@ -91,7 +92,7 @@ def _read_time(
         _take_parts(text, at, stop, parts)
         _take_parts(text, start, end, parts)
         fault, days = _date(parts, date_order)
-        line.time = days * DAY + parts.clock - parts.zone if 0 <= parts.clock <= DAY else -1
+        line.time = days * DAY + parts.clock - parts.zone if 0 <= parts.clock < NO_CLOCK else -1
     line.is_local = parts.has_zone == 0
     return fault if 0 <= line.time < LATEST else BAD_TIME
 
@@ -163,7 +164,8 @@ def _take_number(text: Bytes, start: int, end: int, parts: Parts) -> int:
     number, stop = _number(text, start, end)
     digits, sign = stop - start, text[start - 1]
     has_date = parts.numbers == (2 if parts.month else 3)
-    if parts.clock >= 0 and (sign == PLUS or (sign == MINUS and has_date)):
+    may_be_zone = has_date or text[start - 2] == SPACE
+    if parts.clock >= 0 and (sign == PLUS or (sign == MINUS and may_be_zone)):
         return _take_zone(text, start, stop, end, number, parts)
     if digits <= 2 and stop < end and text[stop] == COLON:
         minutes, after = _number(text, stop + 1, end)

@@ -84,6 +84,8 @@ def _next_word(data: Bytes, start: int, end: int) -> int:
 def _after_tag(data: Bytes, start: int, word: int, end: int) -> int:
     """After the program's name and its colon, which follow the time and perhaps a host."""
     for _ in range(3):
+        if data[word] == OPEN_BRACE:
+            break
         stop = find(data, word, end, SPACE)
         is_tag = word + 1 < stop < end and data[stop - 1] == COLON and data[stop - 2] != COLON
         word = _next_word(data, word, end)

@@ -116,6 +116,12 @@ SAMPLES = {
         "example.org",
         True,
     ),
+    "free column names": (
+        f"\tVisitTime\tRequested URL\tUser IP (raw)\n{{7}}\t{ISO}\t/docs\t203.0.113.7",
+        "TSV",
+        None,
+        False,
+    ),
     "TSV": (
         "host\tlogname\ttime\tmethod\turl\tresponse\treferer\n"
         "203.0.113.7\t-\t1743296370\tGET\t/docs/\t200\t",

@@ -115,7 +115,7 @@ def parse(text, **settings):
     def deliver(requests, formats):
         found.extend(_described(requests, formats))
 
-    scanner = Scanner(settings, header.strip(), deliver, len(data), keeps_all_rows=True)
+    scanner = Scanner(settings, header, deliver, len(data), keeps_all_rows=True)
     for chunk in chunks(StreamContent(iter([data])), start, None, is_aligned=True):
         scanner.scan(chunk)
     scanner.flush()

@@ -124,7 +124,6 @@ def test_the_field_list_is_remembered(store, write):
     [
         ([(0, 10), (10, 20)], 0),
         ([(10, 20), (0, 10)], 0),
-        ([(0, 10), (0, 10)], 0),
         ([(0, 10), (20, 25), (10, 20), (25, 27)], 7),
         ([(20, 25), (0, 10)], 5),
         ([(0, 1)], 0),
@@ -161,14 +160,20 @@ def test_a_trimmed_log_and_a_joined_one_go_on_growing(store, write):
     assert store.pages() == pages(0, 16) + pages(50, 60)
 
 
-def test_a_converted_copy_is_recognised(store, write):
+@pytest.mark.parametrize(
+    ("text", "new"),
+    [
+        (traffic(0, 10).replace(b"\n", b"\r\n"), 10),
+        (b"".join(traffic(n, n + 1) + traffic(n + 20, n + 21) for n in range(10)), 20),
+        (traffic(0, 10) * 2, 10),
+        (traffic(0, 6) + traffic(20, 25), 11),
+        (traffic(9, 10), 1),
+    ],
+    ids=["converted", "merged", "repeated", "cut and continued", "last line"],
+)
+def test_a_doubtful_overlap_is_counted_with_a_warning(store, write, text, new):
     store.read(write("a.log", traffic(0, 10)))
-    assert store.read(write("b.log", traffic(0, 10).replace(b"\n", b"\r\n"))).new_lines == 0
-
-
-def test_a_file_mixed_from_old_and_new_lines_draws_a_warning(store, write):
-    store.read(write("a.log", b"".join(traffic(n, n + 1) for n in range(0, 20, 2))))
-    store.read(write("merged.log", traffic(0, 20)))
+    assert store.read(write("b.log", text)).new_lines == new
     assert store.warnings == ["overlapping-logs"]
 
 

@@ -94,7 +94,7 @@ def tar_of_a_log():
         (b"ip,time,url\n", "is empty"),
         (PACKERS["gzip"](b""), "is empty"),
         (ERROR_LOG, "not an access log"),
-        ("hello", "not an access log"),
+        ("hello", "not in a recognised format"),
         (bytes(range(256)) * 9, "not an access log"),
         (tar_of_a_log(), "tar archive"),
         ("ip,time,url\na,03/04/2025 10:00,/\na,13/04/2025 10:00,/\n", "Set date_order"),

@@ -171,7 +171,7 @@ def test_each_request_has_an_outcome_and_a_kind(request_line, status, outcome, k
     ],
 )
 def test_escapes_do_not_end_a_field(logged, agent):
-    assert only(parse(COMBINED.replace(AGENT, logged)), "agent") == agent
+    assert only(parse(COMBINED.replace(AGENT, logged) + "\n"), "agent") == agent
 
 
 @pytest.mark.parametrize(
