@@ -1,11 +1,15 @@
 """Sorts one graph's vertices into cells, such that no isomorphism could mix two cells."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from miners._graphs import Int64s
-from miners._kernel import inline_kernel, kernel
+from miners._search._lean import lean_helper
 
 UNCUT = 1 << 62
+# Numba compiles a kernel once more for a plain 0, which it takes for a type of its own.
+ZERO: Any = np.int64(0)
 # Rows of `Cells.vertices`. By position: the vertex there, and the depth of the search at which a
 # cell came to start there. By vertex: where its cell starts, and what it is to be sorted by.
 ORDER, CUT, CELL, KEY = range(4)
@@ -23,7 +27,7 @@ class Cells(NamedTuple):
     directed: int
 
 
-@kernel
+@lean_helper
 def scramble(first: int, second: int) -> int:
     """A 64-bit hash, whose sums stand for multisets."""
     mixed = (first + 2) * 0x2545F4914F6CDD1D + second
@@ -32,7 +36,7 @@ def scramble(first: int, second: int) -> int:
     return mixed ^ (mixed >> 32 & 0xFFFFFFFF)
 
 
-@kernel
+@lean_helper
 def refine(cells: Cells, depth: int) -> int:
     """Split cells by KEY, then by their neighbours' cells until none splits. Gives their hash."""
     vertices = cells.vertices
@@ -48,7 +52,7 @@ def refine(cells: Cells, depth: int) -> int:
     return summary
 
 
-@kernel
+@lean_helper
 def hash_neighbours(cells: Cells, names: Int64s) -> None:
     """Set each vertex's KEY to the hash of its edges, calling the neighbours by `names`."""
     vertices, edges = cells.vertices, cells.edges
@@ -61,10 +65,10 @@ def hash_neighbours(cells: Cells, names: Int64s) -> None:
         vertices[KEY, target] += scramble(-1 if is_loop else names[source], kind + cells.directed)
 
 
-@kernel
+@lean_helper
 def split_cells(vertices: Int64s, size: int, depth: int) -> bool:
     """Sort every cell by KEY, and cut it where KEY changes. Says whether any was cut."""
-    was_cut, start = False, 0
+    was_cut, start = False, ZERO
     while start < size:
         end = cell_end(vertices, start, size)
         sort_by_key(vertices, start, end)
@@ -78,7 +82,7 @@ def split_cells(vertices: Int64s, size: int, depth: int) -> bool:
     return was_cut
 
 
-@inline_kernel
+@lean_helper
 def cell_end(vertices: Int64s, start: int, size: int) -> int:
     end = start + 1
     while end < size and vertices[CUT, end] == UNCUT:
@@ -86,7 +90,7 @@ def cell_end(vertices: Int64s, start: int, size: int) -> int:
     return end
 
 
-@inline_kernel
+@lean_helper
 def sort_by_key(vertices: Int64s, start: int, end: int) -> None:
     """Shell sort, since NumPy's sorts take seconds to compile."""
     gap = end - start

@@ -15,6 +15,7 @@ from miners._canonical_cells import (
     SOURCE,
     TARGET,
     UNCUT,
+    ZERO,
     Cells,
     cell_end,
     hash_neighbours,
@@ -32,7 +33,7 @@ from miners._canonical_search import (
     search_best_order,
 )
 from miners._graphs import Int64s
-from miners._kernel import inline_kernel, kernel
+from miners._search._lean import lean_helper, lean_kernel
 
 MANY = -2
 # Further rows of `Cells.vertices`, by vertex: the round in which it was peeled off as a leaf, the
@@ -53,7 +54,7 @@ class Batch(NamedTuple):
     orbits: Int64s
 
 
-@kernel
+@lean_kernel
 def rank_graphs(batch: Batch, graphs: Int64s, vertices: Int64s, search: Search) -> None:
     """Reorders the edges of `batch`. `vertices` and `search` are room to work in."""
     for graph in graphs:
@@ -65,14 +66,13 @@ def rank_graphs(batch: Batch, graphs: Int64s, vertices: Int64s, search: Search) 
             vertices[ORDER, vertex] = vertices[ITSELF, vertex] = vertex
             vertices[CUT, vertex] = UNCUT
             vertices[KEY, vertex] = batch.labels[first + vertex] - (vertices[PEELED, vertex] << 32)
-        top = first - first
-        refine(whole, top)
+        refine(whole, ZERO)
         for vertex in range(whole.size):
             batch.orbits[first + vertex] = vertices[CELL, vertex]
         cells_are_orbits = True
         if first_open_cell(vertices, core_size) != NONE:
             core = Cells(vertices, edges, core_size, _core_edges_first(whole), batch.directed)
-            cells_are_orbits = _order_core(core, search, top)
+            cells_are_orbits = _order_core(core, search)
         _order_trees(vertices, core_size, whole.size)
         for vertex in range(whole.size):
             batch.ranks[first + vertex] = vertices[CELL, vertex]
@@ -82,7 +82,7 @@ def rank_graphs(batch: Batch, graphs: Int64s, vertices: Int64s, search: Search) 
             return
 
 
-@kernel
+@lean_helper
 def _peel_trees(graph: Cells) -> int:
     """Peel off leaves in rounds; the core counts as peeled last. Gives the size of the core."""
     vertices, edges, core_size = graph.vertices, graph.edges, graph.size
@@ -109,7 +109,7 @@ def _peel_trees(graph: Cells) -> int:
     return core_size
 
 
-@inline_kernel
+@lean_helper
 def _core_edges_first(graph: Cells) -> int:
     peeled, edges, count = graph.vertices[PEELED], graph.edges, 0
     for edge in range(graph.edge_count):
@@ -120,15 +120,15 @@ def _core_edges_first(graph: Cells) -> int:
     return count
 
 
-@inline_kernel
-def _order_core(core: Cells, search: Search, top: int) -> bool:
+@lean_helper
+def _order_core(core: Cells, search: Search) -> bool:
     """Put the core in canonical ORDER. Says whether each of its cells was a single orbit."""
     vertices, notes, surplus = core.vertices, search.notes, 0
     for position in range(core.size):
         notes[ORBIT, vertices[ORDER, position]] = vertices[ORDER, position]
         surplus -= vertices[CELL, vertices[ORDER, position]] == position
     _number_twins(core)
-    refine(core, top)
+    refine(core, ZERO)
     if first_open_cell(vertices, core.size) != NONE:
         search_best_order(core, search)
         for position in range(core.size * (not search.stop[0])):
@@ -140,7 +140,7 @@ def _order_core(core: Cells, search: Search, top: int) -> bool:
     return surplus == 0
 
 
-@kernel
+@lean_helper
 def _number_twins(core: Cells) -> None:
     """Twins may swap places at will, so KEY numbers each set of them in any order."""
     vertices = core.vertices
@@ -155,10 +155,10 @@ def _number_twins(core: Cells) -> None:
             vertices[CUT, position] = UNCUT
 
 
-@inline_kernel
+@lean_helper
 def _order_trees(vertices: Int64s, core_size: int, size: int) -> None:
     """Sort each cell of tree vertices by their parents' ranks, and leave all ranks in CELL."""
-    start = 0
+    start = ZERO
     while start < size:
         end = core_size
         if start > 0:

@@ -10,6 +10,7 @@ from miners._graphs import GraphSet, Int64s, offsets_of
 from miners._kernel import kernel
 from miners._limits import Watch
 from miners._results import Embedding, Locate
+from miners._search._lean import lean_helper
 from miners._workers import Threads
 
 NO_ANCHOR = -1
@@ -149,7 +150,7 @@ def _find_all(query: _Query, stop: Int64s) -> Int64s:
     return np.array(found)
 
 
-@kernel
+@lean_helper
 def _has_the_labels(query: _Query, graph: int, spare: Int64s) -> bool:
     for label in query.pattern.labels:
         spare[label] = 0
@@ -163,7 +164,7 @@ def _has_the_labels(query: _Query, graph: int, spare: Int64s) -> bool:
     return True
 
 
-@kernel
+@lean_helper
 def _place_next(query: _Query, graph: int, depth: int, images: Int64s, tried: Int64s) -> bool:
     """Move the vertex at `depth` on to the next place that fits, if there is one."""
     host, vertex = query.host, query.order[depth]
@@ -183,7 +184,7 @@ def _place_next(query: _Query, graph: int, depth: int, images: Int64s, tried: In
     return False
 
 
-@kernel
+@lean_helper
 def _fits(query: _Query, depth: int, images: Int64s) -> bool:
     pattern, host, vertex = query.pattern, query.host, query.order[depth]
     for earlier in range(depth + 1):
@@ -204,7 +205,7 @@ def _fits(query: _Query, depth: int, images: Int64s) -> bool:
     return True
 
 
-@kernel
+@lean_helper
 def _edges_between(side: _Side, vertex: int, other: int) -> tuple[int, int]:
     low, high = side.offsets[vertex], side.offsets[vertex + 1]
     while low < high:

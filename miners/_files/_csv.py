@@ -113,6 +113,11 @@ def _add_row(draft: Draft, row: list[str], columns: _Columns) -> None:
 
 
 def _label(draft: Draft, vertex: str, label: str) -> None:
+    if vertex not in draft.positions:
+        # pandas writes 1 as 1.0 in a column that has gaps, which would split the vertex in two.
+        twin = vertex.removesuffix(".0") if vertex.endswith(".0") else f"{vertex}.0"
+        if twin in draft.positions:
+            raise ValueError(f"vertex {vertex!r} is written {twin!r} above: spell it one way")
     position = draft.position_of(vertex)
     known = draft.labels[position]
     if known and label and known != label:

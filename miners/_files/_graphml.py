@@ -6,7 +6,7 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from miners._files._draft import BY_ID, Draft, LabelNames, packed
-from miners._files._text import GraphFileError
+from miners._files._text import GraphFileError, as_utf8, marked_encoding
 from miners._graphs import GraphSet
 
 _PARENTS = {"key": "graphml", "graph": "graphml", "node": "graph", "edge": "graph"}
@@ -15,11 +15,15 @@ _SHOWN_LABELS = {"NodeLabel", "EdgeLabel"}
 
 
 def read_graphml(path: Path, content: bytes, directed: bool | None, names: LabelNames) -> GraphSet:
-    reader = _Reader(path, names, directed)
+    # An editor that saves a file in another encoding marks it, but leaves the declaration as it is.
+    encoding = marked_encoding(content) and "utf-8"
+    reader = _Reader(path, names, directed, expat.ParserCreate(encoding))
     try:
-        reader.parser.Parse(content, True)
+        reader.parser.Parse(as_utf8(path, content) if encoding else content, True)
     except expat.ExpatError as error:
         cause = f"this is not well-formed XML: {expat.ErrorString(error.code)}"
+        if error.code == expat.errors.codes[expat.errors.XML_ERROR_INVALID_TOKEN]:
+            cause = "this is not well-formed XML: a stray & or <, or text in an undeclared encoding"
         raise GraphFileError(path, error.lineno, cause) from None
     except GraphFileError:
         raise
@@ -46,6 +50,7 @@ class _Reader:
     path: Path
     names: LabelNames
     directed: bool | None
+    parser: expat.XMLParserType
     drafts: list[Draft] = field(default_factory=list)
     directions: set[bool] = field(default_factory=set)
 
@@ -56,7 +61,6 @@ class _Reader:
         self.text: list[str] = []
         self.item: _Item | None = None
         self.first_mentions: dict[str, int] = {}
-        self.parser = expat.ParserCreate()
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
         self.parser.CharacterDataHandler = self.text.append
         self.parser.EntityDeclHandler = lambda *_: self._fail("XML entities are not supported")

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from miners._files._text import GraphFileError, plain_ids
 from miners._graphs import GraphSet, Int32s, Int64s, number_labels
-from miners._kernel import inline_kernel, kernel
+from miners._search._lean import lean_inline, lean_kernel
 
 Bytes = NDArray[np.uint8]
 
-NEWLINE, SPACE, HASH, PERCENT, MINUS, ONE = b"\n #%-1"
+NEWLINE, SPACE, HASH, PERCENT, MINUS, ZERO, ONE, NINE = b"\n #%-019"
 GRAPH, VERTEX, EDGE, HOLDERS = b"tvex"
 MOST_FIELDS = 4
 FINE, UNKNOWN_LINE, BAD_VERTEX, BAD_EDGE, REPEATED_VERTEX, NO_SOURCE, NO_TARGET = range(7)
@@ -39,6 +39,8 @@ class _Tables(NamedTuple):
     edges: Int32s  # source, target, label word
     words: Int64s
     slots: Int32s
+    fields: Int64s  # of the current line: start, end
+    numbers: Int64s  # of the current line's words
 
 
 def read_gspan(path: Path, content: bytes, directed: bool) -> GraphSet:
@@ -89,23 +91,22 @@ def _tables_for(lines: int) -> _Tables:
         edges=np.zeros((lines, 3), np.int32),
         words=np.zeros((2 * lines + 2, 3), np.int64),
         slots=np.zeros(1 << (3 * lines).bit_length(), np.int32),
+        fields=np.zeros((MOST_FIELDS, 2), np.int64),
+        numbers=np.zeros(MOST_FIELDS, np.int64),
     )
 
 
-@kernel
+@lean_kernel
 def _scan(text: Bytes, tables: _Tables) -> tuple[int, int]:
     """Gives the first problem and where its line starts, or FINE."""
-    counts, graphs, vertices, edges, words, slots = tables
-    fields = np.zeros((MOST_FIELDS, 2), np.int64)
-    numbers = np.zeros(MOST_FIELDS, np.int64)
+    counts, graphs, vertices, edges, words, slots, fields, numbers = tables
     position, first_vertex, in_graph = 0, 0, False
     while position < len(text):
         line = position
         position, field_count = _split_line(text, line, fields)
         letter = text[fields[0, START]]
         if field_count == 0 or letter == HASH or letter == PERCENT:  # noqa: SIM109 (compiled)
-            # GraMi heads a graph with "# t 1".
-            if field_count == 3 and _lone_letter(text, fields, 1) == GRAPH:
+            if field_count == 3 and _is_grami_heading(text, fields):
                 in_graph = in_graph and first_vertex == counts[VERTICES]
             continue
         letter = _lone_letter(text, fields, 0)
@@ -145,7 +146,7 @@ def _scan(text: Bytes, tables: _Tables) -> tuple[int, int]:
     return FINE, position
 
 
-@inline_kernel
+@lean_inline
 def _split_line(text: Bytes, position: int, fields: Int64s) -> tuple[int, int]:
     """Notes where the first fields lie. Gives the next line's start and the number of fields."""
     count = 0
@@ -162,18 +163,24 @@ def _split_line(text: Bytes, position: int, fields: Int64s) -> tuple[int, int]:
     return position + 1, count
 
 
-@inline_kernel
+@lean_inline
 def _lone_letter(text: Bytes, fields: Int64s, field: int) -> int:
     return text[fields[field, START]] * (fields[field, END] - fields[field, START] == 1)
 
 
-@inline_kernel
+@lean_inline
+def _is_grami_heading(text: Bytes, fields: Int64s) -> bool:
+    """GraMi starts a graph with "# t 1", which would otherwise be a comment."""
+    return _lone_letter(text, fields, 1) == GRAPH and ZERO <= text[fields[2, START]] <= NINE
+
+
+@lean_inline
 def _is_minus_one(text: Bytes, fields: Int64s) -> bool:
     start = fields[2, START]
     return fields[2, END] - start == 2 and text[start] == MINUS and text[start + 1] == ONE
 
 
-@inline_kernel
+@lean_inline
 def _word_number(
     text: Bytes, start: int, end: int, words: Int64s, slots: Int32s, counts: Int64s
 ) -> int:

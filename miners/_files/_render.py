@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import kernel
+from miners._search._lean import lean_kernel
 from miners._workers import Threads
 
 BLOCK_ROOM = 1 << 24
@@ -90,16 +90,15 @@ def _render_block(job: _Job, task: tuple[int, int, int]) -> tuple[bytes, Int64s]
     return out[: offsets[-1]].tobytes(), offsets
 
 
-@kernel
+@lean_kernel
 def _render(job: _Job, first: int, out: Bytes, offsets: Int64s) -> None:
     text, pieces = job.text, job.piece_offsets
 
-    # Numba pastes closures into their callers, with no counting of references.
     def put(size: int, piece: int) -> int:
         start, length = np.uint64(pieces[piece]), np.uint64(pieces[piece + 1] - pieces[piece])
         for offset in range(length):
             out[np.uint64(size) + offset] = text[start + offset]
-        return size + np.int64(length)
+        return size + pieces[piece + 1] - pieces[piece]
 
     def put_number(size: int, number: int) -> int:
         end, rest = size + 1, number

@@ -5,11 +5,17 @@ import codecs
 import gzip
 import lzma
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
-_UNPACKERS = {b"\x1f\x8b": gzip.decompress, b"BZh9": bz2.decompress, b"\xfd7zXZ": lzma.decompress}
+_UNPACKERS: dict[bytes, Callable[[bytes], bytes]] = {
+    b"\x1f\x8b": gzip.decompress,
+    b"BZh": bz2.decompress,
+    b"\xfd7zXZ": lzma.decompress,
+}
 # UTF-32's little-endian mark begins like UTF-16's, so it comes first.
 _MARKS = {
+    codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -40,9 +46,13 @@ def unpacked_bytes(path: Path) -> bytes:
     return content
 
 
+def marked_encoding(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+
+
 def as_utf8(path: Path, content: bytes) -> bytes:
     """The same text as valid UTF-8, with no byte-order mark, and a line feed after every line."""
-    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
+    encoding = marked_encoding(content) or "utf-8"
     try:
         if not content.isascii():
             content = content.decode(encoding).replace("\ufeff", "").encode()

@@ -32,7 +32,9 @@ class EdgeTypes(NamedTuple):
 
     def followed_by(self, more: "EdgeTypes") -> "EdgeTypes":
         shifted = more._replace(starts=more.starts + len(self.halves))
-        return EdgeTypes(*map(np.concatenate, zip(self, shifted, strict=True)))
+        return EdgeTypes(
+            *(np.append(mine, theirs) for mine, theirs in zip(self, shifted, strict=True))
+        )
 
 
 class Occurrences(NamedTuple):
@@ -46,7 +48,7 @@ class AugmentedGraph:
     """Every vertex knows its multi-vertex (`owners`), that one's shape, and its own rank and port.
 
     A multi-vertex is named after one of its vertices. `used_by` gives the shape that each edge
-    was contracted into.
+    was contracted into. Ties between vertices are broken by their `surroundings`.
     """
 
     def __init__(self, graphs: GraphSet, host: Host, threads: Threads, stop: Int64s) -> None:
@@ -56,6 +58,7 @@ class AugmentedGraph:
         self.ports = self.shapes.copy()
         self.owners = np.arange(len(self.shapes), dtype=np.int32)
         self.ranks = np.zeros(len(self.shapes), np.int32)
+        self.surroundings = np.zeros(len(self.shapes), np.uint16)
         self.used_by = np.full(len(host.edge_labels), UNUSED, np.int32)
 
     def ends_of(self, halves: np.ndarray) -> tuple[Int32s, Int32s]:

@@ -12,6 +12,7 @@ from miners._grew._augmented import UNUSED, AugmentedGraph, EdgeTypes
 from miners._grew._host import Host, keeping
 from miners._grew._independent import MOST_USES, NOISE, USE, Costs, disjoint_occurrences
 from miners._grew._single_edges import frequent_edge_types
+from miners._grew._surroundings import lined_up, surroundings_of
 from miners._search._arrays import select_graphs
 from miners._workers import Threads
 
@@ -58,9 +59,10 @@ def run_once(
     gained = np.arange(graph.catalogue.plain_count)
     embedded, members = [np.zeros(0, np.int64)], [np.zeros(0, np.int32)]
     while len(gained) and not job.stop[0]:
-        types = frequent_edge_types(graph, gained, job.minimum)
-        if not graph.catalogue.numbers:
-            _forget_other_edges(graph, types)
+        if graph.catalogue.numbers:
+            types = frequent_edge_types(graph, gained, job.minimum)
+        else:
+            types = _first_edge_types(job, graph, gained)
         types = _in_order(_candidates(job, graph, types), random)
         marked = disjoint_occurrences(graph, types, costs, job.minimum)
         if not len(marked.types):
@@ -88,11 +90,17 @@ def _costs(edge_count: int, random: np.random.Generator | None, uses: np.ndarray
     return costs
 
 
-def _forget_other_edges(graph: AugmentedGraph, first_types: EdgeTypes) -> None:
-    """An edge whose labels are too rare at the start can be in no pattern."""
+def _first_edge_types(job: Job, graph: AugmentedGraph, labels: Int64s) -> EdgeTypes:
+    """Also drops the edges whose labels are too rare, since they can be in no pattern."""
+    types = frequent_edge_types(graph, labels, job.minimum)
     is_frequent = np.zeros(len(graph.used_by), np.bool_)
-    is_frequent[first_types.halves >> 1] = True
+    is_frequent[types.halves >> 1] = True
     graph.host = keeping(graph.host, is_frequent)
+    if job.graphs.has_unique_labels:  # Then no two occurrences of a type ever compete.
+        return types
+    graph.surroundings = surroundings_of(graph.host, graph.shapes)
+    graph.host = lined_up(graph.host, graph.surroundings)
+    return frequent_edge_types(graph, labels, job.minimum)
 
 
 def _candidates(job: Job, graph: AugmentedGraph, types: EdgeTypes) -> EdgeTypes:

@@ -13,8 +13,8 @@ from miners._canonical import codes_of
 from miners._graphs import Int32s, Int64s, offsets_of
 from miners._grew._augmented import UNUSED, AugmentedGraph, EdgeTypes, Occurrences
 from miners._grew._host import Flags, Host
-from miners._kernel import inline_kernel, kernel
 from miners._search._arrays import group_bounds, sort_order, spans
+from miners._search._lean import lean_helper, lean_kernel
 
 HALVES_PER_TASK = 100_000
 EMPTY = -1
@@ -66,7 +66,7 @@ def _census_of(graph: AugmentedGraph, gained: Int64s, minimum: int) -> _Census:
     is_awake = np.zeros(len(catalogue.ports), np.bool_)
     is_awake[spans(catalogue.table.vertex_offsets[gained], catalogue.sizes_of(gained))] = True
     vertices = np.flatnonzero(is_awake.take(graph.ports))
-    vertices = vertices[sort_order(graph.ports[vertices])]
+    vertices = vertices[sort_order(graph.ports[vertices], graph.surroundings[vertices])]
     bounds = group_bounds(graph.ports[vertices])
     degrees = np.diff(offsets_of(host.offsets[vertices + 1] - host.offsets[vertices])[bounds])
     return _Census(
@@ -90,7 +90,7 @@ def _count_some(census: _Census, task: tuple[int, int]) -> tuple[Int32s, Int64s,
     return room.type_ports[:type_count], room.frequent[:type_count], room.halves[:half_count]
 
 
-@kernel
+@lean_kernel
 def _count_ports(census: _Census, first: int, last: int, room: _Room) -> tuple[int, int]:
     tallies, frequent = room.tallies, room.frequent
     kept = written = 0
@@ -111,7 +111,7 @@ def _count_ports(census: _Census, first: int, last: int, room: _Room) -> tuple[i
     return kept, written
 
 
-@inline_kernel
+@lean_helper
 def _tally_port(census: _Census, group: int, room: _Room) -> tuple[int, int]:
     """Count the edges at one port by far port, label, direction, and whether they are loops."""
     host, slots, tallies = census.host, room.slots, room.tallies

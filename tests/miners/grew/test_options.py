@@ -148,3 +148,12 @@ def test_a_bad_option_is_named(option):
 def test_weighted_graphs_are_refused():
     with pytest.raises(ValueError, match="cannot weigh"):
         grew(replace(as_graph_set([nx.path_graph(4)]), weights=np.array([2])), 2)
+
+
+def test_copies_with_repeated_labels_are_contracted_alike_however_they_are_numbered():
+    rng, pattern = random.Random(0), nx.frucht_graph()
+    copies = [nx.Graph() for _ in range(10)]
+    for copy in copies:
+        copy.add_nodes_from((v, {"label": "AAB"[v % 3]}) for v in rng.sample(range(12), 12))
+        copy.add_edges_from(rng.sample(list(pattern.edges), 18))
+    assert naive.isomorphic(grew(copies, 10)[0].to_networkx(), copies[0])
