@@ -64,15 +64,7 @@ def _planted(size: int) -> list[nx.Graph]:
 
 
 def _with_distances(file: Path) -> list[nx.Graph]:
-    graphs: list[nx.Graph] = []
-    for kind, *values in map(str.split, filter(None, file.read_text().splitlines())):
-        if kind == "t":
-            graphs.append(nx.Graph())
-        elif kind == "v":
-            graphs[-1].add_node(values[0], label=values[1])
-        elif kind == "e":
-            graphs[-1].add_edge(values[0], values[1], label=values[2])
-    return [miners.with_distance_edges(graph) for graph in graphs]
+    return [miners.with_distance_edges(graph) for graph in miners.read_graphs(file).to_networkx()]
 
 
 def _large_graph(vertices: int) -> list[nx.Graph]:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 Int32s = NDArray[np.int32]
 Int64s = NDArray[np.int64]
+Nodes = tuple[Hashable, ...]
+Edges = tuple[tuple[int, int, Hashable], ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,6 +58,33 @@ class GraphSet:
         if self.vertex_ids is None:
             return vertex
         return self.vertex_ids[self.vertex_offsets[graph] + vertex]
+
+    def to_networkx(self) -> list[nx.Graph]:
+        """The graphs, with `label` attributes; one with parallel edges is a multigraph."""
+        return [
+            labelled_graph(*self.unpack(graph), self.directed, partial(self.vertex_id, graph))
+            for graph in range(len(self))
+        ]
+
+    def unpack(self, graph: int) -> tuple[Nodes, Edges]:
+        vertices = slice(self.vertex_offsets[graph], self.vertex_offsets[graph + 1])
+        edges = slice(self.edge_offsets[graph], self.edge_offsets[graph + 1])
+        nodes = tuple(self.vertex_label_names[label] for label in self.vertex_labels[vertices])
+        labels = [self.edge_label_names[label] for label in self.edge_labels[edges]]
+        ends = self.edge_sources[edges].tolist(), self.edge_targets[edges].tolist()
+        return nodes, tuple(zip(*ends, labels, strict=True))
+
+
+def labelled_graph(
+    nodes: Nodes, edges: Edges, directed: bool, vertex_id: Callable[[int], Hashable] = int
+) -> nx.Graph:
+    import networkx as nx
+
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    graph.add_nodes_from((vertex_id(index), {"label": label}) for index, label in enumerate(nodes))
+    graph.add_edges_from((vertex_id(u), vertex_id(v), {"label": label}) for u, v, label in edges)
+    simple = nx.DiGraph(graph) if directed else nx.Graph(graph)
+    return simple if simple.number_of_edges() == len(edges) else graph
 
 
 def as_graph_set(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, overload
 
-from miners._graphs import GraphSet
+from miners._graphs import Edges, GraphSet, Nodes, labelled_graph
 from miners._limits import StopReason
 
 if TYPE_CHECKING:
@@ -30,8 +30,8 @@ class Pattern:
     """`nodes` holds the vertex labels, and `edges` (from index, to index, label) triples."""
 
     support: int
-    nodes: tuple[Hashable, ...]
-    edges: tuple[tuple[int, int, Hashable], ...]
+    nodes: Nodes
+    edges: Edges
     directed: bool
     _index: int = field(repr=False, compare=False)
     _locate: Locate = field(repr=False, compare=False)
@@ -45,14 +45,9 @@ class Pattern:
 
     def to_networkx(self) -> nx.Graph:
         """A graph with `label` attributes; a multigraph if the pattern has parallel edges."""
-        import networkx as nx
-
-        graph = nx.MultiDiGraph() if self.directed else nx.MultiGraph()
+        graph = labelled_graph(self.nodes, self.edges, self.directed)
         graph.graph["support"] = self.support
-        graph.add_nodes_from((index, {"label": label}) for index, label in enumerate(self.nodes))
-        graph.add_edges_from((u, v, {"label": label}) for u, v, label in self.edges)
-        simple = nx.DiGraph(graph) if self.directed else nx.Graph(graph)
-        return simple if simple.number_of_edges() == len(self.edges) else graph
+        return graph
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,15 +80,11 @@ class MiningResult(Sequence[Pattern]):
             return [self[position] for position in range(len(self))[index]]
         index = range(len(self))[index]
         table = self._table
-        vertices = slice(table.vertex_offsets[index], table.vertex_offsets[index + 1])
-        edges = slice(table.edge_offsets[index], table.edge_offsets[index + 1])
-        nodes = [table.vertex_label_names[label] for label in table.vertex_labels[vertices]]
-        labels = [table.edge_label_names[label] for label in table.edge_labels[edges]]
-        ends = table.edge_sources[edges].tolist(), table.edge_targets[edges].tolist()
+        nodes, edges = table.unpack(index)
         return Pattern(
             support=int(table.weights[index]),
-            nodes=tuple(nodes),
-            edges=tuple(zip(*ends, labels, strict=True)),
+            nodes=nodes,
+            edges=edges,
             directed=table.directed,
             _index=index,
             _locate=self._locate,

@@ -79,4 +79,5 @@ def test_a_pattern_knows_where_it_occurs_and_converts():
         "O": "y",
     }
     assert list(pattern.to_networkx().edges(data="label")) == list(pattern.edges)
+    assert all(map(nx.utils.graphs_equal, as_graph_set(graphs).to_networkx(), graphs))
     assert result.to_pandas()[["support", "edge_count"]].to_numpy().tolist() == [[2, 1]]

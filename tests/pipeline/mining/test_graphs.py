@@ -27,17 +27,8 @@ def as_sessions(paths):
 
 
 def unpacked(graphs, number):
-    labels = graphs.vertex_labels[slice(*graphs.vertex_offsets[number : number + 2])]
-    nodes = [graphs.vertex_label_names[label] for label in labels]
-    edges = [
-        (
-            nodes[graphs.edge_sources[edge]],
-            nodes[graphs.edge_targets[edge]],
-            graphs.edge_label_names[graphs.edge_labels[edge]],
-        )
-        for edge in range(*graphs.edge_offsets[number : number + 2])
-    ]
-    return nodes, sorted(edges)
+    nodes, edges = graphs.unpack(number)
+    return list(nodes), sorted((nodes[u], nodes[v], label) for u, v, label in edges)
 
 
 @pytest.mark.parametrize("lookahead", [1, 2, 5])
