@@ -21,7 +21,9 @@ WORK = "work"
 
 
 def attach(connection: Connection, file: Path, *, read_only: bool) -> None:
-    mode = "READ_ONLY" if read_only else f"STORAGE_VERSION '{DUCKDB_STORAGE_VERSION}'"
+    # A draft that crashes is thrown away, so it needs no write-ahead log.
+    writing = f"STORAGE_VERSION '{DUCKDB_STORAGE_VERSION}', RECOVERY_MODE no_wal_writes"
+    mode = "READ_ONLY" if read_only else writing
     connection.execute(f"ATTACH {literal(file)} AS store (TYPE duckdb, {mode}); USE store")
 
 

@@ -78,6 +78,10 @@ def _claim(folder: Path) -> None:
     """Make the folder, but never take over one where sweeping could remove the user's files."""
     if folder.exists() and not folder.is_dir():
         raise TroddenError(f"The store must be a folder, but {folder} is a file. Change --store.")
+    if "?" in str(folder):
+        raise TroddenError(
+            f"DuckDB cannot write to a path with '?', as {folder} has. Change --store."
+        )
     folder.mkdir(parents=True, exist_ok=True)
     is_ours = store_exists(folder) or (folder / layout.LOCK).exists()
     for name in (layout.WORK, layout.VIEWS, layout.SESSIONS):

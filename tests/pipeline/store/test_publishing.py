@@ -143,7 +143,8 @@ def test_a_folder_of_the_users_is_not_taken_over(trodden, second_night):
     assert Path("home/work/thesis.txt").exists()
 
 
-def test_a_store_can_move_to_a_folder_with_any_name(trodden, second_night):
-    moved = STORE.rename("it's [a] page=1 * ?")
+def test_a_store_can_move_to_a_folder_with_an_odd_name(trodden, second_night):
+    assert "Change --store" in trodden("run", "second.log", "--store", "why?", code=1).err
+    moved = STORE.rename("it's [a] page=1 * é")
     trodden("run", "second.log", "--store", moved)
     assert len(trodden.sessions("--store", moved)) == 60
