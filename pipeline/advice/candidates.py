@@ -5,21 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.advice.aims import Sign, sign_of_purpose
 from pipeline.advice.chance import NOWHERE, expected_spans, is_beyond_chance
-from pipeline.advice.pairs import contains, split_keys
-from pipeline.advice.routes import reach
-from pipeline.advice.spans import Spans, detour_window, tally, views_of
+from pipeline.advice.pairs import Keys, look_up, split_keys
+from pipeline.advice.routes import reach, shows_reading
+from pipeline.advice.spans import Spans, detour_window, tally
 from pipeline.advice.traffic import Traffic
 from pipeline.settings.advice import AdviceSettings
 
 # How many candidates are weighed for each place, in the list and on one page.
 SHORTLIST_FACTOR = 20
-# A count of this many visitors is believed as much as what other evidence would predict.
-PRIOR_VISITORS = 10
-# A detour beyond chance is made on purpose, so its link is the likelier to be taken.
-PURPOSE_WEIGHT = 2.0
-CORRIDOR_SHARE = 0.5
-BUSY_SHARE, BUSY_VISITORS = 0.02, 20
+# What this many visitors show counts as much as what other evidence predicts.
+HALF_BELIEVED = 20
+# Where fewer than this pass straight through, the way is read, and those few only skim it.
+PASSING_SHARE = 0.3
+# Long detours are rare, so a few visitors' long ones are drawn towards this many clicks each.
+USUAL_CLICKS = 2.0
+# Where times tell reading from passing, a detour beyond chance shows a need, not just traffic.
+NEED_WEIGHT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,48 +31,42 @@ class Candidate:
     target: int
     spans: Spans
     visitors: int
-    weight: float  # scales its count of visitors
-    stands_out: bool
+    likely_visitors: float  # with the luck of a small count taken out
+    doubt: float  # from 1, for next to no visitors, down to 0
+    sign: Sign
 
 
 def needed_passing(settings: AdviceSettings) -> int:
     """How many of a link's visitors must have passed straight through."""
-    return (settings.min_visitors + 1) // 2
+    return max(1, settings.min_visitors // 2)
 
 
 def find_candidates(traffic: Traffic, settings: AdviceSettings) -> list[Candidate]:
-    routes, allowed = traffic.routes, traffic.allowed
-    at_any_pace = detour_window(reach(traffic.goes_on, traffic.skippable, traffic.lookahead))
-    trips = tally(routes, at_any_pace, allowed, settings.min_visitors)
-    detours = tally(routes, traffic.detours, allowed, needed_passing(settings))
-    rough_worth = np.where(
-        contains(trips.keys, detours.keys), detours.visitors + detours.skipped, 0
-    )
+    routes = traffic.routes
+    detours = tally(routes, traffic.detours, traffic.allowed, needed_passing(settings))
+    travellers = _travellers(traffic, detours.keys, settings.min_visitors)
+    is_detour = (travellers > 0) & (detours.visitors >= PASSING_SHARE * travellers)
+    rough_worth = np.where(is_detour, detours.visitors + detours.skipped, 0)
     best = shortlist(split_keys(detours.keys)[0], rough_worth, settings)
     if not len(best):
         return []
     keys, visitors = detours.keys[best], detours.visitors[best]
-    expected = expected_spans(
-        routes,
-        keys,
-        next_pages=np.where(traffic.goes_on, np.roll(routes.pages, -1), np.int32(NOWHERE)),
-        skippable=traffic.skippable & routes.is_quick,
-        limit=traffic.lookahead,
-    )
-    travellers = trips.visitors[np.searchsorted(trips.keys, keys)]
-    beyond_chance = is_beyond_chance(visitors, expected, detours.pairs_seen)
-    weights = _trust(visitors, expected, travellers) * np.where(beyond_chance, PURPOSE_WEIGHT, 1)
-    busy = max(BUSY_SHARE * len(routes.session_ids), BUSY_VISITORS)
+    next_pages = np.where(traffic.goes_on, np.roll(routes.pages, -1), np.int32(NOWHERE))
+    expected = expected_spans(routes, keys, next_pages, traffic.skippable, traffic.lookahead)
+    beyond_chance = is_beyond_chance(visitors, expected.passing, detours.pairs_seen)
+    beyond_chance &= visitors >= settings.min_visitors
+    doubt = 1 / (1 + (visitors / HALF_BELIEVED) ** 2)
+    predicted = _predicted(visitors, expected.at_any_pace, travellers[best])
+    weight = NEED_WEIGHT if shows_reading(routes) else 1
+    likely = np.where(beyond_chance, weight * visitors, visitors + doubt * (predicted - visitors))
     candidates = []
     for index, (source, target) in enumerate(np.column_stack(split_keys(keys)).tolist()):
-        spans = traffic.detours_of(source, target)
-        stands_out = visitors[index] >= settings.min_visitors and (
-            beyond_chance[index]
-            or _is_corridor(traffic, source, spans)
-            or (visitors[index] >= busy and _ends_in_reading(traffic, spans))
-        )
+        spans, count = traffic.detours_of(source, target), int(visitors[index])
+        sign = Sign.FIRM if beyond_chance[index] else Sign.NONE
+        if not sign and count >= settings.min_visitors:
+            sign = sign_of_purpose(routes, source, spans, count)
         candidates.append(
-            Candidate(source, target, spans, int(visitors[index]), weights[index], bool(stands_out))
+            Candidate(source, target, spans, count, likely[index], doubt[index], sign)
         )
     return candidates
 
@@ -88,24 +85,16 @@ def shortlist(
     return kept[np.argsort(-worth[kept], kind="stable")[:room]]
 
 
-def _trust(
-    visitors: NDArray[np.int64], expected: NDArray[np.float64], travellers: NDArray[np.int64]
+def _travellers(traffic: Traffic, keys: Keys, min_visitors: int) -> NDArray[np.int64]:
+    """For each pair, the visitors who went that way at any pace; 0 if they are too few."""
+    window = detour_window(reach(traffic.goes_on, traffic.skippable, traffic.lookahead))
+    trips = tally(traffic.routes, window, traffic.allowed, min_visitors)
+    return look_up(trips.keys, trips.visitors, keys)
+
+
+def _predicted(
+    visitors: NDArray[np.int64], walkers: NDArray[np.float64], travellers: NDArray[np.int64]
 ) -> NDArray[np.float64]:
-    """A small count is mostly luck. Draw it towards what the walkers and slower trips predict."""
-    predictions = [other * visitors.sum() / other.sum() for other in (expected, travellers)]
-    predicted = (predictions[0] + predictions[1]) / 2
-    return (visitors + PRIOR_VISITORS) / (1 + PRIOR_VISITORS / predicted) / visitors
-
-
-def _is_corridor(traffic: Traffic, source: int, spans: Spans) -> bool:
-    """Whether most who pass through the detour's usual first page go on to the target."""
-    pages = traffic.routes.pages
-    first_pages, counts = np.unique(pages[np.unique(spans.starts) + 1], return_counts=True)
-    views = views_of(traffic.routes, source)
-    onward = views[traffic.detours.longest[views] >= 2]
-    entered = np.count_nonzero(pages[onward + 1] == first_pages[counts.argmax()])
-    return bool(counts.max() >= CORRIDOR_SHARE * entered)
-
-
-def _ends_in_reading(traffic: Traffic, spans: Spans) -> bool:
-    return bool(traffic.routes.is_quick[spans.starts + spans.lengths].mean() < 0.5)
+    """Each count as walkers and visitors at any pace would have it, scaled to the real total."""
+    shares = (walkers / walkers.sum() + travellers / travellers.sum()) / 2
+    return shares * visitors.sum()

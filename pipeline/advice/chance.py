@@ -27,31 +27,36 @@ class _Chain(NamedTuple):
     view_offsets: NDArray[np.int64]
     first_move: NDArray[np.int32]  # the next page if a span can start with this view
     later_move: NDArray[np.int32]  # the next page if a span can pass over it
+    is_quick: NDArray[np.bool_]
+
+
+class Expected(NamedTuple):
+    at_any_pace: NDArray[np.float64]
+    passing: NDArray[np.float64]  # without reading on the way
 
 
 def expected_spans(
     routes: Routes,
     keys: Keys,
-    *,
     next_pages: NDArray[np.int32],
     skippable: NDArray[np.bool_],
     limit: int,
-) -> NDArray[np.float64]:
+) -> Expected:
     """For each pair, in how many of its source's views a walker would get to its target."""
     first_move = next_pages[routes.views]
     later_move = np.where(skippable[routes.views], first_move, np.int32(NOWHERE))
-    chain = _Chain(routes.view_offsets, first_move, later_move)
+    chain = _Chain(routes.view_offsets, first_move, later_move, routes.is_quick[routes.views])
     views = np.diff(routes.view_offsets)
     sources, targets = split_keys(keys)
-    expected = np.zeros(len(keys))
+    expected = np.zeros((2, len(keys)))
     for source in np.unique(sources).tolist():
         walks = min(max(WALKS_PER_VIEW * int(views[source]), MIN_WALKS), MAX_WALKS)
-        arrivals, last_walk = np.zeros((2, len(views)), dtype=np.int32)
-        _walk(chain, source, walks, limit, arrivals, last_walk)
+        counts = np.zeros((3, len(views)), dtype=np.int32)
+        _walk(chain, source, walks, limit, counts)
         ours = sources == source
         # One more arrival, since none in so few walks does not show that none is possible.
-        expected[ours] = (arrivals[targets[ours]] + 1) / walks * views[source]
-    return expected
+        expected[:, ours] = (counts[:2, targets[ours]] + 1) / walks * views[source]
+    return Expected(*expected)
 
 
 def is_beyond_chance(
@@ -63,17 +68,11 @@ def is_beyond_chance(
 
 
 @kernel
-def _walk(
-    chain: _Chain,
-    source: int,
-    walks: int,
-    limit: int,
-    arrivals: NDArray[np.int32],
-    last_walk: NDArray[np.int32],
-) -> None:
+def _walk(chain: _Chain, source: int, walks: int, limit: int, counts: NDArray[np.int32]) -> None:
+    arrivals, passing_arrivals, last_walk = counts[0], counts[1], counts[2]
     state = np.uint64(source)
     for walk in range(1, walks + 1):
-        page = source
+        page, is_passing = source, True
         for step in range(limit):
             state = state * np.uint64(MULTIPLIER) + np.uint64(INCREMENT)
             first, end = chain.view_offsets[page], chain.view_offsets[page + 1]
@@ -81,6 +80,8 @@ def _walk(
             page = chain.later_move[view] if step else chain.first_move[view]
             if page == NOWHERE:
                 break
+            is_passing &= step == 0 or chain.is_quick[view]
             if last_walk[page] != walk:
                 last_walk[page] = walk
                 arrivals[page] += 1
+                passing_arrivals[page] += is_passing

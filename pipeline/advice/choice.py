@@ -2,20 +2,21 @@
 
 import heapq
 from collections import Counter
+from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.advice.candidates import PRIOR_VISITORS, Candidate, find_candidates, needed_passing
-from pipeline.advice.related import find_related, shows_reading
-from pipeline.advice.savings import Gain
+from pipeline.advice.aims import MIN_MEMORY, Sign, memory
+from pipeline.advice.candidates import USUAL_CLICKS, Candidate, find_candidates, needed_passing
+from pipeline.advice.related import find_related
+from pipeline.advice.routes import shows_reading
+from pipeline.advice.savings import Gain, Savings
 from pipeline.advice.spans import Spans
 from pipeline.advice.traffic import Traffic
 from pipeline.settings.advice import AdviceSettings
 
-# Every site has detours, since no page can link to all others. Ordinary ones are advised only
-# where this many that stand out show that the site's links and its visitors' aims differ.
-STANDING_OUT_TO_FILL = 3
-# Long detours are rare, so a few visitors' long ones are drawn towards this many clicks each.
-USUAL_CLICKS = 1.5
+# With fewer separate firm detours than this, only those that stand out are advised.
+FIRM_DETOURS = 3
+LEAST_SHARE_LEFT = 0.25
 
 
 class Choice(NamedTuple):
@@ -29,12 +30,26 @@ class Choice(NamedTuple):
 def choose_links(traffic: Traffic, settings: AdviceSettings) -> list[tuple[Choice, Gain]]:
     """Best first, each with the clicks that it saves on top of those before it."""
     candidates = find_candidates(traffic, settings)
-    chosen = _greedy(traffic, [one for one in candidates if one.stands_out], settings)
-    if len(chosen) >= min(STANDING_OUT_TO_FILL, settings.max_links):
-        chosen = _greedy(traffic, candidates, settings)
+    if not _visitors_lack_links(traffic, candidates, settings):
+        candidates = [one for one in candidates if one.sign >= Sign.BUSY]
+    chosen = _greedy(traffic, candidates, settings)
     if len(chosen) < settings.max_links or shows_reading(traffic.routes):
-        chosen = _with_related(traffic, chosen, settings)
+        found = find_related(traffic, settings, chosen_links=[one[:3] for one in chosen])
+        chosen = _best_of(chosen + [Choice(*pair, is_related=True) for pair in found], settings)
     return _ranked(traffic, chosen)
+
+
+def _visitors_lack_links(
+    traffic: Traffic, candidates: list[Candidate], settings: AdviceSettings
+) -> bool:
+    """Every site has detours, since no page links to all others. Are these ones worth mending?"""
+    firm = [one for one in candidates if one.sign == Sign.FIRM]
+    enough = replace(settings, max_links=FIRM_DETOURS, max_links_per_page=FIRM_DETOURS)
+    if len(_greedy(traffic, firm, enough)) == FIRM_DETOURS:
+        return True
+    # On a small log no one detour is sure, but all clicks together can show that visitors aim.
+    has_faint_sign = any(one.sign == Sign.FAINT for one in candidates)
+    return has_faint_sign and memory(traffic.routes) >= MIN_MEMORY
 
 
 def _greedy(
@@ -42,45 +57,44 @@ def _greedy(
 ) -> list[Choice]:
     """Lazily: a candidate's worth seldom grows, so only the best is weighed again."""
     savings = traffic.savings()
-
-    def worth(candidate: Candidate) -> float:
-        gain = savings.gain(candidate.spans)
-        visitors = len(gain.clicks)
-        # What is left of a detour that other links have mostly mended is no longer its evidence.
-        if visitors < max(needed_passing(settings), candidate.visitors / 4):
-            return 0
-        # Each visitor counts once, however often they came.
-        clicks = (gain.clicks / gain.sessions).sum()
-        each = (clicks + PRIOR_VISITORS * USUAL_CLICKS) / (visitors + PRIOR_VISITORS)
-        return float(candidate.weight * visitors * each)
-
-    queue = sorted((-worth(candidate), index) for index, candidate in enumerate(candidates))
+    queue = sorted((-_worth(one, savings, settings), index) for index, one in enumerate(candidates))
     on_page: Counter[int] = Counter()
     chosen: list[Choice] = []
     while queue and len(chosen) < settings.max_links:
         index = heapq.heappop(queue)[1]
         best = candidates[index]
-        if on_page[best.source] >= settings.max_links_per_page or not (value := worth(best)):
+        is_full = on_page[best.source] >= settings.max_links_per_page
+        if is_full or not (worth := _worth(best, savings, settings)):
             continue
-        if queue and (-value, index) > queue[0]:
-            heapq.heappush(queue, (-value, index))
+        if queue and (-worth, index) > queue[0]:
+            heapq.heappush(queue, (-worth, index))
             continue
         savings.add(best.spans)
         on_page[best.source] += 1
-        chosen.append(Choice(best.source, best.target, best.spans, value))
+        chosen.append(Choice(best.source, best.target, best.spans, worth))
     return chosen
 
 
-def _with_related(traffic: Traffic, chosen: list[Choice], settings: AdviceSettings) -> list[Choice]:
-    found = find_related(traffic, settings, chosen_links=[one[:3] for one in chosen])
-    related = [Choice(*pair, is_related=True) for pair in found]
+def _worth(candidate: Candidate, savings: Savings, settings: AdviceSettings) -> float:
+    """The clicks that it can be trusted to add, with each visitor counted once."""
+    gain = savings.gain(candidate.spans)
+    visitors = len(gain.clicks)
+    # What is left of a detour that other links have mostly mended is no longer its evidence.
+    if visitors < max(needed_passing(settings), candidate.visitors * LEAST_SHARE_LEFT):
+        return 0
+    each = float((gain.clicks / gain.sessions).sum()) / visitors
+    each += candidate.doubt * (USUAL_CLICKS - each)
+    return visitors / candidate.visitors * candidate.likely_visitors * each
+
+
+def _best_of(choices: list[Choice], settings: AdviceSettings) -> list[Choice]:
     on_page: Counter[int] = Counter()
-    merged = []
-    for choice in sorted(chosen + related, key=lambda choice: -choice.worth):
+    best = []
+    for choice in sorted(choices, key=lambda one: -one.worth):
         on_page[choice.source] += 1
         if on_page[choice.source] <= settings.max_links_per_page:
-            merged.append(choice)
-    return merged[: settings.max_links]
+            best.append(choice)
+    return best[: settings.max_links]
 
 
 def _ranked(traffic: Traffic, chosen: list[Choice]) -> list[tuple[Choice, Gain]]:

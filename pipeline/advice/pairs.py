@@ -24,3 +24,11 @@ def contains(sorted_keys: Keys, keys: Keys) -> NDArray[np.bool_]:
     if not len(sorted_keys):
         return np.zeros(len(keys), dtype=bool)
     return sorted_keys.take(np.searchsorted(sorted_keys, keys), mode="clip") == keys
+
+
+def look_up(sorted_keys: Keys, counts: NDArray[np.int64], keys: Keys) -> NDArray[np.int64]:
+    """Each key's count, or 0."""
+    found = np.zeros(len(keys), dtype=np.int64)
+    is_known = contains(sorted_keys, keys)
+    found[is_known] = counts[np.searchsorted(sorted_keys, keys[is_known])]
+    return found

@@ -6,17 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.advice.candidates import PURPOSE_WEIGHT, shortlist
+from pipeline.advice.candidates import NEED_WEIGHT, USUAL_CLICKS, shortlist
 from pipeline.advice.chance import NOWHERE, expected_spans, is_beyond_chance
 from pipeline.advice.pairs import contains, pair_keys, split_keys
-from pipeline.advice.routes import ELSEWHERE, END, Routes, reach
+from pipeline.advice.routes import ELSEWHERE, END, Routes, reach, shows_reading
 from pipeline.advice.spans import Spans, Window, spans_of, tally
 from pipeline.advice.traffic import Traffic
 from pipeline.settings.advice import AdviceSettings
 
 STEPS_APART = 20
-# With fewer views read than this, the log's times say nothing about reading.
-MIN_READING_SHARE = 0.01
 SAMPLED_SPANS = 200
 
 
@@ -25,11 +23,6 @@ class RelatedPair(NamedTuple):
     target: int
     spans: Spans
     worth: float
-
-
-def shows_reading(routes: Routes) -> bool:
-    left = routes.left_by != END
-    return bool((left & ~routes.is_quick).sum() >= MIN_READING_SHARE * left.sum())
 
 
 def find_related(
@@ -47,14 +40,8 @@ def find_related(
     sources, targets = split_keys(pairs.keys)
     is_linked_back = contains(traffic.existing, pair_keys(targets, sources))
     best = shortlist(sources, np.where(is_linked_back, 0, pairs.visitors), settings)
-    expected = expected_spans(
-        routes,
-        pairs.keys[best],
-        next_pages=_next_pages(routes),
-        skippable=is_free,
-        limit=STEPS_APART,
-    )
-    best = best[is_beyond_chance(pairs.visitors[best], expected, pairs.pairs_seen)]
+    expected = expected_spans(routes, pairs.keys[best], _next_pages(routes), is_free, STEPS_APART)
+    best = best[is_beyond_chance(pairs.visitors[best], expected.at_any_pace, pairs.pairs_seen)]
 
     is_served = np.zeros(len(routes.session_ids), dtype=bool)
     for _, _, spans in chosen_links:
@@ -69,7 +56,7 @@ def find_related(
         its_routes = routes.route_of[spans.starts]
         if is_served[its_routes].mean() < 0.5 and not _has_usual_stop(routes, spans, is_read):
             is_served[its_routes] = True
-            worth = PURPOSE_WEIGHT * int(pairs.visitors[index]) if has_reading else 0
+            worth = NEED_WEIGHT * USUAL_CLICKS * int(pairs.visitors[index]) if has_reading else 0
             found.append(RelatedPair(source, target, spans, worth))
     return found
 

@@ -16,6 +16,9 @@ from pipeline.sessions.model import NO_REFERRER, Sessions
 END, CLICK, BACK, ELSEWHERE, SUBMIT = range(5)
 # Nobody looks at a page, goes back and clicks again faster than this: they opened two tabs.
 TAB_SECONDS = 2
+# With fewer views read than this, the log's times say nothing about reading.
+MIN_READING_SHARE = 0.01
+AUTO_FACTOR, MIN_AUTO_SECONDS, MAX_AUTO_SECONDS = 4, 30, 60
 
 
 class Routes(NamedTuple):
@@ -45,6 +48,16 @@ class _Completed(NamedTuple):
     pages: NDArray[np.int32]
     left_by: NDArray[np.int8]
     is_quick: NDArray[np.bool_]
+
+
+def pass_through_limit(sessions: Sessions, setting: int | str) -> int:
+    """The longest view that is not reading. Slow pages and connections lengthen every view."""
+    if isinstance(setting, int):
+        return min(setting, 86_400)
+    times = np.delete(np.diff(sessions.seconds, prepend=0), sessions.offsets[:-1])
+    quick = times[times < MIN_AUTO_SECONDS]
+    typical = np.median(quick) if len(quick) else 0
+    return int(np.clip(AUTO_FACTOR * typical, MIN_AUTO_SECONDS, MAX_AUTO_SECONDS))
 
 
 def build_routes(sessions: Sessions, guards: Guards, pass_through_seconds: int) -> Routes:
@@ -82,6 +95,11 @@ def build_routes(sessions: Sessions, guards: Guards, pass_through_seconds: int) 
         view_offsets=np.searchsorted(by_page, pair_keys(np.arange(len(sessions.pages) + 1), 0)),
         views=by_page.astype(np.int32),
     )
+
+
+def shows_reading(routes: Routes) -> bool:
+    left = routes.left_by != END
+    return bool((left & ~routes.is_quick).sum() >= MIN_READING_SHARE * left.sum())
 
 
 def reach(goes_on: NDArray[np.bool_], skippable: NDArray[np.bool_], limit: int) -> NDArray[np.int8]:

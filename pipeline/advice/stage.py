@@ -1,5 +1,6 @@
 """The last stage: from sessions to the links to add, in the tables of schema/advice.sql."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from pipeline.advice.explain import explain
 from pipeline.advice.history import History
 from pipeline.advice.mined import attach_mined_evidence
 from pipeline.advice.moments import days_covered, moment
+from pipeline.advice.routes import pass_through_limit
 from pipeline.advice.site import Site, learn_site
 from pipeline.advice.traffic import study_traffic
 from pipeline.reporting import Reporter
@@ -46,12 +48,15 @@ def advise(
     del clicks
 
     days = days_covered(sessions)
+    limit = pass_through_limit(sessions, settings.advice.pass_through_seconds)
+    settings = replace(settings, advice=replace(settings.advice, pass_through_seconds=limit))
     links = _links(sessions, site, settings, days) if len(sessions) else []
     attach_mined_evidence(transaction.db, transaction.run_id, links)
     history.note_advice(links, unwanted, moment(sessions.starts.max(initial=0)), days)
     history.save()
     verdict = _verdict(sessions, links) | {
         "days": days,
+        "pass_through_seconds": limit,
         "min_visitors": settings.advice.min_visitors,
         "missing_by": max(site.origins.values(), key=wording.LINK_LIST.__eq__, default=observed),
     }

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pipeline.advice.clicks import Clicks, observed_clicks
 from pipeline.advice.pairs import Keys, pair_keys
-from pipeline.advice.routes import BACK, CLICK, Routes, build_routes, reach
+from pipeline.advice.routes import BACK, CLICK, Routes, build_routes, pass_through_limit, reach
 from pipeline.advice.savings import Savings
 from pipeline.advice.site import Site
 from pipeline.advice.spans import Allowed, Spans, Window, allowed_links, detour_window, spans_of
@@ -46,7 +46,8 @@ def study_traffic(sessions: Sessions, site: Site, settings: Settings) -> Traffic
     existing = site.existing(clicks)
     dismissed = pair_keys(*np.array(site.dismissed, dtype=np.int64).reshape(-1, 2).T)
     taken = np.sort(np.concatenate([existing, dismissed]))
-    routes = build_routes(sessions, guards, settings.advice.pass_through_seconds)
+    limit = pass_through_limit(sessions, settings.advice.pass_through_seconds)
+    routes = build_routes(sessions, guards, limit)
     goes_on = (routes.left_by == CLICK) | (routes.left_by == BACK)
     skippable = (routes.left_by == CLICK) & guards.may_skip[routes.pages]
     return Traffic(

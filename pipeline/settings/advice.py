@@ -1,6 +1,6 @@
 from dataclasses import dataclass
 
-from pipeline.settings.fields import between, setting
+from pipeline.settings.fields import between, count_or, setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,11 +14,14 @@ class AdviceSettings:
     min_visitors: int = setting(
         5,
         "How many distinct visitors must have gone from the page to the link's target. "
-        "At least half that number must have passed straight through.",
+        "Half that number, rounded down, must have passed straight through.",
         between(1),
     )
-    pass_through_seconds: int = setting(
-        45, "A longer view is reading, and no link is advised to skip it.", between(1, 86_400)
+    pass_through_seconds: int | str = setting(
+        "auto",
+        "A longer view is reading, and no link is advised to skip it. "
+        '"auto" is from 30 to 60, by how quick the site\'s quick views are.',
+        count_or("auto"),
     )
     never_skip: tuple[str, ...] = setting(
         (), 'Steps that no link may skip, besides forms, logins and checkouts: ["/apply/*"].'

@@ -34,7 +34,8 @@ CREATE TABLE advice_verdicts (
     clicks BIGINT NOT NULL,  -- steps from one page to another, in all sessions
     days DOUBLE NOT NULL,  -- what figures per day are divided by; at least 1
     min_visitors INTEGER NOT NULL,  -- that a link needed
-    missing_by VARCHAR NOT NULL  -- the best source of the site's links that the run had
+    missing_by VARCHAR NOT NULL,  -- the best source of the site's links that the run had
+    pass_through_seconds INTEGER  -- a longer view counted as reading
 );
 
 -- Links chosen from the sessions before `split_time` alone, and scored on the later ones.
