@@ -31,9 +31,11 @@ class EdgeTypes(NamedTuple):
         return EdgeTypes(self.starts[chosen], self.counts[chosen], self.widths[chosen], self.halves)
 
     def followed_by(self, more: "EdgeTypes") -> "EdgeTypes":
-        shifted = more._replace(starts=more.starts + len(self.halves))
         return EdgeTypes(
-            *(np.append(mine, theirs) for mine, theirs in zip(self, shifted, strict=True))
+            starts=np.append(self.starts, more.starts + len(self.halves)),
+            counts=np.append(self.counts, more.counts),
+            widths=np.append(self.widths, more.widths),
+            halves=np.append(self.halves, more.halves),
         )
 
 

@@ -40,7 +40,7 @@ def _count(meaning: str, least: int = 1) -> Any:
 
 
 def mine(
-    miner: Annotated[Miner, Argument(metavar="agm|closed|grew", help="The miner.")],
+    miner: Annotated[Miner, Argument(metavar="MINER", help="The miner.")],
     file: Annotated[
         Path, Argument(metavar="FILE", help="gSpan text, GraphML or an edge-list CSV.")
     ],
