@@ -28,7 +28,8 @@ def new_output(largest: int, columns: int) -> Output:
 
 def found_in(output: Output) -> Found:
     patterns, edges = output.used
-    return Found(*output.heads[:, :patterns].copy(), output.edges[:edges].copy())
+    supports, supergraph_supports, sizes = output.heads[:, :patterns].copy()
+    return Found(supports, supergraph_supports, sizes, output.edges[:edges].copy())
 
 
 @lean_inline

@@ -3,9 +3,16 @@
 Each count is an atomic write, which threads that share an array also contend for.
 """
 
+from collections.abc import Callable
+from typing import Any, cast
+
 import numba
+import numpy as np
 
 from miners._kernel import Function, _compile
+
+# Makes a number an int64, so that a helper is compiled once and not for each type or literal.
+as_int = cast(Callable[[Any], int], np.int64)
 
 
 def lean_kernel(function: Function) -> Function:

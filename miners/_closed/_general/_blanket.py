@@ -4,7 +4,7 @@ A blanket is a table with a row for each extension. Only the newest vertex can h
 the parent lacks, so the others are inherited, with the parent's support as an upper bound.
 """
 
-import numpy as np
+from typing import NamedTuple
 
 from miners._closed._general._code import (
     END,
@@ -15,14 +15,24 @@ from miners._closed._general._code import (
     extension_order,
     is_right,
 )
-from miners._closed._general._embeddings import NO_ROOM, Embeddings, extends, index_in
-from miners._closed._general._host import KIND, SLOT, TO, WAY, Host
+from miners._closed._general._embeddings import NO_ROOM, Embeddings, arcs_to_try, extends, index_in
+from miners._closed._general._host import KIND, SLOT, TO, WAY, Host, vertex_bit
 from miners._graphs import Int64s
-from miners._search._lean import lean_helper, lean_inline
+from miners._search._lean import as_int, lean_helper, lean_inline
 
 # The columns of a blanket, after START, END and KIND. The last two serve only while counting.
 SUPPORT, IS_EXACT, _LAST_GRAPH, _NEXT = 3, 4, 5, 6
 COLUMNS = 7
+
+
+class Census(NamedTuple):
+    """Scratch for counting. `chains[slot]`, otherwise -1, links rows that differ only in their end.
+
+    `counted[v]`, otherwise 0, has the bits of the free neighbours that were counted from v.
+    """
+
+    chains: Int64s
+    counted: Int64s
 
 
 @lean_helper
@@ -42,15 +52,15 @@ def inherit(code: Code, parents: Int64s, minimum: int, blanket: Int64s) -> int:
 
 @lean_helper
 def count_at_vertex(
-    host: Host, code: Code, found: Embeddings, start: int, chains: Int64s, blanket: Int64s
+    host: Host, code: Code, found: Embeddings, start: int, census: Census, blanket: Int64s
 ) -> int:
-    """List and count the extensions from one vertex. Gives the number of rows, or NO_ROOM.
-
-    `chains[slot]`, otherwise -1, leads through the rows that differ only in their end.
-    """
-    count, width = 0, found.rows.shape[1]
+    """List and count the extensions from one vertex. Gives the number of rows, or NO_ROOM."""
+    count, width, chains = 0, found.rows.shape[1], census.chains
+    parent = code.arcs[code.entry_arc[start], START] if start > 0 else 1
     for row in range(len(found.rows)):
         vertex = found.rows[row, start]
+        if _is_old_news(host, found, row, vertex, found.rows[row, parent], census):
+            continue
         graph = host.graph_of[vertex]
         for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
             end, kind = index_in(found, row, host.arcs[arc, TO]), host.arcs[arc, KIND]
@@ -71,9 +81,21 @@ def count_at_vertex(
             if blanket[entry, _LAST_GRAPH] != graph:
                 blanket[entry, _LAST_GRAPH] = graph
                 blanket[entry, SUPPORT] += host.weights[graph]
+    for vertex in found.rows[:, start]:
+        census.counted[vertex] = 0
     for entry in range(count):
         chains[host.kinds[blanket[entry, KIND], SLOT]] = -1
     return count
+
+
+@lean_inline
+def _is_old_news(
+    host: Host, found: Embeddings, row: int, vertex: int, parent: int, census: Census
+) -> bool:
+    """The embedding has no back edge at the vertex, and no tree edge that an earlier one lacked."""
+    neighbours, mask, counted = host.neighbours[vertex], found.masks[row], census.counted[vertex]
+    census.counted[vertex] = counted | neighbours & ~mask
+    return neighbours & (mask | ~counted) == vertex_bit(parent)
 
 
 @lean_helper
@@ -123,7 +145,7 @@ def _reaches(
         return blanket[entry, SUPPORT] >= least
     edge, first = edge_at(blanket, entry), 0
     while first < len(found.rows) and support >= least:
-        end = np.int64(found.graph_ends[first])
+        end = as_int(found.graph_ends[first])
         if not _occurs(host, found, first, end, edge):
             support -= host.weights[host.graph_of[found.rows[first, 0]]]
         first = end
@@ -134,8 +156,7 @@ def _reaches(
 @lean_inline
 def _occurs(host: Host, found: Embeddings, first: int, end: int, edge: Edge) -> bool:
     for row in range(first, end):
-        vertex = found.rows[row, edge.start]
-        for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
+        for arc in arcs_to_try(host, found, row, edge):
             if extends(host, found, row, arc, edge):
                 return True
     return False

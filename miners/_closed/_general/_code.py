@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from miners._closed._general._host import KIND, REVERSE, WAY, UInt32s
 from miners._graphs import Int32s
-from miners._search._lean import lean_helper, lean_inline
+from miners._search._lean import as_int, lean_helper, lean_inline
 
 # The columns of `Code.arcs`, beside KIND. NEXT chains the arcs that leave one vertex.
 START, END, NEXT = 0, 1, 3
@@ -65,7 +65,7 @@ def push_edge(code: Code, edge: Edge) -> None:
         code.arcs[arc, START], code.arcs[arc, END], code.arcs[arc, KIND] = start, end, kind
         code.arcs[arc, NEXT], code.first_arc[start] = code.first_arc[start], arc
         code.joined[start, end] ^= code.kinds[kind, WAY]
-        start, end, kind = end, start, np.int64(code.kinds[kind, REVERSE])
+        start, end, kind = end, start, as_int(code.kinds[kind, REVERSE])
 
 
 @lean_helper

@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from miners._closed._general._code import Edge
-from miners._closed._general._host import KIND, MIRROR, TO, Host, UInt32s, vertex_bit
+from miners._closed._general._host import BUCKETS, KIND, MIRROR, SLOT, TO, Host, UInt32s, vertex_bit
 from miners._graphs import Int64s
-from miners._search._lean import lean_helper, lean_inline
+from miners._search._lean import as_int, lean_helper, lean_inline
 
 NO_ROOM = -1
 _SIGN = -(2**63)
@@ -54,10 +52,9 @@ def embed_extension(
     """Like `embed_first_edge`, for the pattern of `found` with one more edge."""
     count, first, width = 0, 0, found.rows.shape[1]
     while first < len(found.rows):
-        end, first_written = np.int64(found.graph_ends[first]), count
+        end, first_written = as_int(found.graph_ends[first]), count
         for row in range(first, end):
-            vertex = found.rows[row, edge.start]
-            for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
+            for arc in arcs_to_try(host, found, row, edge):
                 if not extends(host, found, row, arc, edge):
                     continue
                 if edge.end == width and _is_mirrored(host, found, row, arc):
@@ -73,6 +70,16 @@ def embed_extension(
             space.graph_ends[first_written] = count
         first = end
     return count
+
+
+@lean_inline
+def arcs_to_try(host: Host, found: Embeddings, row: int, edge: Edge) -> range:
+    """The arcs that leave the edge's start, or none if the bits show that none can extend."""
+    vertex, mask = found.rows[row, edge.start], found.masks[row]
+    ends = ~mask if edge.end == found.rows.shape[1] else vertex_bit(found.rows[row, edge.end])
+    is_open = host.reach[vertex, host.kinds[edge.kind, SLOT] & (BUCKETS - 1)] & ends != 0
+    first, end = host.offsets[vertex], host.offsets[vertex + 1]
+    return range(first, end if is_open | (mask < 0) else first)
 
 
 @lean_inline

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from miners._closed._items import Items
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._search._lean import lean_inline, lean_kernel
+from miners._search._lean import as_int, lean_inline, lean_kernel
 
 UInt32s = NDArray[np.uint32]
 
@@ -21,11 +21,15 @@ TO, IS_BRIDGE, KIND, MIRROR = 0, 1, 2, 3
 # The columns of `Host.kinds`. SLOT numbers the kinds that leave vertices of one label. WAY is 1 or
 # 2, and tells the two directions of a directed edge apart.
 REVERSE, SLOT, WAY = 0, 1, 2
-_MASK_BITS = 63
+MASK_BITS = 63
+BUCKETS = 8
 
 
 class Host(NamedTuple):
     """Vertices are numbered across all graphs. Vertex v has the arcs `offsets[v]:offsets[v+1]`.
+
+    `reach[v, slot % BUCKETS]` has the bits of v's neighbours by arcs in that slot. `neighbours` has
+    them all, or is -1 where bits do not tell the arcs apart.
 
     An automorphism swaps an arc's TO with its MIRROR, and otherwise moves only the vertices whose
     bits are in `moved`. One takes each vertex that `is_echo` to a lower one. Indexes are unsigned,
@@ -34,6 +38,8 @@ class Host(NamedTuple):
 
     offsets: UInt32s
     arcs: UInt32s
+    reach: Int64s
+    neighbours: Int64s
     moved: Int64s
     kinds: UInt32s
     is_echo: NDArray[np.bool_]
@@ -45,12 +51,44 @@ class Host(NamedTuple):
 @lean_inline
 def vertex_bit(vertex: int) -> int:
     """Distinct within a graph, unless it `is_large`. Never the sign bit."""
-    return 1 << np.uint32(vertex) % np.uint32(_MASK_BITS)
+    return 1 << as_int(np.uint32(vertex) % np.uint32(MASK_BITS))
 
 
 def host_of(graphs: GraphSet, items: Items, first_item: int) -> Host:
     """The items from `first_item` on, which is numbered 0."""
     kinds = _kinds(items, first_item, directed=graphs.directed)
+    offsets, arcs = _arcs(graphs, items, first_item, kinds)
+    vertices = len(graphs.vertex_labels)
+    graph_of = np.repeat(np.arange(len(graphs), dtype=np.uint32), np.diff(graphs.vertex_offsets))
+    is_large = np.diff(graphs.vertex_offsets) > MASK_BITS
+    reach = np.zeros((vertices, BUCKETS), np.int64)
+    bits = 1 << arcs[:, TO].astype(np.int64) % MASK_BITS
+    starts = np.repeat(np.arange(vertices), np.diff(offsets))
+    np.bitwise_or.at(reach, (starts, kinds[arcs[:, KIND], SLOT] % BUCKETS), bits)
+    neighbours = np.bitwise_or.reduce(reach, axis=1)
+    neighbours[is_large[graph_of] | (np.bitwise_count(neighbours) < np.diff(offsets))] = -1
+    return Host(
+        offsets=offsets.astype(np.uint32),
+        arcs=arcs,
+        reach=reach,
+        neighbours=neighbours,
+        moved=np.zeros(len(arcs), np.int64),
+        kinds=kinds,
+        is_echo=np.zeros(vertices, np.bool_),
+        graph_of=graph_of,
+        is_large=is_large,
+        weights=graphs.weights,
+    )
+
+
+def start_labels(items: Items) -> Int32s:
+    """For each kind, the label of the vertex that it leaves."""
+    return np.stack([items.source_labels, items.target_labels], axis=1).ravel()
+
+
+def _arcs(
+    graphs: GraphSet, items: Items, first_item: int, kinds: UInt32s
+) -> tuple[Int64s, UInt32s]:
     edge_counts = np.diff(graphs.edge_offsets)
     kept = (items.of_edge >= first_item) & np.repeat(graphs.weights > 0, edge_counts)
     first_vertices = np.repeat(graphs.vertex_offsets[:-1], edge_counts)
@@ -70,22 +108,7 @@ def host_of(graphs: GraphSet, items: Items, first_item: int) -> Host:
     is_bridge = np.zeros(len(sources), np.bool_)
     _find_bridges(offsets, arcs, edges, np.zeros((5, vertices), np.int64), is_bridge)
     arcs[:, IS_BRIDGE] = is_bridge[edges]
-    graph_of = np.repeat(np.arange(len(graphs), dtype=np.uint32), np.diff(graphs.vertex_offsets))
-    return Host(
-        offsets=offsets.astype(np.uint32),
-        arcs=arcs,
-        moved=np.zeros(len(arcs), np.int64),
-        kinds=kinds,
-        is_echo=np.zeros(vertices, np.bool_),
-        graph_of=graph_of,
-        is_large=np.diff(graphs.vertex_offsets) > _MASK_BITS,
-        weights=graphs.weights,
-    )
-
-
-def start_labels(items: Items) -> Int32s:
-    """For each kind, the label of the vertex that it leaves."""
-    return np.stack([items.source_labels, items.target_labels], axis=1).ravel()
+    return offsets, arcs
 
 
 def _kinds(items: Items, first_item: int, *, directed: bool) -> UInt32s:
@@ -119,7 +142,7 @@ def _find_bridges(
             arc = offsets[vertex] + arcs_done[vertex]
             if arc < offsets[vertex + 1]:
                 arcs_done[vertex] += 1
-                neighbour = np.int64(arcs[arc, TO])
+                neighbour = as_int(arcs[arc, TO])
                 if not found_at[neighbour]:
                     parent[neighbour], entry_edge[neighbour] = vertex, edges[arc]
                     vertex = neighbour

@@ -24,7 +24,8 @@ class Retrace(NamedTuple):
 
 
 def new_retrace(levels: int) -> Retrace:
-    return Retrace(*np.empty((3, levels + 1), np.int32), np.empty(levels, np.bool_))
+    arc_of_step, vertex_of, number_of = np.empty((3, levels + 1), np.int32)
+    return Retrace(arc_of_step, vertex_of, number_of, np.empty(levels, np.bool_))
 
 
 @lean_helper

@@ -11,19 +11,19 @@ import numpy as np
 
 from miners._closed._general._host import KIND, MIRROR, TO, Host, vertex_bit
 from miners._graphs import Int64s
-from miners._search._lean import lean_helper, lean_inline, lean_kernel
+from miners._search._lean import as_int, lean_helper, lean_inline, lean_kernel
 
 # The most arcs looked back over, arcs at a moved vertex, and vertices moved.
 _REACH = 64
 
 
 class _Swap(NamedTuple):
-    """An automorphism that is its own inverse. `image` is -1 but for the `count[0]` in `mapped`."""
+    """An automorphism that is its own inverse. `image` is -1 but for the `size[0]` in `mapped`."""
 
     colours: Int64s
     image: Int64s
     mapped: Int64s
-    count: Int64s
+    size: Int64s
 
 
 def mark_mirrors(host: Host) -> None:
@@ -34,21 +34,21 @@ def mark_mirrors(host: Host) -> None:
         mixed = (colours[host.arcs[:, TO]] + host.arcs[:, KIND] + 1) * 0x2545F4914F6CDD1D
         sums = np.concatenate([[0], np.cumsum(mixed ^ mixed >> 29)])
         colours = 3 * colours + np.diff(sums[host.offsets])
-    mapped, count = np.empty(vertices, np.int64), np.zeros(1, np.int64)
-    _mark(host, _Swap(colours, np.full(vertices, -1, np.int64), mapped, count))
+    mapped, size = np.empty(vertices, np.int64), np.zeros(1, np.int64)
+    _mark(host, _Swap(colours, np.full(vertices, -1, np.int64), mapped, size))
 
 
 @lean_kernel
 def _mark(host: Host, swap: _Swap) -> None:
     for vertex in range(len(host.graph_of)):
-        first = np.int64(host.offsets[vertex])
-        for arc in range(first, np.int64(host.offsets[vertex + 1])):
-            neighbour = np.int64(host.arcs[arc, TO])
+        first = as_int(host.offsets[vertex])
+        for arc in range(first, as_int(host.offsets[vertex + 1])):
+            neighbour = as_int(host.arcs[arc, TO])
             if neighbour < vertex:
-                _try_swap(host, swap, vertex, neighbour, np.int64(-1))
+                _try_swap(host, swap, vertex, neighbour, as_int(-1))
             for earlier in range(arc - 1, max(first, arc - _REACH) - 1, -1):
                 if host.arcs[earlier, KIND] == host.arcs[arc, KIND]:
-                    other = np.int64(host.arcs[earlier, TO])
+                    other = as_int(host.arcs[earlier, TO])
                     moved = _try_swap(host, swap, neighbour, other, vertex)
                     if moved >= 0:
                         host.arcs[arc, MIRROR], host.moved[arc] = other, moved
@@ -64,19 +64,19 @@ def _try_swap(host: Host, swap: _Swap, one: int, other: int, pivot: int) -> int:
     if pivot >= 0:
         _pair(swap, pivot, pivot)
     done, holds = 0, True
-    while holds and done < swap.count[0]:
+    while holds and done < swap.size[0]:
         vertex = swap.mapped[done]
         holds = swap.image[vertex] == vertex or (done < _REACH and _map_arcs(host, swap, vertex))
         done += 1
     moved = 0
-    for index in range(swap.count[0]):
+    for index in range(swap.size[0]):
         vertex = swap.mapped[index]
         image = swap.image[vertex]
         if holds and image != vertex:
             host.is_echo[max(vertex, image)] = True
             moved |= vertex_bit(vertex) | vertex_bit(image) if index > 0 else 0
         swap.image[vertex] = swap.image[image] = -1
-    swap.count[0] = 0
+    swap.size[0] = 0
     return moved if holds else -1
 
 
@@ -88,11 +88,11 @@ def _map_arcs(host: Host, swap: _Swap, vertex: int) -> bool:
     if degree > _REACH or degree != host.offsets[image + 1] - host.offsets[image]:
         return False
     for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
-        neighbour, kind = np.int64(host.arcs[arc, TO]), host.arcs[arc, KIND]
+        neighbour, kind = as_int(host.arcs[arc, TO]), host.arcs[arc, KIND]
         if swap.image[neighbour] < 0 and _has_arc(host, image, neighbour, kind):
             _pair(swap, neighbour, neighbour)
         for rival in range(host.offsets[image], host.offsets[image + 1]):
-            other = np.int64(host.arcs[rival, TO])
+            other = as_int(host.arcs[rival, TO])
             unmapped = swap.image[neighbour] < 0 and swap.image[other] < 0
             alike = (
                 host.arcs[rival, KIND] == kind and swap.colours[other] == swap.colours[neighbour]
@@ -107,8 +107,8 @@ def _map_arcs(host: Host, swap: _Swap, vertex: int) -> bool:
 @lean_inline
 def _pair(swap: _Swap, one: int, other: int) -> None:
     swap.image[one], swap.image[other] = other, one
-    swap.mapped[swap.count[0]] = one
-    swap.count[0] += 1
+    swap.mapped[swap.size[0]] = one
+    swap.size[0] += 1
 
 
 @lean_inline

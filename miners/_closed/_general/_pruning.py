@@ -2,14 +2,12 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from miners._closed._general._blanket import SUPPORT, edge_at
 from miners._closed._general._code import Code, Edge, is_right
-from miners._closed._general._embeddings import Embeddings, extends, index_in
+from miners._closed._general._embeddings import Embeddings, arcs_to_try, extends, index_in
 from miners._closed._general._host import IS_BRIDGE, KIND, REVERSE, TO, Host, UInt32s
 from miners._graphs import Int64s
-from miners._search._lean import lean_helper, lean_inline
+from miners._search._lean import as_int, lean_helper, lean_inline
 
 # A search for a way round gives up after this many vertices, and takes it that there is one.
 DETOUR_VERTICES = 32
@@ -60,8 +58,8 @@ def _is_feasibly_matched(place: Place, edge: Edge, deepest: int) -> bool:
     is_back = edge.end < found.rows.shape[1]
     for seek_detours in range(1 if is_back else 2):  # The cheap pass rules most edges out.
         for row in range(len(found.rows)):
-            vertex, matched = found.rows[row, edge.start], False
-            for arc in range(host.offsets[vertex], host.offsets[vertex + 1]):
+            matched = False
+            for arc in arcs_to_try(host, found, row, edge):
                 if not matched and extends(host, found, row, arc, edge):
                     matched = not seek_detours or host.arcs[arc, IS_BRIDGE] > 0
                     matched = matched or not _has_detour(
@@ -81,7 +79,7 @@ def _has_detour(place: Place, row: int, end: int, edge: Edge, deepest: int) -> b
         for arc in range(host.offsets[queue[done]], host.offsets[queue[done] + 1]):
             neighbour = host.arcs[arc, TO]
             index = index_in(found, row, neighbour)
-            inward = np.int64(host.kinds[host.arcs[arc, KIND], REVERSE])
+            inward = as_int(host.kinds[host.arcs[arc, KIND], REVERSE])
             if index < width:
                 is_the_edge = done == 0 and index == edge.start and inward == edge.kind
                 if (

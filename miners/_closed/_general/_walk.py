@@ -7,6 +7,7 @@ import numpy as np
 from miners._closed._general._blanket import (
     COLUMNS,
     SUPPORT,
+    Census,
     best_extension,
     count_at_vertex,
     edge_at,
@@ -48,7 +49,7 @@ from miners._closed._tree import (
 )
 from miners._graphs import Int64s
 from miners._kernel import inline_kernel
-from miners._search._lean import lean_helper, lean_kernel
+from miners._search._lean import as_int, lean_helper, lean_kernel
 
 # Room for the embeddings' vertices. A quarter as many rows, and a 256th as many extensions, fit.
 FIRST_ROOM = 1 << 22
@@ -84,7 +85,7 @@ class _State(NamedTuple):
     ends: Int64s
     code: Code
     retrace: Retrace
-    chains: Int64s
+    census: Census
     queue: UInt32s
 
 
@@ -110,7 +111,10 @@ def _new_state(problem: Problem, levels: int, room: int) -> _State:
         ends=np.zeros((levels, 3), np.int64),
         code=empty_code(problem.host.kinds, levels),
         retrace=new_retrace(levels),
-        chains=np.full(problem.host.kinds[:, SLOT].max(initial=0) + 1, -1, np.int64),
+        census=Census(
+            np.full(problem.host.kinds[:, SLOT].max(initial=0) + 1, -1, np.int64),
+            np.zeros(len(problem.host.graph_of), np.int64),
+        ),
         queue=np.empty(DETOUR_VERTICES, np.uint32),
     )
 
@@ -129,7 +133,7 @@ def _more_room(room: int) -> int:
 @lean_kernel
 def _walk(problem: Problem, state: _State, cursor: Cursor, output: Output, meter: Int64s) -> int:
     """Gives the level at which the walk paused, or NO_ROOM. A level is a number of edges."""
-    code, level = state.code, np.int64(0)
+    code, level = state.code, as_int(0)
     while True:
         while cursor.next_child[level] == cursor.end_child[level]:
             if level == cursor.start_level:
@@ -197,7 +201,7 @@ def _visit(problem: Problem, state: _State, support: int, output: Output, is_new
     inherited, newest = end, code.arcs[2 * level - 2, END]
     if newest > code.arcs[2 * level - 2, START]:
         for vertex in range(newest if level > 1 else 0, newest + 1):
-            count = count_at_vertex(host, code, found, vertex, state.chains, state.blankets[end:])
+            count = count_at_vertex(host, code, found, vertex, state.census, state.blankets[end:])
             if count == NO_ROOM:
                 return NO_ROOM
             end += count

@@ -71,13 +71,19 @@ def extend(matrix: Matrix, stack: Stack, level: int, child: int, minimum: int) -
 @lean_helper
 def close(matrix: Matrix, stack: Stack, level: int) -> bool:
     """Take every item that costs no support. False if one is barred: that closure is not ours."""
+    live, sweep = stack.sizes[LIVE, level], 0
     ours, growing = True, True
-    while growing and (ours or level == 1):  # A root's whole closure shows which roots to skip.
-        growing = False
-        for position in range(stack.sizes[LIVE, level]):
+    while growing:
+        growing, sweep = False, sweep + 1
+        # Items tend to lie in the order of a route, so sweeps take turns going each way.
+        for step in range(live):
+            position = step if sweep & 1 else live - 1 - step
             rank, line = stack.ranks[level, position], stack.lines[level, position]
             free = stack.supports[level, position] == stack.sizes[SUPPORT, level]
             if free and rank != TAKEN and _touches(matrix, stack, line):
+                # A root's closure is finished even so: it shows which roots to skip.
+                if rank == BARRED and level > 1:
+                    return False
                 _take(matrix, stack, level, line)
                 stack.ranks[level, position] = TAKEN
                 ours, growing = ours and rank != BARRED, True

@@ -77,12 +77,14 @@ def _keep_items(
 def _list_holders(rows: Rows) -> None:
     offsets = rows.holder_offsets
     for row in range(len(rows.starts)):
-        for item in rows.items[rows.starts[row] : rows.ends[row]]:
+        for place in range(rows.starts[row], rows.ends[row]):
+            item = np.uint32(rows.items[np.uint64(place)])
             offsets[item] += 1
     for item in range(1, len(offsets)):
         offsets[item] += offsets[item - 1]
     for row in range(len(rows.starts) - 1, -1, -1):
-        for item in rows.items[rows.starts[row] : rows.ends[row]]:
+        for place in range(rows.starts[row], rows.ends[row]):
+            item = np.uint32(rows.items[np.uint64(place)])
             offsets[item] -= 1
             rows.holders[offsets[item]] = row
 
@@ -91,12 +93,14 @@ def _list_holders(rows: Rows) -> None:
 def count_companions(rows: Rows, root: int, supports: Int64s, companions: Int32s) -> int:
     """List the items that share a row with the root, and add up their supports in those rows."""
     count = 0
-    for row in rows.holders[rows.holder_offsets[root] : rows.holder_offsets[root + 1]]:
+    for index in range(rows.holder_offsets[root], rows.holder_offsets[root + 1]):
+        row = rows.holders[index]
         weight = rows.weights[row]
-        for item in rows.items[rows.starts[row] : rows.ends[row]]:
-            companions[count] = item
-            count += supports[np.uint32(item)] == 0
-            supports[np.uint32(item)] += weight
+        for place in range(rows.starts[row], rows.ends[row]):
+            item = np.uint32(rows.items[np.uint64(place)])
+            companions[np.uint64(count)] = item
+            count += supports[item] == 0
+            supports[item] += weight
     return count
 
 
@@ -105,15 +109,16 @@ def fill_bits(rows: Rows, root: int, pending: Bits, matrix: Matrix) -> int:
     """Gather each word's bits by item in `pending`, and copy those of the lines. Counts words."""
     index, end, words = rows.holder_offsets[root], rows.holder_offsets[root + 1], 0
     while index < end:
-        for line in range(len(matrix.items)):
+        for line in range(len(matrix.bits)):
             pending[matrix.items[line]] = 0
         weight, bit = rows.weights[rows.holders[index]], np.uint64(1)
         while bit and index < end and rows.weights[rows.holders[index]] == weight:
             row = rows.holders[index]
-            for item in rows.items[rows.starts[row] : rows.ends[row]]:
-                pending[np.uint32(item)] |= bit
+            for place in range(rows.starts[row], rows.ends[row]):
+                item = np.uint32(rows.items[np.uint64(place)])
+                pending[item] |= bit
             index, bit = index + 1, bit << np.uint64(1)
-        for line in range(len(matrix.items)):
+        for line in range(len(matrix.bits)):
             matrix.bits[line, words] = pending[matrix.items[line]]
         matrix.word_weights[words] = weight
         words += 1

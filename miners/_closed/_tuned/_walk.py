@@ -32,8 +32,11 @@ from miners._closed._tuned._closure import (
 )
 from miners._closed._tuned._rows import Bits, Matrix, Rows, count_companions, fill_bits
 from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel
-from miners._search._lean import lean_helper
+from miners._kernel import inline_kernel, kernel
+from miners._search._lean import as_int, lean_helper
+
+# A visit that has many items to count is worth several.
+_ITEMS_PER_VISIT = 128
 
 
 class Problem(NamedTuple):
@@ -57,23 +60,25 @@ class _Scratch(NamedTuple):
     supports: Int64s
     pending: Bits
     word_weights: Int64s
+    sizes: Int64s
     pattern: Int32s
     degrees: Int32s
     has_twin: NDArray[np.bool_]
 
 
 def walk(problem: Problem, branch: Branch) -> Walked:
+    cursor, output = cursor_at(branch), new_output(problem.longest_row, 1)
     items = len(problem.supports)
     scratch = _Scratch(
         np.empty(items + 1, np.int32),
         np.zeros(items, np.int64),
         np.zeros(items, np.uint64),
         np.empty(len(problem.rows.starts) // 64 + 64, np.int64),
+        np.empty((4, len(cursor.next_child)), np.int64),
         np.empty(items, np.int32),
         np.zeros(problem.label_count, np.int32),
         np.zeros(items, np.bool_),
     )
-    cursor, output = cursor_at(branch), new_output(problem.longest_row, 1)
     meter = np.array([0, problem.quota, 0], np.int64)
     level = _walk_roots(problem, scratch, cursor, output, meter)
     return Walked(found_in(output), int(meter[VISITS]), branches_left(cursor, level))
@@ -91,22 +96,26 @@ def _walk_roots(
         cursor.next_child[0] += 1
         if scratch.has_twin[root]:
             continue
-        matrix = _project(problem, scratch, root, meter)
-        stack = _new_stack(matrix, scratch, len(cursor.next_child))
+        lines, words = _project(problem, scratch, root, meter)
+        bits = np.empty((lines, words), np.uint64)
+        matrix = Matrix(
+            scratch.companions, problem.sources, problem.targets, bits, scratch.word_weights
+        )
+        stack = _new_stack(scratch, len(cursor.next_child), lines, words)
         _start(problem.rows, scratch, root, matrix, stack)
         level = _descend(problem, matrix, stack, cursor, output, meter)
         if level > 0:
             return level
         # An item of the closure that has the root's support would lead to the same closure.
-        for line in stack.pattern[: stack.sizes[EDGES, 1]]:
-            item = matrix.items[line]
+        for index in range(stack.sizes[EDGES, 1]):
+            item = matrix.items[stack.pattern[index]]
             scratch.has_twin[item] |= problem.supports[item] == problem.supports[root]
     return 0
 
 
-@kernel
-def _project(problem: Problem, scratch: _Scratch, root: int, meter: Int64s) -> Matrix:
-    """Leaves the supports of the matrix's items in the scratch."""
+@lean_helper
+def _project(problem: Problem, scratch: _Scratch, root: int, meter: Int64s) -> tuple[int, int]:
+    """List and count the items that are frequent with a root. Gives the shape of its matrix."""
     rows, lines = problem.rows, 0
     for index in range(count_companions(rows, root, scratch.supports, scratch.companions)):
         item = scratch.companions[index]
@@ -115,27 +124,24 @@ def _project(problem: Problem, scratch: _Scratch, root: int, meter: Int64s) -> M
             lines += 1
         else:
             scratch.supports[item] = 0
-    holders = rows.holders[rows.holder_offsets[root] : rows.holder_offsets[root + 1]]
-    words = len(holders) // 64 + 1
-    for index in range(len(holders)):
-        words += rows.weights[holders[index]] != rows.weights[holders[max(index - 1, 0)]]
-        meter[WORK] += rows.ends[holders[index]] - rows.starts[holders[index]]
-    bits = np.empty((lines, words), np.uint64)
-    return Matrix(
-        scratch.companions[:lines], problem.sources, problem.targets, bits, scratch.word_weights
-    )
+    first, end = rows.holder_offsets[root], rows.holder_offsets[root + 1]
+    words, weight = (end - first) >> 6, 0
+    for index in range(first, end):
+        row = rows.holders[index]
+        words, weight = words + (rows.weights[row] != weight), rows.weights[row]
+        meter[WORK] += rows.ends[row] - rows.starts[row]
+    return lines, words
 
 
-@kernel
-def _new_stack(matrix: Matrix, scratch: _Scratch, depth: int) -> Stack:
-    lines, words = matrix.bits.shape
+@inline_kernel
+def _new_stack(scratch: _Scratch, depth: int, lines: int, words: int) -> Stack:
     return Stack(
         np.empty((depth, lines), np.int64),
         np.empty((depth, lines), np.int64),
         np.empty((depth, lines), np.int64),
         np.empty((depth, words), np.uint64),
         np.empty((depth, words), np.uint64),
-        np.empty((4, depth), np.int64),
+        scratch.sizes,
         scratch.pattern,
         scratch.degrees,
     )
@@ -144,11 +150,11 @@ def _new_stack(matrix: Matrix, scratch: _Scratch, depth: int) -> Stack:
 @lean_helper
 def _start(rows: Rows, scratch: _Scratch, root: int, matrix: Matrix, stack: Stack) -> None:
     """Make level 0 an empty pattern in the root's rows, with the root as its only child."""
-    stack.sizes[LIVE, 0], stack.sizes[EDGES, 0] = len(matrix.items), 0
+    stack.sizes[LIVE, 0], stack.sizes[EDGES, 0] = len(matrix.bits), 0
     stack.sizes[WORDS, 0] = fill_bits(rows, root, scratch.pending, matrix)
     for word in range(stack.sizes[WORDS, 0]):
         stack.words[0, word], stack.holders[0, word] = word, ~np.uint64(0)
-    for line in range(len(matrix.items)):
+    for line in range(len(matrix.bits)):
         item = matrix.items[line]
         stack.lines[0, line], stack.supports[0, line] = line, scratch.supports[item]
         stack.ranks[0, line] = BARRED if item < root else APART if item > root else 0
@@ -160,7 +166,7 @@ def _descend(
     problem: Problem, matrix: Matrix, stack: Stack, cursor: Cursor, output: Output, meter: Int64s
 ) -> int:
     """Walk below one root. Gives the level at which the walk paused, or 0 if the root is done."""
-    level = child = np.int64(0)
+    level = child = as_int(0)
     while True:
         meter[WORK] += extend(matrix, stack, level, child, problem.minimum)
         level += 1
@@ -169,7 +175,7 @@ def _descend(
         if ours:
             children, best = rank_children(matrix, stack, level)
         if level > cursor.start_level:
-            meter[VISITS] += 1
+            meter[VISITS] += 1 + stack.sizes[LIVE, level - 1] // _ITEMS_PER_VISIT
             cursor.next_child[level], cursor.end_child[level] = 0, children
             if ours:
                 size = stack.sizes[EDGES, level]
