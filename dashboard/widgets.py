@@ -115,4 +115,4 @@ def first_row(key: str, total: int, size: int) -> int:
     if pages <= 1:
         return 0
     with st.container(horizontal=True, horizontal_alignment="center"):
-        return (st.pagination(pages, **in_url(key)) - 1) * size
+        return (st.pagination(pages, width=340, **in_url(key)) - 1) * size

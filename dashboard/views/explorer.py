@@ -42,7 +42,9 @@ def draw(scope: Scope, page: str, flows: Flows) -> None:
                 Tile("Left from here", percent(flows.ended_here / flows.sessions)),
             ],
         )
-        chart(sankey_figure(flows), "flows", "The steps before and after the page")
+        chart(
+            sankey_figure(flows, narrow=on_phone()), "flows", "The steps before and after the page"
+        )
     with st.expander("The same as a table"):
         table("flows", flows.moves, MOVE_COLUMNS, empty="")
 

@@ -40,6 +40,9 @@ def advised(scope: Scope) -> None:
         download_file("links.json", by_source, "JSON")
         report = scope.later(lambda now: report_html(now.snapshot, run_id).encode())
         download_file("report.html", report, "Report")
+    if len(links) > CARDS:
+        with st.expander(f"All {len(links)} at a glance"):
+            show("top_links", links)
     cards = st.container()
     first = first_row("links-page", len(links), CARDS)
     with cards:

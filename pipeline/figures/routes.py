@@ -3,6 +3,7 @@
 Steps forward run along the line or arch above it, and steps back hang below. Heights are pixels.
 """
 
+import re
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -21,13 +22,13 @@ STROKES: dict[str, dict[str, Any]] = {
     "added direct": {"colour": ORANGE, "width": 2.4, "head": 14},
     "advised": {"colour": ORANGE, "width": 3.2, "head": 17},
 }
-LETTER_PIXELS, LINE_PIXELS = 6.3, 17
+LETTER_PIXELS, LINE_PIXELS = 6.1, 17
 ADVISED_RISE = 38
 # Headroom for the arches of five pages, so that drawings side by side share a line.
 LEAST_RISE = 42
-LABEL_LINES = 6
+LABEL_LINES, LONGEST_WORD = 6, 16
 MOST_PAGES_IN_HALF = 5
-# The letters that fit across a phone, half a page and a whole page, and the bounds for any one label.
+# The letters that fit across a phone, half a page and a whole page; then those of one label.
 PHONE_LETTERS, HALF_LETTERS, WHOLE_LETTERS = 48, 72, 140
 FEWEST_LETTERS, MOST_LETTERS = 12, 30
 
@@ -84,6 +85,9 @@ def _drawing(
     captions: Sequence[_Caption] = (),
 ) -> go.Figure:
     letters = min(max(row_letters // len(pages), FEWEST_LETTERS), MOST_LETTERS)
+    # Better a wider drawing than an ordinary word cut in two.
+    words = (word for page in pages for word in re.findall(r"\W?[^\W_]+", page))
+    letters = max([letters, *(len(word) for word in words if len(word) <= LONGEST_WORD)])
     labels = [wrapped(page, letters, LABEL_LINES) for page in pages]
     rises = [_rise(edge) for edge in edges]
     top = max([LEAST_RISE, *rises, *(caption.height + 3 for caption in captions)]) + 7

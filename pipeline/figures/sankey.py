@@ -12,17 +12,18 @@ Stop = tuple[int, str]  # a step and a page
 
 NOT_PAGES = {OTHER: 1, ARRIVED: 2, LEFT: 2}  # with their order at the foot of a column
 HEIGHT, HEADING, GAP = 540, 34, 22
-LETTER_PIXELS, ROW_LETTERS, COUNT_LETTERS = 6.3, 125, 8
+LETTER_PIXELS, ROW_LETTERS, COUNT_LETTERS = 6.1, 120, 8
+FEWEST_LETTERS = 16
 ABOVE = {"yanchor": "bottom", "xshift": -8, "yshift": 10}
 
 
-def sankey_figure(flows: Flows) -> go.Figure:
+def sankey_figure(flows: Flows, *, narrow: bool = False) -> go.Figure:
     sizes = _sizes(flows)
     stops = sorted(sizes, key=lambda stop: (stop[0], NOT_PAGES.get(stop[1], 0), -sizes[stop]))
     number = {stop: place for place, stop in enumerate(stops)}
     steps = sorted({step for step, _ in stops})
     across = {step: 0.005 + 0.99 * place / (len(steps) - 1) for place, step in enumerate(steps)}
-    letters = max(min(ROW_LETTERS // len(steps), 36), 18)
+    letters = FEWEST_LETTERS if narrow else max(ROW_LETTERS // len(steps), FEWEST_LETTERS)
     labels = {stop: f"{shortened(stop[1], letters)}  <b>{sizes[stop]:,}</b>" for stop in stops}
     heights = dict(zip(stops, _heights(stops, sizes, flows.sessions), strict=True))
     # Plotly would put the last column's labels on its left, on top of the column before.

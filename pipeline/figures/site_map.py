@@ -26,15 +26,15 @@ MOST_ARROWS = 40
 # Of the busiest way's clicks. Fainter ways would only fog the picture.
 LEAST_SHARE = 0.01
 WIDTHS = 6
+GOLDEN_TURN = 0.618
 LABEL_LETTERS = 34
 ROW_PIXELS = 46
 
 
 def site_map_figure(site: SiteMap, focus: str | None = None) -> go.Figure:
     """With a `focus`, only the clicks into and out of that place are drawn."""
-    spots = dict(
-        zip((place["name"] for place in site.places), _ring(len(site.places)), strict=True)
-    )
+    places = _spread_out(site.places)
+    spots = dict(zip((place["name"] for place in places), _ring(len(places)), strict=True))
     clicks = [
         row
         for row in site.clicks
@@ -43,12 +43,19 @@ def site_map_figure(site: SiteMap, focus: str | None = None) -> go.Figure:
     clicks = [row for row in clicks if row["clicks"] >= LEAST_SHARE * clicks[0]["clicks"]]
     traces = _clicks(clicks[:MOST_ARROWS], spots) + _advised(site.advised, spots)
     return figure(
-        [*traces, _places(site.places, spots)],
+        [*traces, _places(places, spots)],
         height=max(500, ROW_PIXELS * math.ceil(len(spots) / 2) + 90),
         min_width=920,
         xaxis=HIDDEN_AXIS | {"range": [-1.95, 1.95]},
         yaxis=HIDDEN_AXIS | {"range": [-1.08, 1.08]},
     )
+
+
+def _spread_out(places: list[Row]) -> list[Row]:
+    """Set the busiest sections far apart, so that the thick arrows between them have room."""
+    sections = dict.fromkeys(place["section"] for place in places)
+    turn = {section: rank * GOLDEN_TURN % 1 for rank, section in enumerate(sections)}
+    return sorted(places, key=lambda place: turn[place["section"]])
 
 
 def _ring(size: int) -> list[Point]:

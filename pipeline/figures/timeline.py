@@ -13,7 +13,8 @@ MOST_MARKERS = 45
 def timeline_figure(series: list[Row], measure: str, name: str, height: int = 260) -> go.Figure:
     """`series` has `time` and `measure`; rows with `earlier_<measure>` get a dotted twin."""
     by_hour = len(series) > 1 and series[1]["time"] - series[0]["time"] < timedelta(days=1)
-    current = _line(series, measure, name) | {
+    whole = [row for row in series if not row.get("partial")]
+    solid = {
         "mode": "lines+markers" if len(series) <= MOST_MARKERS else "lines",
         "line": {"color": BLUE, "width": 2.4},
         "marker": {"size": 6},
@@ -21,7 +22,12 @@ def timeline_figure(series: list[Row], measure: str, name: str, height: int = 26
         "fill": "tozeroy",
         "fillcolor": faded(BLUE, 0.12),
     }
-    traces = [current]
+    traces = [_line(whole, measure, name) | solid]
+    # Joined to the line, a day that has only begun would look like a collapse.
+    if partial := [row for row in series if row.get("partial")]:
+        hollow = {"size": 8, "color": BLUE, "symbol": "circle-open", "line": {"width": 2}}
+        loose = {"mode": "markers", "marker": hollow, "cliponaxis": False}
+        traces.append(_line(partial, measure, "Part of a day") | loose)
     if compared := [row for row in series if f"earlier_{measure}" in row]:
         dotted = {"mode": "lines", "line": {"color": GREY, "width": 2, "dash": "dot"}}
         traces.append(_line(compared, f"earlier_{measure}", "Period before") | dotted)
@@ -30,7 +36,7 @@ def timeline_figure(series: list[Row], measure: str, name: str, height: int = 26
         height=height,
         margin={"l": 8, "r": 8, "t": 8, "b": 8},
         hovermode="x",
-        showlegend=bool(compared),
+        showlegend=len(traces) > 1,
         legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
         xaxis={
             "type": "date",

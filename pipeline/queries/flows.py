@@ -41,7 +41,7 @@ GROUP BY 1, 2, 3 ORDER BY 1, 4 DESC, 2, 3
 """
 
 # These cannot be taken for pages, whose names all hold a slash.
-ARRIVED, LEFT, OTHER = "Arrived on the site", "Left the site", "Other pages"
+ARRIVED, LEFT, OTHER = "Visit began", "Visit ended", "Other pages"
 
 
 class Flows(NamedTuple):

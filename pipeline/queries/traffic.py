@@ -81,7 +81,10 @@ def time_unit(scope: Scope) -> str:
 
 
 def without_gaps(scope: Scope, counted: list[Row], *counts: str) -> list[Row]:
-    """Rows in order of `time`, with zeros for the hours or days in which nobody came."""
+    """Rows in order of `time`, with zeros for the hours or days in which nobody came.
+
+    A day that the logs cover only in part is marked `partial`.
+    """
     if not counted:
         return []
     by_time = {row["time"]: row for row in counted}
@@ -92,4 +95,8 @@ def without_gaps(scope: Scope, counted: list[Row], *counts: str) -> list[Row]:
         logged = scope.visits.starts[[0, -1]].astype("datetime64[h]").tolist()
         first, last = max(first, logged[0]), min(last + DAY - step, logged[1])
     times = (first + number * step for number in range((last - first) // step + 1))
-    return [by_time.get(at, {"time": at} | dict.fromkeys(counts, 0)) for at in times]
+    series = [by_time.get(at, {"time": at} | dict.fromkeys(counts, 0)) for at in times]
+    whole = scope.whole_days
+    for row in series:
+        row["partial"] = step == DAY and not whole.first <= row["time"].date() <= whole.last
+    return series
