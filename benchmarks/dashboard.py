@@ -13,11 +13,14 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
+import psutil
 from playwright.sync_api import Locator, Page
 
-from benchmarks.dashboard_browser import CHROMIUM, chromium, drawn, served
+from benchmarks.dashboard_browser import CHROMIUM, PATIENCE_SECONDS, chromium, drawn, served
 from benchmarks.dashboard_store import make_store
 from pipeline.store.database import scalar
 from pipeline.store.reading import read_store, store_exists
@@ -31,6 +34,12 @@ for (const type of ['click', 'keydown'])
 """
 
 Step = tuple[str, Callable[[], object]]
+
+
+class Timing(NamedTuple):
+    clock: float
+    server: float
+    browser: float
 
 
 def steps(page: Page, turn: int) -> Iterator[Step]:
@@ -77,21 +86,36 @@ def steps(page: Page, turn: int) -> Iterator[Step]:
     yield "  all days", choose(control("period"), "All days")
 
 
-def measure(store: Path, rounds: int) -> dict[str, list[float]]:
-    seconds = defaultdict(list)
+def processor_seconds() -> tuple[float, float]:
+    """Used so far by the server and by the browser. Unlike the clock, other work barely moves it."""
+    server = browser = 0.0
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            used = sum(process.cpu_times()[:2])
+            server += used * ("streamlit" in process.cmdline())
+            browser += used * ("chrom" in process.name())
+    return server, browser
+
+
+def measure(store: Path, rounds: int) -> dict[str, list[Timing]]:
+    timings = defaultdict(list)
     with served(store) as address, chromium() as browser:
         page = browser.new_page(viewport={"width": 1400, "height": 900})
+        page.set_default_timeout(PATIENCE_SECONDS * 1000)
         page.add_init_script(NOTE_INPUT)
         began = time.time()
         page.goto(address)
         print(f"First page of a new server: {drawn(page) - began:.2f} s")
         for turn in range(rounds + 1):
             for name, act in steps(page, turn):
+                before = processor_seconds()
                 act()
-                seconds[name].append(drawn(page) - page.evaluate("window.inputAt"))
+                clock = drawn(page) - page.evaluate("window.inputAt")
+                after = processor_seconds()
+                timings[name].append(Timing(clock, after[0] - before[0], after[1] - before[1]))
                 if page.get_by_test_id("stException").count():
                     sys.exit(f"The page failed at: {name}")
-    return seconds
+    return timings
 
 
 def describe(store: Path) -> None:
@@ -113,12 +137,16 @@ def main() -> None:
     if not store_exists(arguments.store):
         make_store(arguments.store, arguments.sessions)
     describe(arguments.store)
-    seconds = measure(arguments.store.resolve(), arguments.rounds)
-    print(f"{'Seconds':28}{'first':>8}{'warm median':>13}{'warm worst':>12}")
-    medians = {name: statistics.median(times[1:]) for name, times in seconds.items()}
-    for name, times in seconds.items():
-        print(f"{name:28}{times[0]:8.2f}{medians[name]:13.2f}{max(times[1:]):12.2f}")
-    sys.exit(max(medians.values()) > LIMIT_SECONDS)
+    titles = ("first", "warm", "warm worst", "server CPU", "browser CPU")
+    timings = measure(arguments.store.resolve(), arguments.rounds)
+    print(f"{'Seconds (medians)':26}", *(f"{title:>11}" for title in titles))
+    slowest = 0.0
+    for name, (first, *warm) in timings.items():
+        usual = Timing(*map(statistics.median, zip(*warm, strict=True)))
+        figures = (first.clock, usual.clock, max(warm).clock, usual.server, usual.browser)
+        print(f"{name:26}", *(f"{seconds:11.2f}" for seconds in figures))
+        slowest = max(slowest, usual.clock)
+    sys.exit(slowest > LIMIT_SECONDS)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from dashboard.widgets import in_url, show
 from pipeline.queries.periods import Period
 from pipeline.queries.runs import Run
 from pipeline.queries.scope import Scope, whole_run
-from pipeline.report.phrases import NO_VISITS, freshness, shown
+from pipeline.report.phrases import NO_VISITS, freshness
 from pipeline.sessions.window import utc_now
 from pipeline.store.layout import DATABASE
 from pipeline.store.reading import Snapshot
@@ -98,7 +98,9 @@ def framed(title: str, snapshot: Snapshot, runs: dict[int, Run]) -> Iterator[Non
 
 def _pick_run(runs: dict[int, Run]) -> Run:
     choices = {LATEST: runs[max(runs)]}
-    choices |= {f"{run.run_id}: {shown(run.local(run.finished))}": run for run in runs.values()}
+    choices |= {
+        f"Run {run.run_id}, {run.local(run.finished):%d %b %H:%M}": run for run in runs.values()
+    }
     picked = st.selectbox("Run", list(choices), on_change=close_pattern, **_picker("run", 190))
     return choices[picked]
 

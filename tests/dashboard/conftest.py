@@ -1,0 +1,128 @@
+import re
+import shutil
+from contextlib import ExitStack
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.dashboard_browser import CHROMIUM, chromium, drawn, served
+from pipeline.demo import demo_settings
+from pipeline.job import run_job
+from pipeline.reporting import Reporter
+
+PATIENCE_MS = 90_000
+
+
+class Visitor:
+    """A browser tab on the dashboard, which notes whatever goes wrong in it."""
+
+    def __init__(self, page, address):
+        self.page, self.address, self.faults = page, address, []
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.route(self.is_forbidden, self.refuse)
+
+    def is_forbidden(self, url):
+        return not url.startswith(self.address) or re.fullmatch(r"[^?]*/owned", url) is not None
+
+    def refuse(self, route):
+        self.faults.append(f"asked for {route.request.url}")
+        route.abort()
+
+    def open(self, path=""):
+        self.page.goto(f"{self.address}/{path}")
+        self.settle()
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click()
+        expect(self.page.locator(".t-title h1")).to_have_text(title)
+        self.settle()
+
+    def click(self, role, name):
+        self.page.get_by_role(role, name=name).first.click()
+        self.settle()
+
+    def control(self, key):
+        return self.page.locator(f".st-key-{key}")
+
+    def choose(self, key, option):
+        self.control(key).get_by_role("combobox").click()
+        self.click("option", option)
+
+    def enter(self, key, text):
+        self.control(key).locator("input").fill(text)
+        self.control(key).locator("input").press("Enter")
+        self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.control(f"download-{name.replace('.', '-')}").get_by_role("button").last.click()
+        return started.value.path().read_text(encoding="utf-8")
+
+    def sees(self, text):
+        expect(self.page.get_by_test_id("stMain")).to_contain_text(text)
+
+    def figures(self):
+        return self.page.locator(".js-plotly-plot").count()
+
+    def settle(self):
+        drawn(self.page)
+        assert self.page.get_by_test_id("stException").all_inner_texts() == []
+        assert self.faults == []
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Playwright keeps an event loop running, which must not outlive the tests that need it."""
+    if CHROMIUM is None:
+        pytest.skip("no Chromium on the PATH (Debian: apt-get install chromium)")
+    expect.set_options(timeout=PATIENCE_MS)
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def sample_store(tmp_path_factory, browser):
+    store = tmp_path_factory.mktemp("sample") / "store"
+    settings = demo_settings(store)
+    run_job(settings.general.logs, settings, Reporter())
+    return store
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory, browser):
+    """One server for a module's tests, and the folder in which it looks for its store."""
+    store = tmp_path_factory.mktemp("served") / "store"
+    with served(store) as address:
+        yield address, store
+
+
+@pytest.fixture
+def store(server):
+    """Where the server looks. Nothing is there until the test puts it there."""
+    _, store = server
+    for folder in filter(lambda path: path.is_dir(), store.parent.iterdir()):
+        shutil.rmtree(folder)
+    return store
+
+
+@pytest.fixture
+def new_visitor(browser, server, store):
+    with ExitStack() as tabs:
+
+        def new_visitor(**options):
+            options.setdefault("viewport", {"width": 1280, "height": 900})
+            context = tabs.enter_context(browser.new_context(**options))
+            return Visitor(context.new_page(), server[0])
+
+        yield new_visitor
+
+
+@pytest.fixture
+def visitor(new_visitor):
+    return new_visitor()
+
+
+@pytest.fixture
+def on_sample(sample_store, store):
+    shutil.copytree(sample_store, store)
