@@ -1,5 +1,4 @@
 import random
-import time
 from dataclasses import replace
 
 import networkx as nx
@@ -8,8 +7,8 @@ import pytest
 
 from miners import _canonical
 from miners._graphs import as_graph_set
-from miners._grew import _single_edges, grew
-from miners._limits import Limits
+from miners._grew import _grew, _single_edges, grew
+from miners._limits import Limits, Watch
 from tests.miners.grew import naive_grew as naive
 from tests.naive_sessions import session_graph
 
@@ -106,9 +105,12 @@ def test_a_limit_on_patterns_is_reported_only_when_it_cuts(noise):
     naive.check_embeddings(result, noise)
 
 
-def test_a_limit_on_time_keeps_what_was_found(noise):
-    grew(noise, 3)
-    result = grew(noise, 3, limits=Limits(seconds=0.5), progress=lambda _: time.sleep(0.7))
+def test_a_limit_on_time_keeps_what_was_found(noise, monkeypatch):
+    # The time runs out after the first round, whatever the clock says.
+    watch = Watch(None)
+    with monkeypatch.context() as patch:
+        patch.setattr(_grew, "Watch", lambda limits: watch)
+        result = grew(noise, 3, progress=lambda _: watch.halt("time"))
     assert result.stopped_by == "time"
     assert 0 < len(result) < len(grew(noise, 3))
     naive.check_embeddings(result, noise)
