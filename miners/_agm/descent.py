@@ -84,7 +84,7 @@ def descend(view: Projection, request: Request, minimum: Int64s, output: Output)
 
 
 def _enlarged(array: np.ndarray) -> np.ndarray:
-    larger = np.empty((4 * len(array), array.shape[1]), array.dtype)
+    larger = np.empty((4 * len(array) + 64, array.shape[1]), array.dtype)
     larger[: len(array)] = array
     return larger
 

@@ -18,20 +18,42 @@ from miners._agm.counting import Task, count_batch
 from miners._agm.hosts import Hosts, build_hosts
 from miners._agm.pairs import count_pairs
 from miners._agm.rows import Database, Rows
-from miners._agm.search import Search
+from miners._agm.search import Harvest, Search
 
 # Candidates times graphs, which bounds a task's memory and roughly its time.
-TESTS_A_TASK = 1 << 20
-MOST_CANDIDATES_A_TASK = 1024
+TESTS_A_TASK = 1 << 18
+MOST_CANDIDATES_A_TASK = 256
 
 
 def search_any_labels(database: Database, search: Search) -> dict[int, Patterns]:
+    """With a budget, come down to the minimum in steps, until one has to be raised again.
+
+    Going straight there would fill the budget at every level, only to drop most of it at the next.
+    """
+    requested, budget = search.harvest.minimum, search.request.budget
+    if budget is None:
+        return _search_levels(database, search)
+    trial = max(requested, int(database.items.supports.max(initial=0)) // 2)
+    while True:
+        search.harvest = Harvest(trial, budget)
+        found = _search_levels(database, search)
+        if trial == requested or search.harvest.minimum > trial or search.stopped:
+            return found
+        trial = max(requested, int(trial * _step_down(search.harvest.count, budget)))
+
+
+def _step_down(count: int, budget: int) -> float:
+    """Aim a little past the budget, as if the count fell with the minimum's fourth power."""
+    return max(0.5, (count / (2 * budget)) ** 0.25)
+
+
+def _search_levels(database: Database, search: Search) -> dict[int, Patterns]:
     rows, request = database.rows, search.request
     singles = _single_vertices(database)
     search.collect({1: singles})
     if request.max_vertices == 1 or not len(singles.supports):
         return search.harvest.by_size()
-    pairs = np.concatenate([np.empty((0, 4), np.int64), *count_pairs(rows, search)])
+    pairs = np.concatenate([np.empty((0, 4), np.int64), *count_pairs(database, search)])
     hosts, joints = build_hosts(rows, pairs[:, 2]), Joints.of_pairs(pairs[:, :3], request.connected)
     frontier = Frontier.of_items(singles.at_least(search.harvest.minimum).codes)
     holders = _item_holders(rows, len(frontier.keys))

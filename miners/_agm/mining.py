@@ -70,8 +70,7 @@ def agm(
             minimum=np.array([min(minimum, packed.total_weight + 1)], np.int64),
             stop=watch.stop,
             budget=budget,
-            # A budget bounds the work by itself, and may yet bring the result under the limit.
-            cap=watch.limits.patterns if budget is None else None,
+            limits=watch.limits,
             connected=bool(connected),
             max_vertices=min(int(max_vertices or sys.maxsize), sys.maxsize),
             count_occurrences=bool(count_occurrences),

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._agm.marks import Marks, PairList
-from miners._agm.runs import expand_runs
 from miners._graphs import Int32s, Int64s
 from miners._search._lean import lean_kernel
 
@@ -40,58 +39,76 @@ class Projection(NamedTuple):
 
 
 class _Slots(NamedTuple):
-    """Slot s has the graphs with a mark in `firsts[s]:ends[s]`, or if `inverted` the others."""
+    """Slot s has the graphs with a mark in `firsts[s]:ends[s]`; if its state is 0, the others."""
 
     firsts: Int64s
     ends: Int64s
-    inverted: np.ndarray
+    states: Int64s
+    run_ends: Int64s
 
 
 def project(source: Source, root: int, minimum: int, stop: Int64s) -> Projection:
     pairs = source.pairs
     own = slice(pairs.offsets[root], pairs.offsets[root + 1])
-    items = np.append(np.unique(pairs.others[own][pairs.supports[own] >= minimum]), root)
-    chosen, later, earlier = _pairs_among(pairs, items, minimum)
-    run_starts = np.flatnonzero(np.diff(pairs.run_ends[chosen], prepend=-1))
+    partners = pairs.others[own][pairs.supports[own] >= minimum].tolist()
+    items = np.array([*dict.fromkeys(partners), root], np.int64)
+    places = np.zeros(root + 1, np.int32)
     first_slots = np.zeros((len(items), len(items)), np.int32)
-    first_slots[later[run_starts], earlier[run_starts]] = len(items) + run_starts
-    slot_ends = np.zeros(len(items) + len(chosen), np.int64)
-    slot_ends[len(items) + run_starts] = np.append(len(items) + run_starts[1:], len(slot_ends))
-    slot_states = np.append(np.full(len(items), -1), pairs.states[chosen])
+    slots = _Slots(*np.empty((4, len(items) + own.stop), np.int64))
+    slot_count = _number_slots(pairs, items, minimum, places, first_slots, slots)
 
-    item_count = len(pairs.offsets) - 1
-    ends = np.where(pairs.states[chosen] == 0, pairs.run_ends[chosen], chosen + 1)
-    firsts, ends = np.append(items, item_count + chosen), np.append(items + 1, item_count + ends)
-    spans, shifts = _assign_bits(source, root)
-    bits = np.empty((len(firsts), len(shifts)), np.uint64)
-    by_mark = np.zeros(item_count + own.stop, np.uint64)
-    slots = _Slots(firsts, ends, slot_states == 0)
-    _set_bits(source.marks.numbers, spans, slots, by_mark, bits, stop)
-    return Projection(items, first_slots, slot_ends, slot_states, bits, shifts)
-
-
-def _pairs_among(pairs: PairList, items: Int64s, minimum: int) -> tuple[Int64s, Int64s, Int64s]:
-    """The frequent pairs of `items`, and the places in `items` of their two ends."""
-    places = np.full(items[-1] + 1, -1)
-    places[items] = np.arange(len(items))
-    later, listed = expand_runs(pairs.offsets[items], pairs.offsets[items + 1])
-    earlier = places[pairs.others[listed]]
-    kept = (earlier >= 0) & (pairs.supports[listed] >= minimum)
-    return listed[kept], later[kept], earlier[kept]
-
-
-def _assign_bits(source: Source, root: int) -> tuple[Int64s, Int64s]:
-    """For each bit, where its marks start and end; and each word's shift."""
     entries = source.holders[source.holder_offsets[root] : source.holder_offsets[root + 1]]
-    graphs = source.graphs.take(entries)
-    weights = source.weights.take(graphs)
-    spans = np.column_stack([source.marks.starts.take(graphs), source.marks.ends.take(entries)])
-    padded, shifts = [], []
-    for shift in range(int(weights.max()).bit_length()):
-        chosen = spans.compress(weights & (1 << shift), axis=0)
-        padded += [chosen, np.zeros((-len(chosen) % 64, 2), np.int64)]
-        shifts += [shift] * -(-len(chosen) // 64)
-    return np.concatenate(padded), np.array(shifts, np.int64)
+    weights = source.weights.take(source.graphs.take(entries))
+    shift_count = int(weights.max()).bit_length()
+    most_words = int(np.bitwise_count(weights).sum()) // 64 + shift_count
+    spans, shifts = np.zeros((64 * most_words, 2), np.int64), np.empty(most_words, np.int64)
+    word_count = _assign_bits(source.marks, source.graphs, entries, weights, spans, shifts)
+
+    bits = np.empty((slot_count, word_count), np.uint64)
+    by_mark = np.zeros(len(pairs.offsets) + own.stop, np.uint64)
+    _set_bits(source.marks.numbers, spans, slots, by_mark, bits, stop)
+    return Projection(items, first_slots, slots.run_ends, slots.states, bits, shifts[:word_count])
+
+
+@lean_kernel
+def _number_slots(
+    pairs: PairList, items: Int64s, minimum: int, places: Int32s, first_slots: Int32s, slots: _Slots
+) -> int:
+    slot, item_count = len(items), len(pairs.offsets) - 1
+    for later in range(len(items)):
+        item = items[later]
+        places[item] = later + 1
+        slots.firsts[later], slots.ends[later] = item, item + 1
+        slots.states[later], slots.run_ends[later] = -1, 0
+        for pair in range(pairs.offsets[item], pairs.offsets[item + 1]):
+            earlier = places[pairs.others[pair]] - 1
+            if earlier >= 0 and pairs.supports[pair] >= minimum:
+                end = pair + 1 if pairs.states[pair] else pairs.run_ends[pair]
+                slots.firsts[slot], slots.ends[slot] = item_count + pair, item_count + end
+                slots.states[slot] = pairs.states[pair]
+                if first_slots[later, earlier] == 0:
+                    first_slots[later, earlier] = slot
+                slot += 1
+                slots.run_ends[first_slots[later, earlier]] = slot
+    return slot
+
+
+@lean_kernel
+def _assign_bits(
+    marks: Marks, graphs: Int32s, entries: Int64s, weights: Int64s, spans: Int64s, shifts: Int64s
+) -> int:
+    """Note where each bit's marks start and end, and each word's shift. Counts the words."""
+    bit, shift, heavier = 0, 0, 1
+    while heavier:
+        heavier = 0
+        for index in range(len(entries)):
+            heavier |= weights[index] >> shift + 1
+            if weights[index] >> shift & 1:
+                spans[bit, 0] = marks.starts[graphs[entries[index]]]
+                spans[bit, 1], shifts[bit >> 6] = marks.ends[entries[index]], shift
+                bit += 1
+        bit, shift = bit + 63 & ~63, shift + 1
+    return bit >> 6
 
 
 @lean_kernel
@@ -115,7 +132,7 @@ def _set_bits(
             marked = np.uint64(0)
             for mark in range(slots.firsts[slot], slots.ends[slot]):
                 marked |= by_mark[mark]
-            bits[slot, word] = ~marked if slots.inverted[slot] else marked
+            bits[slot, word] = marked if slots.states[slot] else ~marked
         for slot in range(len(bits)):
             for mark in range(slots.firsts[slot], slots.ends[slot]):
                 by_mark[mark] = 0

@@ -9,12 +9,12 @@ import numpy as np
 
 from miners._agm.codes import Patterns, join_patterns
 from miners._graphs import Int64s
-from miners._limits import OnProgress, Progress, Watch
+from miners._limits import Limits, OnProgress, Progress, StopReason, Watch
 from miners._workers import Threads, Workers
 
 
 class Request(NamedTuple):
-    """What tasks need to know. `cap` is the number of patterns past which a search gives up.
+    """What tasks need to know. A search gives up when its patterns pass `limits`.
 
     The minimum may rise while a task runs. A task that does not see that only works longer.
     """
@@ -22,7 +22,7 @@ class Request(NamedTuple):
     minimum: Int64s
     stop: Int64s
     budget: int | None
-    cap: int | None
+    limits: Limits
     connected: bool
     max_vertices: int
     count_occurrences: bool
@@ -35,7 +35,7 @@ class Harvest:
         self.minimum, self.budget, self.count = minimum, budget, 0
         self._parts: dict[int, list[Patterns]] = defaultdict(list)
         self._supports = np.empty(0, np.int64)
-        self._stored = 0
+        self._stored = self._result_bytes = 0
 
     def add(self, found: Mapping[int, Patterns], minimum: int = 0) -> None:
         """`minimum` is one that is already known to be needed."""
@@ -43,13 +43,24 @@ class Harvest:
         if self.budget is not None:
             self._fit([patterns.supports for patterns in found.values()], self.budget)
         for size, patterns in found.items():
-            self._parts[size].append(patterns.at_least(self.minimum))
-            self._stored += len(self._parts[size][-1].supports)
+            frequent = patterns.at_least(self.minimum)
+            self._parts[size].append(frequent)
+            self._stored += len(frequent.supports)
+            self._result_bytes += _result_bytes(frequent)
         self.count = self._stored if self.budget is None else len(self._supports)
         # Those that a rise has left behind are dropped now and then, as that copies the rest.
         if self._stored > 4 * self.count:
             kept = {size: [patterns] for size, patterns in self.by_size().items()}
             self._parts, self._stored = defaultdict(list, kept), self.count
+
+    def limit_passed(self, limits: Limits) -> StopReason | None:
+        """A budget bounds the work by itself, and may yet bring the result within the limits."""
+        if self.budget is None:
+            if limits.patterns and self.count > limits.patterns:
+                return "patterns"
+            if limits.memory_mb and self._result_bytes > limits.memory_mb * 2**20:
+                return "memory"
+        return None
 
     def by_size(self) -> dict[int, Patterns]:
         joined = {
@@ -66,6 +77,11 @@ class Harvest:
         self._supports = supports[supports >= self.minimum]
 
 
+def _result_bytes(patterns: Patterns) -> int:
+    """Most of the memory is needed after the search: codes are copied, and edges written out."""
+    return 3 * sum(part.nbytes for part in patterns) + 12 * int(np.count_nonzero(patterns.codes))
+
+
 @dataclass
 class Search:
     """The caller's side of a search. `threads` are for work that is not worth sending away."""
@@ -80,8 +96,8 @@ class Search:
     def collect(self, found: Mapping[int, Patterns], minimum: int = 0) -> None:
         self.harvest.add(found, minimum)
         self.request.minimum[0] = self.harvest.minimum
-        if self.request.cap is not None and self.harvest.count > self.request.cap:
-            self.watch.halt("patterns")
+        if reason := self.harvest.limit_passed(self.request.limits):
+            self.watch.halt(reason)
 
     def report(self, done: int, total: int) -> None:
         if self.progress:

@@ -30,7 +30,7 @@ def search_unique_labels(database: Database, search: Search) -> dict[int, Patter
     singles = np.arange(len(supports), dtype=np.int32)[:, None]
     search.collect({1: Patterns(singles, supports, supports)})
     if search.request.max_vertices >= 2 and not search.stopped:
-        pairs = _collect_pairs(database.rows, search)
+        pairs = _collect_pairs(database, search)
         if search.request.max_vertices >= 3 and not search.stopped:
             _collect_larger(database.rows, pairs, search)
     found = search.harvest.by_size()
@@ -39,15 +39,16 @@ def search_unique_labels(database: Database, search: Search) -> dict[int, Patter
     return found
 
 
-def _collect_pairs(rows: Rows, search: Search) -> PairList:
+def _collect_pairs(database: Database, search: Search) -> PairList:
     parts = [np.empty((0, 4), np.int64)]
-    for part in count_pairs(rows, search):
+    for part in count_pairs(database, search):
         wanted = part[part[:, 2] != 0] if search.request.connected else part
         supports = wanted[:, 3].copy()
         search.collect({2: Patterns(wanted[:, :3].astype(np.int32), supports, supports)})
         parts.append(part[part[:, 3] >= search.harvest.minimum])
     pairs = np.concatenate(parts)
-    return list_pairs(pairs[pairs[:, 3] >= search.harvest.minimum], len(rows.holder_offsets) - 1)
+    item_count = len(database.rows.holder_offsets) - 1
+    return list_pairs(pairs[pairs[:, 3] >= search.harvest.minimum], item_count)
 
 
 def _collect_larger(rows: Rows, pairs: PairList, search: Search) -> None:
@@ -81,7 +82,7 @@ def _search_roots(shared: _Shared, task: tuple[Int64s, int]) -> tuple[dict[int, 
         for _ in descend(view, request, minimum, output):
             harvest.add(output.drain(), int(minimum[0]))
             minimum[0] = harvest.minimum
-            if request.cap is not None and harvest.count > request.cap:
+            if harvest.limit_passed(request.limits):
                 return harvest.by_size(), harvest.minimum
     harvest.add(output.drain(), int(minimum[0]))
     return harvest.by_size(), harvest.minimum

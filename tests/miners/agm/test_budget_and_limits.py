@@ -135,3 +135,10 @@ def test_too_many_edge_labels_get_advice():
     graph = nx.Graph((n, n + 1, {"label": n}) for n in range(33_000))
     with pytest.raises(ValueError, match=r"distinct edge labels.*group them"):
         agm([graph], 1)
+
+
+def test_the_memory_limit_counts_the_result_and_reaches_other_processes():
+    limits = Limits(memory_mb=50)
+    result = agm([session_graph(range(19))], 1, limits=limits, workers=Elsewhere())
+    assert result.stopped_by == "memory"
+    assert 12 * len(result._table.edge_labels) < 100 * 2**20

@@ -8,6 +8,7 @@ import pytest
 from miners._agm import agm
 from miners._graphs import as_graph_set
 from tests.miners.agm import naive_agm as naive
+from tests.naive_sessions import session_graph
 
 
 @pytest.mark.parametrize("multi", [False, True])
@@ -131,3 +132,10 @@ def test_patterns_lead_back_to_the_graphs():
         for index, vertices in pattern.embeddings():
             nodes, edges = graphs[index].nodes(data="label"), graphs[index].edges(data="label")
             assert naive.part_form(nodes, edges, True, vertices) == naive.pattern_form(pattern)
+
+
+def test_many_labels_that_seldom_meet(either_agm):
+    rng = random.Random(0)
+    routes = [[f"/{page}" for page in rng.sample(range(3000), 3)] for _ in range(600)]
+    graphs = [session_graph(route) for route in routes + routes[::2]]
+    assert naive.as_supports(either_agm(graphs, 2)) == naive.frequent(graphs, 2)
