@@ -62,11 +62,11 @@ def possible_copy(log: LogFile, others: Iterable[str]) -> Notice:
 def merged_by_query(sample: QuerySample) -> Notice | None:
     if sample.views < _MIN_SAMPLED_VIEWS or not sample.named:
         return None
-    (page, _), _ = sample.named.most_common(1)[0]
-    named = [(name, views) for (where, name), views in sample.named.most_common() if where == page]
-    if sum(views for _, views in named) * 2 <= sample.views:
+    [(page, views)] = sample.merged.most_common(1)
+    if views * 2 <= sample.views:
         return None
-    names = ", ".join(f'"{name}"' for name, _ in named[:3])
+    named = [name for (where, name), _ in sample.named.most_common() if where == page]
+    names = ", ".join(f'"{name}"' for name in named[:3])
     return Notice(
         "query-merges-pages",
         f"Most page views differ only in their query, and count as the one page {page[:80]}.",

@@ -21,15 +21,15 @@ COMMON = Layout(
 )
 
 _LOAD_BALANCER = (
-    "$time $balancer $client $target $wait $work $reply $status $target_status $received $sent "
-    '"$request" "$agent"'
+    "$time $balancer $client:$port $target $wait $work $reply $status $target_status "
+    '$received $sent "$request" "$agent"'
 )
 _TEMPLATES = {
     "ALB": f"$type {_LOAD_BALANCER}",
     "ELB": _LOAD_BALANCER,
     "S3": '$owner $host [$time_local] $client $requester $id $operation $key "$request" $status '
     '$error $sent $size $total $turnaround "$referer" "$agent"',
-    "HAProxy": '$client [$time] $frontend $backend $timers $status $counters"$request"',
+    "HAProxy": '$client:$port [$time] $frontend $backend $timers $status $counters"$request"',
 }
 
 # IIS's default fields, with and without the referrer, for lines that have lost their header.

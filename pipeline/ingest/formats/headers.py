@@ -16,6 +16,8 @@ _HINTS: dict[tuple[int, ...], str] = {
 }
 _WORD = re.compile(r"[a-z]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+# JSON, a clock or an address: the piece of a line that a cut leaves is no header.
+_DATA = re.compile(r'":|\d[:.]\d{1,3}[:.]\d')
 _MAX_TITLE_LINES = 10
 MAX_HEADER_LENGTH = 8192
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|$)")
@@ -41,7 +43,7 @@ def table_header(opening: bytes, chosen: dict[str, str]) -> tuple[str, int, int]
         text = header_text(line[0])
         if text.startswith((W3C_HEADER, "{")) or "HTTP/" in text:
             break
-        if header_layouts(text, chosen):
+        if not _DATA.search(text) and header_layouts(text, chosen):
             return text, line.end(), number
     return "", 0, 0
 

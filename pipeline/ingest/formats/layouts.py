@@ -8,9 +8,10 @@ WORD = 1  # holds no more spaces than the step allows, besides those after a com
 TEXT = 2  # anything up to the literal
 QUOTED = 3  # like TEXT, but a backslash hides the next byte
 CELL = 4  # in quotes or bare, as in CSV
-IF_QUOTED = 5  # like CELL, but a bare value is some other field
+IF_QUOTED = 5  # the next value in quotes, or a dash; other bare values are passed over
 BEFORE_DATE = 6  # like TEXT, up to a literal that a date follows
 BEFORE_PATH = 7  # up to a slash, which belongs to the next field
+BEFORE_PORT = 8  # up to the last colon of a word, since an IPv6 address has more
 
 
 class Step(NamedTuple):

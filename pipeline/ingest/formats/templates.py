@@ -115,6 +115,8 @@ def _shape(variable: _Variable, field: int, before: str) -> int:
         return layouts.QUOTED
     if field == fields.HOST and not variable.literal:
         return layouts.BEFORE_PATH
+    if field == fields.CLIENT and variable.literal == ":":
+        return layouts.BEFORE_PORT
     is_word = field in (fields.CLIENT, fields.HOST) or variable.literal[:1] in ("", " ")
     if variable.name in _FREE_TEXT and variable.literal != " ":
         return layouts.TEXT

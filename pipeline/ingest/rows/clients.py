@@ -23,6 +23,7 @@ _PLAIN_CLIENT = re.compile(r"(\d+\.\d+\.\d+\.\d+)(?: - -)?")
 _WITH_PORT = re.compile(r"\[([^\]]*)\](?::\d+)?|([^:]*):\d+|(.*[:.].*):\d{5}|((?:\w+:){7}\w+):\d+")
 # A list, a quoted list or a single word.
 _WORDS = re.compile(r'"[^"]*"|(?:[^ ,]*, *)*[^ ]+')
+_DOMAIN = re.compile(r"[\w.-]+\.[A-Za-z]{2,}(?::\d+)?")
 _MAX_LENGTH = 2048
 
 
@@ -77,7 +78,11 @@ def _split_who(who: str) -> tuple[str, str | None]:
         if len(words) == 3 or is_first_address or second == "-":
             # lighttpd writes the host where others write the ident.
             return first, host_name(second) if "." in second else None
-        return second, host_name(first)
+        if len(words) == 4:
+            return second, host_name(first)
+        # After an unknown prefix, the client is the first address, or stands before the ident.
+        client = next((word for word in words if is_address(canonical(word))), words[-3])
+        return client, host_name(first) if _DOMAIN.fullmatch(first) else None
     # A lone address before the client's is the site's own, unless the client is a proxy.
     is_public = is_address(first) and not _is_within(first, ())
     if "," in first or who.startswith('"') and is_first_address:  # noqa: RUF021

@@ -1,7 +1,7 @@
 """A sample that shows whether a site tells its pages apart by their queries."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 
 from pipeline.ingest.rows.requests import Requests
@@ -15,13 +15,15 @@ _MIN_VALUES = 3
 
 @dataclass
 class QuerySample:
-    """`named` counts the views of a page whose query varies in some parameter, and names that."""
+    """`merged` counts each page's views that have a varying parameter; `named`, by parameter."""
 
     views: int = 0
+    merged: Counter[str] = field(default_factory=Counter)
     named: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def extend(self, other: "QuerySample") -> None:
         self.views += other.views
+        self.merged += other.merged
         self.named += other.named
 
 
@@ -34,15 +36,11 @@ def sample_queries(requests: Requests) -> QuerySample:
     sample = QuerySample(len(views))
     pages = Counter(requests.page.at(row) for row in views if requests.query.at(row))
     for page, _ in pages.most_common(1):
-        values = defaultdict(list)
-        for row in (row for row in views if requests.page.at(row) == page):
-            for name, value in dict(_PARAMETER.findall(requests.query.at(row) or "")).items():
-                values[name].append(value)
-        varying = {
-            name
-            for name, seen in values.items()
-            if len(set(seen)) >= _MIN_VALUES and not _TRACKING.fullmatch(name)
-        }
-        for name in varying:
-            sample.named[page, name] = len(values[name])
+        queries = [requests.query.at(row) or "" for row in views if requests.page.at(row) == page]
+        parameters = [dict(_PARAMETER.findall(query)) for query in queries]
+        distinct = Counter(name for name, _ in {pair for own in parameters for pair in own.items()})
+        varying = {name for name in distinct if distinct[name] >= _MIN_VALUES}
+        varying -= set(filter(_TRACKING.fullmatch, varying))
+        sample.merged[page] = sum(not varying.isdisjoint(own) for own in parameters)
+        sample.named.update((page, name) for own in parameters for name in own if name in varying)
     return sample

@@ -1,6 +1,7 @@
 """Turns a batch's rows into requests: a client, a host, a page and a kind for each."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ _REDIRECTS = (301, 302, 303, 307, 308)
 _MISSING = (404, 410)
 _HOST_FIRST = re.compile(r"(?:[\w-]+\.)+[A-Za-z]{2,}(?::\d+)?/|www\.")
 _TWICE_ENCODED = re.compile(r"%25(?=[0-9A-Fa-f]{2})")
+_SHORT_URL = 300
 _NOTHING = (None, "", "-")
 
 
@@ -84,11 +86,21 @@ def requests_of(batch: Batch, settings: IngestSettings, encodes_twice: bool = Fa
 def _target(
     parts: tuple[str | None, ...], keep: tuple[str, ...], encodes_twice: bool
 ) -> tuple[str | None, str]:
-    url = "?".join(part.removeprefix("?") for part in parts if part)
+    url = parts[0] or ""
+    if len(parts) > 1 and parts[1]:
+        url = f"{url}?{parts[1].removeprefix('?')}"
     if encodes_twice:
         url = _TWICE_ENCODED.sub("%", url)
+    return (_split_remembered if len(url) <= _SHORT_URL else _split)(url, keep)
+
+
+def _split(url: str, keep: tuple[str, ...]) -> tuple[str | None, str]:
     # Exports from spreadsheets and analytics tools often leave the scheme out.
-    return split_url(f"http://{url}" if _HOST_FIRST.match(url[:300]) else url, keep)
+    return split_url(f"http://{url}" if _HOST_FIRST.match(url[:_SHORT_URL]) else url, keep)
+
+
+# Every batch meets much the same pages, and this work holds the GIL.
+_split_remembered = lru_cache(maxsize=1 << 15)(_split)
 
 
 def _referrer(

@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeline.ingest.rows.columns import Coded, renumbered
 from pipeline.ingest.scanner.batch import ROWS, VALUES, Batch
+from pipeline.ingest.scanner.lines import ABSENT
 
 _ESCAPE = re.compile(rb'\\x([0-9A-Fa-f]{2})|\\(["\\])')
 
@@ -30,8 +31,8 @@ class Texts:
         keys, limit = np.zeros(len(self.rows), np.int64), 1
         places = {}
         for field in fields:
-            if (numbers := self.rows[:, field] + np.int64(1)).any():
-                keys += numbers * limit
+            if self.rows[:, field].max(initial=ABSENT) != ABSENT:
+                keys += (self.rows[:, field] + 1) * np.int64(limit)
                 places[field], limit = limit, limit * base
         used, codes = renumbered(keys, limit)
         columns = [

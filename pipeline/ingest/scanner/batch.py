@@ -60,7 +60,7 @@ def new_batch(expected_bytes: int) -> Batch:
         layouts=np.empty(lines, np.uint8),
         times=np.empty(lines, np.int64),
         is_local=np.empty(lines, np.bool_),
-        rows=np.empty((rows, ROW_WIDTH), np.int32),
+        rows=np.empty((rows, ROW_WIDTH), np.int32, order="F"),
         positions=np.empty(rows, np.int64),
         asset_askers=np.zeros(2 * rows, np.int64),
         values=Values(

@@ -3,6 +3,7 @@
 from pipeline.ingest.formats.layouts import (
     BEFORE_DATE,
     BEFORE_PATH,
+    BEFORE_PORT,
     CELL,
     IF_QUOTED,
     NOTHING,
@@ -14,6 +15,8 @@ from pipeline.ingest.scanner.outcomes import CUT_SHORT, READ, UNKNOWN_FORMAT
 from pipeline.ingest.scanner.program import Step, Steps
 from pipeline.ingest.scanner.search import (
     BACKSLASH,
+    BAR,
+    COLON,
     COMMA,
     MINUS,
     QUOTE,
@@ -58,6 +61,8 @@ def match_layout(data: Bytes, lines: Lines, steps: Steps, literals: Bytes) -> No
 @tiny_kernel
 def _field_end(data: Bytes, start: int, end: int, step: Step, literals: Bytes) -> int:
     shape, spaces, length = step.shape, step.spaces, step.literal_length
+    if shape == BEFORE_PORT:
+        return _last_colon(data, start, end)
     at = start
     while shape != NOTHING or at == start:
         if shape != NOTHING:
@@ -73,7 +78,7 @@ def _field_end(data: Bytes, start: int, end: int, step: Step, literals: Bytes) -
             spaces -= 1
         elif not (is_space and data[at - 1] == COMMA):
             is_literal = same_bytes(data, at, at + length, literals, step.literal)
-            if is_literal and (shape != BEFORE_DATE or _starts_date(data, at + length)):
+            if is_literal and (shape != BEFORE_DATE or starts_date(data, at + length)):
                 return at
             if is_space:
                 break
@@ -82,12 +87,22 @@ def _field_end(data: Bytes, start: int, end: int, step: Step, literals: Bytes) -
 
 
 @tiny_kernel
+def _last_colon(data: Bytes, at: int, end: int) -> int:
+    """Of an address and its port, whatever follows them."""
+    found = NOT_FOUND
+    while at < end and data[at] > SPACE and data[at] != BAR and data[at] != COMMA:
+        found = at if data[at] == COLON else found
+        at += 1
+    return found
+
+
+@tiny_kernel
 def _is_dash(data: Bytes, start: int, end: int) -> bool:
     return end == start + 1 and data[start] == MINUS
 
 
 @tiny_kernel
-def _starts_date(data: Bytes, at: int) -> bool:
+def starts_date(data: Bytes, at: int) -> bool:
     """As opposed to an IPv6 address, which may stand in brackets too."""
     has_separator = data[at + 1] == SLASH or data[at + 2] == SLASH or data[at + 4] == MINUS
     return is_digit(data[at]) and has_separator
@@ -97,8 +112,13 @@ def _starts_date(data: Bytes, at: int) -> bool:
 def _take_cell(data: Bytes, start: int, line: Line, step: Step) -> int:
     """Gives the place of the separator after the cell."""
     end, separator, shape = line.end, step.first, step.shape
-    while start < end and data[start] == SPACE:
-        start += 1
+    while start < end and data[start] != QUOTE:
+        if data[start] == SPACE:
+            start += 1
+        elif shape == IF_QUOTED and data[start] != MINUS:
+            start = find(data, start, end, SPACE)
+        else:
+            break
     if start < end and data[start] == QUOTE:
         closing = _closing_quote(data, start + 1, end, separator)
         if closing != NOT_FOUND:

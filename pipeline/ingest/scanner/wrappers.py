@@ -23,6 +23,7 @@ from pipeline.ingest.scanner.search import (
     tiny_kernel,
     word_of,
 )
+from pipeline.ingest.scanner.text_lines import starts_date
 
 STDOUT, STDERR, POD = map(word_of, ("stdout ", "stderr ", "[pod/"))
 
@@ -105,7 +106,8 @@ def _after_iso_time(data: Bytes, start: int, end: int) -> int:
         return tagged
     # `docker logs -t` adds a time alone; but a load balancer's own line starts with one too.
     mark = find_either(data, second, end, OPEN_BRACKET, QUOTE)
-    is_own_line = data[second] == OPEN_BRACE or (mark < end and data[mark] == OPEN_BRACKET)
+    has_bracketed_date = mark < end and data[mark] == OPEN_BRACKET and starts_date(data, mark + 1)
+    is_own_line = data[second] == OPEN_BRACE or has_bracketed_date
     return second if is_own_line else start
 
 

@@ -67,6 +67,13 @@ SAMPLES = {
     "common with a duration": (f"{COMMON} 1234 5678", "common", None, False),
     "combined": (COMBINED, "combined", None, True),
     "trailing fields": (f'{COMBINED} "-" rt=0.1 "a b"', "combined", None, True),
+    "a duration before the referrer": (
+        COMBINED.replace("512", "512 0.003"),
+        "combined",
+        None,
+        True,
+    ),
+    "an unknown prefix": (f"INFO 12:00:01 web1 {COMBINED}", "combined", None, True),
     "user with spaces": (COMBINED.replace("- -", "- Ann Lee"), "combined", None, True),
     "empty user": (COMBINED.replace("- -", '- ""'), "combined", None, True),
     "vhost": (f"Example.org:443 {COMBINED}", "combined", "example.org", True),

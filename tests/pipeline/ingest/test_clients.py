@@ -1,6 +1,6 @@
 import pytest
 
-from tests.pipeline.ingest.samples import COMBINED
+from tests.pipeline.ingest.samples import COMBINED, SAMPLES
 from tests.pipeline.ingest.support import only, parse
 
 CDN = ("198.51.100.0/24",)
@@ -51,3 +51,10 @@ def test_spellings_of_a_client(logged, client, host):
 )
 def test_only_trusted_proxies_are_believed(peer, forwarded, trusted, client):
     assert client_of(peer, forwarded, trusted) == (client, None)
+
+
+@pytest.mark.parametrize("name", ["ALB", "ELB", "HAProxy"])
+@pytest.mark.parametrize("logged", ["2001:db8::7", "[2001:db8::7]"])
+def test_a_load_balancers_port_is_no_part_of_an_ipv6_address(name, logged):
+    line = SAMPLES[name][0].replace("203.0.113.7", logged)
+    assert only(parse(line), "client") == "2001:db8::7"

@@ -96,6 +96,11 @@ def test_json_strings_read_as_the_json_module_wrote_them(text):
     assert only(parse(line), "client", "agent") == ("a", f"{text} .")
 
 
+def test_a_piece_of_a_line_is_not_taken_for_a_header():
+    line = SAMPLES["Traefik"][0]
+    assert [found["outcome"] for found in parse(f"{line[1:]}\n{line}")] == ["rejected", "view"]
+
+
 def test_w3c_fields_may_change():
     found = parse(
         "#Fields: date time c-ip cs-uri-stem\n2025-03-30 00:59:30 a /1\n"
