@@ -55,8 +55,8 @@ def test_real_paths_give_the_expected_counts_and_support_sums(corpus, name):
 
 
 def test_supports_in_molecules_with_distance_edges_are_real(corpus):
-    whole = read_graphs(corpus / "graphs" / "pte.gsp")
-    molecules = [with_distance_edges(unpacked(whole, index)) for index in range(len(whole))]
+    plain = read_graphs(corpus / "graphs" / "pte.gsp").to_networkx()
+    molecules = [with_distance_edges(molecule) for molecule in plain]
     result = agm(molecules, "20%")
     assert len(result[-1].nodes) >= 8
     # `graphs()` searches the input afresh, with a matcher that shares nothing with AGM's.
@@ -64,13 +64,3 @@ def test_supports_in_molecules_with_distance_edges_are_real(corpus):
         assert len(pattern.graphs()) == pattern.support
     connected = [pattern for pattern in result if nx.is_connected(pattern.to_networkx())]
     assert list(agm(molecules, "20%", connected=True)) == connected
-
-
-def unpacked(graphs, index):
-    graph = nx.Graph()
-    labels = graphs.vertex_labels[slice(*graphs.vertex_offsets[index : index + 2])]
-    graph.add_nodes_from((vertex, {"label": label}) for vertex, label in enumerate(labels.tolist()))
-    for edge in range(*graphs.edge_offsets[index : index + 2]):
-        ends = graphs.edge_sources[edge], graphs.edge_targets[edge]
-        graph.add_edge(*map(int, ends), label=int(graphs.edge_labels[edge]))
-    return graph
