@@ -2,13 +2,16 @@
 
 import math
 from enum import IntEnum
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.advice.candidates import Candidate
 from pipeline.advice.pairs import distinct, look_up, pair_keys, split_keys
-from pipeline.advice.routes import CLICK, Routes
-from pipeline.advice.spans import Spans, views_of
+from pipeline.advice.routes import CLICK, END, Routes
+from pipeline.advice.spans import views_of
 
 CORRIDOR_SIGMAS = 2.3  # six visitors out of six are just enough
 BUSY_SHARE, BUSY_VISITORS = 0.02, 20
@@ -21,30 +24,36 @@ MEMORY_PRIOR = 100  # agreeing pairs, so that a handful of visitors shows nothin
 class Sign(IntEnum):
     NONE = 0
     FAINT = 1  # a corridor that may be luck
-    BUSY = 2  # worth a link for its traffic alone
+    BUSY = 2  # worth a link for its traffic alone, and visitors stop at its end
     FIRM = 3  # beyond chance, or surely a corridor
 
 
-def sign_of_purpose(routes: Routes, source: int, spans: Spans, visitors: int) -> Sign:
-    sigmas = _corridor_sigmas(routes, source, spans)
-    if sigmas >= CORRIDOR_SIGMAS:
-        return Sign.FIRM
-    is_busy = visitors >= max(BUSY_SHARE * len(routes.session_ids), BUSY_VISITORS)
-    if is_busy and routes.is_quick[spans.starts + spans.lengths].mean() < 0.5:
-        return Sign.BUSY
-    return Sign.FAINT if sigmas >= 0 else Sign.NONE
+def signs_of_purpose(routes: Routes, candidates: list[Candidate]) -> dict[Candidate, Sign]:
+    signs: dict[Candidate, Sign] = {}
+    source_of = attrgetter("source")
+    for source, from_it in groupby(sorted(candidates, key=source_of), source_of):
+        views = views_of(routes, source)
+        onward = views[routes.left_by[views] != END] + 1
+        next_page_counts = np.bincount(routes.pages[onward])
+        signs |= {one: _sign(routes, one, next_page_counts) for one in from_it}
+    return signs
 
 
-def _corridor_sigmas(routes: Routes, source: int, spans: Spans) -> float:
-    """How surely most who take the detour's usual first step go on to its end.
+def _sign(routes: Routes, candidate: Candidate, next_page_counts: NDArray[np.int64]) -> Sign:
+    """In a corridor, most who take the detour's usual first step go on to its end.
 
-    Walkers cannot show this, since they too would follow a corridor that leads nowhere else.
+    Walkers cannot show that, since they too would follow a corridor that leads nowhere else.
     """
-    first_pages, counts = distinct(routes.pages[distinct(spans.starts)[0] + 1].astype(np.int64))
-    views = views_of(routes, source)
-    next_pages = routes.pages[views[views + 1 < routes.offsets[routes.route_of[views] + 1]] + 1]
-    entered = int(np.count_nonzero(next_pages == first_pages[counts.argmax()]))
-    return (2 * int(counts.max()) - entered) / math.sqrt(entered)
+    starts, lengths = candidate.spans
+    first_pages, counts = distinct(routes.pages[distinct(starts)[0] + 1].astype(np.int64))
+    entered = int(next_page_counts[first_pages[counts.argmax()]])
+    sigmas_over_half = (2 * int(counts.max()) - entered) / math.sqrt(entered)
+    if candidate.beyond_chance or sigmas_over_half >= CORRIDOR_SIGMAS:
+        return Sign.FIRM
+    is_busy = candidate.visitors >= max(BUSY_SHARE * len(routes.session_ids), BUSY_VISITORS)
+    if is_busy and routes.is_quick[starts + lengths].mean() < 0.5:
+        return Sign.BUSY
+    return Sign.FAINT if sigmas_over_half >= 0 else Sign.NONE
 
 
 def memory(routes: Routes) -> float:

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.advice.aims import Sign, sign_of_purpose
 from pipeline.advice.chance import NOWHERE, expected_spans, is_beyond_chance
-from pipeline.advice.pairs import Keys, look_up, split_keys
+from pipeline.advice.pairs import look_up, split_keys
 from pipeline.advice.routes import reach, shows_reading
-from pipeline.advice.spans import Spans, detour_window, tally
+from pipeline.advice.spans import Spans, Tally, detour_window, tally
 from pipeline.advice.traffic import Traffic
 from pipeline.settings.advice import AdviceSettings
 
 # How many candidates are weighed for each place, in the list and on one page.
-SHORTLIST_FACTOR = 20
+SHORTLIST_FACTOR = 12
 # What this many visitors show counts as much as what other evidence predicts.
 HALF_BELIEVED = 20
 # Where fewer than this pass straight through, the way is read, and those few only skim it.
@@ -33,7 +32,7 @@ class Candidate:
     visitors: int
     likely_visitors: float  # with the luck of a small count taken out
     doubt: float  # from 1, for next to no visitors, down to 0
-    sign: Sign
+    beyond_chance: bool
 
 
 def needed_passing(settings: AdviceSettings) -> int:
@@ -44,8 +43,9 @@ def needed_passing(settings: AdviceSettings) -> int:
 def find_candidates(traffic: Traffic, settings: AdviceSettings) -> list[Candidate]:
     routes = traffic.routes
     detours = tally(routes, traffic.detours, traffic.allowed, needed_passing(settings))
-    travellers = _travellers(traffic, detours.keys, settings.min_visitors)
-    is_detour = (travellers > 0) & (detours.visitors >= PASSING_SHARE * travellers)
+    travellers = _travellers(traffic, detours, settings.min_visitors)
+    is_detour = travellers >= settings.min_visitors
+    is_detour &= detours.visitors >= PASSING_SHARE * travellers
     rough_worth = np.where(is_detour, detours.visitors + detours.skipped, 0)
     best = shortlist(split_keys(detours.keys)[0], rough_worth, settings)
     if not len(best):
@@ -59,16 +59,12 @@ def find_candidates(traffic: Traffic, settings: AdviceSettings) -> list[Candidat
     predicted = _predicted(visitors, expected.at_any_pace, travellers[best])
     weight = NEED_WEIGHT if shows_reading(routes) else 1
     likely = np.where(beyond_chance, weight * visitors, visitors + doubt * (predicted - visitors))
-    candidates = []
-    for index, (source, target) in enumerate(np.column_stack(split_keys(keys)).tolist()):
-        spans, count = traffic.detours_of(source, target), int(visitors[index])
-        sign = Sign.FIRM if beyond_chance[index] else Sign.NONE
-        if not sign and count >= settings.min_visitors:
-            sign = sign_of_purpose(routes, source, spans, count)
-        candidates.append(
-            Candidate(source, target, spans, count, likely[index], doubt[index], sign)
-        )
-    return candidates
+    pairs = np.column_stack(split_keys(keys)).tolist()
+    figures = zip(*(of.tolist() for of in (visitors, likely, doubt, beyond_chance)), strict=True)
+    return [
+        Candidate(source, target, traffic.detours_of(source, target), *its_figures)
+        for (source, target), its_figures in zip(pairs, figures, strict=True)
+    ]
 
 
 def shortlist(
@@ -85,11 +81,13 @@ def shortlist(
     return kept[np.argsort(-worth[kept], kind="stable")[:room]]
 
 
-def _travellers(traffic: Traffic, keys: Keys, min_visitors: int) -> NDArray[np.int64]:
-    """For each pair, the visitors who went that way at any pace; 0 if they are too few."""
+def _travellers(traffic: Traffic, detours: Tally, min_visitors: int) -> NDArray[np.int64]:
+    """For each pair, the visitors who went that way at any pace, if they are enough."""
     window = detour_window(reach(traffic.goes_on, traffic.skippable, traffic.lookahead))
+    if np.array_equal(window.longest, traffic.detours.longest):
+        return detours.visitors
     trips = tally(traffic.routes, window, traffic.allowed, min_visitors)
-    return look_up(trips.keys, trips.visitors, keys)
+    return look_up(trips.keys, trips.visitors, detours.keys)
 
 
 def _predicted(

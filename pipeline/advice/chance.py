@@ -9,25 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import kernel
+from miners._search._lean import lean_kernel
 from pipeline.advice.pairs import Keys, split_keys
 from pipeline.advice.routes import Routes
 
 NOWHERE = -1
-WALKS_PER_VIEW, MIN_WALKS, MAX_WALKS = 8, 2_000, 12_000
+WALKS_PER_VIEW, MIN_WALKS, MAX_WALKS = 4, 1_500, 12_000
 # Beyond chance takes this many times what the walkers make, and more than luck among all pairs.
 MIN_LIFT = 3.0
 # Knuth's MMIX generator. Its own arithmetic keeps results the same on every machine.
 MULTIPLIER, INCREMENT = 6364136223846793005, 1442695040888963407
-
-
-class _Chain(NamedTuple):
-    """For each view, in the order of `Routes.views`."""
-
-    view_offsets: NDArray[np.int64]
-    first_move: NDArray[np.int32]  # the next page if a span can start with this view
-    later_move: NDArray[np.int32]  # the next page if a span can pass over it
-    is_quick: NDArray[np.bool_]
+# A move is the next page, shifted past two flags about the view that it leaves.
+SKIPPABLE, QUICK, FLAG_BITS = 1, 2, 2
 
 
 class Expected(NamedTuple):
@@ -43,19 +36,22 @@ def expected_spans(
     limit: int,
 ) -> Expected:
     """For each pair, in how many of its source's views a walker would get to its target."""
-    first_move = next_pages[routes.views]
-    later_move = np.where(skippable[routes.views], first_move, np.int32(NOWHERE))
-    chain = _Chain(routes.view_offsets, first_move, later_move, routes.is_quick[routes.views])
+    flags = skippable * np.int8(SKIPPABLE) | routes.is_quick * np.int8(QUICK)
+    moves = (next_pages << FLAG_BITS | flags)[routes.views]
     views = np.diff(routes.view_offsets)
     sources, targets = split_keys(keys)
     expected = np.zeros((2, len(keys)))
-    for source in np.unique(sources).tolist():
+    for source in sorted(set(sources.tolist())):
         walks = min(max(WALKS_PER_VIEW * int(views[source]), MIN_WALKS), MAX_WALKS)
-        counts = np.zeros((3, len(views)), dtype=np.int32)
-        _walk(chain, source, walks, limit, counts)
+        paths = np.full((limit, walks), NOWHERE, dtype=np.int32)
+        _walk(routes.view_offsets, moves, source, paths)
         ours = sources == source
+        slots = np.full(len(views), NOWHERE, dtype=np.int32)
+        slots[targets[ours]] = np.arange(np.count_nonzero(ours))
+        arrivals = np.zeros((3, np.count_nonzero(ours)), dtype=np.int64)
+        _count_arrivals(paths, slots, arrivals)
         # One more arrival, since none in so few walks does not show that none is possible.
-        expected[:, ours] = (counts[:2, targets[ours]] + 1) / walks * views[source]
+        expected[:, ours] = (arrivals[:2] + 1) / walks * views[source]
     return Expected(*expected)
 
 
@@ -67,21 +63,40 @@ def is_beyond_chance(
     return (observed >= MIN_LIFT * expected) & (surprise >= np.log(max(pairs_seen, 100)))
 
 
-@kernel
-def _walk(chain: _Chain, source: int, walks: int, limit: int, counts: NDArray[np.int32]) -> None:
-    arrivals, passing_arrivals, last_walk = counts[0], counts[1], counts[2]
+@lean_kernel
+def _walk(
+    view_offsets: NDArray[np.int64], moves: NDArray[np.int32], source: int, paths: NDArray[np.int32]
+) -> None:
+    """Fills in each walker's moves. All take a step together, so their memory reads overlap."""
     state = np.uint64(source)
-    for walk in range(1, walks + 1):
-        page, is_passing = source, True
-        for step in range(limit):
+    for step in range(paths.shape[0]):
+        for walker in range(paths.shape[1]):
+            page = source
+            if step:
+                before = paths[step - 1, walker]
+                if before < 0 or (step > 1 and not before & SKIPPABLE):
+                    continue
+                page = before >> FLAG_BITS
             state = state * np.uint64(MULTIPLIER) + np.uint64(INCREMENT)
-            first, end = chain.view_offsets[page], chain.view_offsets[page + 1]
-            view = first + (np.int64(state >> np.uint64(33)) * (end - first) >> 31)
-            page = chain.later_move[view] if step else chain.first_move[view]
-            if page == NOWHERE:
+            first, end = view_offsets[page], view_offsets[page + 1]
+            draw = np.int64(state >> np.uint64(33))
+            paths[step, walker] = moves[first + (draw * (end - first) >> 31)]
+
+
+@lean_kernel
+def _count_arrivals(
+    paths: NDArray[np.int32], slots: NDArray[np.int32], counts: NDArray[np.int64]
+) -> None:
+    at_any_pace, passing, last_walker = counts[0], counts[1], counts[2]
+    for walker in range(paths.shape[1]):
+        is_passing = True
+        for step in range(paths.shape[0]):
+            move = paths[step, walker]
+            if move < 0 or (step and not move & SKIPPABLE):
                 break
-            is_passing &= step == 0 or chain.is_quick[view]
-            if last_walk[page] != walk:
-                last_walk[page] = walk
-                arrivals[page] += 1
-                passing_arrivals[page] += is_passing
+            is_passing &= step == 0 or move & QUICK != 0
+            slot = slots[move >> FLAG_BITS]
+            if slot != NOWHERE and last_walker[slot] != walker + 1:
+                last_walker[slot] = walker + 1
+                at_any_pace[slot] += 1
+                passing[slot] += is_passing

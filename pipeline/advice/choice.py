@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.advice.aims import MIN_MEMORY, Sign, memory
+from pipeline.advice.aims import MIN_MEMORY, Sign, memory, signs_of_purpose
 from pipeline.advice.candidates import USUAL_CLICKS, Candidate, find_candidates, needed_passing
 from pipeline.advice.related import find_related
 from pipeline.advice.routes import shows_reading
@@ -29,9 +29,7 @@ class Choice(NamedTuple):
 
 def choose_links(traffic: Traffic, settings: AdviceSettings) -> list[tuple[Choice, Gain]]:
     """Best first, each with the clicks that it saves on top of those before it."""
-    candidates = find_candidates(traffic, settings)
-    if not _visitors_lack_links(traffic, candidates, settings):
-        candidates = [one for one in candidates if one.sign >= Sign.BUSY]
+    candidates = _worth_advising(traffic, find_candidates(traffic, settings), settings)
     chosen = _greedy(traffic, candidates, settings)
     if len(chosen) < settings.max_links or shows_reading(traffic.routes):
         found = find_related(traffic, settings, chosen_links=[one[:3] for one in chosen])
@@ -39,17 +37,28 @@ def choose_links(traffic: Traffic, settings: AdviceSettings) -> list[tuple[Choic
     return _ranked(traffic, chosen)
 
 
-def _visitors_lack_links(
+def _worth_advising(
     traffic: Traffic, candidates: list[Candidate], settings: AdviceSettings
-) -> bool:
-    """Every site has detours, since no page links to all others. Are these ones worth mending?"""
-    firm = [one for one in candidates if one.sign == Sign.FIRM]
-    enough = replace(settings, max_links=FIRM_DETOURS, max_links_per_page=FIRM_DETOURS)
-    if len(_greedy(traffic, firm, enough)) == FIRM_DETOURS:
-        return True
+) -> list[Candidate]:
+    """Every site has detours, since no page links to all others.
+
+    Ordinary ones are advised only where visitors are seen to lack links.
+    """
+
+    def are_enough(firm: list[Candidate]) -> bool:
+        few = replace(settings, max_links=FIRM_DETOURS, max_links_per_page=FIRM_DETOURS)
+        return len(_greedy(traffic, firm, few)) == FIRM_DETOURS
+
+    if are_enough([one for one in candidates if one.beyond_chance]):
+        return candidates
+    frequent = [one for one in candidates if one.visitors >= settings.min_visitors]
+    signs = signs_of_purpose(traffic.routes, frequent)
+    if are_enough([one for one in frequent if signs[one] == Sign.FIRM]):
+        return candidates
     # On a small log no one detour is sure, but all clicks together can show that visitors aim.
-    has_faint_sign = any(one.sign == Sign.FAINT for one in candidates)
-    return has_faint_sign and memory(traffic.routes) >= MIN_MEMORY
+    if Sign.FAINT in signs.values() and memory(traffic.routes) >= MIN_MEMORY:
+        return candidates
+    return [one for one in frequent if signs[one] >= Sign.BUSY]
 
 
 def _greedy(

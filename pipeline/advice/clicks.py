@@ -11,6 +11,8 @@ from pipeline.sessions.model import NO_REFERRER, Sessions
 # A move without a referrer may be a bookmark. Made this often, it is a link that hides it.
 HIDDEN_LINK_CLICKS = 3
 HIDDEN_LINK_SHARE = 0.02
+# Next to no other referrers, for this many pages, cannot be a busy home page alone.
+OTHER_REFERRERS_SHARE, MANY_TARGETS = 0.01, 20
 NO_CLICK = -1
 
 
@@ -48,8 +50,10 @@ def observed_clicks(sessions: Sessions, is_declared: NDArray[np.bool_]) -> Click
 def sends_origin_only(sessions: Sessions) -> bool:
     """Under `Referrer-Policy: origin`, every click seems to come from the home page."""
     internal = sessions.referrers >= 0
-    is_home = np.array([page.find("/") == len(page) - 1 for page in sessions.pages], dtype=bool)
-    from_home = is_home[sessions.referrers[internal]]
-    return (
-        from_home.sum() >= 0.99 * len(from_home) and len(np.unique(sessions.steps[internal])) >= 20
-    )
+    counts = np.bincount(sessions.referrers[internal])
+    common = np.flatnonzero(counts > OTHER_REFERRERS_SHARE * counts.sum())
+    # With several sites, each has a home page. No other page's name ends with a slash.
+    from_home = sum(counts[page] for page in common if sessions.pages[page].endswith("/"))
+    if from_home <= (1 - OTHER_REFERRERS_SHARE) * counts.sum():
+        return False
+    return len(distinct(sessions.steps[internal].astype(np.int64))[0]) >= MANY_TARGETS

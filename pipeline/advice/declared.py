@@ -77,7 +77,8 @@ class _Names(dict[str, str | None]):
     ) -> None:
         self.namer = namer
         self.keep_query = keep_query
-        hosts = (split_url(_absolute(address))[0] for address in source_addresses)
+        with_host = (address for address in map(_absolute, source_addresses) if address[0] != "/")
+        hosts = (split_url(address)[0] for address in with_host)
         crawled = Counter(site_of(host) for host in hosts if host)
         # A crawl may be of a staging copy, and many logs show no host at all.
         is_known = any(map(namer.is_internal, crawled))

@@ -1,6 +1,5 @@
 """What no link may do: skip a form, a login or a checkout, or lead to a thank-you page."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,35 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.advice.pairs import pair_keys
+from pipeline.advice.roles import Role, roles_of
 from pipeline.sessions.model import FormPost, Sessions, SiteEvidence
 from pipeline.sessions.pages import page_matcher
 from pipeline.settings.combined import Settings
 
-
-def _segment(names: str, also_within: str = "(?!)") -> re.Pattern[str]:
-    """Finds `names` as a whole part of a path, and `also_within` as a word of a short part."""
-    word = r"[a-z0-9]+"
-    within = rf"(?:{word}[-_])?(?:{also_within})(?:[-_]?\d+|[-_]{word}){{0,2}}"
-    return re.compile(rf"[/=](?:{names}|{within})(?:\.{word})?(?![^/?&])", re.IGNORECASE)
-
-
-_LOG_IN = r"log[-_]?[io]n|sign[-_]?in"
-_LOG_OUT = r"log(?:ged)?[-_]?(?:out|off)|sign(?:ed)?[-_]?out"
-_DONE = r"thanks|thank[-_]?you|success|confirm(?:ation|ed)|receipt|unsubscribed?"
-SIGN_IN = _segment(rf"(?:wp-|user[-_]?|customer[-_]?)?(?:{_LOG_IN})|o?auth\d?|sso|2fa|mfa")
-ENDING = _segment(
-    rf"{_DONE}|done|completed?|submitted|"
-    rf"(?:order|payment|booking|checkout|signup|form|message)[-_]?"
-    rf"(?:{_DONE}|completed?|received|placed|sent)",
-    also_within=rf"thank[-_]?you|{_LOG_OUT}",
-)
-STEP = _segment(
-    r"cart|basket|shopping[-_]?(?:cart|bag)|pay|payment|register|registration|sign[-_]?up|"
-    r"verify|confirm|wizard|step[-_]?\d+|(?:reset|forgot)[-_]?password|password[-_]?reset",
-    also_within=r"checkout",
-)
-# Help pages are named after the steps that they explain: /help/checkout is no checkout.
-ARTICLE = _segment(r"help|faqs?|docs?|support|blog|news|guides?|wiki|kb")
 # Scripts post from every page, and the visitor then goes anywhere. Past this many, it is no form.
 MAX_PAGES_AFTER_FORM = 10
 # The share of a page's views, or of the moves between two pages, that makes a form their purpose.
@@ -59,10 +34,9 @@ def find_guards(
     pages = sessions.pages
     views = np.bincount(sessions.steps, minlength=len(pages))
 
-    def named(pattern: re.Pattern[str]) -> NDArray[np.bool_]:
-        return np.array([bool(pattern.search(page)) for page in pages], dtype=bool)
-
     def listed(patterns: tuple[str, ...]) -> NDArray[np.bool_]:
+        if not patterns:
+            return np.zeros(len(pages), dtype=bool)
         matcher = page_matcher(patterns, fold_case=settings.sessions.fold_case)
         paths = (page[max(page.find("/"), 0) :] for page in pages)
         pairs = zip(pages, paths, strict=True)
@@ -79,8 +53,9 @@ def find_guards(
     forms = mostly((post.form or post.action, post.requests) for post in posts)
     results = mostly((post.next_page, post.requests) for post in posts)
     gone = mostly((link.target, link.requests) for link in evidence.broken_links)
-    sign_in, ending, step = named(SIGN_IN), named(ENDING), named(STEP) & ~named(ARTICLE)
-    groups = np.array(["*" in page for page in pages], dtype=bool) & bool(settings.sessions.group)
+    roles = roles_of(pages)
+    sign_in, ending, step = (roles & role > 0 for role in (Role.SIGN_IN, Role.ENDING, Role.STEP))
+    groups = listed(settings.sessions.group)
     advice = settings.advice
     return Guards(
         may_skip=~(sign_in | ending | step | forms | results | listed(advice.never_skip)),

@@ -8,7 +8,8 @@ import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from functools import lru_cache
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
@@ -44,13 +45,19 @@ class _Layout(NamedTuple):
 
 def read_link_list(path: Path) -> DeclaredLinks:
     try:
-        with _open_text(path) as lines:
-            layout = _find_layout(path, list(islice(lines, LINES_TO_FIND_COLUMNS)))
-        with _open_text(path) as lines:
-            return _read_rows(path, lines, layout)
+        status = path.stat()
+        return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
     except (OSError, EOFError, zlib.error, csv.Error, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise UsageError(f"Cannot read the link list {path}: {cause}. {CURE}") from None
+
+
+@lru_cache(maxsize=1)
+def _read(path: Path, version: tuple[int, int, int]) -> DeclaredLinks:
+    """Cached, because a run reads the list once to check it and again to use it."""
+    with _open_text(path) as lines:
+        first_lines = list(islice(lines, LINES_TO_FIND_COLUMNS))
+        return _read_rows(path, chain(first_lines, lines), _find_layout(path, first_lines))
 
 
 def _open_text(path: Path) -> TextIO:

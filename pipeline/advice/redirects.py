@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.advice.guards import ENDING, SIGN_IN, STEP
+from pipeline.advice.roles import roles_of
 from pipeline.sessions.model import Redirect, Sessions
 
 # A page has moved when this share of its redirects lead to one page...
@@ -40,12 +40,12 @@ def moved_pages(
     totals: Counter[str] = Counter()
     for redirect in redirects:
         totals[redirect.page] += redirect.requests
+    # A page that sends visitors to log in, or back to an empty cart, has not moved.
+    roles = roles_of([redirect.target for redirect in redirects])
     usual = {
         page: target
-        for page, target, requests in redirects
-        if page != target
-        and requests >= ONE_WAY_SHARE * totals[page]
-        and not any(pattern.search(target) for pattern in (SIGN_IN, STEP, ENDING))
+        for (page, target, requests), role in zip(redirects, roles, strict=True)
+        if page != target and requests >= ONE_WAY_SHARE * totals[page] and not role
     }
     if not usual.keys() & ids.keys():
         return {}

@@ -72,5 +72,8 @@ def learn_site(
             keys.append(pair_keys(ids[source], [ids[page] for page in reached if page in ids]))
             origins[ids[source]] = links.origin
     guards = find_guards(sessions, ids, evidence, settings)
+    if not origins:
+        # Nearly every page links home, clicked or not. Only a list of links could say otherwise.
+        guards.may_link_to[[ids[page] for page in sessions.pages if page.endswith("/")]] = False
     site = Site(ids=ids, guards=guards, declared=np.concatenate(keys), origins=origins)
     return site, sessions

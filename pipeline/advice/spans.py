@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import kernel
+from miners._search._lean import lean_kernel
 from pipeline.advice.pairs import TARGET_BITS, Keys, pair_keys, split_keys
 from pipeline.advice.routes import Routes
 
@@ -61,7 +61,7 @@ def tally(routes: Routes, window: Window, allowed: Allowed, min_visitors: int) -
     """Goes source by source, so memory follows the pairs that are kept, not all that are seen."""
     found = np.empty((FIRST_ROOM, 4), dtype=np.int64)
     while True:
-        scratch = np.zeros((4, len(allowed.sources)), dtype=np.int64)
+        scratch = np.zeros((len(allowed.sources), 4), dtype=np.int32)
         kept, seen = _tally(routes, window, allowed, min_visitors, scratch, found)
         if kept <= len(found):
             break
@@ -88,23 +88,28 @@ def views_of(routes: Routes, page: int) -> NDArray[np.int32]:
     return routes.views[routes.view_offsets[page] : routes.view_offsets[page + 1]]
 
 
-@kernel
+@lean_kernel
 def _tally(
     routes: Routes,
     window: Window,
     allowed: Allowed,
     min_visitors: int,
-    scratch: NDArray[np.int64],
+    scratch: NDArray[np.int32],
     found: NDArray[np.int64],
 ) -> tuple[int, int]:
-    visitors, skipped, last_visitor, touched = scratch[0], scratch[1], scratch[2], scratch[3]
+    # Columns, so that one target's counts share a cache line.
+    visitors, skipped, last_visitor = scratch[:, 0], scratch[:, 1], scratch[:, 2]
+    touched = scratch[:, 3]
     kept = seen = 0
     for source in range(len(allowed.sources)):
-        if not allowed.sources[source]:
+        first_view, end_view = routes.view_offsets[source], routes.view_offsets[source + 1]
+        if not allowed.sources[source] or end_view - first_view < min_visitors:
             continue
         targets = 0
-        for view in range(routes.view_offsets[source], routes.view_offsets[source + 1]):
+        for view in range(first_view, end_view):
             start = routes.views[view]
+            if window.longest[start] < window.shortest[start]:
+                continue
             visitor = routes.visitors[routes.route_of[start]]
             for length in range(window.shortest[start], window.longest[start] + 1):
                 target = routes.pages[start + length]
@@ -133,7 +138,7 @@ def _tally(
     return kept, seen
 
 
-@kernel
+@lean_kernel
 def _find(
     pages: NDArray[np.int32],
     window: Window,
