@@ -27,7 +27,7 @@ def fit_budget(search: Search, forest: Forest, requested: int, budget: int) -> t
     too_low, fitting = requested, max(forest.ceiling, requested + 1)
     guarded, aim = outcome.count <= budget, 0
     best = select(outcome.found, np.zeros(len(outcome.found.supports), np.bool_))
-    # The exact point at which the guard bites is not worth finding, once there is something to show.
+    # Once there is something to show, the exact point where the guard bites is not worth finding.
     while fitting - too_low > (max(1, fitting // 10) if guarded and len(best.supports) else 1):
         trial = max(too_low + 1, math.isqrt(too_low * fitting), aim)
         outcome = search.run(

@@ -80,8 +80,8 @@ def _list_holders(rows: Rows) -> None:
         for place in range(rows.starts[row], rows.ends[row]):
             item = np.uint32(rows.items[np.uint64(place)])
             offsets[item] += 1
-    for item in range(1, len(offsets)):
-        offsets[item] += offsets[item - 1]
+    for index in range(1, len(offsets)):
+        offsets[index] += offsets[index - 1]
     for row in range(len(rows.starts) - 1, -1, -1):
         for place in range(rows.starts[row], rows.ends[row]):
             item = np.uint32(rows.items[np.uint64(place)])

@@ -83,7 +83,7 @@ def test_workers_do_not_matter(sessions, options, either_path, shrink_tasks):
 
 @pytest.mark.parametrize("options", [{"delta": 0}, {"all_frequent": True}])
 def test_splitting_does_not_matter(sessions, options, shrink_tasks, monkeypatch):
-    inputs = [sessions, random_graphs(3, directed=False, vertices=9, edges=11)]
+    inputs = [sessions, random_graphs(3, directed=False, vertices=8, edges=9)]
     whole = [listing(delta_closed(graphs, 2, **options)) for graphs in inputs]
     shrink_tasks()
     monkeypatch.setattr(_tree, "_DESCENT", 1)

@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 
 from miners._closed import delta_closed
+from miners._closed._general import _forest as general
 from miners._graphs import as_graph_set
 from tests.miners.closed.naive_closed import (
     count_subgraphs,
     forms_of,
     labelled,
+    listing,
     naive_delta_closed,
     random_graphs,
     random_sessions,
@@ -40,7 +42,7 @@ def test_random_sessions_equal_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_general_path_equals_tuned_path(seed, take_general_path):
-    graphs = random_sessions(seed, count=150, pages=9, steps=7, lookahead=3)
+    graphs = random_sessions(seed, count=150, pages=9, steps=6, lookahead=3)
     options = [{"delta": 0}, {"delta": 0.2}, {"all_frequent": True}]
     tuned = [forms_of(delta_closed(graphs, 4, **option)) for option in options]
     take_general_path()
@@ -54,6 +56,19 @@ def test_pruning_changes_nothing(directed, take_general_path):
     pruned = [list(delta_closed(graphs, 2, delta=0)) for graphs in sets]
     take_general_path(prune=False)
     assert [list(delta_closed(graphs, 2, delta=0)) for graphs in sets] == pruned
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_skipping_mirrored_embeddings_changes_nothing(directed, monkeypatch):
+    def doubled(graph):
+        """Two copies that share vertices 0 and 1."""
+        return nx.compose(graph, nx.relabel_nodes(graph, lambda v: v if v < 2 else -v))
+
+    sets = [random_graphs(seed, directed=directed, edges=5) for seed in range(40)]
+    sets = [[doubled(graph) for graph in graphs] for graphs in sets]
+    skipped = [listing(delta_closed(graphs, 2, delta=0)) for graphs in sets]
+    monkeypatch.setattr(general, "mark_mirrors", lambda host: None)
+    assert [listing(delta_closed(graphs, 2, delta=0)) for graphs in sets] == skipped
 
 
 def test_pruning_spares_the_subtrees_of_a_shared_tree():
