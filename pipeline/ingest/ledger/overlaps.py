@@ -86,7 +86,9 @@ def _old_copies(readings: Sequence[Reading]) -> Iterator[Stretch]:
     """Files that start like a longer log may have been copied from it before it grew."""
     for number, reading in enumerate(readings):
         plan, length = reading.plan, reading.ending.length
-        if not plan.continues and any(known.length > length for known in plan.namesakes):
+        longer = [known.times for known in plan.namesakes if known.length > length]
+        is_covered = any(time_span(*times, *reading.tally.times) == times for times in longer)
+        if is_covered and not plan.continues:
             yield number, plan.start.resume, length
 
 

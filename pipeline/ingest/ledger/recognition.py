@@ -87,7 +87,7 @@ def glance_at(memory: Memory, log: LogFile) -> Glance | UnusableLogError | str:
 
 
 def continued_source(
-    key: bytes, task: tuple[Glance, list[Source]]
+    key: bytes, task: tuple[Glance, tuple[Source, ...]]
 ) -> tuple[Source | None, bool] | UnusableLogError:
     """The longest of these sources that the file begins with, and whether the file goes on."""
     glance, candidates = task

@@ -40,7 +40,7 @@ def sample_queries(requests: Requests) -> QuerySample:
         parameters = [dict(_PARAMETER.findall(query)) for query in queries]
         distinct = Counter(name for name, _ in {pair for own in parameters for pair in own.items()})
         varying = {name for name in distinct if distinct[name] >= _MIN_VALUES}
-        varying -= set(filter(_TRACKING.fullmatch, varying))
+        varying = {name for name in varying if not _TRACKING.fullmatch(name)}
         sample.merged[page] = sum(not varying.isdisjoint(own) for own in parameters)
         sample.named.update((page, name) for own in parameters for name in own if name in varying)
     return sample

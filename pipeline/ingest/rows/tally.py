@@ -63,11 +63,7 @@ def tally_of(requests: Requests) -> Tally:
         tally.reasons = +Counter(dict(enumerate(np.bincount(outcomes[rejected]).tolist())))
         tally.counts[None, REJECTED] = len(rejected)
     is_read = outcomes < PASSED_OVER
-    times, outcomes = (
-        (requests.times, outcomes)
-        if is_read.all()
-        else (requests.times[is_read], outcomes[is_read])
-    )
+    times, outcomes = requests.times[is_read], outcomes[is_read]
     if len(times):
         tally.times = (moment(times.min()), moment(times.max()))
         first_day = times.min() // DAY

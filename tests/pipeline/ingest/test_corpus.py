@@ -1,9 +1,14 @@
 """Other tools' test files, and faults that their users have reported."""
 
+import gzip
 import json
+import re
+from datetime import datetime
 
 import pytest
 
+from pipeline.ingest.urls import is_asset, split_url
+from tests.naive_sessions import split_sessions
 from tests.pipeline.ingest.support import open_store, parse
 
 MATOMO = {
@@ -42,6 +47,19 @@ def test_every_case_gives_the_expected_sessions(corpus, tmp_path):
             store.read(case)
             assert [steps for _, steps in store.sessions()] == expected, case.name
             assert "rejected" not in store.counts() and not store.warnings, case.name
+
+
+def test_a_real_log_equals_its_reading_by_regular_expression(corpus, store):
+    log = corpus / "logs/nasa-1995-08-01.log.gz"
+    pattern = r'^(\S+) - - \[(.*?)\] "GET (.*?)(?: +HTTP/\S+)?" (?:200|304) '
+    requests = re.findall(pattern, gzip.decompress(log.read_bytes()).decode(), re.MULTILINE)
+    views = [
+        (client, datetime.strptime(time, "%d/%b/%Y:%H:%M:%S %z").timestamp(), page)
+        for client, time, url in requests
+        if not is_asset(page := split_url(url)[1])
+    ]
+    assert store.read(log).new_lines == 30_969
+    assert store.sessions() == sorted(split_sessions(views))
 
 
 @pytest.mark.parametrize("name", MATOMO)

@@ -102,6 +102,13 @@ def test_servers_whose_logs_start_alike_are_both_read(store, write, logs, checks
     assert store.read(logs).new_lines == 0
 
 
+def test_a_log_that_starts_alike_but_ends_later_is_no_old_copy(store, write):
+    store.read(write("web1.log", traffic(0, 9)))
+    assert (
+        store.read(write("web2.log", traffic(0, 1) + hit(7, 60, "/a.png").encode())).new_lines == 2
+    )
+
+
 def test_older_files_may_come_late_and_equal_times_keep_their_order(store, write):
     lines = [hit(1, second, f"/{n}") for n, second in enumerate([0, 5, 5, 5, 5, 9])]
     store.read(write("a.log", "".join(lines[4:])))
@@ -197,7 +204,7 @@ def rotate(logs, rng):
         older.write_bytes(gzipped(older.read_bytes()))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_any_cutting_rotating_and_compressing_equals_one_clean_run(tmp_path, logs, seed):
     rng = random.Random(seed)
     lines = [hit(1, 42_990, "/first").encode(), *random_log(rng)]

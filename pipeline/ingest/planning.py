@@ -1,0 +1,76 @@
+"""Decides, for each file, which source it goes on from, if any."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+
+from miners._workers import Workers
+from pipeline.ingest.files.finding import LogFile
+from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.ledger.recognition import Glance, Memory, continued_source, glance_at
+from pipeline.ingest.ledger.sources import Source, open_head_lengths, sources_by_head
+from pipeline.ingest.reading import Plan
+from pipeline.ingest.results import Results
+from pipeline.store.database import scalar
+from pipeline.store.writing import Transaction
+
+
+class Planner:
+    """Files that need no reading go straight to `results`."""
+
+    def __init__(self, transaction: Transaction, workers: Workers, results: Results) -> None:
+        self._db, self._key = transaction.db, transaction.key
+        self._workers, self._results = workers, results
+        self._last_id: int = scalar(self._db, "SELECT coalesce(max(source_id), 0) FROM sources")
+
+    def rounds(self, files: Sequence[LogFile], json_keys: dict[str, str]) -> Iterator[list[Plan]]:
+        """Files with the same first line may be one log, so each waits until the one before it
+        has been recorded.
+        """
+        by_head = defaultdict(list)
+        for glance in self._glances(files, json_keys):
+            by_head[glance.head if glance.head_length else glance.log.name].append(glance)
+        for turn in zip_longest(*by_head.values()):
+            yield list(self._plans([glance for glance in turn if glance]))
+
+    def new_source_id(self) -> int:
+        self._last_id += 1
+        return self._last_id
+
+    def _glances(self, files: Sequence[LogFile], json_keys: dict[str, str]) -> Iterator[Glance]:
+        known = dict(self._db.execute("SELECT signature, format FROM known_files").fetchall())
+        memory = Memory(self._key, json_keys, known, open_head_lengths(self._db))
+        for log, found in zip(files, self._workers.map(glance_at, memory, files), strict=True):
+            if isinstance(found, Glance):
+                yield found
+            elif isinstance(found, UnusableLogError):
+                self._results.add_unusable(log, found)
+            else:
+                self._results.add_unchanged(log, found)
+
+    def _plans(self, glances: list[Glance]) -> Iterator[Plan]:
+        tasks = self._with_namesakes(glances)
+        matches = self._workers.map(continued_source, self._key, [t for t in tasks if t[1]])
+        taken = set()
+        for glance, namesakes in tasks:
+            match = next(matches) if namesakes else (None, True)
+            if isinstance(match, UnusableLogError):
+                self._results.add_unusable(glance.log, match)
+                continue
+            source, goes_on = match
+            if source and not goes_on:
+                self._results.add_unchanged(glance.log, source.format, glance.signature)
+                continue
+            # Two logs can grow from what was one half-written line.
+            source = None if source in taken else source
+            taken.add(source)
+            number = source.source_id if source else self.new_source_id()
+            yield Plan(glance=glance, source_id=number, continues=source, namesakes=namesakes)
+
+    def _with_namesakes(self, glances: list[Glance]) -> list[tuple[Glance, tuple[Source, ...]]]:
+        heads = {glance: (glance.head, *glance.earlier_heads) for glance in glances}
+        known = sources_by_head(self._db, {head for own in heads.values() for head in own})
+        return [
+            (glance, tuple(source for head in own for source in known[head]))
+            for glance, own in heads.items()
+        ]
