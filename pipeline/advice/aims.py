@@ -14,7 +14,7 @@ from pipeline.advice.routes import CLICK, END, Routes
 from pipeline.advice.spans import views_of
 
 CORRIDOR_SIGMAS = 2.3  # six visitors out of six are just enough
-BUSY_SHARE, BUSY_VISITORS = 0.02, 20
+BUSY_SHARE, BUSY_VISITORS = 0.02, 10
 # Visitors with the same last two pages agree on the next this much more often than by chance.
 MIN_MEMORY = 1.1
 MEMORY_SAMPLE = 200_000  # steps
@@ -56,9 +56,14 @@ def _sign(routes: Routes, candidate: Candidate, next_page_counts: NDArray[np.int
     return Sign.FAINT if sigmas_over_half >= 0 else Sign.NONE
 
 
-def memory(routes: Routes) -> float:
+def memory(routes: Routes, apart_from: list[Candidate]) -> float:
     """How much the page before tells about the page after; 1 if visitors click aimlessly."""
-    is_click = routes.left_by[:MEMORY_SAMPLE] == CLICK
+    is_counted = np.ones(len(routes.session_ids), dtype=bool)
+    for candidate in apart_from:
+        is_counted[routes.route_of[candidate.spans.starts]] = False
+    is_click = (routes.left_by[:MEMORY_SAMPLE] == CLICK) & is_counted[
+        routes.route_of[:MEMORY_SAMPLE]
+    ]
     middles = np.flatnonzero(is_click[:-1] & is_click[1:]) + 1
     before, page, after = (routes.pages[middles + shift] for shift in (-1, 0, 1))
     entries, entry = np.unique(pair_keys(page, before), return_inverse=True)

@@ -17,7 +17,7 @@ SHORTLIST_FACTOR = 12
 # What this many visitors show counts as much as what other evidence predicts.
 HALF_BELIEVED = 20
 # Where fewer than this pass straight through, the way is read, and those few only skim it.
-PASSING_SHARE = 0.3
+PASSING_SHARE = 0.2
 # Long detours are rare, so a few visitors' long ones are drawn towards this many clicks each.
 USUAL_CLICKS = 2.0
 # Where times tell reading from passing, a detour beyond chance shows a need, not just traffic.

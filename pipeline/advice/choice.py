@@ -45,18 +45,19 @@ def _worth_advising(
     Ordinary ones are advised only where visitors are seen to lack links.
     """
 
-    def are_enough(firm: list[Candidate]) -> bool:
+    def are_enough(some: list[Candidate]) -> bool:
         few = replace(settings, max_links=FIRM_DETOURS, max_links_per_page=FIRM_DETOURS)
-        return len(_greedy(traffic, firm, few)) == FIRM_DETOURS
+        return len(_greedy(traffic, some, few)) == FIRM_DETOURS
 
     if are_enough([one for one in candidates if one.beyond_chance]):
         return candidates
     frequent = [one for one in candidates if one.visitors >= settings.min_visitors]
     signs = signs_of_purpose(traffic.routes, frequent)
-    if are_enough([one for one in frequent if signs[one] == Sign.FIRM]):
+    firm = [one for one in frequent if signs[one] == Sign.FIRM]
+    if are_enough(firm):
         return candidates
     # On a small log no one detour is sure, but all clicks together can show that visitors aim.
-    if Sign.FAINT in signs.values() and memory(traffic.routes) >= MIN_MEMORY:
+    if Sign.FAINT in signs.values() and memory(traffic.routes, apart_from=firm) >= MIN_MEMORY:
         return candidates
     return [one for one in frequent if signs[one] >= Sign.BUSY]
 

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.advice.pairs import Keys, contains, distinct, pair_keys, split_keys
-from pipeline.sessions.model import NO_REFERRER, Sessions
+from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER, Sessions
 
-# A move without a referrer may be a bookmark. Made this often, it is a link that hides it.
+# A move without a referrer may be a bookmark. Made this often, it is a link that hides it,
+# unless the page's links are known.
 HIDDEN_LINK_CLICKS = 3
 HIDDEN_LINK_SHARE = 0.02
 # Next to no other referrers, for this many pages, cannot be a busy home page alone.
@@ -32,7 +33,7 @@ def observed_clicks(sessions: Sessions, is_declared: NDArray[np.bool_]) -> Click
     by_referrers = (
         2 * np.bincount(previous[follows & (referrers >= 0)], minlength=page_count) > exits
     )
-    if sends_origin_only(sessions):
+    if referrers_mislead(sessions):
         by_referrers[:] = False
         unreferred = follows
 
@@ -42,14 +43,23 @@ def observed_clicks(sessions: Sessions, is_declared: NDArray[np.bool_]) -> Click
     made, counts = distinct(moves)
     sources = split_keys(made)[0]
     is_common = counts >= np.maximum(HIDDEN_LINK_CLICKS, HIDDEN_LINK_SHARE * exits[sources])
+    if by_referrers.any():
+        is_common &= ~is_declared[sources]
     is_click = contains(made[is_common | ~(by_referrers | is_declared)[sources]], moves)
     keys[positions[is_click]] = moves[is_click]
     return Clicks(keys, by_referrers)
 
 
-def sends_origin_only(sessions: Sessions) -> bool:
-    """Under `Referrer-Policy: origin`, every click seems to come from the home page."""
+def referrers_mislead(sessions: Sessions) -> bool:
+    """Whether they fail to name the page that was clicked on.
+
+    Under `Referrer-Policy: origin`, every click seems to come from the home page. Behind a proxy
+    that renames the site, every click seems to come from outside.
+    """
     internal = sessions.referrers >= 0
+    is_outside = np.delete(sessions.referrers, sessions.offsets[:-1]) == OTHER_REFERRER
+    if internal.sum() < OTHER_REFERRERS_SHARE * is_outside.sum():
+        return True
     counts = np.bincount(sessions.referrers[internal])
     common = np.flatnonzero(counts > OTHER_REFERRERS_SHARE * counts.sum())
     # With several sites, each has a home page. No other page's name ends with a slash.

@@ -8,9 +8,10 @@ import numpy as np
 
 from pipeline.advice import wording
 from pipeline.advice.choice import Choice
+from pipeline.advice.related import lift
 from pipeline.advice.routes import BACK, Routes
 from pipeline.advice.savings import Gain
-from pipeline.advice.spans import Spans, views_of
+from pipeline.advice.spans import Spans
 from pipeline.advice.traffic import Traffic
 
 DETOURS_SHOWN, EXAMPLES_SHOWN = 5, 5
@@ -45,7 +46,7 @@ def explain(
             {"via": [pages[page] for page in way], "sessions": count} for way, count in usual if way
         ],
         "example_sessions": np.sort(typical)[::-1][:EXAMPLES_SHOWN].tolist(),
-        "lift": _lift(routes, choice),
+        "lift": lift(routes, choice.source, choice.target),
     }
 
 
@@ -66,12 +67,3 @@ def _range(gain: Gain) -> tuple[float, float]:
         return 0, 0
     spread = math.exp(Z_FOR_90_PERCENT * math.sqrt((gain.clicks**2).sum()) / gain.total)
     return gain.total / spread, gain.total * spread
-
-
-def _lift(routes: Routes, choice: Choice) -> float:
-    with_source, with_target = (
-        np.unique(routes.route_of[views_of(routes, page)])
-        for page in (choice.source, choice.target)
-    )
-    both = len(np.intersect1d(with_source, with_target, assume_unique=True))
-    return both * len(routes.session_ids) / (len(with_source) * len(with_target))

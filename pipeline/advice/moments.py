@@ -25,7 +25,8 @@ def days_covered(sessions: Sessions, since: datetime | None = None) -> float:
     """Days without a session, as when a log is missing, do not count. At least 1."""
     starts = sessions.starts
     if since:
-        starts = starts[starts >= (since - moment(0)) // timedelta(microseconds=1)]
+        first = (since - moment(0)) // timedelta(microseconds=1)
+        starts = np.concatenate([[first], starts[starts > first]])
     if not len(starts):
         return 1.0
     dates = 1 + np.count_nonzero(np.diff(starts // DAY))

@@ -10,12 +10,13 @@ from pipeline.advice.candidates import NEED_WEIGHT, USUAL_CLICKS, shortlist
 from pipeline.advice.chance import NOWHERE, expected_spans, is_beyond_chance
 from pipeline.advice.pairs import contains, pair_keys, split_keys
 from pipeline.advice.routes import ELSEWHERE, END, Routes, reach, shows_reading
-from pipeline.advice.spans import Spans, Window, spans_of, tally
+from pipeline.advice.spans import Spans, Window, spans_of, tally, views_of
 from pipeline.advice.traffic import Traffic
 from pipeline.settings.advice import AdviceSettings
 
 STEPS_APART = 20
 SAMPLED_SPANS = 200
+MIN_LIFT = 1.5
 
 
 class RelatedPair(NamedTuple):
@@ -50,7 +51,7 @@ def find_related(
     found = []
     for index in best.tolist():
         source, target = int(sources[index]), int(targets[index])
-        if (source, target) in taken:
+        if (source, target) in taken or lift(routes, source, target) < MIN_LIFT:
             continue
         spans = spans_of(routes, window, source, target)
         its_routes = routes.route_of[spans.starts]
@@ -59,6 +60,14 @@ def find_related(
             worth = NEED_WEIGHT * USUAL_CLICKS * int(pairs.visitors[index]) if has_reading else 0
             found.append(RelatedPair(source, target, spans, worth))
     return found
+
+
+def lift(routes: Routes, source: int, target: int) -> float:
+    """How many times more sessions hold both pages than if each were viewed independently."""
+    holds = np.zeros((2, len(routes.session_ids)), dtype=bool)
+    for row, page in zip(holds, (source, target), strict=True):
+        row[routes.route_of[views_of(routes, page)]] = True
+    return float(holds.all(axis=0).mean() / holds.mean(axis=1).prod())
 
 
 def _next_pages(routes: Routes) -> NDArray[np.int32]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._search._lean import lean_kernel
-from pipeline.advice.clicks import sends_origin_only
+from pipeline.advice.clicks import referrers_mislead
 from pipeline.advice.guards import Guards
 from pipeline.advice.pairs import contains, pair_keys
 from pipeline.sessions.model import NO_REFERRER, Sessions
@@ -63,7 +63,7 @@ def pass_through_limit(sessions: Sessions, setting: int | str) -> int:
 def build_routes(sessions: Sessions, guards: Guards, pass_through_seconds: int) -> Routes:
     order = np.argsort(sessions.visitors, kind="stable")
     referrers = sessions.referrers
-    if sends_origin_only(sessions):
+    if referrers_mislead(sessions):
         referrers = np.full_like(referrers, NO_REFERRER)
     # A read-only array would have the kernel compiled a second time.
     columns = (sessions.offsets, sessions.steps, sessions.seconds, referrers)

@@ -92,4 +92,4 @@ class _Page(HTMLParser):
             elif values.get("http-equiv", "").lower() == "refresh" and (
                 refresh := _REFRESH.search(values.get("content", ""))
             ):
-                self.refreshes_to.append(urljoin(self.base, refresh[1]))
+                self.refreshes_to += _spellings(urljoin(self.base, refresh[1]))

@@ -1,0 +1,52 @@
+import gzip
+import random
+from pathlib import Path
+
+import sample_logs
+from pipeline.store.database import rows
+from pipeline.store.reading import read_store
+from sample_logs import catalogue, simulator
+from sample_logs.site import build_site
+
+
+def contents(folder):
+    return {file.name: gzip.decompress(file.read_bytes()) for file in folder.iterdir()}
+
+
+def test_the_sample_is_small_and_is_what_the_simulator_writes(tmp_path):
+    simulator.simulate(tmp_path)
+    assert contents(tmp_path / "logs") == contents(sample_logs.LOGS)
+    assert (tmp_path / "links.csv").read_text() == sample_logs.LINKS.read_text()
+    assert sum(file.stat().st_size for file in sample_logs.LOGS.iterdir()) < 3_000_000
+
+
+def test_the_pipeline_finds_what_was_planted(trodden):
+    site = build_site(random.Random(simulator.SEED), simulator.MISSING)
+    trodden("run", *sample_logs.LOGS.iterdir(), "--links", sample_logs.LINKS)
+    with read_store(Path("trodden-store")) as snapshot:
+        advised, broken, bots, patterns = (
+            rows(snapshot.db, f"FROM {table}")
+            for table in ("recommendations", "broken_links", "bots", "patterns")
+        )
+    by_link = {(row["source"], row["target"]): row for row in advised}
+    nodes = {row["pattern_id"]: set(row["nodes"]) for row in patterns}
+    for link in site.missing:
+        row = by_link[link]
+        assert (row["kind"] == "wrong turn") == (link in catalogue.LOOKED_FOR)
+        assert (row["kind"] == "related") == (link in catalogue.READ_TOGETHER)
+        assert row["pattern_ids"]
+        assert all(set(link) <= nodes[pattern_id] for pattern_id in row["pattern_ids"])
+    assert all(
+        link[0] in nodes[rule["body_id"]] for link in by_link for rule in by_link[link]["rules"]
+    )
+    assert advised[0]["rules"]
+    assert not [link for link in by_link if link[1] in site.links_on(link[0])]
+    assert not [link for link in by_link if "checkout" in link[1] or "account" in link[1]]
+    assert {(row["source"], row["target"]) for row in broken} == set(catalogue.BROKEN_LINKS)
+    assert sum(row["visitors"] for row in bots) == 6
+
+
+def test_a_site_with_nothing_missing_gets_next_to_no_advice(trodden, tmp_path):
+    simulator.simulate(tmp_path, seed=2, days=7, missing=0)
+    trodden("run", *(tmp_path / "logs").iterdir())
+    assert len(trodden.export("recommendations")) <= 2
