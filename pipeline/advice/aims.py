@@ -1,6 +1,7 @@
 """Signs that visitors make a detour on purpose, where the count alone cannot tell."""
 
 import math
+from dataclasses import replace
 from enum import IntEnum
 from itertools import groupby
 from operator import attrgetter
@@ -10,9 +11,11 @@ from numpy.typing import NDArray
 
 from pipeline.advice.candidates import Candidate
 from pipeline.advice.pairs import distinct, look_up, pair_keys, split_keys
-from pipeline.advice.routes import CLICK, END, Routes
+from pipeline.advice.routes import CLICK, END, Routes, shows_reading
 from pipeline.advice.spans import views_of
 
+# A detour that shows a need counts this much more than one that is just traffic.
+NEED_WEIGHT = 3
 CORRIDOR_SIGMAS = 2.3  # six visitors out of six are just enough
 BUSY_SHARE, BUSY_VISITORS = 0.02, 10
 # Visitors with the same last two pages agree on the next this much more often than by chance.
@@ -26,6 +29,15 @@ class Sign(IntEnum):
     FAINT = 1  # a corridor that may be luck
     BUSY = 2  # worth a link for its traffic alone, and visitors stop at its end
     FIRM = 3  # beyond chance, or surely a corridor
+
+
+def with_needs_favoured(routes: Routes, candidates: list[Candidate]) -> list[Candidate]:
+    """Beyond chance shows a need where times tell reading from passing, or all else is aimless."""
+    needs = [one for one in candidates if one.beyond_chance]
+    if not needs or not (shows_reading(routes) or memory(routes, apart_from=needs) < MIN_MEMORY):
+        return candidates
+    favoured = [replace(one, likely_visitors=NEED_WEIGHT * one.likely_visitors) for one in needs]
+    return favoured + [one for one in candidates if not one.beyond_chance]
 
 
 def signs_of_purpose(routes: Routes, candidates: list[Candidate]) -> dict[Candidate, Sign]:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from pipeline.advice.chance import NOWHERE, expected_spans, is_beyond_chance
 from pipeline.advice.pairs import look_up, split_keys
-from pipeline.advice.routes import reach, shows_reading
+from pipeline.advice.routes import reach
 from pipeline.advice.spans import Spans, Tally, detour_window, tally
 from pipeline.advice.traffic import Traffic
 from pipeline.settings.advice import AdviceSettings
@@ -20,8 +20,6 @@ HALF_BELIEVED = 20
 PASSING_SHARE = 0.2
 # Long detours are rare, so a few visitors' long ones are drawn towards this many clicks each.
 USUAL_CLICKS = 2.0
-# Where times tell reading from passing, a detour beyond chance shows a need, not just traffic.
-NEED_WEIGHT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +55,7 @@ def find_candidates(traffic: Traffic, settings: AdviceSettings) -> list[Candidat
     beyond_chance &= visitors >= settings.min_visitors
     doubt = 1 / (1 + (visitors / HALF_BELIEVED) ** 2)
     predicted = _predicted(visitors, expected.at_any_pace, travellers[best])
-    weight = NEED_WEIGHT if shows_reading(routes) else 1
-    likely = np.where(beyond_chance, weight * visitors, visitors + doubt * (predicted - visitors))
+    likely = np.where(beyond_chance, visitors, visitors + doubt * (predicted - visitors))
     pairs = np.column_stack(split_keys(keys)).tolist()
     figures = zip(*(of.tolist() for of in (visitors, likely, doubt, beyond_chance)), strict=True)
     return [

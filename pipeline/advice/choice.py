@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.advice.aims import MIN_MEMORY, Sign, memory, signs_of_purpose
+from pipeline.advice.aims import MIN_MEMORY, Sign, memory, signs_of_purpose, with_needs_favoured
 from pipeline.advice.candidates import USUAL_CLICKS, Candidate, find_candidates, needed_passing
 from pipeline.advice.related import find_related
 from pipeline.advice.routes import shows_reading
@@ -29,8 +29,8 @@ class Choice(NamedTuple):
 
 def choose_links(traffic: Traffic, settings: AdviceSettings) -> list[tuple[Choice, Gain]]:
     """Best first, each with the clicks that it saves on top of those before it."""
-    candidates = _worth_advising(traffic, find_candidates(traffic, settings), settings)
-    chosen = _greedy(traffic, candidates, settings)
+    candidates = with_needs_favoured(traffic.routes, find_candidates(traffic, settings))
+    chosen = _greedy(traffic, _worth_advising(traffic, candidates, settings), settings)
     if len(chosen) < settings.max_links or shows_reading(traffic.routes):
         found = find_related(traffic, settings, chosen_links=[one[:3] for one in chosen])
         chosen = _best_of(chosen + [Choice(*pair, is_related=True) for pair in found], settings)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.advice.candidates import NEED_WEIGHT, USUAL_CLICKS, shortlist
+from pipeline.advice.aims import NEED_WEIGHT
+from pipeline.advice.candidates import USUAL_CLICKS, shortlist
 from pipeline.advice.chance import NOWHERE, expected_spans, is_beyond_chance
 from pipeline.advice.pairs import contains, pair_keys, split_keys
 from pipeline.advice.routes import ELSEWHERE, END, Routes, reach, shows_reading
