@@ -54,7 +54,7 @@ def find_candidates(traffic: Traffic, settings: AdviceSettings) -> list[Candidat
     beyond_chance = is_beyond_chance(visitors, expected.passing, detours.pairs_seen)
     beyond_chance &= visitors >= settings.min_visitors
     doubt = 1 / (1 + (visitors / HALF_BELIEVED) ** 2)
-    predicted = _predicted(visitors, expected.at_any_pace, travellers[best])
+    predicted = _predicted(visitors, expected.at_any_pace, travellers[best], ~beyond_chance)
     likely = np.where(beyond_chance, visitors, visitors + doubt * (predicted - visitors))
     pairs = np.column_stack(split_keys(keys)).tolist()
     figures = zip(*(of.tolist() for of in (visitors, likely, doubt, beyond_chance)), strict=True)
@@ -88,8 +88,11 @@ def _travellers(traffic: Traffic, detours: Tally, min_visitors: int) -> NDArray[
 
 
 def _predicted(
-    visitors: NDArray[np.int64], walkers: NDArray[np.float64], travellers: NDArray[np.int64]
+    visitors: NDArray[np.int64],
+    walkers: NDArray[np.float64],
+    travellers: NDArray[np.int64],
+    ordinary: NDArray[np.bool_],
 ) -> NDArray[np.float64]:
-    """Each count as walkers and visitors at any pace would have it, scaled to the real total."""
-    shares = (walkers / walkers.sum() + travellers / travellers.sum()) / 2
-    return shares * visitors.sum()
+    """Each count as walkers and visitors at any pace predict it, at the ordinary pairs' total."""
+    by_walkers, by_travellers = (of / max(of[ordinary].sum(), 1) for of in (walkers, travellers))
+    return (by_walkers + by_travellers) / 2 * visitors[ordinary].sum()

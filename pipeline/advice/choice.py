@@ -16,6 +16,7 @@ from pipeline.settings.advice import AdviceSettings
 
 # With fewer separate firm detours than this, only those that stand out are advised.
 FIRM_DETOURS = 3
+# What is left of a detour that other links have mostly mended is no longer evidence for its own.
 LEAST_SHARE_LEFT = 0.25
 
 
@@ -32,7 +33,9 @@ def choose_links(traffic: Traffic, settings: AdviceSettings) -> list[tuple[Choic
     candidates = with_needs_favoured(traffic.routes, find_candidates(traffic, settings))
     chosen = _greedy(traffic, _worth_advising(traffic, candidates, settings), settings)
     if len(chosen) < settings.max_links or shows_reading(traffic.routes):
-        found = find_related(traffic, settings, chosen_links=[one[:3] for one in chosen])
+        found = find_related(
+            traffic, settings, {(one.source, one.target): one.spans for one in chosen}
+        )
         chosen = _best_of(chosen + [Choice(*pair, is_related=True) for pair in found], settings)
     return _ranked(traffic, chosen)
 
@@ -89,7 +92,6 @@ def _worth(candidate: Candidate, savings: Savings, settings: AdviceSettings) -> 
     """The clicks that it can be trusted to add, with each visitor counted once."""
     gain = savings.gain(candidate.spans)
     visitors = len(gain.clicks)
-    # What is left of a detour that other links have mostly mended is no longer its evidence.
     if visitors < max(needed_passing(settings), candidate.visitors * LEAST_SHARE_LEFT):
         return 0
     each = float((gain.clicks / gain.sessions).sum()) / visitors

@@ -21,7 +21,7 @@ class History:
         self._links = {(row["source"], row["target"]): row for row in stored}
 
     def note_clicks(self, sessions: Sessions, site: Site, clicks: Clicks) -> set[Link]:
-        """Returns the advised links that were clicked in this window."""
+        """Returns the advised links that are now on the site: clicked, or declared."""
         keys = {
             link: int(pair_keys(*pair)) for link in self._links for pair in site.id_pairs([link])
         }
@@ -34,7 +34,9 @@ class History:
             row["real_clicks"] = len(its_steps)
             days = days_covered(sessions, row["adopted_at"]) if len(its_steps) else 1
             row["real_clicks_per_day"] = len(its_steps) / days
-        return {link for link, row in self._links.items() if row["real_clicks"]}
+        declared = set(site.declared[np.isin(site.declared, list(keys.values()))].tolist())
+        on_site = declared.union(clicked.tolist())
+        return {link for link, key in keys.items() if key in on_site}
 
     def note_advice(
         self, advised: list[dict[str, Any]], dismissed: set[Link], now: datetime, days: float

@@ -55,15 +55,13 @@ def read_link_list(path: Path) -> DeclaredLinks:
 @lru_cache(maxsize=1)
 def _read(path: Path, version: tuple[int, int, int]) -> DeclaredLinks:
     """Cached, because a run reads the list once to check it and again to use it."""
-    with _open_text(path) as lines:
+    with path.open("rb") as file, _as_text(file) as lines:
         first_lines = list(islice(lines, LINES_TO_FIND_COLUMNS))
         return _read_rows(path, chain(first_lines, lines), _find_layout(path, first_lines))
 
 
-def _open_text(path: Path) -> TextIO:
-    with path.open("rb") as file:
-        is_compressed = file.read(2) == b"\x1f\x8b"
-    stream = gzip.GzipFile(path) if is_compressed else path.open("rb")
+def _as_text(file: io.BufferedReader) -> TextIO:
+    stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
     start = stream.peek(2)[:2]
     if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         encoding = "utf-16"

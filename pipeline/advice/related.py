@@ -28,7 +28,7 @@ class RelatedPair(NamedTuple):
 
 
 def find_related(
-    traffic: Traffic, settings: AdviceSettings, chosen_links: list[tuple[int, int, Spans]]
+    traffic: Traffic, settings: AdviceSettings, chosen_links: dict[tuple[int, int], Spans]
 ) -> list[RelatedPair]:
     """Best first, and one pair for each two groups."""
     routes, guards = traffic.routes, traffic.site.guards
@@ -46,9 +46,9 @@ def find_related(
     best = best[is_beyond_chance(pairs.visitors[best], expected.at_any_pace, pairs.pairs_seen)]
 
     is_served = np.zeros(len(routes.session_ids), dtype=bool)
-    for _, _, spans in chosen_links:
+    for spans in chosen_links.values():
         is_served[routes.route_of[spans.starts]] = True
-    taken = {*traffic.site.settled, *((source, target) for source, target, _ in chosen_links)}
+    taken = {*traffic.site.settled, *chosen_links}
     found = []
     for index in best.tolist():
         source, target = int(sources[index]), int(targets[index])

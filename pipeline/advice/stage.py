@@ -45,6 +45,7 @@ def advise(
     unwanted = dismissed(transaction.folder)
     site = site.with_decisions(history.note_clicks(sessions, site, clicks), unwanted)
     observed = wording.REFERRERS if clicks.by_referrers.any() else wording.DIRECT_STEPS
+    sources = {observed, *site.origins.values()}
     del clicks
 
     days = days_covered(sessions)
@@ -58,7 +59,7 @@ def advise(
         "days": days,
         "pass_through_seconds": limit,
         "min_visitors": settings.advice.min_visitors,
-        "missing_by": max(site.origins.values(), key=wording.LINK_LIST.__eq__, default=observed),
+        "missing_by": next(best for best in wording.WHY_MISSING if best in sources),
     }
     tested = backtest(sessions, site, settings)
     for table, new_rows in (

@@ -23,6 +23,7 @@ KINDS = {
     WRONG_TURN: "Visitors look here first, go back, and find the page elsewhere.",
     RELATED: "Visitors read both pages more often than chance explains, and neither links across.",
 }
+# The surest first.
 WHY_MISSING = {
     LINK_LIST: "not in the link list",
     SITE_FILES: "not in the page's HTML",

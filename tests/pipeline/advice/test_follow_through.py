@@ -30,6 +30,12 @@ def test_a_link_is_new_then_standing_then_adopted(advice):
     assert (last[LINK]["status"], last[OTHER]["status"]) == (wording.ADOPTED, wording.LAPSED)
 
 
+def test_a_link_that_was_added_but_not_yet_clicked_leaves_no_echo(advice, tmp_path):
+    advice(DETOURS)
+    (tmp_path / "links.csv").write_text("/a,/d\n")
+    assert advice(DETOURS, links=str(tmp_path / "links.csv")).links == [OTHER]
+
+
 def test_a_dismissed_link_gives_up_its_place_until_it_is_restored(advice, store):
     assert advice(DETOURS, max_links=1).links == [LINK]
     dismissals.dismiss(store, *LINK)
