@@ -2,7 +2,9 @@
 
 import pickle
 import secrets
+import threading
 import time
+import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
@@ -47,25 +49,35 @@ class DaskWorkers:
                 future.release()
 
     def _result(self, future: Future) -> Any:
-        last_seen_workers = time.monotonic()
-        while True:
-            try:
-                future.exception(timeout=1)
-                break
-            except TimeoutError:
-                if self.client.nthreads():
-                    last_seen_workers = time.monotonic()
-            if time.monotonic() - last_seen_workers > NO_WORKER_SECONDS:
+        # Dask's own time-outs do not fire in every state, so the waiting is done here.
+        finished, last_seen_workers = threading.Event(), time.monotonic()
+        future.add_done_callback(lambda _: finished.set())
+        while not finished.wait(1):
+            if self.client.nthreads():
+                last_seen_workers = time.monotonic()
+            elif time.monotonic() - last_seen_workers > NO_WORKER_SECONDS:
                 raise TroddenError(
                     "The cluster has no workers left. The store is unchanged: "
                     "start some with `dask worker ADDRESS`, and run again."
                 )
-        return future.result()
+        result, error = future.result()
+        if error:
+            raise error
+        return result
 
 
-def _run(shared_file: Path, task: bytes) -> Any:
-    function, shared = _load(shared_file)
-    return function(shared, pickle.loads(task))
+def _run(shared_file: Path, task: bytes) -> tuple[Any, Exception | None]:
+    """An error is returned, since a client that cannot unpack a raised one waits for ever."""
+    try:
+        function, shared = _load(shared_file)
+        return function(shared, pickle.loads(task)), None
+    except Exception as error:
+        try:
+            sendable = pickle.loads(pickle.dumps(error))
+        except Exception:
+            sendable = RuntimeError(repr(error))
+        sendable.add_note(f"On a worker:\n{traceback.format_exc(limit=-20)}")
+        return None, sendable
 
 
 @lru_cache(maxsize=1)

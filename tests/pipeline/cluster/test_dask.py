@@ -1,3 +1,4 @@
+import operator
 import os
 import signal
 import socket
@@ -22,7 +23,7 @@ import os, signal
 from pathlib import Path
 from pipeline.cluster import workers
 
-load = workers._load
+load = vars(workers).setdefault("unchanged_load", workers._load)  # Dask imports this twice.
 
 def load_fatally(shared_file):
     function, shared = load(shared_file)
@@ -96,6 +97,13 @@ def test_killed_workers_cost_no_lines(trodden, embedded, cluster):
     assert everything(trodden, "dask") == embedded
     files = [len(list(Path(store).rglob("*.parquet"))) for store in ("dask", "embedded")]
     assert files[0] == files[1]
+
+
+def test_a_failing_task_raises_its_own_error(cluster, tmp_path):
+    with connecting.cluster_workers(cluster[0], 0, tmp_path) as workers:
+        assert list(workers.map(operator.floordiv, 6, [1, 2, 3] * 3)) == [6, 3, 2] * 3
+        with pytest.raises(ZeroDivisionError):
+            list(workers.map(operator.floordiv, 6, [1, 0]))
 
 
 def test_a_local_cluster_works_from_standard_input(trodden):
