@@ -55,7 +55,8 @@ class Bench:
                 list(map(str, launcher)),
                 stdout=output,
                 stderr=subprocess.PIPE,
-                env=os.environ | environment,
+                # As when installed, Python may keep its bytecode.
+                env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | environment,
                 cwd=self.work,
             )
         if finished.returncode:

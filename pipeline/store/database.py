@@ -1,5 +1,6 @@
 """DuckDB connections that are safe for this store, and a few conveniences on them."""
 
+import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -53,7 +54,14 @@ def append(connection: Connection, table: str, new_rows: pa.Table | list[dict[st
     """Insert rows by column name. Far quicker than `executemany`."""
     if not len(new_rows):
         return
-    arrow = pa.Table.from_pylist(new_rows) if isinstance(new_rows, list) else new_rows
-    connection.register("new_rows", arrow)
-    connection.execute(f"INSERT INTO {table} BY NAME SELECT * FROM new_rows")
-    connection.unregister("new_rows")
+    insert = f"INSERT INTO {table} BY NAME SELECT"
+    if isinstance(new_rows, list):
+        # As JSON, because turning a list into Arrow imports pandas, which is slow to load.
+        described = connection.execute(f"DESCRIBE {table}").fetchall()
+        types = {name: kind for name, kind, *_ in described if name in new_rows[0]}
+        texts = [json.dumps(new_rows, default=str), json.dumps([types])]
+        connection.execute(f"{insert} unnest(from_json_strict(?, ?), max_depth := 2)", texts)
+    else:
+        connection.register("new_rows", new_rows)
+        connection.execute(f"{insert} * FROM new_rows")
+        connection.unregister("new_rows")
