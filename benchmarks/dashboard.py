@@ -3,8 +3,8 @@
     python -m benchmarks.dashboard STORE
 
 Makes a simulated store of a million sessions in STORE, unless one is there. The first round warms
-the dashboard; each later one gives the controls values that they have not had. Exits with 1 if a
-warm median passes a second.
+the dashboard; later ones search for other pages and choose other days, patterns and δ. Exits with 1
+if a warm median passes a second.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from typing import NamedTuple
 import psutil
 from playwright.sync_api import Locator, Page
 
-from benchmarks.dashboard_browser import CHROMIUM, PATIENCE_SECONDS, chromium, drawn, served
+from benchmarks.dashboard_browser import CHROMIUM, chromium, drawn, served
 from benchmarks.dashboard_store import make_store
 from pipeline.store.database import scalar
 from pipeline.store.reading import read_store, store_exists
@@ -53,8 +53,8 @@ def steps(page: Page, turn: int) -> Iterator[Step]:
         box.get_by_role("combobox").click()
         return page.get_by_role("option", name=option, exact=True).click
 
-    def nudge(key: str) -> Callable[[], None]:
-        return lambda: control(key).get_by_role("slider").first.press("ArrowRight")
+    def nudge(key: str, way: str = "ArrowRight") -> Callable[[], None]:
+        return lambda: control(key).get_by_role("slider").first.press(way)
 
     def enter(key: str, text: str) -> Callable[[], None]:
         control(key).locator("input").fill(text)
@@ -72,14 +72,17 @@ def steps(page: Page, turn: int) -> Iterator[Step]:
     yield "  rules", click("Rules", "tab")
     yield "  what changed", click("What changed", "tab")
     yield "  gallery", click("Gallery", "tab")
+    yield "  the first kind again", click("Routes", "radio")
     yield (
         "  a pattern's visits",
-        page.get_by_role("button", name="Visits and trend").nth(turn).click,
+        page.get_by_role("link", name="Visits and trend").nth(turn).click,
     )
     yield visit("Page explorer")
     yield "  more steps", nudge("steps")
+    yield "  fewer steps", nudge("steps", "ArrowLeft")
     yield visit("Site map")
     yield "  sections", click("Sections", "radio")
+    yield "  pages", click("Pages", "radio")
     yield visit("Data health")
     yield visit("Overview")
     yield "  other days", choose(control("period"), PERIODS[turn % len(PERIODS)])
@@ -87,7 +90,7 @@ def steps(page: Page, turn: int) -> Iterator[Step]:
 
 
 def processor_seconds() -> tuple[float, float]:
-    """Used so far by the server and by the browser. Unlike the clock, other work barely moves it."""
+    """Used so far by the server and by the browser. Other work barely moves these."""
     server = browser = 0.0
     for process in psutil.Process().children(recursive=True):
         with suppress(psutil.NoSuchProcess):
@@ -101,7 +104,6 @@ def measure(store: Path, rounds: int) -> dict[str, list[Timing]]:
     timings = defaultdict(list)
     with served(store) as address, chromium() as browser:
         page = browser.new_page(viewport={"width": 1400, "height": 900})
-        page.set_default_timeout(PATIENCE_SECONDS * 1000)
         page.add_init_script(NOTE_INPUT)
         began = time.time()
         page.goto(address)

@@ -32,23 +32,23 @@ CALM_MS = 400
 DRAWN = """
 ([calm, patience]) => new Promise((resolve, reject) => {
   const began = performance.now();
-  let busyAt = began;
+  let busyAt = began, changedAt = began;
   const isBusy = () =>
     !document.querySelector('[data-testid=stApp][data-test-script-state=notRunning] .t-title, '
       + '[data-testid=stApp][data-test-script-state=notRunning] .t-notice')
     || document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
     || [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
          .some(chart => !chart.querySelector('.main-svg'));
-  const changes = new MutationObserver(() => { busyAt = performance.now(); });
+  const changes = new MutationObserver(() => { busyAt = changedAt = performance.now(); });
   changes.observe(document.querySelector('[data-testid=stMain]') ?? document.body,
-                  {childList: true, subtree: true});
+                  {childList: true, characterData: true, attributes: true, subtree: true});
   const look = () => {
     const now = performance.now();
     if (isBusy()) busyAt = now;
-    if (now - busyAt < calm && now - began < patience) return setTimeout(look, 10);
+    if (now - busyAt < calm && now - began < patience) return setTimeout(look, 50);
     changes.disconnect();
     if (now - busyAt < calm) reject(new Error('The page never settled'));
-    else resolve(performance.timeOrigin + busyAt);
+    else resolve(performance.timeOrigin + changedAt);
   };
   look();
 })
@@ -94,5 +94,5 @@ def chromium() -> Iterator[Browser]:
 
 
 def drawn(page: Page) -> float:
-    """Waits until the script has ended and every figure is drawn. Gives the time of that."""
+    """Waits until the script has ended and all is drawn. Gives the time of the last change."""
     return float(page.evaluate(DRAWN, [CALM_MS, PATIENCE_SECONDS * 1000])) / 1000

@@ -15,8 +15,9 @@ from pipeline.settings.loading import override
 SECTIONS, PAGES, LINKS_PER_PAGE = 25, 5_000, 8
 DAYS, FIRST_MIDNIGHT = 27, 1_740_960_000
 MEAN_STEPS, MOST_STEPS = 4, 30
-# Low enough for the complete miners to fill their budget of 50,000 patterns.
-MIN_SUPPORT = 200
+DETOURS, DETOUR_STEPS, DETOUR_SHARE = 30, 4, 0.05
+# Low enough for the complete miners to reach their budget of 50,000 patterns.
+MIN_SUPPORT = 30
 
 
 def make_store(store: Path, sessions: int) -> None:
@@ -37,7 +38,13 @@ def _walks(sessions: int) -> Iterator[list[int]]:
     for step in range(1, MOST_STEPS):
         choices = (random.geometric(0.4, sessions) - 1) % LINKS_PER_PAGE
         walks[:, step] = links[walks[:, step - 1], choices]
-    for walk, steps in zip(walks, random.geometric(1 / MEAN_STEPS, sessions), strict=True):
+    lengths = random.geometric(1 / MEAN_STEPS, sessions)
+    # Aimless walks alone would leave nothing to advise.
+    detours = random.integers(PAGES, size=(DETOURS, DETOUR_STEPS))
+    purposeful = np.flatnonzero(random.random(sessions) < DETOUR_SHARE)
+    walks[purposeful, :DETOUR_STEPS] = random.choice(detours, len(purposeful))
+    lengths[purposeful] = DETOUR_STEPS
+    for walk, steps in zip(walks, lengths, strict=True):
         yield walk[:steps].tolist()
 
 

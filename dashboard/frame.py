@@ -18,7 +18,7 @@ from pipeline.sessions.window import utc_now
 from pipeline.store.layout import DATABASE
 from pipeline.store.reading import Snapshot
 
-WATCH_SECONDS = 3
+WATCH_SECONDS = 5
 LATEST, ALL_DAYS, CUSTOM = "Latest run", "All days", "Choose days"
 LAST_DAYS = {"Last day": 1, "Last 7 days": 7, "Last 14 days": 14}
 SHARED_KEYS = ("run", "period", "days", "sample")

@@ -23,7 +23,7 @@ def link_card(scope: Scope, link: Row) -> None:
     with card(f"link-{rank}"):
         show("link_head", link)
         figure = detour_figure(link, narrow=on_phone())
-        chart(figure, f"detour-{rank}", "The usual detour, and the new link over it")
+        chart(figure, f"detour-{rank}", "The usual detour, and the new link over it", hovers=False)
         with spread():
             st.code(advice.link_html(link["target"]), language=None, wrap_lines=True)
             is_open = st.toggle("Evidence", key=f"why-{rank}", bind="query-params")

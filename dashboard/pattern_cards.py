@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from dashboard.pattern_controls import explain
-from dashboard.widgets import TABLE_ROWS, card, chart, download, on_phone, show, spread
+from dashboard.widgets import card, chart, download, on_phone, show, spread
 from pipeline.figures.routes import needs_whole_row, pattern_figure
 from pipeline.figures.timeline import timeline_figure
 from pipeline.queries.runs import Row
@@ -14,6 +14,7 @@ from pipeline.queries.trends import pattern_visits
 from pipeline.report import phrases
 from pipeline.text import counted
 
+SHOWN_VISITS = 15
 DESCRIPTION = "A pattern's pages and the moves between them"
 
 
@@ -23,7 +24,7 @@ def gallery(
     name: str = "pattern",
     caption: Callable[[Row, int], tuple[str, str]] = phrases.pattern_count,
 ) -> None:
-    """Cards are known by their place, so that a new list redraws figures and builds none anew."""
+    """`name` tells apart several galleries on one page."""
     place = 0
     for row in _rows_of(patterns):
         columns = st.columns(1 if needs_whole_row(row[0]) else 2)
@@ -34,7 +35,7 @@ def gallery(
                     show("pattern_head", *caption(pattern, scope.run.sessions))
                     if pattern["kind"] != "motifs":
                         _open_link(pattern)
-                chart(pattern_figure(pattern, narrow=on_phone()), key, DESCRIPTION)
+                chart(pattern_figure(pattern, narrow=on_phone()), key, DESCRIPTION, hovers=False)
 
 
 def _open_link(pattern: Row) -> None:
@@ -67,7 +68,7 @@ def close_up(scope: Scope, pattern: Row) -> None:
         show("pattern_legend", scope.run.settings["lookahead"])
     if pattern["kind"] == "motifs":
         return
-    held = pattern_visits(scope, pattern, TABLE_ROWS)
+    held = pattern_visits(scope, pattern, SHOWN_VISITS)
     if not held.total:
         show("notice", f"No visit of {scope.period} holds this pattern. Choose other days.")
         return
@@ -78,7 +79,7 @@ def close_up(scope: Scope, pattern: Row) -> None:
         chart(timeline_figure(held.series, "sessions", "Visits", 200), "trend", "Visits over time")
     with card("visits"):
         with spread():
-            show("heading", "The newest visits", f"{len(held.newest):,} of {held.total:,}")
+            show("heading", "The newest visits", f"{len(held.newest):,} of {held.total:,}. The CSV has all.")
             download("pattern-visits", scope.later(lambda now: pattern_visits(now, pattern).newest))
         columns = {"start": "Began", "pages": "Pages, in order"}
         show("table", held.newest, columns, pattern["nodes"])

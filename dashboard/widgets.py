@@ -6,6 +6,7 @@ Streamlit reads most labels as Markdown, so text from logs goes through `show` a
 import io
 import math
 from collections.abc import Callable, Collection
+from contextlib import nullcontext
 from datetime import datetime
 from typing import Any
 
@@ -20,6 +21,7 @@ from pipeline.queries.runs import Row
 from pipeline.report.parts import part
 
 TABLE_ROWS = 100
+ALWAYS_FITS = 280  # pixels
 SCROLLING = """<style>
 {box} > div {{ min-width: {width}px }}
 @container (width < {width}px) {{ {box}::after {{ content: "Scroll sideways for the rest" }} }}
@@ -56,12 +58,15 @@ def open_tab(*labels: str) -> str:
     return next(label for label, tab in zip(labels, tabs, strict=True) if tab.open)
 
 
-def chart(figure: go.Figure, key: str, description: str) -> None:
-    width = figure.layout.meta["min_width"]
-    # A label stays as wide on a phone, so the drawing scrolls instead of shrinking.
-    st.html(SCROLLING.format(box=f".st-key-scroll-{key}", width=width))
-    with st.container(key=f"scroll-{key}"):
-        st.plotly_chart(figure, theme=None, config=CONFIG, key=f"chart-{key}", alt=description)
+def chart(figure: go.Figure, key: str, description: str, *, hovers: bool = True) -> None:
+    """Without `hovers`, the browser draws a figure much sooner."""
+    # A label stays as wide on a phone, so a wide drawing scrolls instead of shrinking.
+    scrolls = (width := figure.layout.meta["min_width"]) > ALWAYS_FITS
+    if scrolls:
+        st.html(SCROLLING.format(box=f".st-key-scroll-{key}", width=width))
+    with st.container(key=f"scroll-{key}") if scrolls else nullcontext():
+        config = CONFIG | {"staticPlot": not hovers}
+        st.plotly_chart(figure, theme=None, config=config, key=f"chart-{key}", alt=description)
 
 
 def table(

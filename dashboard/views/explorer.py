@@ -10,7 +10,7 @@ from pipeline.queries.scope import Scope
 from pipeline.report.phrases import Tile, percent, shown
 from pipeline.text import printable
 
-LISTED_PAGES = 2_000
+LISTED_PAGES = 1_000
 MOVE_COLUMNS = {"step": "Step", "source": "From", "target": "To", "sessions": "Visits"}
 
 

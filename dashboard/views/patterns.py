@@ -13,7 +13,7 @@ from pipeline.queries.trends import CHANGES, pattern_changes
 from pipeline.report.phrases import KINDS, RULES_METHOD
 from pipeline.text import counted
 
-CARDS, CHANGE_CARDS = 8, 4
+CARDS, CHANGE_CARDS = 6, 2
 
 
 def browse(scope: Scope) -> None:

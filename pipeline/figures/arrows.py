@@ -32,23 +32,20 @@ def arrows(
     dash: str = "solid",
     head: float = 11,
     head_at: int = CURVE_POINTS // 2 + 1,
-) -> Trace:
-    """One trace for curves that look alike. Heads sit along the way, where they never pile up."""
-    points = [point for one in curves for point in (*one, (None, None))]
-    sizes = [head if place == head_at else 0 for place in range(CURVE_POINTS + 1)] * len(curves)
-    return {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "x": [point[0] for point in points],
-        "y": [point[1] for point in points],
-        "line": {"color": colour, "width": width, "dash": dash, "shape": "spline"},
-        "marker": {
-            "symbol": "arrow",
-            "angleref": "previous",
-            "size": sizes,
-            "color": colour,
-            "opacity": 1,
-            "line": {"width": 0},
-        },
-        "hoverinfo": "skip",
-    }
+) -> list[Trace]:
+    """The lines and the heads of curves that look alike. Heads sit midway, where none pile up."""
+    lines = [point for one in curves for point in (*one, (None, None))]
+    # A head takes its angle from the point before it, which stays unseen.
+    heads = [point for one in curves for point in one[head_at - 1 : head_at + 1]]
+    marker = {"symbol": "arrow", "angleref": "previous", "size": [0, head] * len(curves)}
+    return [
+        _trace(lines, "lines")
+        | {"line": {"color": colour, "width": width, "dash": dash, "shape": "spline"}},
+        _trace(heads, "markers")
+        | {"marker": marker | {"color": colour, "opacity": 1, "line": {"width": 0}}},
+    ]
+
+
+def _trace(points: Sequence[tuple[float | None, float | None]], mode: str) -> Trace:
+    across, up = [point[0] for point in points], [point[1] for point in points]
+    return {"type": "scatter", "mode": mode, "x": across, "y": up, "hoverinfo": "skip"}

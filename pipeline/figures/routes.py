@@ -95,8 +95,9 @@ def _drawing(
     bottom = labels_top - LINE_PIXELS * max(map(len, labels)) - 4
     names = [_Caption("<br>".join(lines), place, labels_top) for place, lines in enumerate(labels)]
     longest = max(min(len(line), letters) for lines in labels for line in lines)
+    traces = [*_links(edges), _stations(pages, marked), _texts(names, "bottom")]
     return figure(
-        [*_links(edges), _stations(pages, marked), _texts(names, "bottom"), _texts(captions)],
+        [*traces, _texts(captions)] if captions else traces,
         height=top - bottom,
         min_width=len(pages) * max(longest * LETTER_PIXELS + 4, 60),
         xaxis=HIDDEN_AXIS | {"range": [-0.5, len(pages) - 0.5]},
@@ -117,7 +118,8 @@ def _links(edges: Sequence[Edge]) -> list[Trace]:
             if edge.label == label
         ]
         if curves:
-            traces.append(arrows(curves, **stroke) | {"name": label})
+            lines, heads = arrows(curves, **stroke)
+            traces += [lines | {"name": label}, heads]
     return traces
 
 

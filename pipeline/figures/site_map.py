@@ -88,16 +88,15 @@ def _clicks(clicks: list[Row], spots: dict[str, Point]) -> list[Trace]:
         way = _across(spots[row["source"]], spots[row["target"]])
         by_width[math.ceil(WIDTHS * (row["clicks"] / clicks[0]["clicks"]) ** 0.9)].append(way)
         middles.append(way[CURVE_POINTS * 2 // 3])
-    traces = [
-        arrows(
+    traces = []
+    for width, ways in sorted(by_width.items()):
+        traces += arrows(
             ways,
             colour=faded(BLUE, 0.2 + 0.08 * width),
             width=1.2 * width - 0.2,
             head=7 + 2 * width,
             head_at=CURVE_POINTS * 2 // 3,
         )
-        for width, ways in sorted(by_width.items())
-    ]
     hovers = [f"{_pair(row)}<br>{row['clicks']:,} clicks" for row in clicks]
     return [*traces, _points(middles, hovers) | {"marker": {"size": 12, "opacity": 0}}]
 
@@ -122,7 +121,7 @@ def _advised(links: list[Row], spots: dict[str, Point]) -> list[Trace]:
     }
     head_at = CURVE_POINTS * 4 // 5
     return [
-        arrows(ways, colour=ORANGE, width=2.6, dash="7px,4px", head=14, head_at=head_at),
+        *arrows(ways, colour=ORANGE, width=2.6, dash="7px,4px", head=14, head_at=head_at),
         badges,
     ]
 

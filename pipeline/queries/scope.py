@@ -1,7 +1,7 @@
 """What a query looks at: one run of a store, and some of its days."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime, time
 from typing import Any, TypeVar
 
@@ -18,6 +18,7 @@ Answer = TypeVar("Answer")
 # A quiet site sees nobody around midnight, so a day need not be covered to the minute.
 DAY_BEGUN, DAY_DONE = time(3), time(21)
 
+KEPT_SUMMARIES = 12
 CHOSEN = "WITH chosen AS NOT MATERIALIZED (FROM visits WHERE day BETWEEN $first AND $last)"
 
 
@@ -73,8 +74,18 @@ class Scope:
         self, sql: str, tables: dict[str, pa.Table] | None = None, **parameters: Any
     ) -> list[Row]:
         """Ask the period's visits. The query carries on from the step named `chosen`."""
-        days = {"first": self.period.first, "last": self.period.last}
-        return self.visits.rows(CHOSEN + sql, days | parameters, **tables or {})
+        return self.visits.rows(CHOSEN + sql, asdict(self.period) | parameters, **tables or {})
+
+    def summary(self, sql: str) -> pa.Table:
+        """Like `chosen`, but remembered: for a pass over every step that many views start from."""
+        known, key = self.visits.summaries, (sql, self.period)
+        if (table := known.get(key)) is None:
+            with self.visits.cursor() as cursor:
+                table = cursor.sql(CHOSEN + sql, params=asdict(self.period)).to_arrow_table()
+            if len(known) >= KEPT_SUMMARIES:
+                known.clear()
+            known[key] = table
+        return table
 
 
 def whole_run(snapshot: Snapshot, run: Run) -> Scope:

@@ -8,11 +8,19 @@ from pipeline.queries.scope import Scope
 
 Level = Literal["page", "section"]
 
+VIEWS = """
+, steps AS (SELECT unnest(route) AS page_id FROM chosen)
+SELECT page_id, count(*) AS views FROM steps GROUP BY ALL
+"""
+MOVES = """
+, steps AS (
+    SELECT unnest(route[:-2]) AS source_id, unnest(route[2:]) AS target_id
+    FROM chosen WHERE len(route) > 1
+)
+SELECT source_id, target_id, count(*) AS clicks FROM steps GROUP BY ALL
+"""
 PLACES = """
-, viewed AS (
-    SELECT page_id, count(*) AS views FROM (SELECT unnest(route) AS page_id FROM chosen)
-    GROUP BY ALL
-), ranked AS (
+WITH ranked AS (
     SELECT {level} AS name, any_value(section) AS section, coalesce(sum(views), 0) AS views,
            list(page) FILTER (list_contains($ends::VARCHAR[], page)) AS advised_pages
     FROM pages LEFT JOIN viewed USING (page_id) GROUP BY 1
@@ -22,14 +30,11 @@ PLACES = """
 FROM ranked ORDER BY sum(views) OVER (PARTITION BY section) DESC, section, name
 """
 CLICKS = """
-, shown AS (
+WITH shown AS (
     SELECT page_id, {level} AS name FROM pages WHERE list_contains($names::VARCHAR[], {level})
-), steps AS (
-    SELECT unnest(route[:-2]) AS source_id, unnest(route[2:]) AS target_id
-    FROM chosen WHERE len(route) > 1
-), counted AS (SELECT source_id, target_id, count(*) AS clicks FROM steps GROUP BY ALL)
+)
 SELECT source.name AS source, target.name AS target, sum(clicks) AS clicks
-FROM counted
+FROM moves
 JOIN shown source ON source.page_id = source_id JOIN shown target ON target.page_id = target_id
 GROUP BY ALL ORDER BY clicks DESC, source, target
 """
@@ -45,11 +50,14 @@ def site_map(scope: Scope, level: Level, *, limit: int = 16, links: int = 5) -> 
     """The `limit` busiest places, and those that the best `links` advised links join."""
     advised = links_to_add(scope)[:links]
     ends = [link[end] for link in advised for end in ("source", "target")]
-    places = scope.chosen(PLACES.format(level=level), ends=ends, limit=limit)
+    places = scope.visits.rows(
+        PLACES.format(level=level), {"ends": ends, "limit": limit}, viewed=scope.summary(VIEWS)
+    )
     place_of = {page: row["name"] for row in places for page in row.pop("advised_pages") or ()}
+    names = {"names": [place["name"] for place in places]}
     return SiteMap(
         places,
-        scope.chosen(CLICKS.format(level=level), names=[place["name"] for place in places]),
+        scope.visits.rows(CLICKS.format(level=level), names, moves=scope.summary(MOVES)),
         [
             link | {"start": place_of[link["source"]], "end": place_of[link["target"]]}
             for link in advised

@@ -10,12 +10,12 @@ from pipeline.queries.scope import Scope
 MEASURES = {"visitors": "Visitors", "sessions": "Visits", "page_views": "Page views"}
 MOST_DAYS_BY_HOUR = 2
 
-COUNTS = """
-count(DISTINCT visitor) AS visitors, count(*) AS sessions,
-coalesce(sum(page_views), 0) AS page_views
+COUNTS = "count(*) AS sessions, coalesce(sum(page_views), 0) AS page_views"
+TOTALS = f"SELECT count(*) FILTER (previous_start < $first) AS visitors, {COUNTS} FROM chosen"
+OVER_TIME = f"""
+, timed AS (SELECT *, date_trunc($unit, start) AS time FROM chosen)
+SELECT time, count(*) FILTER (previous_start < time) AS visitors, {COUNTS} FROM timed GROUP BY time
 """
-TOTALS = f"SELECT {COUNTS} FROM chosen"
-OVER_TIME = f"SELECT date_trunc($unit, start) AS time, {COUNTS} FROM chosen GROUP BY ALL"
 HISTORY = "SELECT day::TIMESTAMP AS time, * EXCLUDE (day) FROM daily_totals ORDER BY day"
 ENDS = """
 , counted AS (SELECT {end}_id AS page_id, count(*) AS sessions FROM chosen GROUP BY ALL)

@@ -4,7 +4,8 @@ It keeps no file open, so it never stands in the way of a run that replaces the 
 """
 
 import threading
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ class Visits:
     offsets: Int64s
     steps: Int32s
     starts: np.ndarray  # on the display time zone's clock
+    summaries: dict[Hashable, pa.Table] = field(default_factory=dict)
 
     def cursor(self, **tables: pa.Table) -> Connection:
         """A connection for the calling thread, which also sees `tables`."""
@@ -62,6 +64,15 @@ def visits_of(snapshot: Snapshot, run: Run) -> Visits:
     return visits
 
 
+def _previous_starts(visitors: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """When each visitor last came before: with it, distinct visitors are quick to count."""
+    order = np.argsort(visitors, kind="stable")
+    is_return = visitors[order[1:]] == visitors[order[:-1]]
+    previous = np.full_like(starts, np.datetime64("0001-01-01"))
+    previous[order[1:][is_return]] = starts[order[:-1][is_return]]
+    return previous
+
+
 def _load(store: Connection, source: str, zone: str) -> Visits:
     query = f"SELECT session_id, start, visitor, page_views, pages FROM {source}"
     stored: pa.Table = store.sql(query).to_arrow_table()
@@ -73,8 +84,9 @@ def _load(store: Connection, source: str, zone: str) -> Visits:
     starts = in_utc.dt.tz_convert(zone).dt.tz_localize(None).to_numpy()
     visits = Visits(connect(), pages.to_pylist(), offsets, steps, starts)
     new_visits = {
-        **{name: stored[name] for name in ("session_id", "visitor", "page_views")},
+        **{name: stored[name] for name in ("session_id", "page_views")},
         "start": starts,
+        "previous_start": _previous_starts(stored["visitor"].to_numpy(), starts),
         "route": pa.LargeListArray.from_arrays(offsets, steps),
     }
     new_pages = {

@@ -73,6 +73,15 @@ def test_the_period_before_may_lie_outside_the_window(tmp_path):
     assert [row["earlier_sessions"] for row in counts.series] == [12] * 3
 
 
+def test_a_returning_visitor_counts_once_a_day_and_once_in_all(tmp_path):
+    times = {1: (0, 900, DAY, 3 * DAY), 2: (DAY, DAY + 900), 3: (2 * DAY,)}
+    lines = [hit(who, at, "/") for who, visits in times.items() for at in visits]
+    with opened(publish(tmp_path / "store", lines)) as scope:
+        counts = traffic(scope.during(march(4, 6)))
+    assert counts.totals == {"visitors": 3, "sessions": 5, "page_views": 5}
+    assert [row["visitors"] for row in counts.series] == [2, 1, 1]
+
+
 def test_quiet_hours_are_zeros(tmp_path):
     with opened(publish(tmp_path / "store", [hit(1, 0, "/"), hit(2, 3 * 3600, "/")])) as scope:
         assert [row["sessions"] for row in traffic(scope).series] == [1, 0, 0, 1]
