@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 Logs = Annotated[
     list[str] | None,
-    Argument(metavar="[LOG]...", help="Files, folders, globs, or - for standard input."),
+    Argument(metavar="LOG", help="Files, folders, globs, or - for standard input."),
 ]
 Store = Annotated[
     str | None,

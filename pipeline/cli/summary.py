@@ -57,7 +57,7 @@ def show_run(snapshot: Snapshot, settings: GeneralSettings) -> None:
     for link in broken_links[:TOP_BROKEN_LINKS]:
         say(f"{link['rank']:>3}. {wording.broken_link_sentence(link)}")
     store = "" if settings.store == DEFAULT_STORE else f" --store {shlex.quote(settings.store)}"
-    say(f"\nThe full list and its evidence: trodden dashboard{store}")
+    say(f"\nFor all the results: trodden dashboard{store}")
 
 
 def _show_totals(totals: dict[str, Any], zone: str) -> None:

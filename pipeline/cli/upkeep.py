@@ -27,9 +27,12 @@ def init(
     """Write a commented trodden.toml, which names LOG if given."""
     from pipeline.settings.template import settings_template
 
+    paths = [str(Path(log).absolute()) for log in logs or ()]
+    # In a glob, the ? that replaces a byte that is not UTF-8 still matches it.
+    text = settings_template(paths).encode(errors="replace")
     try:
-        with config.open("x", encoding="utf-8") as file:
-            file.write(settings_template([str(Path(log).absolute()) for log in logs or ()]))
+        with config.open("xb") as file:
+            file.write(text)
     except FileExistsError:
         raise TroddenError(f"{config} exists. Edit it, or move it away first.") from None
     say(

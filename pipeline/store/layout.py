@@ -14,6 +14,8 @@ DUCKDB_STORAGE_VERSION = "v1.2.0"
 DATABASE = "trodden.duckdb"
 KEY = "visitor.key"
 LOCK = "writer.lock"
+# A file of its own, because Windows lets nobody read a locked one.
+LOCK_HOLDER = "writer.lock.holder"
 VIEWS = "views"
 SESSIONS = "sessions"
 # The writer's unpublished database, scratch files and spilled memory.

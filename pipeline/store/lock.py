@@ -15,8 +15,7 @@ from pipeline.store import layout
 
 @contextmanager
 def writer_lock(folder: Path) -> Iterator[None]:
-    # The holder's name has a file of its own because Windows lets nobody read a locked file.
-    holder_file = folder / f"{layout.LOCK}.holder"
+    holder_file = folder / layout.LOCK_HOLDER
     lock = FileLock(folder / layout.LOCK)
     try:
         lock.acquire(timeout=0.3)

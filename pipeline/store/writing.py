@@ -45,8 +45,7 @@ def write_store(folder: Path, settings: GeneralSettings | None = None) -> Iterat
     """Publishes when the block ends well. Otherwise the store stays as it was."""
     settings = settings or GeneralSettings()
     folder = folder.resolve()
-    _claim(folder)
-    with writer_lock(folder):
+    with _claimed(folder):
         published = _listed_files(folder)
         _sweep(folder, published)
         try:
@@ -74,15 +73,31 @@ def _publish(draft: Path, folder: Path) -> None:
     _flush([folder / layout.DATABASE])
 
 
-def _claim(folder: Path) -> None:
-    """Make the folder, but never take over one where sweeping could remove the user's files."""
+@contextmanager
+def _claimed(folder: Path) -> Iterator[None]:
+    """Make and lock the folder. One that was made for a run that fails is removed again."""
+    _refuse_unfit(folder)
+    is_new = not folder.exists()
+    folder.mkdir(parents=True, exist_ok=True)
+    with writer_lock(folder):
+        try:
+            yield
+        finally:
+            if is_new and not store_exists(folder):
+                with suppress(OSError):
+                    for name in (layout.KEY, layout.LOCK, layout.LOCK_HOLDER):
+                        (folder / name).unlink(missing_ok=True)
+                    folder.rmdir()
+
+
+def _refuse_unfit(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise TroddenError(f"The store must be a folder, but {folder} is a file. Change --store.")
-    if "?" in str(folder):
+    if "?" in str(folder).encode(errors="replace").decode():
         raise TroddenError(
-            f"DuckDB cannot write to a path with '?', as {folder} has. Change --store."
+            f"DuckDB cannot write to {folder}: the path has a '?', or is not UTF-8. Change --store."
         )
-    folder.mkdir(parents=True, exist_ok=True)
+    # Sweeping must never remove files of the user's.
     is_ours = store_exists(folder) or (folder / layout.LOCK).exists()
     for name in (layout.WORK, layout.VIEWS, layout.SESSIONS):
         if not is_ours and (folder / name).exists():

@@ -53,6 +53,7 @@ def test_ingest_alone_stores_lines_for_a_later_run(trodden):
 def test_without_a_log_or_a_store_the_user_is_told_what_to_do(trodden):
     assert "trodden run access.log" in trodden("run", code=2).err
     assert "no store" in trodden("export", "summary", code=1).err
+    assert "missing.log" in trodden("run", "missing.log", code=1).err
     assert not Path("trodden-store").exists()
 
 
