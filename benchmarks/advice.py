@@ -22,7 +22,7 @@ Item = TypeVar("Item")
 LINKS = 20
 PLANTED = 10
 # Seeds below this were used while the method was worked out.
-FIRST_SEED = 1_000
+FIRST_SEED = 2_000
 
 
 def wikispeedia(bench: Bench) -> bool:
@@ -84,7 +84,7 @@ def simulated(bench: Bench) -> bool:
                 on_complete_site.append(len(links))
     print(f"Simulated sites: found {found} of {PLANTED}; {existing_advised} existing links advised")
     print(f"  with nothing missing, links advised: {on_complete_site}")
-    return min(found) >= 9 and not existing_advised and mean(on_complete_site) <= 3
+    return min(found) >= 9 and not existing_advised and max(on_complete_site) <= 3
 
 
 def _splits(items: Sequence[Item], count: int) -> Iterator[tuple[str, list[Item], list[Item]]]:

@@ -17,6 +17,7 @@ NOWHERE = -1
 WALKS_PER_VIEW, MIN_WALKS, MAX_WALKS = 4, 1_500, 12_000
 # Beyond chance takes this many times what the walkers make, and more than luck among all pairs.
 MIN_LIFT = 3.0
+RISK = 0.2  # at most, that luck alone makes any pair pass
 # Knuth's MMIX generator. Its own arithmetic keeps results the same on every machine.
 MULTIPLIER, INCREMENT = 6364136223846793005, 1442695040888963407
 # A move is the next page, shifted past two flags about the view that it leaves.
@@ -60,7 +61,7 @@ def is_beyond_chance(
 ) -> NDArray[np.bool_]:
     """Chernoff's bound on a Poisson count, corrected for the number of pairs that were seen."""
     surprise = observed * np.log(observed / expected) - (observed - expected)
-    return (observed >= MIN_LIFT * expected) & (surprise >= np.log(max(pairs_seen, 100)))
+    return (observed >= MIN_LIFT * expected) & (surprise >= np.log(max(pairs_seen, 100) / RISK))
 
 
 @lean_kernel

@@ -16,6 +16,7 @@ from pipeline.settings.advice import AdviceSettings
 
 # With fewer separate firm detours than this, only those that stand out are advised.
 FIRM_DETOURS = 3
+FIRM_SHARE = 0.0015  # of all sessions, for each: a big log has a few rare oddities anyway
 # What is left of a detour that other links have mostly mended is no longer evidence for its own.
 LEAST_SHARE_LEFT = 0.25
 
@@ -50,7 +51,9 @@ def _worth_advising(
 
     def are_enough(some: list[Candidate]) -> bool:
         few = replace(settings, max_links=FIRM_DETOURS, max_links_per_page=FIRM_DETOURS)
-        return len(_greedy(traffic, some, few)) == FIRM_DETOURS
+        least = FIRM_SHARE * len(traffic.routes.session_ids)
+        common = [one for one in some if one.visitors >= least]
+        return len(_greedy(traffic, common, few)) == FIRM_DETOURS
 
     if are_enough([one for one in candidates if one.beyond_chance]):
         return candidates
@@ -60,7 +63,7 @@ def _worth_advising(
     if are_enough(firm):
         return candidates
     # On a small log no one detour is sure, but all clicks together can show that visitors aim.
-    if Sign.FAINT in signs.values() and memory(traffic.routes, apart_from=firm) >= MIN_MEMORY:
+    if any(signs.values()) and memory(traffic.routes, apart_from=firm) >= MIN_MEMORY:
         return candidates
     return [one for one in frequent if signs[one] >= Sign.BUSY]
 

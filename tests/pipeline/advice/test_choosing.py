@@ -47,6 +47,11 @@ def test_one_missing_link_is_found_among_aimless_browsing_and_not_padded(advice)
     assert found.links == [("/p1", "/p4")]
 
 
+def test_a_few_rare_oddities_on_a_big_site_are_not_padded(advice):
+    oddities = [visits(f"/a{n} /b{n} /c{n}", 7) for n in range(3)]
+    assert len(advice(mixed(aimless(8000), *oddities)).links) == 3
+
+
 def test_the_backtest_chooses_from_the_earlier_sessions_alone(advice):
     earlier = visits("/a /b /c /d", 40) + visits("/x /y* /z", 60)
     later = visits("/a /b /c /d", 10) + visits("/new /m /n", 39) + visits("/a /d", 1)
