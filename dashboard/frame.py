@@ -50,8 +50,6 @@ def follow(store: Path) -> None:
     edition = _edition(store)
     if st.session_state.get("edition", edition) not in (edition, None):
         st.toast("A new run has been published.")
-        if st.session_state.get("run", LATEST) == LATEST:
-            close_pattern()
     st.session_state["edition"] = edition
     _watch(store)
 
@@ -68,11 +66,6 @@ def _edition(store: Path) -> tuple[int, int] | None:
     except OSError:
         return None
     return status.st_ino, status.st_mtime_ns
-
-
-def close_pattern() -> None:
-    """A pattern's number holds only within its run."""
-    st.query_params.pop("pattern", None)
 
 
 @contextmanager
@@ -101,7 +94,7 @@ def _pick_run(runs: dict[int, Run]) -> Run:
     choices |= {
         f"Run {run.run_id}, {run.local(run.finished):%d %b %H:%M}": run for run in runs.values()
     }
-    picked = st.selectbox("Run", list(choices), on_change=close_pattern, **_picker("run", 190))
+    picked = st.selectbox("Run", list(choices), **_picker("run", 190))
     return choices[picked]
 
 

@@ -34,13 +34,13 @@ def gallery(
                 with spread():
                     show("pattern_head", *caption(pattern, scope.run.sessions))
                     if pattern["kind"] != "motifs":
-                        _open_link(pattern)
+                        _open_link(scope, pattern)
                 chart(pattern_figure(pattern, narrow=on_phone()), key, DESCRIPTION, hovers=False)
 
 
-def _open_link(pattern: Row) -> None:
+def _open_link(scope: Scope, pattern: Row) -> None:
     address = {key: st.query_params.get_all(key) for key in st.query_params}
-    address["pattern"] = [str(pattern["pattern_id"])]
+    address["pattern"] = [f"{scope.run.run_id}-{pattern['pattern_id']}"]
     st.page_link("views/patterns.py", label="Visits and trend →", query_params=address)
 
 
@@ -79,7 +79,11 @@ def close_up(scope: Scope, pattern: Row) -> None:
         chart(timeline_figure(held.series, "sessions", "Visits", 200), "trend", "Visits over time")
     with card("visits"):
         with spread():
-            show("heading", "The newest visits", f"{len(held.newest):,} of {held.total:,}. The CSV has all.")
+            show(
+                "heading",
+                "The newest visits",
+                f"{len(held.newest):,} of {held.total:,}. The CSV has all.",
+            )
             download("pattern-visits", scope.later(lambda now: pattern_visits(now, pattern).newest))
         columns = {"start": "Began", "pages": "Pages, in order"}
         show("table", held.newest, columns, pattern["nodes"])

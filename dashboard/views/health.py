@@ -5,7 +5,7 @@ from dashboard.widgets import card, download, open_tab, show, spread, table
 from pipeline.queries import health
 from pipeline.queries.patterns import searches
 from pipeline.queries.scope import Scope
-from pipeline.report.phrases import KINDS, OUTCOMES
+from pipeline.report.phrases import BOT_SIGNS, KINDS, OUTCOMES
 from pipeline.text import counted
 
 
@@ -25,10 +25,17 @@ def lines(scope: Scope) -> None:
 
 def bots(scope: Scope) -> None:
     show("heading", "Crawlers, and what gave them away", f"In all of {scope.window}.")
-    columns = {"name": "Name", "reason": "Why", "visitors": "Addresses", "page_views": "Page views"}
+    columns = {
+        "name": "Name",
+        "reason": "Why",
+        "meaning": "",
+        "visitors": "Addresses",
+        "page_views": "Page views",
+    }
     kept = scope.run.settings["keep_bots"]
     empty = "This run counts crawlers as visitors (`keep_bots`)." if kept else "None was found."
-    table("bots", health.bots(scope), columns, empty=empty)
+    found = [bot | {"meaning": BOT_SIGNS.get(bot["reason"], "")} for bot in health.bots(scope)]
+    table("bots", found, columns, empty=empty)
 
 
 def files(scope: Scope) -> None:

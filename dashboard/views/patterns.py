@@ -1,9 +1,11 @@
 """The mined patterns: a gallery, the rules between them, and what changed."""
 
+import re
+
 import streamlit as st
 
 from dashboard import pattern_controls as controls
-from dashboard.frame import close_pattern, scope_with_visits
+from dashboard.frame import scope_with_visits
 from dashboard.pattern_cards import close_up, gallery
 from dashboard.widgets import download, first_row, open_tab, show, spread
 from pipeline.queries import patterns
@@ -24,7 +26,7 @@ def browse(scope: Scope) -> None:
     with spread():
         note = f"{KINDS[wanted.kind].meaning} Counted over all of {scope.window}."
         show("heading", counted(total, "pattern"), note)
-        order = controls.pick_order(list(patterns.PATTERN_ORDERS), "order")
+        order = controls.pick_order(patterns.pattern_orders(wanted.kind), f"{wanted.kind}-order")
         everything = scope.later(lambda now: patterns.find_patterns(now, wanted, order=order))
         download("patterns", everything)
     show("pattern_legend", scope.run.settings["lookahead"])
@@ -90,13 +92,16 @@ def then_and_now(pattern: Row, _sessions: int) -> tuple[str, str]:
     return counted(pattern["later"], "visit"), f"{pattern['earlier']:,} in the period before"
 
 
-def one_pattern(scope: Scope, number: str) -> None:
-    st.button("← All patterns", type="tertiary", on_click=close_pattern)
-    ids = [int(number)] if number.isdecimal() and len(number) < 10 else []
-    if found := patterns.patterns_by_id(scope, ids):
+def one_pattern(scope: Scope, address: str) -> None:
+    """Each run numbers its patterns afresh, so `address` is like "12-345": run, then pattern."""
+    if st.button("← All patterns", type="tertiary"):
+        del st.query_params["pattern"]
+        st.rerun()
+    number = re.fullmatch(rf"{scope.run.run_id}-([0-9]{{1,9}})", address)
+    if number and (found := patterns.patterns_by_id(scope, [int(number[1])])):
         close_up(scope, found[0])
     else:
-        show("notice", "This run has no such pattern. Each run numbers its patterns afresh.")
+        show("notice", "This pattern is not of the chosen run. Choose its run, or search again.")
 
 
 TABS = {"Gallery": browse, "Rules": rules, "What changed": changes}

@@ -27,6 +27,7 @@ MOST_ARROWS = 40
 LEAST_SHARE = 0.01
 WIDTHS = 6
 GOLDEN_TURN = 0.618
+LOOP_RADIUS, BADGE_ROOM = 0.1, 0.16
 LABEL_LETTERS = 34
 ROW_PIXELS = 46
 
@@ -71,14 +72,35 @@ def _ring(size: int) -> list[Point]:
 def _across(start: Point, end: Point) -> list[Point]:
     """Bent towards the middle, and a little to its own side so that the way back stays apart."""
     if start == end:
-        inward = (start[0] * 0.55, start[1] * 0.55)
-        return curve((start[0], start[1] + 0.04), inward, (end[0], end[1] - 0.04))
+        return _loop(start)
     pull = 0.44 - 0.36 * min(math.dist(start, end), 1)
     control = (
         (start[0] + end[0]) * pull + 0.09 * (end[1] - start[1]),
         (start[1] + end[1]) * pull - 0.09 * (end[0] - start[0]),
     )
     return curve(start, control, end)
+
+
+def _loop(spot: Point) -> list[Point]:
+    """For a link within one section: a circle on the ring's inner side."""
+    side = math.copysign(LOOP_RADIUS, spot[0])
+    turns = (math.tau * number / (CURVE_POINTS - 1) for number in range(CURVE_POINTS))
+    return [
+        (spot[0] + side * (math.cos(turn) - 1), spot[1] + LOOP_RADIUS * math.sin(turn))
+        for turn in turns
+    ]
+
+
+def _badge_spots(ways: list[list[Point]]) -> list[Point]:
+    """On each way, the point of its first half that is farthest from the badges so far."""
+    spots: list[Point] = []
+    for way in ways:
+        room = {
+            point: min([BADGE_ROOM, *(math.dist(point, spot) for spot in spots)])
+            for point in way[CURVE_POINTS // 2 : 2 : -1]
+        }
+        spots.append(max(room, key=room.__getitem__))
+    return spots
 
 
 def _clicks(clicks: list[Row], spots: dict[str, Point]) -> list[Trace]:
@@ -111,7 +133,7 @@ def _advised(links: list[Row], spots: dict[str, Point]) -> list[Trace]:
         "<br>".join(f"Link {link['rank']}: {_pair(link)}" for link in group)
         for group in sharing.values()
     ]
-    badges = _points([way[CURVE_POINTS // 3 + 1] for way in ways], hovers) | {
+    badges = _points(_badge_spots(ways), hovers) | {
         "mode": "markers+text",
         "text": [
             f"<b>{group[0]['rank']}{'+' * (len(group) > 1)}</b>" for group in sharing.values()

@@ -14,7 +14,8 @@ from pipeline.text import printable
 Trace = dict[str, Any]
 
 BLUE, ORANGE, GREY = "#3f7fdc", "#e2711d", "#8791a1"
-FONT = '"Source Sans", "Source Sans 3", system-ui, -apple-system, "Segoe UI", sans-serif'
+# The dashboard brings the first. The others are as narrow, so that labels fit in the report too.
+FONT = '"Source Sans", Arial, "Liberation Sans", Roboto, sans-serif'
 CONFIG = {"displayModeBar": False, "responsive": True, "scrollZoom": False}
 HIDDEN_AXIS = {"visible": False, "fixedrange": True}
 HOVER_WIDTH, HOVER_LINES = 60, 6

@@ -12,7 +12,10 @@ from pipeline.text import printable
 
 RECOMMENDATIONS = "SELECT * EXCLUDE (run_id) FROM recommendations WHERE run_id = $run ORDER BY rank"
 BROKEN_LINKS = "SELECT * EXCLUDE (run_id) FROM broken_links WHERE run_id = $run ORDER BY rank"
-HISTORY = "FROM link_history ORDER BY adopted_at DESC NULLS LAST, first_seen, source, target"
+HISTORY = """
+FROM link_history
+ORDER BY adopted_at DESC NULLS LAST, forecast_saved_per_day DESC, source, target
+"""
 EXAMPLES = """
 SELECT session_id, start, route FROM visits
 WHERE session_id IN (SELECT unnest($ids::BIGINT[])) ORDER BY len(route), session_id

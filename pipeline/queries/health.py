@@ -22,7 +22,8 @@ SELECT outcome, lines, lines / sum(lines) OVER () AS share FROM outcomes WHERE l
 ORDER BY outcome != 'page view', lines DESC, outcome
 """
 BOTS = """
-SELECT name, reason, visitors, page_views FROM bots WHERE run_id = $run
+SELECT coalesce(name, '(disguised)') AS name, reason, visitors, page_views
+FROM bots WHERE run_id = $run
 ORDER BY page_views DESC, reason, name
 """
 RUNS = """

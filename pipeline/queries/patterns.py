@@ -72,7 +72,7 @@ class PatternFilter:
     delta: float | None = None
 
     def parameters(self) -> dict[str, Any]:
-        kept = 1 - Fraction(str(self.delta or 0))
+        kept = 1 - Fraction(f"{self.delta or 0:.6f}")
         return {
             "kind": self.kind,
             "search": self.search.strip(),
@@ -82,6 +82,11 @@ class PatternFilter:
             "kept": None if self.delta is None else kept.numerator,
             "whole": kept.denominator,
         }
+
+
+def pattern_orders(kind: str) -> list[str]:
+    """The orders on offer, the usual one first. Journeys are mined for their length."""
+    return sorted(PATTERN_ORDERS, key=lambda order: (kind, order) != ("journeys", "Longest"))
 
 
 def searches(scope: Scope) -> dict[str, Row]:
@@ -99,10 +104,11 @@ def find_patterns(
     scope: Scope,
     wanted: PatternFilter,
     *,
-    order: str = "Long and busy",
+    order: str | None = None,
     limit: int | None = None,
     offset: int = 0,
 ) -> list[Row]:
+    order = order or pattern_orders(wanted.kind)[0]
     query = f"FROM matching ORDER BY {PATTERN_ORDERS[order]}, pattern_id LIMIT $limit OFFSET $skip"
     return scope.stored(MATCHING + query, limit=limit, skip=offset, **wanted.parameters())
 

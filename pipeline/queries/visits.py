@@ -23,7 +23,8 @@ KEPT_RUNS = 2
 TABLES = """
 CREATE TABLE visits AS
 SELECT *, start::DATE AS day, route[1] AS entry_id, route[-1] AS exit_id FROM new_visits;
-CREATE TABLE pages AS FROM new_pages;
+CREATE TABLE pages AS
+SELECT * REPLACE (regexp_replace(section, '/$', '/ (top level)') AS section) FROM new_pages;
 """
 
 _loaded: dict[tuple[str, str], "Visits"] = {}

@@ -70,6 +70,13 @@ OUTCOMES = {
     "session too long": "In a visit too long to be one person's.",
     "rejected": "Could not be read as a log line.",
 }
+BOT_SIGNS = {
+    "declared by its agent": "It says that it is a crawler.",
+    "fetched robots.txt": "It asked for the file that only crawlers read.",
+    "inhuman rate": "It opened pages faster than anybody can.",
+    "clockwork polling": "It came back at regular intervals.",
+    "no assets": "It opened many pages, but no image, style or script.",
+}
 NO_VISITS = (
     "This run found no page view by a person. Data health shows where every line went, "
     "and what to change."

@@ -22,10 +22,15 @@ HOSTILE_PAGES = [
 ]
 
 
-def publish(store, lines, **settings):
+def publish(store, lines, *, analyse=True, **settings):
     log = store.parent / f"{store.name}-{len(list(store.parent.iterdir()))}.log"
     log.write_text("".join(lines), encoding="utf-8")
-    run_job([str(log)], override(Settings(), {"store": str(store), **settings}), Reporter())
+    run_job(
+        [str(log)],
+        override(Settings(), {"store": str(store), **settings}),
+        Reporter(),
+        analyse=analyse,
+    )
     return store
 
 

@@ -60,6 +60,8 @@ def test_a_run_and_an_open_dashboard_never_wait_for_each_other(visitor, store):
     visitor.sees("Visitors 31")
     publish(store, busy_site(first_visitor=100, seconds=DAY, visitors=46))
     visitor.sees("Visitors 77")
+    visitor.open("?period=Choose+days&days=2025-03-04&days=2025-03-04")
+    visitor.sees("Visitors 46")
     with write_store(store, GeneralSettings()):
         visitor.choose("run", "Run 1,")
         visitor.sees("Visitors 31")
@@ -77,6 +79,13 @@ def test_empty_results_say_why(visitor, store):
         if title == "Patterns":
             visitor.sees("lower min_support")
     visitor.sees("Too little data")
+
+
+def test_logs_that_were_only_ingested_can_be_analysed(visitor, store):
+    publish(store, busy_site(), analyse=False)
+    visitor.open()
+    visitor.click("button", "Analyse them now")
+    visitor.sees("Visitors 30")
 
 
 def test_a_damaged_store_is_explained(visitor, store):

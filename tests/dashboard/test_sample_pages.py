@@ -83,7 +83,7 @@ def test_patterns_are_filtered_and_the_address_keeps_the_view(visitor, scope):
     def sees_count(*kind, **wanted):
         visitor.sees(f"{count_patterns(scope, PatternFilter(*kind, **wanted)):,} patterns")
 
-    visitor.open("patterns?patterns-page=9999")
+    visitor.open("patterns?patterns-page=9999&delta=0.20000000000000004")
     sees_count("closed")
     assert visitor.figures() > 0
     visitor.control("delta").get_by_role("slider").press("End")

@@ -29,7 +29,7 @@ def hostile_figures(tmp_path_factory):
             detour_figure(links_to_add(scope)[0]),
             sankey_figure(page_flows(scope, HOSTILE_PAGES[1])),
             site_map_figure(site_map(scope, "page")),
-            site_map_figure(site_map(scope, "section"), focus="/"),
+            site_map_figure(site_map(scope, "section"), focus="/x"),
             timeline_figure(traffic(scope).series, "sessions", "Visits"),
         ]
 

@@ -51,7 +51,7 @@ def test_a_page_is_found_by_its_name_before_a_part_of_it(scope):
 @pytest.mark.parametrize("level", ["page", "section"])
 def test_the_site_map_counts_clicks_among_the_busiest(some_days, visits_in, level):
     def place(page):
-        return page if level == "page" else "/" if page == "/c" else page[:2]
+        return page if level == "page" else "/ (top level)" if page in ("/", "/c") else page[:2]
 
     routes = [list(map(place, steps)) for _, steps, _ in visits_in(some_days.period)]
     views = dict(Counter(name for route in routes for name in route).most_common(3))
