@@ -39,9 +39,14 @@ DRAWN = """
     || document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
     || [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
          .some(chart => !chart.querySelector('.main-svg'));
-  const changes = new MutationObserver(() => { busyAt = changedAt = performance.now(); });
+  // Plotly's Sankey goes on writing the same values for half a second after it is drawn.
+  const isReal = change => change.type !== 'attributes'
+    || change.oldValue !== change.target.getAttribute(change.attributeName);
+  const changes = new MutationObserver(seen => {
+    if (seen.some(isReal)) busyAt = changedAt = performance.now();
+  });
   changes.observe(document.querySelector('[data-testid=stMain]') ?? document.body,
-                  {childList: true, characterData: true, attributes: true, subtree: true});
+                  {childList: true, characterData: true, attributeOldValue: true, subtree: true});
   const look = () => {
     const now = performance.now();
     if (isBusy()) busyAt = now;

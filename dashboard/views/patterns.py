@@ -80,7 +80,8 @@ def changes(scope: Scope) -> None:
             show("heading", f"{change.capitalize()}: {total:,}", clearest)
             gallery(scope, found.patterns[change], change, then_and_now)
     if quiet := [change for change in CHANGES if not found.totals[change]]:
-        show("notice", f"No pattern here has clearly changed in these ways: {', '.join(quiet)}.")
+        hint = "Other days, or another kind of pattern, may show some."
+        show("notice", f"None is clearly {' or '.join(quiet)}. {hint}")
 
 
 def all_changes(scope: Scope, wanted: patterns.PatternFilter) -> list[Row]:

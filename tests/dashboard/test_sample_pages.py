@@ -58,6 +58,8 @@ def test_links_show_evidence_and_can_be_dismissed_and_restored(visitor, scope, s
     visitor.open("links")
     visitor.sees(advice.link_html(best["target"]))
     assert visitor.figures() == 5
+    visitor.control("card-link-1").get_by_test_id("stCode").hover()
+    expect(visitor.control("card-link-1").get_by_role("button", name="Copy")).to_be_visible()
     visitor.control("why-1").locator("label").click()
     visitor.sees("Example visits")
     assert len(rows_of(visitor.download("links.csv"))) == len(links)
