@@ -39,9 +39,10 @@ DRAWN = """
     || document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
     || [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
          .some(chart => !chart.querySelector('.main-svg'));
-  // Plotly's Sankey goes on writing the same values for half a second after it is drawn.
+  // Plotly goes on fading a Sankey in for half a second, which the style sheet overrides.
   const isReal = change => change.type !== 'attributes'
-    || change.oldValue !== change.target.getAttribute(change.attributeName);
+    || change.oldValue !== change.target.getAttribute(change.attributeName)
+       && !(change.attributeName === 'style' && change.target.matches('.sankey-link'));
   const changes = new MutationObserver(seen => {
     if (seen.some(isReal)) busyAt = changedAt = performance.now();
   });

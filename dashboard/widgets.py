@@ -65,7 +65,7 @@ def chart(figure: go.Figure, key: str, description: str, *, hovers: bool = True)
     if scrolls:
         st.html(SCROLLING.format(box=f".st-key-scroll-{key}", width=width))
     with st.container(key=f"scroll-{key}") if scrolls else nullcontext():
-        config = CONFIG | {"staticPlot": not hovers}
+        config = CONFIG | {"staticPlot": not hovers, "responsive": False}  # Streamlit resizes it
         st.plotly_chart(figure, theme=None, config=config, key=f"chart-{key}", alt=description)
 
 
