@@ -46,7 +46,7 @@ def _compare(bench: Bench, name: str, file: Path, minimum: int) -> dict[str, int
         # gBolt rounds its support down.
         command = [program, "-i", file, "-s", (minimum + 0.5) / graphs, "-o", bench.work / "gbolt"]
         threads = str(len(os.sched_getaffinity(0)))
-        peer, theirs = "gBolt", bench.median([*map(str, command), "-d"], OMP_NUM_THREADS=threads)
+        peer, theirs = "gBolt", bench.peer([*map(str, command), "-d"], OMP_NUM_THREADS=threads)
     mine = [*TRODDEN, "mine", "closed", str(file), f"--min-support={minimum}", "--format=gspan"]
     show(
         f"All frequent, {name} at {minimum}", bench.median([*mine, "--all-frequent"]), peer, theirs

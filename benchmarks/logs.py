@@ -23,7 +23,7 @@ def beside_goaccess(bench: Bench) -> None:
     if shutil.which("goaccess"):
         report = bench.work / "goaccess.json"
         peer = "GoAccess"
-        theirs = bench.median(["goaccess", log, "--log-format=COMBINED", "-o", report])
+        theirs = bench.peer(["goaccess", log, "--log-format=COMBINED", "-o", report])
         requests = json.loads(report.read_text())["general"]["valid_requests"]
         require_equal("GoAccess's lines", requests, sum(map(len, paths)) * (ASSETS + 1))
     ingest = _into_new_store(bench, "ingest", log, paths)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 TRODDEN = [sys.executable, "-m", "pipeline"]
+SLOW_SECONDS = 15
 Command = Sequence[str | int | float | Path]
 
 # A child's peak memory starts from its parent's, so the parent must be a small process.
@@ -78,6 +79,13 @@ class Bench:
             statistics.median(timing.seconds for timing in counted),
             max(timing.peak_mb for timing in counted),
         )
+
+    def peer(self, command: Command, **environment: str) -> Timing:
+        """Like `median`, but a slow peer, which has nothing to compile, runs only once."""
+        first = self.once(command, **environment)
+        if self.smoke or first.seconds > SLOW_SECONDS:
+            return first
+        return self.median(command, lambda: None, **environment)
 
     def export(self, what: str, store: Path) -> list[Any]:
         self.once([*TRODDEN, "export", what, "--store", store])

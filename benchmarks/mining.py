@@ -20,7 +20,7 @@ def agm(bench: Bench) -> None:
     row = expected(bench, "paths")["worldcup98"]["patterns"][1]
     minimum = 40 if bench.smoke else row["min_support"]
     file = gspan_file(bench, "directed", lambda: (session_graph(p, nx.DiGraph) for p in paths))
-    baseline = bench.median([sys.executable, BASELINE, file, minimum])
+    baseline = bench.peer([sys.executable, BASELINE, file, minimum])
     count, support_sum = map(int, bench.output.read_text().split())
     ours = _mine(bench, "agm", file, minimum, "--directed")
     require_equal("AGM", written_totals(bench), {"count": count, "support_sum": support_sum})
