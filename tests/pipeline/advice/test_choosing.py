@@ -49,8 +49,9 @@ def test_one_missing_link_is_found_among_aimless_browsing_and_not_padded(advice)
 
 def test_a_few_rare_oddities_on_a_big_site_are_not_padded(advice):
     oddities = [visits(f"/a{n} /b{n} /c{n}", 7) for n in range(3)]
-    small = mixed(aimless(1200), *oddities)
-    assert len(advice(small).links) > 3
+    ordinary = [visits(f"/x /hub /t{n}", 5) for n in range(4)]
+    small = mixed(*oddities, *ordinary)
+    assert len(advice(small).links) == 7
     assert len(advice(small + visits("/", 8000)).links) == 3
 
 
