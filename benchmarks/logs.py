@@ -9,7 +9,7 @@ from itertools import groupby
 from pathlib import Path
 
 from benchmarks.inputs import Paths, expected, log_of, made_once, real_paths, with_simulated_paths
-from benchmarks.measuring import TRODDEN, Bench, Timing, require_equal, show
+from benchmarks.measuring import TRODDEN, Bench, Command, Timing, require_equal, show
 
 ASSETS = 6
 WINDOW_FILES = 29
@@ -75,7 +75,7 @@ def a_year(bench: Bench) -> None:
             shutil.rmtree(store, ignore_errors=True)
             shutil.copytree(before, store)
 
-        night = [*TRODDEN, "run", *history[-ROTATED_FILES:], tonight, "--store", store]
+        night: Command = [*TRODDEN, "run", *history[-ROTATED_FILES:], tonight, "--store", store]
         timings.append(bench.median(night, restore))
         sessions.append(bench.export("summary", store)[0]["sessions"])
     require_equal("the window's sessions", *sessions)
@@ -85,7 +85,13 @@ def a_year(bench: Bench) -> None:
 def starting(bench: Bench) -> None:
     show("`--help`", bench.median([*TRODDEN, "--help"]))
     store = bench.work / "store"
-    run = [*TRODDEN, "run", bench.corpus / "logs" / "nasa-1995-08-01.log.gz", "--store", store]
+    run: Command = [
+        *TRODDEN,
+        "run",
+        bench.corpus / "logs" / "nasa-1995-08-01.log.gz",
+        "--store",
+        store,
+    ]
     remove_store = partial(shutil.rmtree, store, ignore_errors=True)
     show("`run`, NASA", bench.median(run, remove_store))
     if not bench.smoke:

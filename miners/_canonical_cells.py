@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from miners._graphs import Int64s
-from miners._search._lean import lean_helper
+from miners._kernel import lean_helper
 
 UNCUT = 1 << 62
 # Numba compiles a kernel once more for a plain 0, which it takes for a type of its own.

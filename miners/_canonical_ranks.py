@@ -33,7 +33,7 @@ from miners._canonical_search import (
     search_best_order,
 )
 from miners._graphs import Int64s
-from miners._search._lean import lean_helper, lean_kernel
+from miners._kernel import lean_helper, lean_kernel
 
 MANY = -2
 # Further rows of `Cells.vertices`, by vertex: the round in which it was peeled off as a leaf, the

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from miners._canonical_cells import CUT, KEY, ORDER, UNCUT, ZERO, Cells, cell_end, refine
 from miners._graphs import Int64s
-from miners._search._lean import lean_helper
+from miners._kernel import lean_helper
 
 NONE = -1
 # Rows of `Search.notes`. By depth: the vertex singled out, that on the best path, and the best

@@ -1,92 +1,98 @@
-"""The decorator that compiles hot loops, with a disk cache that is never stale or unwritable."""
+"""The decorators that compile hot loops. Everything that leans on Numba's insides is here.
 
-import getpass
-import hashlib
-import os
-import sys
-import tempfile
+Import other files' kernels by name (`from x import helper`): that is how the disk cache learns
+that one file depends on another.
+"""
+
+import pickle
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
+from numba import types
+from numba.core.runtime import rtsys
+
+from miners._kernel_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Nothing calls a kernel from C, and that wrapper takes long to compile.
+_ALWAYS = {"nogil": True, "no_cfunc_wrapper": True}
+# Counting references is an atomic write, which threads that share an array also contend for.
+_LEAN = {"_nrt": False, "error_model": "numpy", "no_rewrites": True}
+# The releases on which `_load_quickly` has been tested. Others load the usual way.
+_KNOWN_NUMBA = ("0.68.",)
+
+# Makes a number an int64, where Numba would otherwise take it for a constant or a narrower type.
+as_int = cast(Callable[[Any], int], np.int64)
+
 
 def kernel(function: Function) -> Function:
-    """Compile with Numba, without the GIL, and keep the machine code for later processes.
-
-    Import other files' kernels by name (`from x import helper`): that is how the cache learns
-    that this file depends on that one.
-    """
-    return _compile(function)
+    """Compile without the GIL, and keep the machine code for later processes."""
+    return _cached(function)
 
 
 def inline_kernel(function: Function) -> Function:
-    """A small helper that is pasted into its callers, which spares them reference counting."""
-    return _compile(function, inline="always")
+    """A small helper that is pasted into `kernel`s, and may allocate as they do."""
+    return _cached(function, inline="always")
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    # Nothing calls a kernel from C, and that wrapper takes long to compile.
-    options |= {"nogil": True, "no_cfunc_wrapper": True}
-    root = cache_root()
-    if root is None:
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that cannot create or return arrays, and so need not count references to them."""
+    return _cached(function, **_LEAN)
+
+
+def lean_helper(function: Function) -> Function:
+    """For lean kernels only, never for Python. It is cached as part of its callers."""
+    return _helper(function, forceinline=False)
+
+
+def lean_inline(function: Function) -> Function:
+    """A `lean_helper` that is always pasted into its callers."""
+    return _helper(function, forceinline=True)
+
+
+def _helper(function: Function, forceinline: bool) -> Function:
+    options = _ALWAYS | _LEAN | {"no_cpython_wrapper": True, "forceinline": forceinline}
+    compiled = numba.njit(**options)(function)
+    typed_call = compiled.get_call_template
+
+    def with_wide_integers(arguments: Any, keywords: Any) -> Any:
+        fits = [isinstance(kind, types.Integer) and kind != types.uint64 for kind in arguments]
+        widened = (types.int64 if fit else kind for fit, kind in zip(fits, arguments, strict=True))
+        return typed_call(tuple(widened), keywords)
+
+    # Numba would compile it anew for each integer constant and each width that it is passed.
+    compiled.get_call_template = with_wide_integers
+    return compiled
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    options |= _ALWAYS
+    if (folder := cache_folder(function.__module__)) is None:
         return numba.njit(**options)(function)
-    # Numba watches only the kernel's own file, so the folder's name covers the files it calls.
-    users_choice = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))
+    users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=True, **options)(function)
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # The folder could not be made after all, as on a full disk.
         return numba.njit(**options)(function)
     finally:
         numba.config.CACHE_DIR = users_choice
+    if numba.__version__.startswith(_KNOWN_NUMBA) and not numba.config.DISABLE_JIT:
+        _load_quickly(compiled._cache)
+    return compiled
 
 
-@cache
-def cache_root() -> Path | None:
-    """The first folder that can hold compiled code; None means compiling in every process."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
-    user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-    choices = [
-        Path(os.path.expanduser(user_cache), "trodden"),  # noqa: PTH111 (never raises)
-        Path(tempfile.gettempdir(), f"trodden-{user}"),
-    ]
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        choices.insert(0, Path(chosen, "trodden"))
-    return next((folder for folder in choices if _is_ours_to_write(folder)), None)
+def _load_quickly(cache: Any) -> None:
+    """Numba imports its whole compiler before it reads its cache, which only needs its runtime."""
 
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        try:
+            return cache._load_overload(signature, context)
+        except (OSError, EOFError, pickle.UnpicklingError):  # Damaged, as by a power cut.
+            cache.flush()
+            return None
 
-def _is_ours_to_write(folder: Path) -> bool:
-    if not folder.is_absolute():
-        return False
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        # The cache holds code that gets run, so another user's folder will not do.
-        if hasattr(os, "getuid") and folder.lstat().st_uid != os.getuid():
-            return False
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
-
-
-@cache
-def _fingerprint(module_name: str) -> str:
-    digest = hashlib.sha256(f"bounds checks: {numba.config.BOUNDSCHECK}".encode())
-    module = sys.modules[module_name]
-    digest.update(Path(module.__file__ or "").read_bytes())
-    imported = {
-        value.py_func.__module__
-        for value in vars(module).values()
-        if isinstance(value, numba.core.dispatcher.Dispatcher)
-    }
-    for name in sorted(imported - {module_name}):
-        digest.update(_fingerprint(name).encode())
-    # Imported constants are frozen into the machine code too.
-    constants = sorted(item for item in vars(module).items() if type(item[1]) in (int, float))
-    digest.update(repr(constants).encode())
-    return digest.hexdigest()[:16]
+    cache.load_overload = load_overload

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._graphs import GraphSet, Int64s, offsets_of
-from miners._kernel import kernel
+from miners._kernel import kernel, lean_helper
 from miners._limits import Watch
 from miners._results import Embedding, Locate
-from miners._search._lean import lean_helper
 from miners._workers import Threads
 
 NO_ANCHOR = -1

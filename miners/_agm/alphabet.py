@@ -6,7 +6,7 @@ import numpy as np
 
 from miners._agm.codes import BUNDLE_MASK
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._search._lean import lean_kernel
+from miners._kernel import lean_kernel
 
 
 class Bundles(NamedTuple):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._graphs import Int32s, Int64s
-from miners._search._lean import lean_inline
+from miners._kernel import lean_inline
 
 BUNDLE_BITS = 15
 BUNDLE_MASK = (1 << BUNDLE_BITS) - 1

@@ -9,8 +9,8 @@ from miners._agm.codes import Patterns
 from miners._agm.hosts import Hosts, Matcher, count_in_graph, state_number
 from miners._agm.search import Request
 from miners._graphs import Int32s, Int64s
+from miners._kernel import lean_inline, lean_kernel
 from miners._search._bits import popcount
-from miners._search._lean import lean_inline, lean_kernel
 
 
 class Task(NamedTuple):

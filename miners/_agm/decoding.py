@@ -8,7 +8,7 @@ import numpy as np
 from miners._agm.codes import BUNDLE_BITS, BUNDLE_MASK, Patterns
 from miners._agm.rows import Database
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._search._lean import lean_kernel
+from miners._kernel import lean_kernel
 from miners._workers import Threads
 
 PATTERNS_A_TASK = 1 << 14

@@ -14,8 +14,8 @@ from miners._agm.codes import Patterns, code_length, flipped
 from miners._agm.projection import Projection
 from miners._agm.search import Request
 from miners._graphs import Int32s, Int64s
+from miners._kernel import lean_helper, lean_kernel
 from miners._search._bits import popcount
-from miners._search._lean import lean_helper, lean_kernel
 
 FINISHED, OUTPUT_FULL, STACK_FULL = range(3)
 OUTPUT_PATTERNS = 1 << 15

@@ -7,8 +7,8 @@ import numpy as np
 from miners._agm.codes import flip_all, flipped
 from miners._agm.rows import Rows
 from miners._graphs import Int32s, Int64s, offsets_of
+from miners._kernel import lean_inline, lean_kernel
 from miners._search._bits import popcount
-from miners._search._lean import lean_inline, lean_kernel
 
 
 class Hosts(NamedTuple):

@@ -10,7 +10,7 @@ from miners._agm.rows import Database, Rows
 from miners._agm.runs import cut_by_cost
 from miners._agm.search import Request, Search
 from miners._graphs import Int32s, Int64s
-from miners._search._lean import lean_inline, lean_kernel
+from miners._kernel import lean_inline, lean_kernel
 
 # A task takes a run of items. Long runs read the rows in order, but need a large table.
 HOLDERS_A_TASK = 50_000

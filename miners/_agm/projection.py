@@ -6,7 +6,7 @@ import numpy as np
 
 from miners._agm.marks import Marks, PairList
 from miners._graphs import Int32s, Int64s
-from miners._search._lean import lean_kernel
+from miners._kernel import lean_kernel
 
 
 class Source(NamedTuple):

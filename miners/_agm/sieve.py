@@ -10,7 +10,7 @@ import numpy as np
 
 from miners._agm.codes import code_length, flipped, scrambled
 from miners._graphs import Int32s, Int64s
-from miners._search._lean import lean_helper, lean_inline, lean_kernel
+from miners._kernel import lean_helper, lean_inline, lean_kernel
 
 NO_VERTEX = -1
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s
-from miners._search._lean import lean_kernel
+from miners._kernel import lean_kernel
 
 
 class Items(NamedTuple):

@@ -4,7 +4,7 @@ import numpy as np
 
 from miners._closed._tree import Found
 from miners._graphs import Int32s, Int64s, offsets_of
-from miners._search._lean import lean_kernel
+from miners._kernel import lean_kernel
 
 
 def in_order(found: Found) -> Found:

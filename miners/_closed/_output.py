@@ -6,7 +6,7 @@ import numpy as np
 
 from miners._closed._tree import Found
 from miners._graphs import Int32s, Int64s
-from miners._search._lean import lean_inline
+from miners._kernel import lean_inline
 
 _PATTERNS = 1 << 14
 _EDGES = 1 << 18

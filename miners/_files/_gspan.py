@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from miners._files._text import GraphFileError, plain_ids
 from miners._graphs import GraphSet, Int32s, Int64s, number_labels
-from miners._search._lean import lean_inline, lean_kernel
+from miners._kernel import lean_inline, lean_kernel
 
 Bytes = NDArray[np.uint8]
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._search._lean import lean_kernel
+from miners._kernel import lean_kernel
 from miners._workers import Threads
 
 BLOCK_ROOM = 1 << 24

@@ -13,7 +13,7 @@ from miners._canonical_cells import ZERO
 from miners._graphs import Int32s, Int64s
 from miners._grew._augmented import AugmentedGraph, EdgeTypes, Occurrences
 from miners._grew._host import Flags
-from miners._search._lean import lean_helper, lean_kernel
+from miners._kernel import lean_helper, lean_kernel
 
 # An occurrence's turn comes by its first edge's cost plus its overlaps, the lowest first. A cost is
 # USE for each earlier run that used the edge, plus up to NOISE. Overlaps never outweigh a use.

@@ -13,8 +13,8 @@ from miners._canonical import codes_of
 from miners._graphs import Int32s, Int64s, offsets_of
 from miners._grew._augmented import UNUSED, AugmentedGraph, EdgeTypes, Occurrences
 from miners._grew._host import Flags, Host
+from miners._kernel import lean_helper, lean_kernel
 from miners._search._arrays import group_bounds, sort_order, spans
-from miners._search._lean import lean_helper, lean_kernel
 
 HALVES_PER_TASK = 100_000
 EMPTY = -1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._search._lean import lean_kernel
+from miners._kernel import lean_kernel
 from pipeline.advice.pairs import Keys, split_keys
 from pipeline.advice.routes import Routes
 

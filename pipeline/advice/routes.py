@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._search._lean import lean_kernel
+from miners._kernel import lean_kernel
 from pipeline.advice.clicks import referrers_mislead
 from pipeline.advice.guards import Guards
 from pipeline.advice.pairs import contains, pair_keys

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._search._lean import lean_kernel
+from miners._kernel import lean_kernel
 from pipeline.advice.routes import Routes
 from pipeline.advice.spans import Spans
 

@@ -1,6 +1,7 @@
 """The command's entry point: its subcommands, and how failures reach the user."""
 
 import errno
+import gc
 import os
 import sys
 from typing import Annotated, NoReturn
@@ -53,6 +54,18 @@ def trodden(
     ] = False,
 ) -> None:
     """Finds the paths that visitors wear into a web site, and says which links to add."""
+
+
+def program() -> None:
+    """`main`, for a process that ends with it."""
+    # Imports make many objects and little garbage, so collecting often only slows start and exit.
+    gc.set_threshold(200_000)
+    # Trodden does no linear algebra, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from numba.core import event
 
-from miners._kernel import cache_root
+from miners._kernel_cache import cache_root
 from pipeline.cli.terminal import complain
 from pipeline.reporting import Notice, Reporter
 

@@ -38,6 +38,16 @@ def test_cached_code_is_used_until_a_kernel_that_it_calls_changes(tmp_path):
     assert ask(tmp_path, **cache) == ["2", "0"]
 
 
+def test_a_damaged_cache_is_compiled_again(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "helper.py").write_text(HELPER.format(1))
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    ask(tmp_path, **cache)
+    for file in tmp_path.rglob("*.nb?"):
+        file.write_bytes(b"")
+    assert [ask(tmp_path, **cache), ask(tmp_path, **cache)] == [["1", "0"], ["1", "1"]]
+
+
 def test_a_user_without_a_home_gets_a_cache_in_the_temporary_folder(tmp_path):
     (tmp_path / "caller.py").write_text(CALLER)
     (tmp_path / "helper.py").write_text(HELPER.format(1))

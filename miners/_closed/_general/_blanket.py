@@ -18,7 +18,7 @@ from miners._closed._general._code import (
 from miners._closed._general._embeddings import NO_ROOM, Embeddings, arcs_to_try, extends, index_in
 from miners._closed._general._host import KIND, SLOT, TO, WAY, Host, vertex_bit
 from miners._graphs import Int64s
-from miners._search._lean import as_int, lean_helper, lean_inline
+from miners._kernel import as_int, lean_helper, lean_inline
 
 # The columns of a blanket, after START, END and KIND. The last two serve only while counting.
 SUPPORT, IS_EXACT, _LAST_GRAPH, _NEXT = 3, 4, 5, 6

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from miners._closed._general._host import KIND, REVERSE, WAY, UInt32s
 from miners._graphs import Int32s
-from miners._search._lean import as_int, lean_helper, lean_inline
+from miners._kernel import as_int, lean_helper, lean_inline
 
 # The columns of `Code.arcs`, beside KIND. NEXT chains the arcs that leave one vertex.
 START, END, NEXT = 0, 1, 3

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from miners._closed._general._code import Edge
 from miners._closed._general._host import BUCKETS, KIND, MIRROR, SLOT, TO, Host, UInt32s, vertex_bit
 from miners._graphs import Int64s
-from miners._search._lean import as_int, lean_helper, lean_inline
+from miners._kernel import as_int, lean_helper, lean_inline
 
 NO_ROOM = -1
 _SIGN = -(2**63)

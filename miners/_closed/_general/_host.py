@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from miners._closed._items import Items
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._search._lean import as_int, lean_inline, lean_kernel
+from miners._kernel import as_int, lean_inline, lean_kernel
 
 UInt32s = NDArray[np.uint32]
 

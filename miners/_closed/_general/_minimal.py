@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from miners._closed._general._code import EDGES, END, NEXT, START, Code
 from miners._closed._general._host import KIND
 from miners._graphs import Int32s, Int64s
-from miners._search._lean import lean_helper, lean_inline
+from miners._kernel import lean_helper, lean_inline
 
 
 class Retrace(NamedTuple):

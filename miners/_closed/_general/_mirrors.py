@@ -11,7 +11,7 @@ import numpy as np
 
 from miners._closed._general._host import KIND, MIRROR, TO, Host, vertex_bit
 from miners._graphs import Int64s
-from miners._search._lean import as_int, lean_helper, lean_inline, lean_kernel
+from miners._kernel import as_int, lean_helper, lean_inline, lean_kernel
 
 # The most arcs looked back over, arcs at a moved vertex, and vertices moved.
 _REACH = 64

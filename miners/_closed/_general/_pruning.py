@@ -7,7 +7,7 @@ from miners._closed._general._code import Code, Edge, is_right
 from miners._closed._general._embeddings import Embeddings, arcs_to_try, extends, index_in
 from miners._closed._general._host import IS_BRIDGE, KIND, REVERSE, TO, Host, UInt32s
 from miners._graphs import Int64s
-from miners._search._lean import as_int, lean_helper, lean_inline
+from miners._kernel import as_int, lean_helper, lean_inline
 
 # A search for a way round gives up after this many vertices, and takes it that there is one.
 DETOUR_VERTICES = 32

@@ -48,8 +48,7 @@ from miners._closed._tree import (
     cursor_at,
 )
 from miners._graphs import Int64s
-from miners._kernel import inline_kernel
-from miners._search._lean import as_int, lean_helper, lean_kernel
+from miners._kernel import as_int, inline_kernel, lean_helper, lean_kernel
 
 # Room for the embeddings' vertices. A quarter as many rows, and a 256th as many extensions, fit.
 FIRST_ROOM = 1 << 22

@@ -11,8 +11,8 @@ import numpy as np
 
 from miners._closed._tuned._rows import Bits, Matrix
 from miners._graphs import Int32s, Int64s
+from miners._kernel import lean_helper, lean_inline
 from miners._search._bits import popcount
-from miners._search._lean import lean_helper, lean_inline
 
 # An item's rank is its child number, or one of these.
 BARRED, APART, TAKEN = -1, 2**31 - 1, -2

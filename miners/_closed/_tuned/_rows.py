@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from miners._closed._items import Items
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._search._lean import lean_helper, lean_kernel
+from miners._kernel import lean_helper, lean_kernel
 
 Bits = NDArray[np.uint64]
 

@@ -32,8 +32,7 @@ from miners._closed._tuned._closure import (
 )
 from miners._closed._tuned._rows import Bits, Matrix, Rows, count_companions, fill_bits
 from miners._graphs import Int32s, Int64s
-from miners._kernel import inline_kernel, kernel
-from miners._search._lean import as_int, lean_helper
+from miners._kernel import as_int, inline_kernel, kernel, lean_helper
 
 # A visit that has many items to count is worth several.
 _ITEMS_PER_VISIT = 128

@@ -1,5 +1,6 @@
 """Finds the fields of a line of JSON by the paths of its keys, without building the object."""
 
+from miners._kernel import lean_helper, lean_inline, lean_kernel
 from pipeline.ingest.formats.fields import FIELD_COUNT, REQUEST, URL, WRAPPED
 from pipeline.ingest.limits import MAX_JSON_DEPTH
 from pipeline.ingest.scanner.lines import Line, Lines, forget_fields, set_span, span_of
@@ -17,13 +18,10 @@ from pipeline.ingest.scanner.search import (
     Numbers,
     find,
     find_either,
-    inner_kernel,
     is_digit,
     is_letter,
-    pass_kernel,
     short_word,
     slot_of,
-    tiny_kernel,
     word_of,
 )
 
@@ -31,7 +29,7 @@ EMPTY_RANK = 1000  # any key with a value beats one without
 NULL = word_of("null")
 
 
-@pass_kernel
+@lean_kernel
 def match_json(
     data: Bytes, lines: Lines, names: JsonNames, parents: Numbers, ranks: Numbers
 ) -> int:
@@ -55,7 +53,7 @@ def match_json(
     return unwrapped
 
 
-@tiny_kernel
+@lean_inline
 def _match_object(
     data: Bytes, line: Line, names: JsonNames, parents: Numbers, ranks: Numbers
 ) -> int:
@@ -90,12 +88,12 @@ def _match_object(
     return BAD_JSON
 
 
-@tiny_kernel
+@lean_inline
 def _ends_bare_value(byte: int) -> bool:
     return byte | 32 == CLOSE_BRACE or byte <= SPACE or byte == COMMA
 
 
-@tiny_kernel
+@lean_inline
 def _string_end(data: Bytes, start: int, end: int) -> int:
     at = find_either(data, start, end, QUOTE, BACKSLASH)
     while at < end and data[at] == BACKSLASH:
@@ -103,7 +101,7 @@ def _string_end(data: Bytes, start: int, end: int) -> int:
     return at
 
 
-@tiny_kernel
+@lean_inline
 def _extended_path(data: Bytes, start: int, end: int, path: int) -> int:
     """Hashes what `plain_name` keeps of a key."""
     for at in range(start, end):
@@ -115,7 +113,7 @@ def _extended_path(data: Bytes, start: int, end: int, path: int) -> int:
     return path
 
 
-@tiny_kernel
+@lean_inline
 def _offer(names: JsonNames, path: int, line: Line, ranks: Numbers, start: int, end: int) -> None:
     slot = slot_of(names.hashes, path)
     if names.hashes[slot]:
@@ -126,7 +124,7 @@ def _offer(names: JsonNames, path: int, line: Line, ranks: Numbers, start: int, 
             ranks[field] = rank
 
 
-@tiny_kernel
+@lean_inline
 def _finish(data: Bytes, start: int, end: int, line: Line) -> int:
     for at in range(start, end):
         if data[at] > SPACE and data[at] != COMMA:
@@ -137,7 +135,7 @@ def _finish(data: Bytes, start: int, end: int, line: Line) -> int:
     return READ
 
 
-@inner_kernel
+@lean_helper
 def _unescape(data: Bytes, start: int, end: int) -> int:
     """In place, since no escape is shorter than its meaning. Gives the new end."""
     at = written = find(data, start, end, BACKSLASH)
@@ -160,7 +158,7 @@ def _unescape(data: Bytes, start: int, end: int) -> int:
     return written
 
 
-@tiny_kernel
+@lean_inline
 def _escaped_byte(letter: int) -> int:
     if letter == ord("n"):
         return 10
@@ -173,7 +171,7 @@ def _escaped_byte(letter: int) -> int:
     return 12 if letter == ord("f") else letter
 
 
-@tiny_kernel
+@lean_inline
 def _hex_number(data: Bytes, start: int) -> int:
     number = 0
     for at in range(start, start + 4):
@@ -181,7 +179,7 @@ def _hex_number(data: Bytes, start: int) -> int:
     return number
 
 
-@tiny_kernel
+@lean_inline
 def _write_utf8(data: Bytes, at: int, code: int) -> int:
     if code < 0x80:
         data[at] = code

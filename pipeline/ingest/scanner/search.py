@@ -3,8 +3,7 @@
 These read up to PADDING bytes past the end that they are given, so buffers have that to spare.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
@@ -14,9 +13,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from miners._kernel import kernel
+from miners._kernel import lean_inline
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 Bytes = NDArray[np.uint8]
 Numbers = NDArray[np.int64]
 
@@ -29,35 +27,6 @@ TAB, LF, CR, SPACE, QUOTE, BACKSLASH, SLASH = map(ord, '\t\n\r "\\/')
 HASH, COMMA, DOT, COLON, SEMICOLON, QUESTION, PLUS, MINUS = map(ord, "#,.:;?+-")
 OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE = map(ord, "[]{}")
 LESS, GREATER, BAR, ZERO = map(ord, "<>|0")
-
-
-def pass_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so need not count references to its arrays."""
-    return _with_options(kernel(function), _nrt=False, error_model="numpy", no_rewrites=True)
-
-
-def inner_kernel(function: Function) -> Function:
-    """A kernel that only kernels call. Each is compiled once, with no entry from Python."""
-    compiled: Any = _with_options(pass_kernel(function), no_cpython_wrapper=True)
-    typed_call = compiled.get_call_template
-
-    def with_wide_integers(arguments: Any, keywords: Any) -> Any:
-        widened = [types.int64 if isinstance(kind, types.Integer) else kind for kind in arguments]
-        return typed_call(tuple(widened), keywords)
-
-    # Numba would compile it anew for each integer constant and each width that it is passed.
-    compiled.get_call_template = with_wide_integers
-    return compiled
-
-
-def tiny_kernel(function: Function) -> Function:
-    """An inner kernel that LLVM pastes into its callers."""
-    return _with_options(inner_kernel(function), forceinline=True)
-
-
-def _with_options(compiled: Any, **options: Any) -> Any:
-    compiled.targetoptions.update(options)
-    return compiled
 
 
 def _load(context: Any, builder: Any, signature: Any, args: Any, kind: Any, size: int) -> Any:
@@ -92,7 +61,7 @@ def _lanes_equal(typing: Any, data: Any, at: Any, byte: Any) -> Any:
     return types.int64(data, types.int64, types.uint8), generate
 
 
-@tiny_kernel
+@lean_inline
 def find_either(data: Bytes, start: int, end: int, one: int, other: int) -> int:
     """The first place of either byte, or `end`."""
     while start < end:
@@ -103,12 +72,12 @@ def find_either(data: Bytes, start: int, end: int, one: int, other: int) -> int:
     return end
 
 
-@tiny_kernel
+@lean_inline
 def find(data: Bytes, start: int, end: int, byte: int) -> int:
     return find_either(data, start, end, byte, byte)
 
 
-@tiny_kernel
+@lean_inline
 def short_word(data: Bytes, start: int, end: int) -> int:
     """The first bytes as a number, eight at most; see `word_of`."""
     word = _word_at(data, start)
@@ -119,7 +88,7 @@ def word_of(text: str) -> int:
     return int.from_bytes(text.encode(), "little")
 
 
-@tiny_kernel
+@lean_inline
 def same_bytes(data: Bytes, start: int, end: int, other: Bytes, other_start: int) -> bool:
     while start < end:
         if short_word(data, start, end) != short_word(
@@ -131,7 +100,7 @@ def same_bytes(data: Bytes, start: int, end: int, other: Bytes, other_start: int
     return True
 
 
-@tiny_kernel
+@lean_inline
 def hash_bytes(data: Bytes, start: int, end: int, seed: int) -> int:
     mixed = (seed + end - start) * MIXER
     while start < end:
@@ -141,7 +110,7 @@ def hash_bytes(data: Bytes, start: int, end: int, seed: int) -> int:
     return mixed
 
 
-@tiny_kernel
+@lean_inline
 def slot_of(keys: Numbers, key: int) -> int:
     """Where a hash table has this key, or the empty (zero) slot where it belongs."""
     slot = (key * MIXER >> 32) & (len(keys) - 1)
@@ -150,11 +119,11 @@ def slot_of(keys: Numbers, key: int) -> int:
     return slot
 
 
-@tiny_kernel
+@lean_inline
 def is_digit(byte: int) -> bool:
     return 48 <= byte <= 57
 
 
-@tiny_kernel
+@lean_inline
 def is_letter(byte: int) -> bool:
     return 97 <= (byte | 32) <= 122
