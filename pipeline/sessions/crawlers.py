@@ -8,13 +8,15 @@ from dataclasses import dataclass
 
 DECLARED = "declared by its agent"
 
-# One row for each undeclared client that viewed a page. Timing is looked at from 4 views on.
+# One row for each undeclared client that viewed a page. No rule on timing applies below 12
+# views, so one in `$thinning` of those is enough to show how people behave.
 CLIENTS = """
 CREATE TABLE clients AS
 WITH counts AS (
     SELECT client, any_value(address) AS address, count(agent) > 0 AS has_agent,
            count(*) FILTER (kind = 'view') AS views,
            count(referrer) FILTER (kind = 'view') AS referred_views,
+           min(micros) // 1000000 % $thinning = 0 AS is_sampled,
            bool_or(kind = 'asset') AS fetched_assets,
            bool_or(kind = 'robots') AS fetched_robots
     FROM hits WHERE bot IS NULL GROUP BY client HAVING views > 0
@@ -23,7 +25,7 @@ WITH counts AS (
            (micros - lag(micros) OVER by_time) / 1e6 AS gap,
            (micros - lag(micros, 19) OVER by_time) / 1e6 AS twenty_views,
            (micros - lag(micros, 59) OVER by_time) / 1e6 AS sixty_views
-    FROM hits SEMI JOIN (FROM counts WHERE views >= 4) USING (client)
+    FROM hits SEMI JOIN (FROM counts WHERE views >= 12 OR views >= 4 AND is_sampled) USING (client)
     WHERE kind = 'view' WINDOW by_time AS (PARTITION BY client ORDER BY micros)
 ), timing AS (
     SELECT client, count(DISTINCT page) AS pages, sum(gap) AS seconds,
@@ -38,7 +40,7 @@ FROM counts LEFT JOIN timing USING (client)
 
 HABITS = """
 SELECT count(*), count(*) FILTER (fetched_assets), count(*) FILTER (referred_views > 0),
-       count(is_regular), count(*) FILTER (is_regular)
+       count(is_regular) FILTER (is_sampled), count(*) FILTER (is_regular AND is_sampled)
 FROM clients WHERE views >= 2
 """
 

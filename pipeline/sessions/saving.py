@@ -8,8 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.sessions.model import Sessions
-from pipeline.sessions.selection import micros_of
-from pipeline.sessions.window import Window
+from pipeline.sessions.window import Window, micros_of
 from pipeline.store import columns, layout
 from pipeline.store.database import append, scalar
 from pipeline.store.writing import Transaction, new_data_file

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
 from pipeline.sessions.pages import PageNamer
 from pipeline.sessions.shards import ShardPlan
 from pipeline.sessions.survey import Survey
+from pipeline.sessions.window import micros_of
 from pipeline.store import columns
 from pipeline.store.database import Connection, parquet_source
 
@@ -65,10 +65,6 @@ class Selection:
     requests: dict[str, NDArray[Any]]
     filtered: Counter[str]
     bots: list[tuple[str, str | None, int, int]]
-
-
-def micros_of(moment: datetime) -> int:
-    return (moment - datetime(1970, 1, 1)) // timedelta(microseconds=1)
 
 
 def select_people(db: Connection, plan: ShardPlan, survey: Survey, clients: Path) -> Selection:

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from miners._graphs import offsets_of
 from pipeline.sessions.model import Sessions
-from pipeline.sessions.selection import KINDS, micros_of, select_people
+from pipeline.sessions.selection import KINDS, select_people
 from pipeline.sessions.shards import ShardPlan, open_shard
 from pipeline.sessions.side_requests import SideRequests, side_requests
 from pipeline.sessions.survey import Survey
+from pipeline.sessions.window import micros_of
 from pipeline.store import columns
 
 

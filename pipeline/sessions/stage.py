@@ -20,7 +20,7 @@ from pipeline.store.database import append
 from pipeline.store.writing import Transaction
 from pipeline.text import counted
 
-SHARD_VIEWS_PER_MB = 4_000
+SHARD_VIEWS_PER_MB = 6_000
 MIN_SHARD_MEMORY_MB = 128
 
 SOURCE_RANKS = """

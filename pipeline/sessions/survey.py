@@ -9,23 +9,27 @@ from pipeline.reporting import Notice, Reporter
 from pipeline.sessions import crawlers
 from pipeline.sessions.pages import PageNamer, site_of
 from pipeline.sessions.shards import ShardPlan, open_shard
+from pipeline.sessions.window import micros_of
 from pipeline.settings.sessions import SessionSettings
 from pipeline.store.database import literal
 
 # A site with this share of the views keeps bare paths: scanners make up host names every day.
 MAIN_SITE_SHARE = 0.95
 PROXY_MIN_VIEWS = 50
+# Habits show in this many views. Samples are by time, since no result may depend on the key.
+SAMPLE_VIEWS = 100_000
 
 HOSTS = "SELECT host, count(*) FROM hits WHERE kind = 'view' GROUP BY host"
 
 # A referrer's host is our own if the referring page is often the visitor's previous view.
-# Search engines send a bare "/", which matches the home page by chance.
+# Search engines send a bare "/", which matches the home page by chance. Of every `$thinning`
+# stretches of ten minutes, one is looked at.
 REFERRER_HOSTS = """
 WITH steps AS (
     SELECT referrer_host, referrer, page,
            referrer = lag(page) OVER by_time
                AND micros - lag(micros) OVER by_time < 1800e6 AS follows
-    FROM hits WHERE kind = 'view'
+    FROM hits WHERE kind = 'view' AND ($end - micros) // 600000000 % $thinning = 0
     WINDOW by_time AS (PARTITION BY address ORDER BY micros, source_rank, position)
 )
 SELECT referrer_host, count(*), count(*) FILTER (follows),
@@ -58,15 +62,16 @@ class Survey:
 
 
 def survey_shard(plan: ShardPlan, shard: int) -> ShardSurvey:
+    sample = {"thinning": max(1, plan.window.views // SAMPLE_VIEWS)}
     with open_shard(plan, shard) as db:
-        db.execute(crawlers.CLIENTS)
+        db.execute(crawlers.CLIENTS, sample)
         clients_file = plan.scratch_path()
         db.execute(f"COPY clients TO {literal(clients_file)} (FORMAT parquet)")
         return ShardSurvey(
             clients_file,
             db.execute(crawlers.HABITS).fetchall()[0],
             db.execute(HOSTS).fetchall(),
-            db.execute(REFERRER_HOSTS).fetchall(),
+            db.execute(REFERRER_HOSTS, {"end": micros_of(plan.window.end), **sample}).fetchall(),
             db.execute(BUSIEST_ADDRESS).fetchall(),
         )
 

@@ -36,6 +36,10 @@ def utc_now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
 
 
+def micros_of(moment: datetime) -> int:
+    return (moment - datetime(1970, 1, 1)) // timedelta(microseconds=1)
+
+
 def find_window(
     transaction: Transaction, settings: SessionSettings, reporter: Reporter
 ) -> Window | None:

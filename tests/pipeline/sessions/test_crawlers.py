@@ -2,6 +2,7 @@ import random
 
 import pytest
 
+import sample_logs
 from tests.command import hit, visit
 
 GOOGLEBOT = "Mozilla/5.0 (compatible; Googlebot/2.1; +http://www.google.com/bot.html)"
@@ -45,6 +46,15 @@ def test_each_kind_of_crawler_goes_with_its_reason_and_the_people_stay(trodden, 
     assert (summary["page_views"], summary["filtered"]["bot"]) == (200, verdict["page_views"])
     trodden("run", "--keep-bots")
     assert trodden.summary()["page_views"] == 200 + verdict["page_views"]
+
+
+def test_a_thinned_survey_gives_the_same_verdicts_and_site(trodden, monkeypatch):
+    trodden("run", sample_logs.LOGS)
+    whole = trodden.export("bots"), trodden.summary()["site"], trodden.sessions()
+    assert {verdict["reason"] for verdict in whole[0]} >= set(BEHAVIOURS) - {"no assets"}
+    monkeypatch.setattr("pipeline.sessions.survey.SAMPLE_VIEWS", 2_000)
+    trodden("run")
+    assert (trodden.export("bots"), trodden.summary()["site"], trodden.sessions()) == whole
 
 
 def test_a_fixed_delay_gives_away_a_crawler_that_loads_assets(trodden):
