@@ -1,11 +1,15 @@
 """Writes patterns and rules to the store, straight from the miners' arrays."""
 
+from collections.abc import Hashable, Sequence
+
 import numpy as np
 import pyarrow as pa
 
 from miners._agm import Rules
 from miners._closed import ClosedResult
+from miners._graphs import Int32s
 from miners._results import MiningResult
+from pipeline.store.arrays import arrow_lists, arrow_numbers, arrow_strings, arrow_table
 from pipeline.store.database import append, scalar
 from pipeline.store.writing import Transaction
 
@@ -24,21 +28,21 @@ def save_search(
     sizes = {"asked_support": asked, "min_support": result.min_support, "sessions": sessions}
     append(db, "searches", [{**search, **sizes, "patterns": count}])
 
-    nodes = pa.array(table.vertex_label_names, pa.string()).take(table.vertex_labels)
-    labels = pa.array(table.edge_label_names, pa.string()).take(table.edge_labels)
-    edges = pa.StructArray.from_arrays(
-        [table.edge_sources, table.edge_targets, labels], ["source", "target", "label"]
-    )
+    nodes = _named(table.vertex_label_names, table.vertex_labels)
+    ends = map(arrow_numbers, (table.edge_sources, table.edge_targets))
+    labels = _named(table.edge_label_names, table.edge_labels)
+    edges = pa.StructArray.from_arrays([*ends, labels], ["source", "target", "label"])
     patterns = {
-        **{name: pa.repeat(value, count) for name, value in search.items()},
+        "run_id": np.full(count, transaction.run_id),
+        **{name: _named([search[name]], np.zeros(count, np.int32)) for name in ("miner", "kind")},
         "pattern_id": first_id + np.arange(count),
         "support": table.weights,
-        "nodes": pa.LargeListArray.from_arrays(table.vertex_offsets, nodes),
-        "edges": pa.LargeListArray.from_arrays(table.edge_offsets, edges),
+        "nodes": arrow_lists(table.vertex_offsets, nodes),
+        "edges": arrow_lists(table.edge_offsets, edges),
     }
     if isinstance(result, ClosedResult):
         patterns["supergraph_support"] = result.supergraph_support
-    append(db, "patterns", pa.table(patterns))
+    append(db, "patterns", arrow_table(patterns))
     return first_id
 
 
@@ -52,4 +56,8 @@ def save_rules(transaction: Transaction, rules: Rules, first_pattern_id: int) ->
         },
         **{name: found[name] for name in ("support", "confidence", "lift")},
     }
-    append(transaction.db, "rules", pa.table(table))
+    append(transaction.db, "rules", arrow_table(table))
+
+
+def _named(names: Sequence[Hashable], labels: Int32s) -> pa.Array:
+    return arrow_strings(names).take(arrow_numbers(labels))

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 from pipeline.sessions.model import Sessions
 from pipeline.sessions.window import Window, micros_of
 from pipeline.store import columns, layout
+from pipeline.store.arrays import arrow_lists, arrow_numbers, arrow_strings, arrow_table
 from pipeline.store.database import append, scalar
 from pipeline.store.writing import Transaction, new_data_file
 
@@ -18,21 +19,21 @@ SESSIONS_PER_GROUP = 50_000
 
 def save_sessions(sessions: Sessions, transaction: Transaction) -> None:
     path = new_data_file(transaction.folder, f"{layout.SESSIONS}/{transaction.run_id}")
-    names = pa.array(sessions.pages, pa.string())
+    names = arrow_strings(sessions.pages)
     with pq.ParquetWriter(transaction.folder / path, columns.SESSIONS, compression="zstd") as file:
         for first in range(0, len(sessions), SESSIONS_PER_GROUP):
             group = slice(first, min(first + SESSIONS_PER_GROUP, len(sessions)))
             steps = slice(sessions.offsets[group.start], sessions.offsets[group.stop])
-            offsets = (sessions.offsets[first : group.stop + 1] - steps.start).astype(np.int32)
-            values = [
-                np.arange(group.start, group.stop),
-                sessions.starts[group],
-                sessions.visitors[group],
-                sessions.page_views[group],
-                pa.ListArray.from_arrays(offsets, names.take(sessions.steps[steps])),
-                pa.ListArray.from_arrays(offsets, sessions.seconds[steps]),
-            ]
-            file.write_table(pa.table(values, schema=columns.SESSIONS))
+            offsets = sessions.offsets[first : group.stop + 1] - steps.start
+            values = {
+                "session_id": np.arange(group.start, group.stop),
+                "start": arrow_numbers(sessions.starts[group], pa.timestamp("us")),
+                "visitor": sessions.visitors[group],
+                "page_views": sessions.page_views[group],
+                "pages": arrow_lists(offsets, names.take(arrow_numbers(sessions.steps[steps]))),
+                "seconds": arrow_lists(offsets, arrow_numbers(sessions.seconds[steps])),
+            }
+            file.write_table(arrow_table(values))
     append(transaction.db, "session_files", [{"run_id": transaction.run_id, "path": path}])
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
@@ -15,6 +16,7 @@ from pipeline.sessions.shards import ShardPlan
 from pipeline.sessions.survey import Survey
 from pipeline.sessions.window import micros_of
 from pipeline.store import columns
+from pipeline.store.arrays import arrow_numbers
 from pipeline.store.database import Connection, parquet_source
 
 KINDS = [columns.VIEW, columns.REDIRECT, columns.MISSING, columns.POST]
@@ -97,6 +99,6 @@ def _name_places(db: Connection, namer: PageNamer) -> list[str]:
             return OTHER_REFERRER if is_referrer else EXCLUDED
         return ids.setdefault(name, len(ids))
 
-    found = list(map(identify, *(column.to_pylist() for column in places.columns)))
-    db.from_arrow(places.append_column("id", pa.array(found, pa.int32()))).create("places")
+    found = np.fromiter(map(identify, *(column.to_pylist() for column in places.columns)), np.int32)
+    db.from_arrow(places.append_column("id", arrow_numbers(found))).create("places")
     return list(ids)

@@ -7,6 +7,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from pipeline.store.arrays import arrow_numbers, arrow_strings
+
 Value = TypeVar("Value")
 Other = TypeVar("Other")
 Indexes = NDArray[np.intp]
@@ -56,22 +58,13 @@ def first_known(*columns: Coded[str | None]) -> Coded[str | None]:
     return Coded(codes, values)
 
 
-# These build on buffers because `pa.array` imports pandas, which takes longer than a small log.
-def arrow_numbers(numbers: NDArray[Any], kind: Any, is_known: NDArray[Any] | None = None) -> Any:
-    validity = None if is_known is None else pa.py_buffer(np.packbits(is_known, bitorder="little"))
-    return pa.Array.from_buffers(kind, len(numbers), [validity, pa.py_buffer(numbers)])
-
-
 def arrow_texts(column: Coded[Any]) -> Any:
     """A dictionary array, which Parquet stores as it is."""
     numbers: dict[str, int] = {}
     codes = column.map(lambda text: -1 if text is None else numbers.setdefault(text, len(numbers)))
     indexes = codes.array(np.int32)
-    encoded = [text.encode("utf-8", "replace") for text in numbers]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     return pa.DictionaryArray.from_arrays(
-        arrow_numbers(np.maximum(indexes, 0), pa.int32(), indexes >= 0),
-        pa.Array.from_buffers(pa.string(), len(encoded), buffers),
+        arrow_numbers(np.maximum(indexes, 0), is_known=indexes >= 0),
+        arrow_strings(numbers),
         safe=False,
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.ingest.rows.columns import Coded, Indexes, arrow_numbers, arrow_texts
+from pipeline.ingest.rows.columns import Coded, Indexes, arrow_texts
 from pipeline.ingest.rows.privacy import (
     hosts_without_addresses,
     keyed_hashes,
@@ -18,6 +18,7 @@ from pipeline.ingest.rows.requests import Requests
 from pipeline.ingest.rows.zones import moment
 from pipeline.ingest.scanner.times import DAY
 from pipeline.store import columns, layout
+from pipeline.store.arrays import arrow_numbers
 from pipeline.store.writing import new_data_file
 
 

@@ -1,0 +1,34 @@
+"""Arrow arrays built on buffers: `pa.array` imports pandas, which takes longer than a small log."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+
+def arrow_numbers(
+    numbers: NDArray[Any], kind: Any = None, is_known: NDArray[Any] | None = None
+) -> pa.Array:
+    """`kind` is an Arrow type as wide as the numbers; by default, their own."""
+    validity = None if is_known is None else pa.py_buffer(np.packbits(is_known, bitorder="little"))
+    buffers = [validity, pa.py_buffer(np.ascontiguousarray(numbers))]
+    return pa.Array.from_buffers(kind or pa.from_numpy_dtype(numbers.dtype), len(numbers), buffers)
+
+
+def arrow_strings(texts: Iterable[Any]) -> pa.Array:
+    encoded = [text.encode("utf-8", "replace") for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    return pa.Array.from_buffers(pa.string(), len(encoded), buffers)
+
+
+def arrow_lists(offsets: NDArray[Any], values: pa.Array) -> pa.Array:
+    return pa.ListArray.from_arrays(arrow_numbers(offsets.astype(np.int32)), values)
+
+
+def arrow_table(columns: dict[str, Any]) -> pa.Table:
+    """From Arrow arrays and NumPy numbers."""
+    arrays = [c if isinstance(c, pa.Array) else arrow_numbers(c) for c in columns.values()]
+    return pa.Table.from_arrays(arrays, list(columns))
