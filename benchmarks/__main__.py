@@ -16,6 +16,7 @@ BENCHMARKS = {
     "year": logs.a_year,
     "gbolt": gbolt.beside_gbolt,
     "agm": mining.agm,
+    "threads": mining.threads,
     "grew": mining.grew,
 }
 

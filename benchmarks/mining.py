@@ -16,10 +16,9 @@ BASELINE = Path(__file__).with_name("bitset_agm.py")
 
 
 def agm(bench: Bench) -> None:
-    paths = real_paths(bench, "worldcup98")
     row = expected(bench, "paths")["worldcup98"]["patterns"][1]
     minimum = 40 if bench.smoke else row["min_support"]
-    file = gspan_file(bench, "directed", lambda: (session_graph(p, nx.DiGraph) for p in paths))
+    file = _world_cup(bench)
     baseline = bench.peer([sys.executable, BASELINE, file, minimum])
     count, support_sum = map(int, bench.output.read_text().split())
     ours = _mine(bench, "agm", file, minimum, "--directed")
@@ -36,10 +35,28 @@ def agm(bench: Bench) -> None:
         file = gspan_file(bench, f"planted-{size}", partial(_planted, size))
         timings.append(_mine(bench, "agm", file, "10%"))
     show("AGM, Table I defaults (10,000 graphs, 10%)", timings[0], "40,000 graphs", timings[1])
-    file = gspan_file(bench, "distances", partial(_with_distances, bench.corpus / "graphs/pte.gsp"))
+    file = _distances(bench)
     ours = _mine(bench, "agm", file, "10%")
     name = f"AGM, pte with distance edges at 10% ({written_totals(bench)['count']:,} patterns)"
     show(name, ours, "one thread", _mine(bench, "agm", file, "10%", "--threads=1"))
+
+
+def threads(bench: Bench) -> None:
+    """Searches long enough that starting and reading the file do not hide the second thread."""
+    if bench.smoke:
+        return
+    sessions = _world_cup(bench)
+    for name, miner, file, minimum, *flags in (
+        ("AGM, World Cup 98", "agm", sessions, "632", "--directed"),
+        ("AGM, pte with distance edges,", "agm", _distances(bench), "7%"),
+        ("δ = 0.2, World Cup 98", "closed", sessions, "200", "--directed"),
+        ("δ = 0.2, hiv-ca.gsp", "closed", bench.corpus / "graphs/hiv-ca.gsp", "8"),
+    ):
+        arguments = bench, miner, Path(file), minimum, *flags
+        ours, totals = _mine(*arguments), written_totals(bench)
+        one_thread = _mine(*arguments, "--threads=1")
+        require_equal(name, written_totals(bench), totals)
+        show(f"{name} at {minimum} ({totals['count']:,} patterns)", ours, "one thread", one_thread)
 
 
 def grew(bench: Bench) -> None:
@@ -63,8 +80,14 @@ def _planted(size: int) -> list[nx.Graph]:
     return list(miners.planted_graphs(size).graphs)
 
 
-def _with_distances(file: Path) -> list[nx.Graph]:
-    return [miners.with_distance_edges(graph) for graph in miners.read_graphs(file).to_networkx()]
+def _world_cup(bench: Bench) -> Path:
+    paths = real_paths(bench, "worldcup98")
+    return gspan_file(bench, "directed", lambda: (session_graph(p, nx.DiGraph) for p in paths))
+
+
+def _distances(bench: Bench) -> Path:
+    molecules = miners.read_graphs(bench.corpus / "graphs/pte.gsp").to_networkx()
+    return gspan_file(bench, "distances", lambda: map(miners.with_distance_edges, molecules))
 
 
 def _large_graph(vertices: int) -> list[nx.Graph]:
