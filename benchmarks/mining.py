@@ -49,8 +49,8 @@ def threads(bench: Bench) -> None:
     for name, miner, file, minimum, *flags in (
         ("AGM, World Cup 98", "agm", sessions, "632", "--directed"),
         ("AGM, pte with distance edges,", "agm", _distances(bench), "7%"),
-        ("δ = 0.2, World Cup 98", "closed", sessions, "200", "--directed"),
-        ("δ = 0.2, hiv-ca.gsp", "closed", bench.corpus / "graphs/hiv-ca.gsp", "8"),
+        ("δ = 0.2, World Cup 98", "closed", sessions, "250", "--directed"),
+        ("δ = 0.2, mutag.gsp", "closed", bench.corpus / "graphs/mutag.gsp", "7"),
     ):
         arguments = bench, miner, Path(file), minimum, *flags
         ours, totals = _mine(*arguments), written_totals(bench)
