@@ -46,15 +46,16 @@ def threads(bench: Bench) -> None:
     if bench.smoke:
         return
     sessions = _world_cup(bench)
-    for name, miner, file, minimum, *flags in (
-        ("AGM, World Cup 98", "agm", sessions, "632", "--directed"),
+    searches: list[tuple[str, str, Path, str]] = [
+        ("AGM, World Cup 98", "agm", sessions, "632"),
         ("AGM, pte with distance edges,", "agm", _distances(bench), "7%"),
-        ("δ = 0.2, World Cup 98", "closed", sessions, "250", "--directed"),
+        ("δ = 0.2, World Cup 98", "closed", sessions, "250"),
         ("δ = 0.2, mutag.gsp", "closed", bench.corpus / "graphs/mutag.gsp", "7"),
-    ):
-        arguments = bench, miner, Path(file), minimum, *flags
-        ours, totals = _mine(*arguments), written_totals(bench)
-        one_thread = _mine(*arguments, "--threads=1")
+    ]
+    for name, miner, file, minimum in searches:
+        direction = "--directed" if file == sessions else "--undirected"
+        ours, totals = _mine(bench, miner, file, minimum, direction), written_totals(bench)
+        one_thread = _mine(bench, miner, file, minimum, direction, "--threads=1")
         require_equal(name, written_totals(bench), totals)
         show(f"{name} at {minimum} ({totals['count']:,} patterns)", ours, "one thread", one_thread)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from pipeline.cli import options
-from pipeline.cli.terminal import complain, say
+from pipeline.cli.terminal import say
 from pipeline.errors import TroddenError
 from pipeline.settings.loading import load_settings
 
@@ -20,18 +20,22 @@ def dismiss(
 ) -> None:
     """Stop advising one link."""
     from pipeline.advice import dismissals
-    from pipeline.store.database import scalar
+    from pipeline.ingest.urls import split_url
     from pipeline.store.reading import read_store
 
     folder = Path(load_settings(config, store=store).general.store)
     with read_store(folder) as snapshot:
-        query = "SELECT count(*) FROM link_history WHERE source = ? AND target = ?"
-        was_advised = scalar(snapshot.db, query, [source, target])
+        advised = snapshot.db.execute("SELECT source, target FROM link_history").fetchall()
+    if (pages := (split_url(source)[1], split_url(target)[1])) in advised:
+        source, target = (source, target) if (source, target) in advised else pages
     if not undo:
+        if (source, target) not in advised:
+            raise TroddenError(
+                f"{source} → {target} was never advised. Spell both pages as in "
+                "`trodden export recommendations`."
+            )
         dismissals.dismiss(folder, source, target)
         say(f"Dismissed {source} → {target}. The next run gives its place to another link.")
-        if not was_advised:
-            complain("Warning: that link was never advised. Check the spelling of both pages.")
     elif (source, target) in dismissals.dismissed(folder):
         dismissals.restore(folder, source, target)
         say(f"{source} → {target} may be advised again.")

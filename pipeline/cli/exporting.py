@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Annotated, Literal
+from typing import IO, Annotated, Literal, get_args
 
 from typer import Argument, Option
 
@@ -25,19 +25,23 @@ What = Literal[
     "bots",
     "rejects",
 ]
+Format = Literal["jsonl", "csv", "parquet", "json"]
 
 
 def export(
-    what: Annotated[What, Argument(help="What to export.")],
+    what: Annotated[What, Argument(metavar="WHAT", help="What to export.")],
     store: options.Store = None,
     config: options.Config = None,
     miner: Annotated[
         Literal["agm", "closed", "grew"] | None, Option(help="Only this miner's patterns.")
     ] = None,
     format_name: Annotated[
-        Literal["jsonl", "csv", "parquet", "json"],
-        Option("--format", help="json gives recommendations keyed by source page, for templates."),
-    ] = "jsonl",
+        Format | None,
+        Option(
+            "--format",
+            help="json keys recommendations by source page.  [default: by --output, else jsonl]",
+        ),
+    ] = None,
     output: Annotated[
         Path | None, Option(metavar="FILE", help="Write here instead of standard output.")
     ] = None,
@@ -48,16 +52,18 @@ def export(
     from pipeline.exports.tables import analysed_run, export_table
     from pipeline.store.reading import read_store
 
+    suffix = output.suffix.lower().lstrip(".") if output else ""
+    chosen = format_name or (suffix if suffix in get_args(Format) else "jsonl")
     if miner and what != "patterns" and (what, miner) != ("rules", "agm"):
         raise UsageError(f"--miner chooses among patterns; leave it out for {what}.")
-    if format_name == "parquet" and not output and sys.stdout.isatty():
+    if chosen == "parquet" and not output and sys.stdout.isatty():
         raise UsageError("Parquet is not for reading on a terminal. Add --output FILE.parquet.")
     settings = load_settings(config, store=store)
     with read_store(Path(settings.general.store)) as snapshot, _opened(output) as file:
-        if (what, format_name) == ("recommendations", "json"):
+        if (what, chosen) == ("recommendations", "json"):
             file.write(f"{to_json(links_by_source(snapshot, analysed_run(snapshot)))}\n".encode())
         else:
-            write_rows(export_table(snapshot, what, miner), format_name, file)
+            write_rows(export_table(snapshot, what, miner), chosen, file)
 
 
 def report(

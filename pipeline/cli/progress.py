@@ -49,7 +49,7 @@ class _FirstCompile(event.Listener):
 
     def on_start(self, compile_event: object) -> None:
         if self.unsaid.acquire(blocking=False):
-            later = "Later runs start at once."
+            later = "This is needed once for each kind of work."
             if cache_root() is None:
                 later = "To do this only once, set NUMBA_CACHE_DIR to a writable folder."
             self.announce(f"Compiling for this machine, which takes up to a minute. {later}")

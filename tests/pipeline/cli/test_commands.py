@@ -67,7 +67,7 @@ def test_every_export_has_the_same_rows_in_every_format(trodden):
     for what in What.__args__:
         expected = trodden.export(what)
         sheet = csv.DictReader(io.StringIO(trodden("export", what, "--format", "csv").out))
-        trodden("export", what, "--format", "parquet", "--output", "table.parquet")
+        trodden("export", what, "--output", "table.parquet")
         table = pq.read_table("table.parquet")
         assert len(list(sheet)) == table.num_rows == len(expected)
         assert sheet.fieldnames == table.column_names
@@ -98,7 +98,8 @@ def test_a_dismissed_link_leaves_the_exports_at_once_and_can_return(trodden):
     links = trodden.export("recommendations")
     top = links[0]["source"], links[0]["target"]
     assert top[0] in json.loads(trodden("export", "recommendations", "--format", "json").out)
-    trodden("dismiss", *top)
+    assert "never advised" in trodden("dismiss", "/no", "/such", code=1).err
+    trodden("dismiss", top[0], f"https://example.org{top[1]}/")
     assert trodden.export("recommendations") == links[1:]
     trodden("dismiss", "--undo", *top)
     assert trodden.export("recommendations") == links
