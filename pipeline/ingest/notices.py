@@ -12,8 +12,9 @@ from pipeline.text import counted
 
 UNRECOGNISED = "unrecognised-log"
 _FORMAT_CURE = (
-    "Run `trodden check` on it to see how its lines are read. For a format of your own, set "
-    "log_format to the server's LogFormat or log_format string, or json_keys to its keys."
+    "Trodden reads access logs, not error logs; `trodden check` shows how it reads one. For a "
+    "format of your own, set log_format to the server's LogFormat or log_format string, or "
+    "json_keys to its keys."
 )
 _MIN_SAMPLED_VIEWS = 10
 
