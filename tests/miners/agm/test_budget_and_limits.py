@@ -112,7 +112,8 @@ def test_ctrl_c_stops_the_threads_too(either_agm):
     before = set(threading.enumerate())
     threading.Timer(0.1, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        either_agm([LONG_ROUTE], 1)
+        # The limit turns a missed interrupt into a failure instead of an exhausted machine.
+        either_agm([LONG_ROUTE], 1, limits=Limits(memory_mb=4000))
     for thread in set(threading.enumerate()) - before:
         thread.join(60)
         assert not thread.is_alive()
