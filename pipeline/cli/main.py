@@ -60,6 +60,8 @@ def program() -> None:
     """`main`, for a process that ends with it."""
     # Imports make many objects and little garbage, so collecting often only slows start and exit.
     gc.set_threshold(200_000)
+    # A thread that runs short kernels would wait the default 5 ms for the GIL after each of them.
+    sys.setswitchinterval(0.0001)
     # Trodden does no linear algebra, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:

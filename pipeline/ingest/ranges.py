@@ -11,7 +11,7 @@ from pipeline.ingest.ledger.fingerprints import digest, fingerprint
 from pipeline.ingest.ledger.recognition import Context, Glance
 from pipeline.ingest.ledger.sources import COPIED, Progress
 from pipeline.ingest.limits import MAX_LINE_BYTES
-from pipeline.ingest.rows.parquet import write_requests
+from pipeline.ingest.rows.parquet import DayTable, day_tables, write_table
 from pipeline.ingest.rows.requests import Requests
 from pipeline.ingest.rows.tally import DayOutcome, Tally, tally_of
 from pipeline.ingest.scanning import Scanner, Span
@@ -46,22 +46,30 @@ class RangeResult:
 def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
     """Each try writes files of its own, and only the result that is used gets them listed."""
     glance, result = task.glance, RangeResult(task.header)
+    unwritten: list[DayTable] = []
 
-    def store(requests: Requests, formats: Counter[str]) -> None:
-        files = write_requests(requests, task.source_id, context.folder, context.key)
-        result.tally.extend(replace(tally_of(requests), files=files, formats=formats))
+    def keep(requests: Requests, formats: Counter[str]) -> None:
+        unwritten.extend(day_tables(requests, task.source_id, context.key))
+        result.tally.extend(replace(tally_of(requests), formats=formats))
+
+    def write() -> None:
+        """Apart from `keep`, for which other threads wait."""
+        result.tally.files += [write_table(table, context.folder) for table in unwritten]
+        unwritten.clear()
 
     try:
         with open_content(glance.log.path, glance.size) as content:
             _check_head(content, glance, context.key)
             expected = _expected_bytes(task)
-            scanner = Scanner(context.settings, task.header, store, expected, task.skips)
+            scanner = Scanner(context.settings, task.header, keep, expected, task.skips)
             for chunk in chunks(content, task.start, task.stop, task.is_aligned):
                 if chunk.content_end is None:
                     scanner.scan(chunk)
                 else:
                     _finish(context, task, content, chunk, scanner, result)
+                write()
             scanner.flush()
+            write()
             _check_head(content, glance, context.key)
     except UnusableLogError as error:
         return error

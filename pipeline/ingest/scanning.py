@@ -1,5 +1,6 @@
 """Drives the scanner over chunks: follows `#Fields:` lines, and hands over each full batch."""
 
+import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -20,12 +21,15 @@ from pipeline.settings.ingest import IngestSettings
 
 Span = tuple[int, int]
 _LINES_AT_ONCE = 1 << 14
+# Making requests is mostly Python. Threads that shared the GIL for it would finish together, and
+# meet again at their next batches. Taking turns sets them apart, so that one scans meanwhile.
+_PYTHON_TURN = threading.Lock()
 
 
 class Scanner:
     """`deliver` gets each batch's requests, with how many of its lines were in which format.
 
-    Lines that start within `skips` are passed over.
+    Only one thread delivers at a time. Lines that start within `skips` are passed over.
     """
 
     def __init__(
@@ -61,7 +65,9 @@ class Scanner:
     def flush(self) -> None:
         if self._batch.counts[LINES]:
             formats = self._formats()
-            self._deliver(requests_of(self._batch, self._settings, CLOUDFRONT in formats), formats)
+            with _PYTHON_TURN:
+                requests = requests_of(self._batch, self._settings, CLOUDFRONT in formats)
+                self._deliver(requests, formats)
             empty_batch(self._batch)
 
     def _take(self, chunk: Chunk, lines: Lines) -> None:

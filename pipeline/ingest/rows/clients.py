@@ -19,7 +19,6 @@ _PRIVATE = (
     "fc00::/7",
     "fe80::/10",
 )
-_PLAIN_CLIENT = re.compile(r"(\d+\.\d+\.\d+\.\d+)(?: - -)?")
 _WITH_PORT = re.compile(r"\[([^\]]*)\](?::\d+)?|([^:]*):\d+|(.*[:.].*):\d{5}|((?:\w+:){7}\w+):\d+")
 # A list, a quoted list or a single word.
 _WORDS = re.compile(r'"[^"]*"|(?:[^ ,]*, *)*[^ ]+')
@@ -31,8 +30,9 @@ def client_and_host(
     who: str | None, client: str | None, forwarded: str | None, trusted: tuple[str, ...]
 ) -> tuple[str, str | None]:
     """The visitor's address or what stands in its place, and the site if `who` names one."""
-    if forwarded is None and (plain := _PLAIN_CLIENT.fullmatch(who or client or "")):
-        return plain[1], None
+    plain = who.removesuffix(" - -") if who else client
+    if plain and forwarded is None and len(plain) <= 15 and not plain.strip("0123456789."):
+        return plain, None
     logged, host = _split_who(who[:_MAX_LENGTH]) if who else ((client or "")[:_MAX_LENGTH], None)
     chain = [canonical(entry) for entry in logged.split(",") if entry.strip()] or ["-"]
     if forwarded and (chain[-1] in ("-", "unix:") or _is_within(chain[-1], trusted)):

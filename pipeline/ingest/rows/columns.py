@@ -21,7 +21,7 @@ class Coded(NamedTuple, Generic[Value]):
     values: Sequence[Value]
 
     def map(self, function: Callable[[Value], Other]) -> "Coded[Other]":
-        return Coded(self.codes, [function(value) for value in self.values])
+        return Coded(self.codes, list(map(function, self.values)))
 
     def take(self, rows: Indexes) -> "Coded[Value]":
         return Coded(self.codes[rows], self.values).without_unused()
@@ -29,6 +29,8 @@ class Coded(NamedTuple, Generic[Value]):
     def without_unused(self) -> "Coded[Value]":
         """Parquet would store a value that no row uses, too."""
         used, codes = renumbered(self.codes, len(self.values))
+        if len(used) == len(self.values):
+            return self
         return Coded(codes, [self.values[code] for code in used.tolist()])
 
     def array(self, kind: Any) -> NDArray[Any]:

@@ -30,24 +30,30 @@ class ViewFile(NamedTuple):
     views: int
 
 
-def write_requests(requests: Requests, source_id: int, folder: Path, key: bytes) -> list[ViewFile]:
+class DayTable(NamedTuple):
+    day: date
+    views: int
+    table: Any
+
+
+def day_tables(requests: Requests, source_id: int, key: bytes) -> list[DayTable]:
     stored = np.flatnonzero(requests.kind.map(bool).array(np.bool_))
     days = requests.times[requests.lines[stored]] // DAY
     order = np.argsort(days, kind="stable")
     is_view = requests.kind.map(lambda kind: kind == columns.VIEW).array(np.bool_)
-    written = []
+    tables = []
     for places in np.split(order, np.flatnonzero(np.diff(days[order])) + 1) if len(days) else []:
         rows, day = stored[places], moment(days[places[0]] * DAY).date()
-        path = write_table(_table(requests, rows, source_id, key), folder, day)
-        written.append(ViewFile(path, day, int(is_view[rows].sum())))
-    return written
+        table = _table(requests, rows, source_id, key)
+        tables.append(DayTable(day, int(is_view[rows].sum()), table))
+    return tables
 
 
-def write_table(table: Any, folder: Path, day: date) -> str:
-    path = new_data_file(folder, f"{layout.VIEWS}/{day}")
+def write_table(rows: DayTable, folder: Path) -> ViewFile:
+    path = new_data_file(folder, f"{layout.VIEWS}/{rows.day}")
     with (folder / path).open("wb") as file:
         pq.write_table(
-            table,
+            rows.table,
             file,
             compression="zstd",
             use_dictionary=[field.name for field in columns.VIEWS if field.type == pa.string()],
@@ -55,7 +61,7 @@ def write_table(table: Any, folder: Path, day: date) -> str:
             write_statistics=["time", "source_id", "position"],
             store_schema=False,  # Readers then see plain strings, not Arrow's dictionaries.
         )
-    return path
+    return ViewFile(path, rows.day, rows.views)
 
 
 def _table(requests: Requests, rows: Indexes, source_id: int, key: bytes) -> Any:

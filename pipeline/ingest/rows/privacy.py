@@ -42,9 +42,9 @@ def hosts_without_addresses(hosts: Coded[str | None], clients: Coded[str]) -> Co
 
 def pages_without_client(pages: Coded[str | None], clients: Coded[str]) -> Coded[str | None]:
     """Blanks the client's own address alone, since /release/1.2.3.4 is a page like any other."""
-    suspects = pages.map(lambda page: bool(page and _MAY_HOLD_ADDRESS.search(page)))
-    if not any(suspects.values):
+    if not _MAY_HOLD_ADDRESS.search("\n".join(filter(None, pages.values))):
         return pages
+    suspects = pages.map(lambda page: bool(page and _MAY_HOLD_ADDRESS.search(page)))
     values, codes = list(pages.values), pages.codes.copy()
     blanked: dict[tuple[str | None, str], int] = {}
     for row in np.flatnonzero(suspects.array(np.bool_)).tolist():

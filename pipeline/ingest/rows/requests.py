@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +60,7 @@ def requests_of(batch: Batch, settings: IngestSettings, encodes_twice: bool = Fa
         lambda text: None if text[0] in _NOTHING else plain_agent(text[0] or "")
     )
     known_agents = [agent or "" for agent in agents.values]
-    pages = urls.map(lambda url: url[1])
+    pages = urls.map(itemgetter(1))
     lines = texts.rows[:, ROW_LINE].astype(np.intp)
     line_outcomes = batch.outcomes[: batch.counts[LINES]].copy()
     return Requests(
@@ -68,17 +69,17 @@ def requests_of(batch: Batch, settings: IngestSettings, encodes_twice: bool = Fa
         times=utc_times(batch, settings.log_timezone),
         lines=lines,
         positions=batch.positions[: len(lines)],
-        client=clients.map(lambda found: found[0]),
+        client=clients.map(itemgetter(0)),
         agent=agents,
         bot=Coded(agents.codes, crawler_names(known_agents)) if any(known_agents) else agents,
         host=first_known(
             texts.of(fields.HOST).map(lambda text: host_name(text[0] or "")),
-            clients.map(lambda found: found[1]),
-            urls.map(lambda url: url[0]),
+            clients.map(itemgetter(1)),
+            urls.map(itemgetter(0)),
         ),
         page=pages,
-        referrer_host=referrers.map(lambda url: url[0]),
-        referrer=referrers.map(lambda url: url[1]),
+        referrer_host=referrers.map(itemgetter(0)),
+        referrer=referrers.map(itemgetter(1)),
         query=texts.of(fields.QUERY).map(lambda text: None if text[0] in _NOTHING else text[0]),
     )
 
