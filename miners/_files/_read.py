@@ -10,6 +10,7 @@ from miners._files._graphml import read_graphml
 from miners._files._gspan import read_gspan
 from miners._files._text import GraphFileError, as_utf8, unpacked_bytes
 from miners._graphs import GraphSet
+from miners._workers import Threads
 
 _XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")  # In any encoding.
 _GSPAN = re.compile(rb"\s*([#%]|[tve]\s)")
@@ -22,13 +23,15 @@ def read_graphs(
     directed: bool | None = None,
     node_label: str = "label",
     edge_label: str = "label",
+    threads: int | None = None,
 ) -> GraphSet:
     """Read gSpan text (or GraMi's .lg), GraphML or an edge-list CSV, for any of the miners.
 
     The format is told from the content, which may be compressed with gzip, bzip2 or xz. Labels are
     strings. Edges are undirected unless `directed` or a GraphML file says otherwise. `node_label`
-    and `edge_label` name GraphML attributes or CSV columns. A malformed file raises
-    `GraphFileError`, a `ValueError` with the line and the cause.
+    and `edge_label` name GraphML attributes or CSV columns. gSpan text is read on `threads`
+    threads, by default one for each core. A malformed file raises `GraphFileError`, a `ValueError`
+    with the line and the cause.
     """
     path, names = Path(path), LabelNames(node_label, edge_label)
     content = unpacked_bytes(path)
@@ -39,7 +42,7 @@ def read_graphs(
     elif names != LabelNames():
         raise GraphFileError(path, None, "gSpan files have no named labels to choose from")
     else:
-        graphs = read_gspan(path, text, bool(directed))
+        graphs = read_gspan(path, text, bool(directed), Threads(threads))
     if not len(graphs.vertex_labels):
         raise GraphFileError(path, None, "there is no vertex in this file")
     return graphs

@@ -73,7 +73,7 @@ def _blamed_on(failure: type[TroddenError]) -> Iterator[None]:
 
 
 def _read(flags: Flags) -> GraphSet:
-    options = {name: flags[name] for name in ("directed", "node_label", "edge_label")}
+    options = {name: flags[name] for name in ("directed", "node_label", "edge_label", "threads")}
     try:
         graphs = miners.read_graphs(flags["file"], **options)
     except GraphFileError as error:

@@ -6,7 +6,7 @@ import random
 import networkx as nx
 import pytest
 
-from miners._files import GraphFileError, read_graphs
+from miners._files import GraphFileError, _gspan, read_graphs
 
 GSPAN = "t # 0\nv 0 C\nv 1 Ö\nv 2 C\ne 0 1 x\ne 2 1 y\nt # 1\nv 7 N\n"
 CSV = (
@@ -43,8 +43,10 @@ def unpacked(graphs):
         yield {v: graphs.vertex_label_names[n] for v, n in zip(ids, labels, strict=True)}, edges
 
 
-@pytest.fixture
-def read(tmp_path):
+@pytest.fixture(params=[_gspan.PIECE_BYTES, 1], ids=["whole", "a piece for each graph"])
+def read(request, monkeypatch, tmp_path):
+    monkeypatch.setattr(_gspan, "PIECE_BYTES", request.param)
+
     def read(content, **options):
         path = tmp_path / "graphs"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
@@ -97,12 +99,16 @@ def test_gspan_equals_splitting_lines_on_random_graphs(read):
     rng, expected, lines = random.Random(0), [], []
     for number in range(200):
         ids = [f"v{vertex}" for vertex in rng.sample(range(500), rng.randint(0, 9))]
-        labels = {vertex: str(rng.randrange(300)) for vertex in ids}
+        labels = {vertex: "x" * rng.randrange(12) + str(rng.randrange(300)) for vertex in ids}
         edges = [(*rng.choices(ids, k=2), rng.choice(["0.5", "v1", "é"])) for _ in ids]
         expected.append((labels, edges))
         lines += [("t", "#", str(number)), *(("v", *item) for item in labels.items())]
         lines += [("e", *edge) for edge in edges]
     assert read("\n".join(map(" ".join, lines))) == expected
+
+
+def test_vertex_ids_are_numbers_only_if_those_of_every_graph_are(read):
+    assert read("t # 0\nv 1 C\nt # 1\nv 01 C\n") == [({"1": "C"}, []), ({"01": "C"}, [])]
 
 
 def test_graphml_from_networkx_keeps_direction_and_named_labels(tmp_path):
