@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba import types
+from numba.core import sigutils
 from numba.core.runtime import rtsys
 
 from miners._kernel_cache import cache_folder
@@ -90,9 +91,12 @@ def _load_quickly(cache: Any) -> None:
     def load_overload(signature: Any, context: Any) -> Any:
         rtsys.initialize(context)
         try:
-            return cache._load_overload(signature, context)
+            found = cache._load_overload(signature, context)
         except (OSError, EOFError, pickle.UnpicklingError):  # Damaged, as by a power cut.
             cache.flush()
             return None
+        # Processes that save at the same moment can give two signatures one file.
+        arguments, _ = sigutils.normalize_signature(signature)
+        return found if found and found.signature.args == tuple(arguments) else None
 
     cache.load_overload = load_overload

@@ -10,6 +10,7 @@ import miners
 from miners._files import GraphFileError, gspan_text, json_lines, rule_lines
 from miners._graphs import GraphSet
 from miners._thresholds import share, support_count
+from pipeline.cli.compiling import attended_compiling
 from pipeline.cli.progress import shown_progress
 from pipeline.cli.terminal import complain
 from pipeline.errors import TroddenError, UsageError
@@ -33,7 +34,7 @@ def run_miner(flags: Flags, options: Flags, rule_options: Flags) -> None:
             seconds=flags["max_seconds"],
             memory_mb=flags["max_memory_mb"],
         )
-    with shown_progress() as reporter:
+    with shown_progress() as reporter, attended_compiling(reporter.note):
         reporter.stage("Reading")
         graphs = _read(flags)
         reporter.stage("Mining")

@@ -1,13 +1,9 @@
 """Shows a run as it goes: a progress bar on a terminal, and only notes and warnings elsewhere."""
 
 import sys
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from numba.core import event
-
-from miners._kernel_cache import cache_root
 from pipeline.cli.terminal import complain
 from pipeline.reporting import Notice, Reporter
 
@@ -42,27 +38,10 @@ class BarReporter(PlainReporter):
             self.bar.update(task, completed=done, total=total)
 
 
-class _FirstCompile(event.Listener):
-    def __init__(self, announce: Callable[[str], None]) -> None:
-        self.announce = announce
-        self.unsaid = threading.Semaphore()
-
-    def on_start(self, compile_event: object) -> None:
-        if self.unsaid.acquire(blocking=False):
-            later = "This is needed once for each kind of work."
-            if cache_root() is None:
-                later = "To do this only once, set NUMBA_CACHE_DIR to a writable folder."
-            self.announce(f"Compiling for this machine, which takes up to a minute. {later}")
-
-    def on_end(self, compile_event: object) -> None:
-        pass
-
-
 @contextmanager
 def shown_progress() -> Iterator[Reporter]:
     with ExitStack() as stack:
         reporter = BarReporter() if sys.stderr.isatty() else PlainReporter()
         if isinstance(reporter, BarReporter):
             stack.enter_context(reporter.bar)
-        stack.enter_context(event.install_listener("numba:compile", _FirstCompile(reporter.note)))
         yield reporter

@@ -100,12 +100,15 @@ def check(
 
 
 def run_and_summarise(logs: Sequence[str], settings: Settings, *, analyse: bool = True) -> bool:
+    from miners import Threads
+    from pipeline.cli.compiling import attended_compiling
     from pipeline.cli.progress import shown_progress
     from pipeline.cli.summary import show_ingest, show_run
     from pipeline.job import run_job
     from pipeline.store.reading import read_store
 
-    with shown_progress() as reporter:
+    rehearse = analyse and Threads(settings.general.threads or None).count > 1
+    with shown_progress() as reporter, attended_compiling(reporter.note, rehearse=rehearse):
         all_read = run_job(logs, settings, reporter, analyse=analyse)
     with read_store(Path(settings.general.store)) as snapshot:
         if analyse:

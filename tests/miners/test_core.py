@@ -21,6 +21,12 @@ from miners._kernel import kernel
 def ask(): return answer()
 print(ask(), len(ask.stats.cache_hits))
 """
+TWO_SIGNATURES = """
+from miners._kernel import kernel
+@kernel
+def double(number): return 2 * number
+print(double(1), double(1.5))
+"""
 
 
 def ask(folder, **environment):
@@ -46,6 +52,15 @@ def test_a_damaged_cache_is_compiled_again(tmp_path):
     for file in tmp_path.rglob("*.nb?"):
         file.write_bytes(b"")
     assert [ask(tmp_path, **cache), ask(tmp_path, **cache)] == [["1", "0"], ["1", "1"]]
+
+
+def test_code_that_was_saved_under_another_signature_is_not_run(tmp_path):
+    (tmp_path / "caller.py").write_text(TWO_SIGNATURES)
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert ask(tmp_path, **cache) == ["2", "3.0"]
+    for_integers, for_floats = sorted(tmp_path.rglob("*.nbc"))
+    for_floats.write_bytes(for_integers.read_bytes())
+    assert ask(tmp_path, **cache) == ["2", "3.0"]
 
 
 def test_a_user_without_a_home_gets_a_cache_in_the_temporary_folder(tmp_path):

@@ -1,0 +1,79 @@
+import subprocess
+import sys
+
+import numba
+import pytest
+
+from pipeline.cli import compiling
+
+SIGNATURES = """
+import sys
+from numba.core.dispatcher import Dispatcher
+import sample_logs
+from pipeline.job import run_job
+from pipeline.mining.rehearsal import rehearse
+from pipeline.reporting import Reporter
+from pipeline.settings.loading import load_settings
+
+def signatures():
+    later = ("miners._closed", "miners._grew", "miners._canonical")
+    modules = [module for name, module in sys.modules.items() if name.startswith(later)]
+    kernels = [v for module in modules for v in vars(module).values() if isinstance(v, Dispatcher)]
+    return {(kernel.__name__, signature) for kernel in kernels for signature in kernel.signatures}
+
+rehearse()
+rehearsed = signatures()
+run_job([str(sample_logs.LOGS)], load_settings(None), Reporter())
+print(len(rehearsed), *{name for name, _ in signatures() - rehearsed})
+"""
+
+
+def compile_something():
+    assert numba.njit(lambda: 1)() == 1
+
+
+@pytest.fixture
+def rehearsals(monkeypatch):
+    """Each waits for ever, and so shows whether it gets stopped."""
+    started = []
+
+    def start():
+        started.append(subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"]))
+        return started[-1]
+
+    monkeypatch.setattr(compiling, "_start_rehearsal", start)
+    return started
+
+
+def test_the_rehearsal_compiles_all_that_a_run_asks_of_the_later_miners(tmp_path):
+    output = subprocess.check_output([sys.executable, "-c", SIGNATURES], cwd=tmp_path, text=True)
+    count, *missed = output.split()
+    assert int(count) > 5
+    assert missed == []
+
+
+def test_the_rehearsal_ignores_code_in_the_users_folder(tmp_path, monkeypatch):
+    (tmp_path / "numpy.py").write_text("raise SystemExit(3)")
+    monkeypatch.chdir(tmp_path)
+    assert compiling._start_rehearsal().wait() == 0
+
+
+def test_compiling_is_announced_once_and_its_helper_ends_with_the_run(rehearsals):
+    said = []
+    with pytest.raises(KeyboardInterrupt), compiling.attended_compiling(said.append, rehearse=True):
+        assert (said, rehearsals) == ([], [])
+        compile_something()
+        compile_something()
+        raise KeyboardInterrupt
+    [message], [rehearsal] = said, rehearsals
+    assert message.startswith("Compiling for this machine")
+    assert rehearsal.returncode is not None
+
+
+def test_without_a_cache_there_is_advice_and_no_helper(rehearsals, monkeypatch):
+    monkeypatch.setattr(compiling, "cache_root", lambda: None)
+    said = []
+    with compiling.attended_compiling(said.append, rehearse=True):
+        compile_something()
+    assert "NUMBA_CACHE_DIR" in said[0]
+    assert rehearsals == []
