@@ -22,6 +22,7 @@ class Planner:
         self._db, self._key = transaction.db, transaction.key
         self._workers, self._results = workers, results
         self._last_id: int = scalar(self._db, "SELECT coalesce(max(source_id), 0) FROM sources")
+        self._reserved_ids: dict[Glance, int] = {}
 
     def rounds(self, files: Sequence[LogFile], json_keys: dict[str, str]) -> Iterator[list[Plan]]:
         """Files with the same first line may be one log, so each waits until the one before it
@@ -29,6 +30,8 @@ class Planner:
         """
         by_head = defaultdict(list)
         for glance in self._glances(files, json_keys):
+            # By age and not by round, since the ids order logs whose times are the same.
+            self._reserved_ids[glance] = self.new_source_id()
             by_head[glance.head if glance.head_length else glance.log.name].append(glance)
         for turn in zip_longest(*by_head.values()):
             yield list(self._plans([glance for glance in turn if glance]))
@@ -64,7 +67,7 @@ class Planner:
             # Two logs can grow from what was one half-written line.
             source = None if source in taken else source
             taken.add(source)
-            number = source.source_id if source else self.new_source_id()
+            number = source.source_id if source else self._reserved_ids[glance]
             yield Plan(glance=glance, source_id=number, continues=source, namesakes=namesakes)
 
     def _with_namesakes(self, glances: list[Glance]) -> list[tuple[Glance, tuple[Source, ...]]]:

@@ -117,6 +117,14 @@ def test_older_files_may_come_late_and_equal_times_keep_their_order(store, write
     assert store.pages() == pages(0, 6)
 
 
+def test_rotated_logs_of_one_second_keep_their_order_though_two_start_alike(store, write, logs):
+    routes = {"a.log.2": ["/", "/1"], "a.log.1": ["/", "/2"], "a.log": ["/3", "/4"]}
+    for name, route in routes.items():
+        write(name, "".join(hit(1, 0, page) for page in route).encode())
+    store.read(logs)
+    assert store.pages() == ["/", "/1", "/", "/2", "/3", "/4"]
+
+
 def test_the_field_list_is_remembered(store, write):
     text = "#Fields: date time c-ip cs-uri-stem\n2025-03-30 00:00:00 a /0\n"
     text += "#Fields: cs-uri-stem c-ip date time\n/1 a 2025-03-30 00:00:01\n"
