@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import gbolt, logs, mining
+from benchmarks import gbolt, logs, mining, threads
 from benchmarks.measuring import Bench
 
 BENCHMARKS = {
@@ -16,8 +16,8 @@ BENCHMARKS = {
     "year": logs.a_year,
     "gbolt": gbolt.beside_gbolt,
     "agm": mining.agm,
-    "threads": mining.threads,
     "grew": mining.grew,
+    "threads": threads.two_against_one,
 }
 
 

@@ -6,9 +6,7 @@ from fractions import Fraction
 from importlib.util import find_spec
 from pathlib import Path
 
-import networkx as nx
-
-from benchmarks.inputs import expected, gspan_file, real_paths, session_graph
+from benchmarks.inputs import expected, world_cup_graphs
 from benchmarks.measuring import TRODDEN, Bench, require_equal, show
 
 CHEMICALS = [("pte.gsp", 7), ("hiv-ca.gsp", 22), ("mutag.gsp", 10)]
@@ -23,8 +21,7 @@ def beside_gbolt(bench: Bench) -> None:
         require_equal(name, found, rows[name, minimum]["delta_0.2"])
     if bench.smoke:
         return
-    paths = real_paths(bench, "worldcup98")
-    file = gspan_file(bench, "undirected", lambda: (session_graph(p, nx.Graph) for p in paths))
+    file = world_cup_graphs(bench, directed=False)
     found = _compare(bench, "World Cup 98, undirected,", file, WORLD_CUP_MINIMUM)
     if _gbolt():
         require_equal("World Cup 98", found, _totals(_delta_closed(dict(_gbolt_patterns(bench)))))
@@ -54,15 +51,7 @@ def _compare(bench: Bench, name: str, file: Path, minimum: int) -> dict[str, int
     if program:
         supports = [support for _, support in _gbolt_patterns(bench)]
         require_equal(f"all frequent in {name}", written_totals(bench), _totals(supports))
-    ours = bench.median(mine)
-    show(f"δ = 0.2, {name} at {minimum}", ours, peer, theirs)
-    if not bench.smoke:
-        show(
-            f"δ = 0.2, {name} at {minimum}",
-            ours,
-            "one thread",
-            bench.median([*mine, "--threads=1"]),
-        )
+    show(f"δ = 0.2, {name} at {minimum}", bench.median(mine), peer, theirs)
     return written_totals(bench)
 
 

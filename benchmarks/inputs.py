@@ -13,9 +13,11 @@ from typing import Any
 
 import networkx as nx
 
+import miners
 from benchmarks.measuring import Bench
 
 SMOKE_SESSIONS = 300
+ASSETS = 6
 Paths = list[list[str]]
 
 
@@ -91,3 +93,20 @@ def gspan_file(bench: Bench, name: str, graphs: Callable[[], Iterable[nx.Graph]]
                     text.write(f"e {index[source]} {index[target]} {numbers[label]}\n")
 
     return made_once(bench.work / f"{name}.gsp", write)
+
+
+def world_cup_graphs(bench: Bench, *, directed: bool) -> Path:
+    name, kind = ("directed", nx.DiGraph) if directed else ("undirected", nx.Graph)
+    paths = real_paths(bench, "worldcup98")
+    return gspan_file(bench, name, lambda: (session_graph(path, kind) for path in paths))
+
+
+def pte_with_distances(bench: Bench) -> Path:
+    molecules = miners.read_graphs(bench.corpus / "graphs/pte.gsp").to_networkx()
+    return gspan_file(bench, "distances", lambda: map(miners.with_distance_edges, molecules))
+
+
+def wikispeedia_log(bench: Bench, times: int = 1) -> tuple[Path, Paths]:
+    """With assets, and the paths that it was made from."""
+    paths = with_simulated_paths(real_paths(bench, "wikispeedia"), times)
+    return log_of(bench, f"wikispeedia-{times}", paths, assets=ASSETS), paths

@@ -8,17 +8,24 @@ from functools import partial
 from itertools import groupby
 from pathlib import Path
 
-from benchmarks.inputs import Paths, expected, log_of, made_once, real_paths, with_simulated_paths
+from benchmarks.inputs import (
+    ASSETS,
+    Paths,
+    expected,
+    log_of,
+    made_once,
+    real_paths,
+    wikispeedia_log,
+    with_simulated_paths,
+)
 from benchmarks.measuring import TRODDEN, Bench, Command, Timing, require_equal, show
 
-ASSETS = 6
 WINDOW_FILES = 29
 ROTATED_FILES = 14
 
 
 def beside_goaccess(bench: Bench) -> None:
-    paths = real_paths(bench, "wikispeedia")
-    log = log_of(bench, "wikispeedia", paths, assets=ASSETS)
+    log, paths = wikispeedia_log(bench)
     peer, theirs = "GoAccess is not installed", None
     if shutil.which("goaccess"):
         report = bench.work / "goaccess.json"
@@ -26,16 +33,13 @@ def beside_goaccess(bench: Bench) -> None:
         theirs = bench.peer(["goaccess", log, "--log-format=COMBINED", "-o", report])
         requests = json.loads(report.read_text())["general"]["valid_requests"]
         require_equal("GoAccess's lines", requests, sum(map(len, paths)) * (ASSETS + 1))
-    ingest = _into_new_store(bench, "ingest", log, paths)
-    show("`ingest`, Wikispeedia", ingest, peer, theirs)
-    show("`run`, Wikispeedia", _into_new_store(bench, "run", log, paths), peer, theirs)
+    for command in ("ingest", "run"):
+        show(f"`{command}`, Wikispeedia", _into_new_store(bench, command, log, paths), peer, theirs)
     if not bench.smoke:
         row = expected(bench, "paths")["wikispeedia"]["patterns"][0]
         found = bench.export("summary", bench.work / "store")[0]["patterns"]
         counts = row["agm"]["count"], row["delta_0.2"]["count"]
         require_equal("patterns", (found["agm"], found["closed"]), counts)
-    one_thread = _into_new_store(bench, "ingest", log, paths, "--threads", "1")
-    show("`ingest`, Wikispeedia", ingest, "one thread", one_thread)
 
 
 def world_cup(bench: Bench) -> None:
@@ -46,16 +50,11 @@ def world_cup(bench: Bench) -> None:
 
 
 def ten_times(bench: Bench) -> None:
-    paths = real_paths(bench, "wikispeedia")
-    more = with_simulated_paths(paths, 10)
-    log = log_of(bench, "wikispeedia", paths, assets=ASSETS)
-    large_log = log_of(bench, "ten-times", more, assets=ASSETS)
+    (log, paths), (large_log, more) = wikispeedia_log(bench), wikispeedia_log(bench, 10)
     for command in ("run", "ingest"):
         small = _into_new_store(bench, command, log, paths)
         large = _into_new_store(bench, command, large_log, more)
         show(f"`{command}`, Wikispeedia", small, "ten times the log", large)
-    one_thread = _into_new_store(bench, "ingest", large_log, more, "--threads", "1")
-    show("`ingest`, ten times the log", large, "one thread", one_thread)
 
 
 def a_year(bench: Bench) -> None:
@@ -100,10 +99,10 @@ def starting(bench: Bench) -> None:
             show("`run`, NASA, the very first", bench.once(run, NUMBA_CACHE_DIR=empty_cache))
 
 
-def _into_new_store(bench: Bench, command: str, log: Path, paths: Paths, *flags: str) -> Timing:
+def _into_new_store(bench: Bench, command: str, log: Path, paths: Paths) -> Timing:
     store = bench.work / "store"
     timing = bench.median(
-        [*TRODDEN, command, log, "--store", store, *flags],
+        [*TRODDEN, command, log, "--store", store],
         partial(shutil.rmtree, store, ignore_errors=True),
     )
     [summary] = bench.export("summary", store)

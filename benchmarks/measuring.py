@@ -67,18 +67,35 @@ class Bench:
     def median(
         self, command: Command, prepare: Callable[[], object] = lambda: None, **environment: str
     ) -> Timing:
-        """Median time and highest memory. A first, uncounted run warms the caches."""
-        timings = []
-        for _ in range(self.repeats + 1):
+        [timing] = self.medians([command], prepare, **environment)
+        return timing
+
+    def medians(
+        self,
+        commands: Sequence[Command],
+        prepare: Callable[[], object] = lambda: None,
+        check: Callable[[Command], object] = lambda command: None,
+        **environment: str,
+    ) -> list[Timing]:
+        """Median times and highest memories. A first, uncounted round warms the caches.
+
+        The commands take turns, so that a machine whose speed drifts favours none of them.
+        """
+
+        def run(command: Command) -> Timing:
             prepare()
-            timings.append(self.once(command, **environment))
-            if self.smoke:
-                break
-        counted = timings[-self.repeats :]
-        return Timing(
-            statistics.median(timing.seconds for timing in counted),
-            max(timing.peak_mb for timing in counted),
-        )
+            timing = self.once(command, **environment)
+            check(command)
+            return timing
+
+        rounds = [list(map(run, commands)) for _ in range(1 if self.smoke else self.repeats + 1)]
+        return [
+            Timing(
+                statistics.median(timing.seconds for timing in counted),
+                max(timing.peak_mb for timing in counted),
+            )
+            for counted in zip(*rounds[-self.repeats :], strict=True)
+        ]
 
     def peer(self, command: Command, **environment: str) -> Timing:
         """Like `median`, but a slow peer, which has nothing to compile, runs only once."""

@@ -1,0 +1,50 @@
+"""Two threads against one, for ingest and the complete miners."""
+
+import hashlib
+import shutil
+from collections.abc import Iterator
+from functools import partial
+
+from benchmarks.inputs import pte_with_distances, wikispeedia_log, world_cup_graphs
+from benchmarks.measuring import TRODDEN, Bench, Command, require_equal, show
+
+Work = tuple[str, Command]
+
+
+def two_against_one(bench: Bench) -> None:
+    store = bench.work / "store"
+    for name, arguments in (*_logs(bench), *_searches(bench)):
+        answers: set[bytes] = set()
+
+        def note_answer(command: Command, answers: set[bytes] = answers) -> None:
+            answers.add(hashlib.sha256(bench.output.read_bytes()).digest())
+
+        commands = [[*TRODDEN, *arguments, f"--threads={count}"] for count in (2, 1)]
+        remove_store = partial(shutil.rmtree, store, ignore_errors=True)
+        two, one = bench.medians(commands, remove_store, note_answer)
+        require_equal(f"the number of different outputs of {name}", len(answers), 1)
+        show(name, two, "one thread", one)
+
+
+def _logs(bench: Bench) -> Iterator[Work]:
+    for name, times in (("Wikispeedia", 1), ("ten times the log", 10)):
+        log, _ = wikispeedia_log(bench, times)
+        yield f"`ingest`, {name}", ["ingest", log, "--store", bench.work / "store"]
+
+
+def _searches(bench: Bench) -> Iterator[Work]:
+    """Each at the minimum at which it meets its peer, and at a lower one that takes longer."""
+    graphs, sessions = bench.corpus / "graphs", world_cup_graphs(bench, directed=True)
+    searches = [
+        ("δ = 0.2, pte", "closed", graphs / "pte.gsp", (7, 4)),
+        ("δ = 0.2, hiv-ca", "closed", graphs / "hiv-ca.gsp", (22, 15)),
+        ("δ = 0.2, mutag", "closed", graphs / "mutag.gsp", (10, 7)),
+        ("δ = 0.2, World Cup 98", "closed", world_cup_graphs(bench, directed=False), (632, 250)),
+        ("AGM, World Cup 98", "agm", sessions, (949, 550)),
+        ("AGM, pte with distance edges", "agm", pte_with_distances(bench), (34, 27)),
+    ]
+    for name, miner, file, minimums in searches[:1] if bench.smoke else searches:
+        direction = "--directed" if file == sessions else "--undirected"
+        for minimum in (34,) if bench.smoke else minimums:
+            options = [f"--min-support={minimum}", direction, "--format=gspan"]
+            yield f"{name} at {minimum}", ["mine", miner, file, *options]
