@@ -1,6 +1,7 @@
 """Two threads against one, for ingest and the complete miners."""
 
 import hashlib
+import os
 import shutil
 from collections.abc import Iterator
 from functools import partial
@@ -19,11 +20,17 @@ def two_against_one(bench: Bench) -> None:
         def note_answer(command: Command, answers: set[bytes] = answers) -> None:
             answers.add(hashlib.sha256(bench.output.read_bytes()).digest())
 
-        commands = [[*TRODDEN, *arguments, f"--threads={count}"] for count in (2, 1)]
+        commands = [_on_cores(count, arguments) for count in (2, 1)]
         remove_store = partial(shutil.rmtree, store, ignore_errors=True)
         two, one = bench.medians(commands, remove_store, note_answer)
         require_equal(f"the number of different outputs of {name}", len(answers), 1)
         show(name, two, "one thread", one)
+
+
+def _on_cores(count: int, arguments: Command) -> Command:
+    """Pinned, or the main thread would work beside the one worker, on a core of its own."""
+    cores = ",".join(map(str, sorted(os.sched_getaffinity(0))[:count]))
+    return ["taskset", "--cpu-list", cores, *TRODDEN, *arguments, f"--threads={count}"]
 
 
 def _logs(bench: Bench) -> Iterator[Work]:
@@ -36,7 +43,7 @@ def _searches(bench: Bench) -> Iterator[Work]:
     """Each at the minimum at which it meets its peer, and at a lower one that takes longer."""
     graphs, sessions = bench.corpus / "graphs", world_cup_graphs(bench, directed=True)
     searches = [
-        ("δ = 0.2, pte", "closed", graphs / "pte.gsp", (7, 4)),
+        ("δ = 0.2, pte", "closed", graphs / "pte.gsp", (7, 5)),
         ("δ = 0.2, hiv-ca", "closed", graphs / "hiv-ca.gsp", (22, 15)),
         ("δ = 0.2, mutag", "closed", graphs / "mutag.gsp", (10, 7)),
         ("δ = 0.2, World Cup 98", "closed", world_cup_graphs(bench, directed=False), (632, 250)),

@@ -56,6 +56,11 @@ def as_workers(workers: Workers | int | None) -> Workers:
     return Threads(workers) if workers is None or isinstance(workers, int) else workers
 
 
+def local_threads(workers: Workers) -> Threads:
+    """For work that is not worth sending to another process, or that cannot be."""
+    return workers if isinstance(workers, Threads) else Threads()
+
+
 def _result(future: Future[Result]) -> Result:
     # An endless wait cannot be interrupted on Windows.
     while not wait([future], timeout=0.2).done:

@@ -19,7 +19,7 @@ from miners._graphs import GraphSet, as_graph_set
 from miners._limits import Limits, OnProgress, Watch
 from miners._matching import locator
 from miners._thresholds import support_count
-from miners._workers import Threads, Workers, as_workers
+from miners._workers import Workers, as_workers, local_threads
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -64,7 +64,7 @@ def agm(
     packed = as_graph_set(graphs, node_label, edge_label)
     minimum = support_count(min_support, packed.total_weight)
     workers = as_workers(workers)
-    threads = workers if isinstance(workers, Threads) else Threads()
+    threads = local_threads(workers)
     with Watch(limits) as watch:
         request = Request(
             minimum=np.array([min(minimum, packed.total_weight + 1)], np.int64),

@@ -12,15 +12,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from miners._closed._budget import fit_budget
-from miners._closed._order import in_order
+from miners._closed._order import result_order, tables_in_order
 from miners._closed._simple import simple_graphs
 from miners._closed._tree import Search, select
 from miners._graphs import GraphSet, Int64s, as_graph_set
 from miners._limits import Limits, OnProgress, Watch
 from miners._matching import locator
 from miners._results import MiningResult
+from miners._search._arrays import concatenate_graphs
 from miners._thresholds import share, support_count
-from miners._workers import Workers, as_workers
+from miners._workers import Workers, as_workers, local_threads
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -90,12 +91,15 @@ def delta_closed(
     stopped_by = None if outcome.finished else watch.stopped_by
     if len(found.supports) > most:
         found, stopped_by = select(found, np.arange(len(found.supports)) < most), "patterns"
-    found = in_order(found)
-    table = forest.tabulate(found)
+    order = result_order(found)
+    supergraph_supports = found.supergraph_supports[order]
+    tables = tables_in_order(found, order, forest, local_threads(search.workers))
+    del found, outcome  # As large as the result, which is about to be copied.
+    table = concatenate_graphs(tables)
     return ClosedResult(
         min_support=minimum,
         stopped_by=stopped_by,
-        supergraph_support=found.supergraph_supports,
+        supergraph_support=supergraph_supports,
         _table=table,
         _locate=locator(table, packed, induced=False),
     )

@@ -2,19 +2,39 @@
 
 import numpy as np
 
-from miners._closed._tree import Found
-from miners._graphs import Int32s, Int64s, offsets_of
+from miners._closed._tree import Forest, Found
+from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._kernel import lean_kernel
+from miners._search._arrays import sort_order
+from miners._workers import Threads
+
+PATTERNS_A_TASK = 1 << 12
 
 
-def in_order(found: Found) -> Found:
+def result_order(found: Found) -> Int64s:
     """The checksum of the edges owes nothing to how the search was split, or to graph order."""
-    offsets, checksums = offsets_of(found.sizes), np.zeros(len(found.sizes), np.int64)
-    _sum_edges(found.edges, offsets, checksums)
-    order = np.lexsort((checksums, found.sizes, -found.supports))
-    edges = np.empty_like(found.edges)
-    _gather(found.edges.ravel(), offsets * edges.shape[1], order, edges.ravel())
-    return Found(found.supports[order], found.supergraph_supports[order], found.sizes[order], edges)
+    checksums = np.zeros(len(found.sizes), np.int64)
+    _sum_edges(found.edges, offsets_of(found.sizes), checksums)
+    order = np.argsort(checksums)
+    rarity = found.supports.max(initial=0) - found.supports
+    return order[sort_order(rarity[order], found.sizes[order])]
+
+
+def tables_in_order(
+    found: Found, order: Int64s, forest: Forest, threads: Threads
+) -> list[GraphSet]:
+    """The patterns as graphs, in at least one part."""
+    parts = np.split(order, range(PATTERNS_A_TASK, len(order), PATTERNS_A_TASK))
+    return list(threads.map(_tabulate, (found, offsets_of(found.sizes), forest), parts))
+
+
+def _tabulate(shared: tuple[Found, Int64s, Forest], chosen: Int64s) -> GraphSet:
+    found, offsets, forest = shared
+    sizes = found.sizes[chosen]
+    edges = np.empty((sizes.sum(), found.edges.shape[1]), np.int32)
+    _gather(found.edges.ravel(), offsets, edges.shape[1], chosen, edges.ravel())
+    supports = found.supports[chosen], found.supergraph_supports[chosen]
+    return forest.tabulate(Found(*supports, sizes, edges))
 
 
 @lean_kernel
@@ -29,9 +49,9 @@ def _sum_edges(edges: Int32s, offsets: Int64s, checksums: Int64s) -> None:
 
 
 @lean_kernel
-def _gather(values: Int32s, offsets: Int64s, order: Int64s, gathered: Int32s) -> None:
+def _gather(values: Int32s, offsets: Int64s, width: int, order: Int64s, gathered: Int32s) -> None:
     count = 0
     for pattern in order:
-        for index in range(offsets[pattern], offsets[pattern + 1]):
+        for index in range(width * offsets[pattern], width * offsets[pattern + 1]):
             gathered[count] = values[index]
             count += 1

@@ -16,7 +16,7 @@ from miners._grew._run import Job
 from miners._grew._schemes import Scheme, run_all
 from miners._limits import Limits, OnProgress, Watch
 from miners._thresholds import support_count
-from miners._workers import Threads, Workers, as_workers
+from miners._workers import Workers, as_workers, local_threads
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -82,7 +82,7 @@ def grew(
             max_vertices=max_vertices,
             max_patterns=watch.limits.patterns,
             seed=seed,
-            threads=threads if isinstance(threads, Threads) else Threads(),
+            threads=local_threads(threads),
             stop=watch.stop,
         )
         pool = run_all(job, scheme, runs, progress)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from miners._workers import Threads, Workers
+from miners._workers import Workers, local_threads
 from pipeline.ingest import notices
 from pipeline.ingest.files.finding import find_logs
 from pipeline.ingest.ledger.overlaps import find_overlaps
@@ -36,8 +36,8 @@ def ingest(
     """`logs` are files, folders, globs or "-". Raises TroddenError if none of them is usable."""
     reporter.stage("Reading logs")
     with find_logs(logs, transaction.folder) as files:
-        if any(file.is_piped for file in files) and not isinstance(workers, Threads):
-            workers = Threads()  # No other machine can see the copy of a pipe.
+        if any(file.is_piped for file in files):
+            workers = local_threads(workers)  # No other machine can see the copy of a pipe.
         run = _Run(transaction, settings, workers, reporter)
         for plans in run.planner.rounds(files, settings.json_keys):
             run.read(plans)
