@@ -67,14 +67,14 @@ class Bench:
     def median(
         self, command: Command, prepare: Callable[[], object] = lambda: None, **environment: str
     ) -> Timing:
-        [timing] = self.medians([command], prepare, **environment)
+        [timing] = self.medians([command], prepare, lambda: None, **environment)
         return timing
 
     def medians(
         self,
         commands: Sequence[Command],
-        prepare: Callable[[], object] = lambda: None,
-        check: Callable[[Command], object] = lambda command: None,
+        prepare: Callable[[], object],
+        check: Callable[[], object],
         **environment: str,
     ) -> list[Timing]:
         """Median times and highest memories. A first, uncounted round warms the caches.
@@ -85,7 +85,7 @@ class Bench:
         def run(command: Command) -> Timing:
             prepare()
             timing = self.once(command, **environment)
-            check(command)
+            check()
             return timing
 
         rounds = [list(map(run, commands)) for _ in range(1 if self.smoke else self.repeats + 1)]

@@ -17,7 +17,7 @@ def two_against_one(bench: Bench) -> None:
     for name, arguments in (*_logs(bench), *_searches(bench)):
         answers: set[bytes] = set()
 
-        def note_answer(command: Command, answers: set[bytes] = answers) -> None:
+        def note_answer(answers: set[bytes] = answers) -> None:
             answers.add(hashlib.sha256(bench.output.read_bytes()).digest())
 
         commands = [_on_cores(count, arguments) for count in (2, 1)]

@@ -4,11 +4,16 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import islice
 from typing import Protocol, TypeVar
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Started = TypeVar("Started")
+
+# For each thread: while one task takes long, the other threads need later ones to go on with.
+TASKS_AHEAD = 16
 
 
 class Workers(Protocol):
@@ -40,16 +45,29 @@ class Threads:
         self, function: Callable[[Shared, Task], Result], shared: Shared, tasks: Iterable[Task]
     ) -> Iterator[Result]:
         pool = ThreadPoolExecutor(self.count)
-        running: deque[Future[Result]] = deque()
+
+        def start(task: Task) -> Future[Result]:
+            return pool.submit(function, shared, task)
+
         try:
-            for task in tasks:
-                running.append(pool.submit(function, shared, task))
-                if len(running) > 2 * self.count:
-                    yield _result(running.popleft())
-            while running:
-                yield _result(running.popleft())
+            yield from map(_result, started_ahead(start, tasks, TASKS_AHEAD * self.count, deque()))
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+def started_ahead(
+    start: Callable[[Task], Started], tasks: Iterable[Task], most: int, running: deque[Started]
+) -> Iterator[Started]:
+    """Each task in its turn, with later ones already `running`: `most` in all.
+
+    `tasks` is asked again after every turn, even if it had run out: a search adds to it.
+    """
+    waiting = iter(tasks)
+    while True:
+        running.extend(map(start, islice(waiting, most - len(running))))
+        if not running:
+            return
+        yield running.popleft()
 
 
 def as_workers(workers: Workers | int | None) -> Workers:

@@ -83,6 +83,18 @@ class Forest(Protocol):
 
 
 @dataclass(frozen=True)
+class _Drain(Iterator[Branch]):
+    """Unlike a generator, it goes on when a queue that had run out is added to."""
+
+    queue: deque[Branch]
+
+    def __next__(self) -> Branch:
+        if not self.queue:
+            raise StopIteration
+        return self.queue.popleft()
+
+
+@dataclass(frozen=True)
 class Outcome:
     """`count` is the number of wanted patterns in `found`."""
 
@@ -135,12 +147,8 @@ class Search:
         return tolerated | (supergraph_supports == 0)
 
     def _walk_all(self, tree: Tree, queue: deque[Branch]) -> Iterator[Walked]:
-        def drain() -> Iterator[Branch]:
-            while queue:
-                yield queue.popleft()
-
-        while queue:
-            yield from self.workers.map(tree.walk, tree.shared, drain())
+        while queue:  # Other `Workers` than ours may stop when the queue first runs out.
+            yield from self.workers.map(tree.walk, tree.shared, _Drain(queue))
 
 
 def select(found: Found, chosen: NDArray[np.bool_]) -> Found:

@@ -11,7 +11,7 @@ from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._kernel import lean_kernel
 from miners._workers import Threads
 
-BLOCK_ROOM = 1 << 24
+BLOCK_ROOM = 1 << 22
 MOST_DIGITS = 20
 ZERO = ord("0")
 # The pieces of text: a style's fixed ones in its order, and then the labels.

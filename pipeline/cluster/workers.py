@@ -8,12 +8,13 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from distributed import Client, Future
 
-from miners._workers import Result, Shared, Task
+from miners._workers import Result, Shared, Task, started_ahead
 from pipeline.errors import TroddenError
 
 # How long a cluster may be without any worker, as while a dead one is replaced.
@@ -34,16 +35,15 @@ class DaskWorkers:
         shared_file = self.scratch / f"shared-{secrets.token_hex(8)}.pickle"
         with shared_file.open("xb") as file:
             pickle.dump((function, shared), file, pickle.HIGHEST_PROTOCOL)
-        running: deque[Future] = deque()
+        numbers, running = count(), deque[Future]()
+
+        def start(task: Task) -> Future:
+            key = (function.__name__.strip("_"), shared_file.stem, next(numbers))
+            # As bytes, because Dask would take a task's tuples and lists apart.
+            return self.client.submit(_run, shared_file, pickle.dumps(task), key=key)
+
         try:
-            for number, task in enumerate(tasks):
-                key = (function.__name__.strip("_"), shared_file.stem, number)
-                # As bytes, because Dask would take a task's tuples and lists apart.
-                running.append(self.client.submit(_run, shared_file, pickle.dumps(task), key=key))
-                if len(running) > 2 * self.count:
-                    yield self._result(running.popleft())
-            while running:
-                yield self._result(running.popleft())
+            yield from map(self._result, started_ahead(start, tasks, 3 * self.count, running))
         finally:
             for future in running:
                 future.release()

@@ -1,3 +1,4 @@
+import operator
 import os
 import subprocess
 import sys
@@ -106,3 +107,21 @@ def test_a_pattern_knows_where_it_occurs_and_converts():
     assert list(pattern.to_networkx().edges(data="label")) == list(pattern.edges)
     assert all(map(nx.utils.graphs_equal, as_graph_set(graphs).to_networkx(), graphs))
     assert result.to_pandas()[["support", "edge_count"]].to_numpy().tolist() == [[2, 1]]
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_threads_keep_the_order_and_take_tasks_that_come_late(count):
+    class Refillable(list):
+        def __iter__(self):
+            return self
+
+        def __next__(self):
+            if not self:
+                raise StopIteration
+            return self.pop(0)
+
+    tasks, results = Refillable([1]), []
+    for result in miners.Threads(count).map(operator.mul, 2, tasks):
+        results.append(result)
+        tasks += [result, result + 1] if result < 100 else []
+    assert results == list(range(2, 200, 2))
