@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 
 from miners._workers import Threads, Workers
 from pipeline.errors import UsageError
+from pipeline.ingest.helpers import HelpedThreads
 from pipeline.ingest.stage import ingest
 from pipeline.reporting import Reporter
 from pipeline.sessions.window import utc_now
@@ -19,10 +20,16 @@ from pipeline.store.writing import Transaction, write_store
 
 
 def run_job(
-    logs: Sequence[str], settings: Settings, reporter: Reporter, *, analyse: bool = True
+    logs: Sequence[str],
+    settings: Settings,
+    reporter: Reporter,
+    *,
+    analyse: bool = True,
+    readers: HelpedThreads | None = None,
 ) -> bool:
     """Read what is new in `logs`, analyse the window and publish.
 
+    `readers` take the usual workers' place for the logs, and are then stopped.
     Returns False when some log could not be read; the rest is published all the same.
     """
     folder = Path(settings.general.store)
@@ -41,7 +48,8 @@ def run_job(
         _workers(settings, transaction) as workers,
     ):
         if logs:
-            report = ingest(logs, transaction, settings.ingest, workers, reporter)
+            with readers or nullcontext(workers) as reading:
+                report = ingest(logs, transaction, settings.ingest, reading, reporter)
             new_lines, failed = report.new_lines, report.failed
         if analyse:
             _analyse(transaction, settings, workers, reporter)

@@ -1,17 +1,13 @@
 """A machine's first run: says that it is compiling, and has a second core share that work."""
 
-import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
 
 from numba.core import event
 
 from miners._kernel_cache import cache_root
-
-_PACKAGES = Path(__file__).parents[2]
+from pipeline.processes import running_module
 
 
 class _OnFirstCompile(event.Listener):
@@ -39,19 +35,7 @@ def attended_compiling(say: Callable[[str], None], *, rehearse: bool = False) ->
             later = "To do this only once, set NUMBA_CACHE_DIR to a writable folder."
         say(f"Compiling for this machine, which takes up to a minute. {later}")
         if rehearse and cache_root():
-            with suppress(OSError):  # The run then compiles everything by itself.
-                stack.callback(stack.enter_context(_start_rehearsal()).kill)
+            stack.enter_context(running_module("pipeline.mining.rehearsal"))
 
     with ExitStack() as stack, event.install_listener("numba:compile", _OnFirstCompile(begin)):
         yield
-
-
-def _start_rehearsal() -> subprocess.Popen[bytes]:
-    # `-m` imports from the working folder, and the user's may hold anything.
-    return subprocess.Popen(
-        [sys.executable, "-m", "pipeline.mining.rehearsal"],
-        cwd=_PACKAGES,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )

@@ -12,6 +12,7 @@ from pipeline.cli import advice, exporting, running, serving, upkeep
 from pipeline.cli.mine import mine
 from pipeline.cli.terminal import complain
 from pipeline.errors import TroddenError, UsageError
+from pipeline.processes import tune_interpreter
 
 INTERRUPTED = 130
 
@@ -58,12 +59,7 @@ def trodden(
 
 def program() -> None:
     """`main`, for a process that ends with it."""
-    # Imports make many objects and little garbage, so collecting often only slows start and exit.
-    gc.set_threshold(200_000)
-    # A thread that runs short kernels would wait the default 5 ms for the GIL after each of them.
-    sys.setswitchinterval(0.0001)
-    # Trodden does no linear algebra, and idle BLAS threads spin.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_interpreter()
     try:
         main()
     finally:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -100,16 +101,20 @@ def check(
 
 
 def run_and_summarise(logs: Sequence[str], settings: Settings, *, analyse: bool = True) -> bool:
-    from miners import Threads
-    from pipeline.cli.compiling import attended_compiling
-    from pipeline.cli.progress import shown_progress
-    from pipeline.cli.summary import show_ingest, show_run
-    from pipeline.job import run_job
-    from pipeline.store.reading import read_store
+    from pipeline.ingest.helpers import helped_threads
 
-    rehearse = analyse and Threads(settings.general.threads or None).count > 1
-    with shown_progress() as reporter, attended_compiling(reporter.note, rehearse=rehearse):
-        all_read = run_job(logs, settings, reporter, analyse=analyse)
+    # Before the slow imports, so that the helpers do theirs meanwhile.
+    with helped_threads(logs, settings.general) or nullcontext() as readers:
+        from miners import Threads
+        from pipeline.cli.compiling import attended_compiling
+        from pipeline.cli.progress import shown_progress
+        from pipeline.cli.summary import show_ingest, show_run
+        from pipeline.job import run_job
+        from pipeline.store.reading import read_store
+
+        rehearse = analyse and Threads(settings.general.threads or None).count > 1
+        with shown_progress() as reporter, attended_compiling(reporter.note, rehearse=rehearse):
+            all_read = run_job(logs, settings, reporter, analyse=analyse, readers=readers)
     with read_store(Path(settings.general.store)) as snapshot:
         if analyse:
             show_run(snapshot, settings.general)

@@ -17,8 +17,6 @@ from pipeline.ingest.rows.tally import DayOutcome, Tally, tally_of
 from pipeline.ingest.scanning import Scanner, Span
 from pipeline.settings.ingest import IngestSettings
 
-_STREAM_EXPANSION = 16
-
 
 @dataclass(frozen=True, kw_only=True)
 class Range:
@@ -31,6 +29,8 @@ class Range:
     is_aligned: bool
     header: str
     skips: tuple[Span, ...]
+    expected_bytes: int
+    unpacks_ahead: bool  # on a thread of its own, if the log is an archive
 
 
 @dataclass
@@ -58,10 +58,9 @@ def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
         unwritten.clear()
 
     try:
-        with open_content(glance.log.path, glance.size) as content:
+        with open_content(glance.log.path, glance.size, task.unpacks_ahead) as content:
             _check_head(content, glance, context.key)
-            expected = _expected_bytes(task)
-            scanner = Scanner(context.settings, task.header, keep, expected, task.skips)
+            scanner = Scanner(context.settings, task.header, keep, task.expected_bytes, task.skips)
             for chunk in chunks(content, task.start, task.stop, task.is_aligned):
                 if chunk.content_end is None:
                     scanner.scan(chunk)
@@ -80,12 +79,6 @@ def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
 def _check_head(content: Content, glance: Glance, key: bytes) -> None:
     if digest(key, [content.read(0, glance.head_length)]) != glance.head:
         raise changed_while_read()
-
-
-def _expected_bytes(task: Range) -> int:
-    if task.glance.size is None:
-        return _STREAM_EXPANSION * task.glance.file_size
-    return max(0, (task.stop or task.glance.size) - task.start)
 
 
 def _finish(

@@ -16,6 +16,7 @@ from pipeline.reporting import Reporter
 
 MIN_RANGE_BYTES = 8 << 20
 MAX_RANGE_BYTES = 256 << 20
+STREAM_EXPANSION = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,12 @@ class Plan:
     @property
     def start(self) -> Progress:
         return self.continues or self.glance.start
+
+    @property
+    def expected_bytes(self) -> int:
+        if self.glance.size is None:
+            return STREAM_EXPANSION * self.glance.file_size
+        return max(0, self.glance.size - self.start.resume)
 
 
 @dataclass
@@ -68,8 +75,8 @@ class Reading:
 def read_logs(
     plans: Sequence[Plan], context: Context, workers: Workers, reporter: Reporter
 ) -> list[Reading]:
-    range_bytes = _range_bytes(plans, workers.count)
-    ranges = [list(_ranges(plan, range_bytes)) for plan in plans]
+    cutter = _Cutter(plans, workers.count)
+    ranges = [list(_ranges(plan, cutter)) for plan in plans]
     results: dict[Range, RangeResult | UnusableLogError] = {}
     while unread := [task for tasks in ranges for task in tasks if task not in results]:
         for done, result in enumerate(workers.map(read_range, context, unread), 1):
@@ -82,21 +89,37 @@ def read_logs(
     ]
 
 
-def _range_bytes(plans: Sequence[Plan], workers: int) -> int:
-    """Few ranges, since each works out its own distinct values; and as many for each worker."""
-    total = sum((plan.glance.size or 0) - plan.start.resume for plan in plans if plan.glance.size)
-    turns = max(1, -(-total // (workers * MAX_RANGE_BYTES)))
-    return max(MIN_RANGE_BYTES, -(-total // (workers * turns)))
+class _Cutter:
+    """Ranges are few, since each works out its own distinct values. They shrink towards the end
+    of the run, so that the workers finish together.
+    """
+
+    def __init__(self, plans: Sequence[Plan], workers: int) -> None:
+        self._workers = workers
+        self._left = self._total = sum(plan.expected_bytes for plan in plans)
+        self._least = max(MIN_RANGE_BYTES, min(MAX_RANGE_BYTES, self._total // workers) // 4)
+
+    def starts(self, plan: Plan) -> list[int]:
+        """A stream cannot be cut."""
+        starts, rest = [plan.start.resume], plan.expected_bytes
+        while plan.glance.size and rest > (length := self._next_length()) + self._least // 2:
+            starts.append(starts[-1] + length)
+            rest, self._left = rest - length, self._left - length
+        self._left -= rest
+        return starts
+
+    def outlasts_the_rest(self, plan: Plan) -> bool:
+        return self._workers > 1 and plan.expected_bytes * self._workers > self._total
+
+    def _next_length(self) -> int:
+        return max(self._least, min(MAX_RANGE_BYTES, self._left // self._workers))
 
 
-def _ranges(plan: Plan, range_bytes: int) -> Iterator[Range]:
+def _ranges(plan: Plan, cutter: _Cutter) -> Iterator[Range]:
     start, skips = plan.start, plan.skips
     if start.open_outcome == COPIED:
         skips += ((start.resume, start.resume + 1),)
-    length = max(0, (plan.glance.size or 0) - start.resume)
-    count = max(1, -(-length // range_bytes))
-    cuts = [start.resume + length * number // count for number in range(count)]
-    for cut, stop in pairwise([*cuts, None]):
+    for cut, stop in pairwise([*cutter.starts(plan), None]):
         is_first = cut == start.resume
         yield Range(
             glance=plan.glance,
@@ -106,6 +129,8 @@ def _ranges(plan: Plan, range_bytes: int) -> Iterator[Range]:
             is_aligned=is_first,
             header=start.header if is_first else start.header or plan.glance.likely_header,
             skips=skips,
+            expected_bytes=(stop or start.resume + plan.expected_bytes) - (cut or 0),
+            unpacks_ahead=cutter.outlasts_the_rest(plan),
         )
 
 

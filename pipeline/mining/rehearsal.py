@@ -1,12 +1,12 @@
 """Mines three made-up sessions, so that the kernels are compiled before a first run needs them."""
 
-import gc
 from dataclasses import replace
 
 import numpy as np
 
 import miners
 from miners._graphs import GraphSet, offsets_of
+from pipeline.processes import tune_interpreter
 
 
 def rehearse() -> None:
@@ -30,5 +30,5 @@ def rehearse() -> None:
 
 
 if __name__ == "__main__":
-    gc.set_threshold(200_000)
+    tune_interpreter()
     rehearse()

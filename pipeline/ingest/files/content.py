@@ -1,12 +1,16 @@
 """A log's content: its text after decompression, from its first real byte on."""
 
 import os
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
+from itertools import repeat
 from pathlib import Path
 from typing import IO
 
+from miners._workers import started_ahead
 from pipeline.ingest.files import unpacking
 from pipeline.ingest.files.unpacking import BLOCK_BYTES, MAGIC_BYTES, UnusableLogError
 from pipeline.ingest.limits import MAX_LINE_BYTES
@@ -14,17 +18,18 @@ from pipeline.ingest.limits import MAX_LINE_BYTES
 # How much of a stream's start, and of what it has just passed, can be read again.
 OPENING_BYTES = 1 << 20
 LOOK_BACK_BYTES = 2 * MAX_LINE_BYTES
+_BLOCKS_AHEAD = 32
 _BYTE_ORDER_MARK = "\ufeff".encode()
 
 
-class Content:
+class Content(ABC):
     """`size` is None for a stream, which can hardly go back and has no size until it ends."""
 
     size: int | None = None
 
+    @abstractmethod
     def read_into(self, offset: int, target: memoryview) -> int:
         """Fills `target`, unless the content ends first."""
-        raise NotImplementedError
 
     def read(self, offset: int, length: int) -> bytes:
         buffer = memoryview(bytearray(length))
@@ -80,15 +85,32 @@ class StreamContent(Content):
 
 
 @contextmanager
-def open_content(path: Path, size: int | None = None) -> Iterator[Content]:
+def open_content(
+    path: Path, size: int | None = None, unpack_ahead: bool = False
+) -> Iterator[Content]:
     with open_log(path) as file:
         magic = file.read(MAGIC_BYTES)
         unpacking.refuse_bundles(magic)
         file.seek(0)
         if unpacking.compression_of(magic) or unpacking.wide_encoding_of(magic):
-            yield StreamContent(unpacking.text_blocks(file))
+            blocks = unpacking.text_blocks(file)
+            with _made_ahead(blocks) if unpack_ahead else nullcontext(blocks) as ready:
+                yield StreamContent(ready)
         else:
             yield PlainContent(file, size)
+
+
+@contextmanager
+def _made_ahead(blocks: Iterator[bytes]) -> Iterator[Iterator[bytes]]:
+    """The same blocks and errors, from another thread, which has ended when the block does."""
+    with ThreadPoolExecutor(1) as helper:
+        tasks = started_ahead(
+            lambda _: helper.submit(next, blocks, None), repeat(None), _BLOCKS_AHEAD, deque()
+        )
+        try:
+            yield iter(lambda: next(tasks).result(), None)
+        finally:
+            helper.shutdown(cancel_futures=True)
 
 
 def open_log(path: Path) -> IO[bytes]:

@@ -7,7 +7,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,6 +37,17 @@ def find_logs(arguments: Sequence[str], store: Path | None = None) -> Iterator[l
                 if log.path not in found or not log.met:
                     found[log.path] = log
         yield sorted(found.values(), key=_age)
+
+
+def bytes_on_disk(arguments: Sequence[str]) -> int:
+    """Of the files that `find_logs` would give. It reads no pipe, and never complains."""
+    total = 0
+    for argument in arguments:
+        with suppress(TroddenError, OSError):
+            for path in _matches(argument):
+                logs = _logs_in_folder(path, None) if path.is_dir() else [LogFile("", path)]
+                total += sum(log.path.stat().st_size for log in logs)
+    return total
 
 
 def _logs_of(argument: str, store: Path | None, copies: ExitStack) -> Iterator[LogFile]:

@@ -1,10 +1,12 @@
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import numba
 import pytest
 
 from pipeline.cli import compiling
+from pipeline.processes import running_module
 
 SIGNATURES = """
 import sys
@@ -34,14 +36,15 @@ def compile_something():
 
 @pytest.fixture
 def rehearsals(monkeypatch):
-    """Each waits for ever, and so shows whether it gets stopped."""
     started = []
 
-    def start():
-        started.append(subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"]))
-        return started[-1]
+    @contextmanager
+    def noted(name):
+        with running_module(name) as process:
+            started.append(process)
+            yield process
 
-    monkeypatch.setattr(compiling, "_start_rehearsal", start)
+    monkeypatch.setattr(compiling, "running_module", noted)
     return started
 
 
@@ -55,7 +58,8 @@ def test_the_rehearsal_compiles_all_that_a_run_asks_of_the_later_miners(tmp_path
 def test_the_rehearsal_ignores_code_in_the_users_folder(tmp_path, monkeypatch):
     (tmp_path / "numpy.py").write_text("raise SystemExit(3)")
     monkeypatch.chdir(tmp_path)
-    assert compiling._start_rehearsal().wait() == 0
+    with running_module("pipeline.mining.rehearsal") as rehearsal:
+        assert rehearsal.wait() == 0
 
 
 def test_compiling_is_announced_once_and_its_helper_ends_with_the_run(rehearsals):

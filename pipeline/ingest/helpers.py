@@ -1,0 +1,97 @@
+"""Processes that help to read large logs, because naming pages and visitors holds the GIL.
+
+This module imports little, so that the helpers load their libraries while the run loads its own.
+"""
+
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from importlib import import_module
+from queue import PriorityQueue
+from typing import Any, Self
+
+from miners._workers import Result, Shared, Task, Threads
+from pipeline.ingest.files.finding import bytes_on_disk
+from pipeline.processes import Process, running_module, tune_interpreter
+from pipeline.settings.general import GeneralSettings
+
+BYTES_A_HELPER = 256 << 20
+HELPER_MB = 256
+
+
+class HelpedThreads(Threads):
+    """Some threads pass their tasks to a process. If that fails, they do the work themselves.
+
+    The processes start at once, and stop when a `with` block is first left.
+    """
+
+    def __init__(self, count: int, processes: int) -> None:
+        super().__init__(count)
+        self._ending = ExitStack()
+        helpers = [self._ending.enter_context(running_module(__name__)) for _ in range(processes)]
+        # The lowest place is taken first, so a lone task stays in this process.
+        self._idle = PriorityQueue[tuple[int, Process | None]]()
+        for place in enumerate([None, *helpers, *[None] * (count - 1 - processes)]):
+            self._idle.put(place)
+
+    def map(
+        self, function: Callable[[Shared, Task], Result], shared: Shared, tasks: Iterable[Task]
+    ) -> Iterator[Result]:
+        def run(shared: Shared, task: Task) -> Result:
+            place, helper = self._idle.get()
+            try:
+                if helper:
+                    with suppress(OSError, ValueError, EOFError, pickle.UnpicklingError):
+                        return _ask(helper, function, shared, task)
+                    helper = None  # If the task itself was at fault, it now fails here.
+                return function(shared, task)
+            finally:
+                self._idle.put((place, helper))
+
+        return super().map(run, shared, tasks)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._ending.close()
+
+
+def helped_threads(logs: Sequence[str], settings: GeneralSettings) -> HelpedThreads | None:
+    """None where threads alone will do, or a cluster does the work."""
+    threads = Threads(settings.threads or None).count
+    count = min(threads - 1, settings.memory_mb // HELPER_MB, bytes_on_disk(logs) // BYTES_A_HELPER)
+    return HelpedThreads(threads, count) if count and not settings.scheduler else None
+
+
+def _ask(helper: Process, *call: Any) -> Any:
+    assert helper.stdin and helper.stdout
+    helper.stdin.write(pickle.dumps(call))
+    helper.stdin.flush()
+    return pickle.load(helper.stdout)
+
+
+def _serve() -> None:
+    """Listens even during a task: if the run is killed, its helpers must stop writing files."""
+    try:
+        import_module("pipeline.ingest.ranges")
+        while True:
+            threading.Thread(target=_answer, args=pickle.load(sys.stdin.buffer)).start()
+    finally:
+        os._exit(1)
+
+
+def _answer(function: Callable[..., Any], *arguments: Any) -> None:
+    try:
+        sys.stdout.buffer.write(pickle.dumps(function(*arguments)))
+        sys.stdout.buffer.flush()
+    except BaseException:
+        os._exit(1)
+
+
+if __name__ == "__main__":
+    tune_interpreter()
+    _serve()
