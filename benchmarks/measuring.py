@@ -13,16 +13,7 @@ from typing import Any
 TRODDEN = [sys.executable, "-m", "pipeline"]
 SLOW_SECONDS = 15
 Command = Sequence[str | int | float | Path]
-
-# A child's peak memory starts from its parent's, so the parent must be a small process.
-LAUNCHER = """
-import os, sys, time
-report, *command = sys.argv[1:]
-started = time.perf_counter()
-_, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ), 0)
-open(report, "w").write(f"{time.perf_counter() - started} {usage.ru_maxrss / 1024}")
-sys.exit(os.waitstatus_to_exitcode(status))
-"""
+LAUNCHER = Path(__file__).with_name("launcher.py")
 
 
 @dataclass(frozen=True)
@@ -50,7 +41,7 @@ class Bench:
 
     def once(self, command: Command, **environment: str) -> Timing:
         report = self.work / "timing"
-        launcher = [sys.executable, "-S", "-c", LAUNCHER, report, *command]
+        launcher = [sys.executable, "-P", LAUNCHER, report, *command]
         with self.output.open("wb") as output:
             finished = subprocess.run(
                 list(map(str, launcher)),

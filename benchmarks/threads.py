@@ -1,12 +1,13 @@
 """Two threads against one, for ingest and the complete miners."""
 
+import gzip
 import hashlib
 import os
 import shutil
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks.inputs import pte_with_distances, wikispeedia_log, world_cup_graphs
+from benchmarks.inputs import made_once, pte_with_distances, wikispeedia_log, world_cup_graphs
 from benchmarks.measuring import TRODDEN, Bench, Command, require_equal, show
 
 Work = tuple[str, Command]
@@ -34,9 +35,17 @@ def _on_cores(count: int, arguments: Command) -> Command:
 
 
 def _logs(bench: Bench) -> Iterator[Work]:
-    for name, times in (("Wikispeedia", 1), ("ten times the log", 10)):
-        log, _ = wikispeedia_log(bench, times)
-        yield f"`ingest`, {name}", ["ingest", log, "--store", bench.work / "store"]
+    log, _ = wikispeedia_log(bench)
+    archive = made_once(
+        log.with_suffix(".gz"), lambda file: file.write_bytes(gzip.compress(log.read_bytes(), 6))
+    )
+    logs = {
+        "Wikispeedia": log,
+        "Wikispeedia as one gzip file": archive,
+        "ten times the log": wikispeedia_log(bench, 10)[0],
+    }
+    for name, file in logs.items():
+        yield f"`ingest`, {name}", ["ingest", file, "--store", bench.work / "store"]
 
 
 def _searches(bench: Bench) -> Iterator[Work]:
