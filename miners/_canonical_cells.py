@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from miners._graphs import Int64s
-from miners._kernel import lean_helper
+from miners._kernel import kernel_helper
 
 UNCUT = 1 << 62
 # Numba compiles a kernel once more for a plain 0, which it takes for a type of its own.
@@ -27,7 +27,7 @@ class Cells(NamedTuple):
     directed: int
 
 
-@lean_helper
+@kernel_helper
 def scramble(first: int, second: int) -> int:
     """A 64-bit hash, whose sums stand for multisets."""
     mixed = (first + 2) * 0x2545F4914F6CDD1D + second
@@ -36,7 +36,7 @@ def scramble(first: int, second: int) -> int:
     return mixed ^ (mixed >> 32 & 0xFFFFFFFF)
 
 
-@lean_helper
+@kernel_helper
 def refine(cells: Cells, depth: int) -> int:
     """Split cells by KEY, then by their neighbours' cells until none splits. Gives their hash."""
     vertices = cells.vertices
@@ -52,7 +52,7 @@ def refine(cells: Cells, depth: int) -> int:
     return summary
 
 
-@lean_helper
+@kernel_helper
 def hash_neighbours(cells: Cells, names: Int64s) -> None:
     """Set each vertex's KEY to the hash of its edges, calling the neighbours by `names`."""
     vertices, edges = cells.vertices, cells.edges
@@ -65,7 +65,7 @@ def hash_neighbours(cells: Cells, names: Int64s) -> None:
         vertices[KEY, target] += scramble(-1 if is_loop else names[source], kind + cells.directed)
 
 
-@lean_helper
+@kernel_helper
 def split_cells(vertices: Int64s, size: int, depth: int) -> bool:
     """Sort every cell by KEY, and cut it where KEY changes. Says whether any was cut."""
     was_cut, start = False, ZERO
@@ -82,7 +82,7 @@ def split_cells(vertices: Int64s, size: int, depth: int) -> bool:
     return was_cut
 
 
-@lean_helper
+@kernel_helper
 def cell_end(vertices: Int64s, start: int, size: int) -> int:
     end = start + 1
     while end < size and vertices[CUT, end] == UNCUT:
@@ -90,7 +90,7 @@ def cell_end(vertices: Int64s, start: int, size: int) -> int:
     return end
 
 
-@lean_helper
+@kernel_helper
 def sort_by_key(vertices: Int64s, start: int, end: int) -> None:
     """Shell sort, since NumPy's sorts take seconds to compile."""
     gap = end - start

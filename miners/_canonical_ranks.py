@@ -33,7 +33,7 @@ from miners._canonical_search import (
     search_best_order,
 )
 from miners._graphs import Int64s
-from miners._kernel import lean_helper, lean_kernel
+from miners._kernel import kernel, kernel_helper
 
 MANY = -2
 # Further rows of `Cells.vertices`, by vertex: the round in which it was peeled off as a leaf, the
@@ -54,7 +54,7 @@ class Batch(NamedTuple):
     orbits: Int64s
 
 
-@lean_kernel
+@kernel
 def rank_graphs(batch: Batch, graphs: Int64s, vertices: Int64s, search: Search) -> None:
     """Reorders the edges of `batch`. `vertices` and `search` are room to work in."""
     for graph in graphs:
@@ -82,7 +82,7 @@ def rank_graphs(batch: Batch, graphs: Int64s, vertices: Int64s, search: Search) 
             return
 
 
-@lean_helper
+@kernel_helper
 def _peel_trees(graph: Cells) -> int:
     """Peel off leaves in rounds; the core counts as peeled last. Gives the size of the core."""
     vertices, edges, core_size = graph.vertices, graph.edges, graph.size
@@ -109,7 +109,7 @@ def _peel_trees(graph: Cells) -> int:
     return core_size
 
 
-@lean_helper
+@kernel_helper
 def _core_edges_first(graph: Cells) -> int:
     peeled, edges, count = graph.vertices[PEELED], graph.edges, 0
     for edge in range(graph.edge_count):
@@ -120,7 +120,7 @@ def _core_edges_first(graph: Cells) -> int:
     return count
 
 
-@lean_helper
+@kernel_helper
 def _order_core(core: Cells, search: Search) -> bool:
     """Put the core in canonical ORDER. Says whether each of its cells was a single orbit."""
     vertices, notes, surplus = core.vertices, search.notes, 0
@@ -140,7 +140,7 @@ def _order_core(core: Cells, search: Search) -> bool:
     return surplus == 0
 
 
-@lean_helper
+@kernel_helper
 def _number_twins(core: Cells) -> None:
     """Twins may swap places at will, so KEY numbers each set of them in any order."""
     vertices = core.vertices
@@ -155,7 +155,7 @@ def _number_twins(core: Cells) -> None:
             vertices[CUT, position] = UNCUT
 
 
-@lean_helper
+@kernel_helper
 def _order_trees(vertices: Int64s, core_size: int, size: int) -> None:
     """Sort each cell of tree vertices by their parents' ranks, and leave all ranks in CELL."""
     start = ZERO

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from miners._canonical_cells import CUT, KEY, ORDER, UNCUT, ZERO, Cells, cell_end, refine
 from miners._graphs import Int64s
-from miners._kernel import lean_helper
+from miners._kernel import kernel_helper
 
 NONE = -1
 # Rows of `Search.notes`. By depth: the vertex singled out, that on the best path, and the best
@@ -23,7 +23,7 @@ class Search(NamedTuple):
     stop: Int64s
 
 
-@lean_helper
+@kernel_helper
 def search_best_order(cells: Cells, search: Search) -> None:
     """Fills BEST_ORDER and ORBIT, given cells that are refined but not all single vertices."""
     vertices, notes = cells.vertices, search.notes
@@ -56,7 +56,7 @@ def search_best_order(cells: Cells, search: Search) -> None:
     _find_orbits(cells, search, depth + 1, found)
 
 
-@lean_helper
+@kernel_helper
 def _fork_from_best(notes: Int64s) -> int:
     depth = 0
     while notes[PATH, depth] == notes[BEST_PATH, depth]:
@@ -64,7 +64,7 @@ def _fork_from_best(notes: Int64s) -> int:
     return depth
 
 
-@lean_helper
+@kernel_helper
 def first_open_cell(vertices: Int64s, size: int) -> int:
     for position in range(1, size):
         if vertices[CUT, position] == UNCUT:
@@ -72,7 +72,7 @@ def first_open_cell(vertices: Int64s, size: int) -> int:
     return NONE
 
 
-@lean_helper
+@kernel_helper
 def _single_out_next(cells: Cells, search: Search, depth: int, found: int) -> bool:
     """Go back to the cells at `depth`, and mark in KEY the next vertex that is worth a try."""
     vertices, notes = cells.vertices, search.notes
@@ -92,7 +92,7 @@ def _single_out_next(cells: Cells, search: Search, depth: int, found: int) -> bo
     return chosen != UNCUT
 
 
-@lean_helper
+@kernel_helper
 def _find_orbits(cells: Cells, search: Search, depth: int, found: int) -> None:
     """The orbits under those automorphisms that leave the path above `depth` in place."""
     vertices, notes, images = cells.vertices, search.notes, search.automorphisms
@@ -106,7 +106,7 @@ def _find_orbits(cells: Cells, search: Search, depth: int, found: int) -> None:
             join_orbits(notes, vertices[ORDER, position], images[row, vertices[ORDER, position]])
 
 
-@lean_helper
+@kernel_helper
 def join_orbits(notes: Int64s, first: int, second: int) -> None:
     """An orbit's root is its smallest vertex."""
     while notes[ORBIT, first] != notes[ORBIT, second]:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._graphs import GraphSet, Int64s, offsets_of
-from miners._kernel import kernel, lean_helper
+from miners._kernel import kernel, kernel_helper
 from miners._limits import Watch
 from miners._results import Embedding, Locate
 from miners._workers import Threads
 
 NO_ANCHOR = -1
+FIRST_ROOM = 1 << 22
 
 
 class _Side(NamedTuple):
@@ -126,30 +127,42 @@ def _plan(pattern: _Side, label_counts: Int64s) -> tuple[Int64s, Int64s]:
     return np.array(order, np.int64), anchors
 
 
-@kernel
 def _find_all(query: _Query, stop: Int64s) -> Int64s:
-    """Backtracking search; gives the embeddings end to end."""
-    size = len(query.order)
+    """Gives the embeddings end to end. A search that finds more than fit is done again."""
+    size, room = len(query.order), FIRST_ROOM
     images, tried = np.zeros(size, np.int64), np.zeros(size + 1, np.int64)
-    found = [images[0] for _ in range(0)]
     spare = np.zeros(query.pattern.labels.max() + 1, np.int64)
+    while True:
+        found = np.empty(room, np.int64)
+        room = _backtrack(query, images, tried, spare, found, stop)
+        if room <= len(found) or stop[0]:
+            return found[:room]
+
+
+@kernel
+def _backtrack(
+    query: _Query, images: Int64s, tried: Int64s, spare: Int64s, found: Int64s, stop: Int64s
+) -> int:
+    """Gives the number of vertices in all the embeddings, and writes as many as fit."""
+    size, count = len(query.order), 0
     for graph in range(len(query.graph_offsets) - 1):
         depth = 0 if _has_the_labels(query, graph, spare) else -1
         tried[0] = 0
         while depth >= 0 and not stop[0]:
             if depth == size:
                 for image in images:
-                    found.append(image)
+                    found[min(count, len(found) - 1)] = image
+                    count += 1
                 depth = -1 if query.one_per_graph else depth - 1
             elif _place_next(query, graph, depth, images, tried):
                 depth += 1
                 tried[depth] = 0
             else:
                 depth -= 1
-    return np.array(found)
+    return count
 
 
-@lean_helper
+@kernel_helper
 def _has_the_labels(query: _Query, graph: int, spare: Int64s) -> bool:
     for label in query.pattern.labels:
         spare[label] = 0
@@ -163,7 +176,7 @@ def _has_the_labels(query: _Query, graph: int, spare: Int64s) -> bool:
     return True
 
 
-@lean_helper
+@kernel_helper
 def _place_next(query: _Query, graph: int, depth: int, images: Int64s, tried: Int64s) -> bool:
     """Move the vertex at `depth` on to the next place that fits, if there is one."""
     host, vertex = query.host, query.order[depth]
@@ -183,7 +196,7 @@ def _place_next(query: _Query, graph: int, depth: int, images: Int64s, tried: In
     return False
 
 
-@lean_helper
+@kernel_helper
 def _fits(query: _Query, depth: int, images: Int64s) -> bool:
     pattern, host, vertex = query.pattern, query.host, query.order[depth]
     for earlier in range(depth + 1):
@@ -204,7 +217,7 @@ def _fits(query: _Query, depth: int, images: Int64s) -> bool:
     return True
 
 
-@lean_helper
+@kernel_helper
 def _edges_between(side: _Side, vertex: int, other: int) -> tuple[int, int]:
     low, high = side.offsets[vertex], side.offsets[vertex + 1]
     while low < high:

@@ -6,7 +6,7 @@ import numpy as np
 
 from miners._agm.codes import BUNDLE_MASK
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 
 
 class Bundles(NamedTuple):
@@ -84,7 +84,7 @@ def rank_items(graphs: GraphSet, bundles: Bundles) -> Items:
     return Items(*ranked, ranks.take(kinds))
 
 
-@lean_kernel
+@kernel
 def _count_graphs(
     offsets: Int64s, kinds: Int32s, weights: Int64s, latest_graph: Int64s, supports: Int64s
 ) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from miners._agm.codes import code_length, flipped, scrambled
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_helper, lean_inline, lean_kernel
+from miners._kernel import kernel, kernel_helper, kernel_inline
 
 # The rows of `codes` and `paths`. The latest distinct leaves take the rows from RECENT on in turn.
 FIRST, BEST, CURRENT, RECENT = range(4)
@@ -53,7 +53,7 @@ def canonical_codes(codes: Int32s, size: int) -> Int32s:
     return result
 
 
-@lean_kernel
+@kernel
 def _rewrite_all(labeller: Labeller, codes: Int32s) -> None:
     for row in range(len(codes)):
         canonicalise(labeller, codes[row])
@@ -61,7 +61,7 @@ def _rewrite_all(labeller: Labeller, codes: Int32s) -> None:
             codes[row, cell] = labeller.codes[BEST, cell]
 
 
-@lean_helper
+@kernel_helper
 def canonicalise(labeller: Labeller, code: Int32s) -> None:
     colours, paths = labeller.colours, labeller.paths
     size = len(labeller.matrix)
@@ -86,7 +86,7 @@ def canonicalise(labeller: Labeller, code: Int32s) -> None:
         _refine(labeller, depth)
 
 
-@lean_inline
+@kernel_inline
 def _load(labeller: Labeller, code: Int32s) -> None:
     matrix, size = labeller.matrix, len(labeller.matrix)
     for vertex in range(size):
@@ -103,7 +103,7 @@ def _load(labeller: Labeller, code: Int32s) -> None:
         labeller.colours[0, vertex] = rarer
 
 
-@lean_helper
+@kernel_helper
 def _refine(labeller: Labeller, depth: int) -> None:
     """Split colours until none splits, and note the first that is still shared (else the size)."""
     colours, size = labeller.colours[depth], len(labeller.matrix)
@@ -132,7 +132,7 @@ def _refine(labeller: Labeller, depth: int) -> None:
     labeller.paths[CURRENT, depth] = -1
 
 
-@lean_inline
+@kernel_inline
 def _next_to_try(labeller: Labeller, depth: int) -> int:
     """The next tied vertex that is not simply interchangeable with the first, else the size."""
     size, first = len(labeller.matrix), -1
@@ -147,7 +147,7 @@ def _next_to_try(labeller: Labeller, depth: int) -> int:
     return size
 
 
-@lean_inline
+@kernel_inline
 def _visit_leaf(labeller: Labeller, depth: int, new_leaves: int) -> int:
     """Gives the depth where the path forks from an earlier one with the same code, or else -1.
 
@@ -171,7 +171,7 @@ def _visit_leaf(labeller: Labeller, depth: int, new_leaves: int) -> int:
     return -1
 
 
-@lean_helper
+@kernel_helper
 def _keep(labeller: Labeller, row: int) -> None:
     for cell in range(labeller.codes.shape[1]):
         labeller.codes[row, cell] = labeller.codes[CURRENT, cell]
@@ -179,7 +179,7 @@ def _keep(labeller: Labeller, row: int) -> None:
         labeller.paths[row, step] = labeller.paths[CURRENT, step]
 
 
-@lean_inline
+@kernel_inline
 def _write_code(matrix: Int64s, positions: Int64s, code: Int32s) -> None:
     for vertex in range(len(matrix)):
         column = code_length(positions[vertex])
@@ -189,7 +189,7 @@ def _write_code(matrix: Int64s, positions: Int64s, code: Int32s) -> None:
                 code[column + 1 + positions[other]] = matrix[other, vertex]
 
 
-@lean_inline
+@kernel_inline
 def _compare(codes: Int32s, kept: int) -> int:
     for cell in range(codes.shape[1]):
         if codes[CURRENT, cell] != codes[kept, cell]:
@@ -197,7 +197,7 @@ def _compare(codes: Int32s, kept: int) -> int:
     return 0
 
 
-@lean_inline
+@kernel_inline
 def _shared_steps(paths: Int64s, one: int, other: int, most: int) -> int:
     steps = 0
     while steps < most and paths[one, steps] == paths[other, steps]:
@@ -205,7 +205,7 @@ def _shared_steps(paths: Int64s, one: int, other: int, most: int) -> int:
     return steps
 
 
-@lean_inline
+@kernel_inline
 def _are_twins(matrix: Int64s, one: int, other: int) -> bool:
     for third in range(len(matrix)):
         if third != one and third != other and matrix[one, third] != matrix[other, third]:

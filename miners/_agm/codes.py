@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_inline
+from miners._kernel import kernel_inline
 
 BUNDLE_BITS = 15
 BUNDLE_MASK = (1 << BUNDLE_BITS) - 1
@@ -34,19 +34,19 @@ class Patterns(NamedTuple):
         return self if frequent.all() else self.take(frequent)
 
 
-@lean_inline
+@kernel_inline
 def code_length(size: int) -> int:
     """Also where the column of vertex number `size` starts."""
     return size * (size + 1) // 2
 
 
-@lean_inline
+@kernel_inline
 def flipped(state: int) -> int:
     """The same pair of vertices, seen from the other one."""
     return (state & BUNDLE_MASK) << BUNDLE_BITS | state >> BUNDLE_BITS
 
 
-@lean_inline
+@kernel_inline
 def scrambled(number: int) -> int:
     """A hash, whose low bits depend on all of the number's."""
     product = number * SCRAMBLER

@@ -9,8 +9,8 @@ from miners._agm.codes import Patterns
 from miners._agm.hosts import Hosts, Matcher, count_in_graph, state_number
 from miners._agm.search import Request
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_inline, lean_kernel
-from miners._search._bits import popcount
+from miners._kernel import kernel, kernel_inline
+from miners._kernel.intrinsics import popcount
 
 
 class Task(NamedTuple):
@@ -50,7 +50,7 @@ def count_batch(shared: tuple[Hosts, np.ndarray, Request], task: Task) -> Batch:
     return Batch(batch.patterns, holders[batch.patterns.supports >= minimum])
 
 
-@lean_kernel
+@kernel
 def _count_all(
     hosts: Hosts, labeller: Labeller, matcher: Matcher, batch: Batch, minimum: int
 ) -> None:
@@ -78,7 +78,7 @@ def _count_all(
             batch.patterns.supports[row], batch.patterns.occurrences[row] = possible, occurrences
 
 
-@lean_inline
+@kernel_inline
 def _weigh(weights: Int64s, holders: np.ndarray) -> int:
     total = 0
     for word in range(len(holders)):
@@ -89,7 +89,7 @@ def _weigh(weights: Int64s, holders: np.ndarray) -> int:
     return total
 
 
-@lean_inline
+@kernel_inline
 def _take_pattern(hosts: Hosts, labeller: Labeller, matcher: Matcher) -> None:
     for vertex in range(len(matcher.items)):
         matcher.items[vertex] = labeller.matrix[vertex, vertex]

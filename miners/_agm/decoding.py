@@ -8,7 +8,7 @@ import numpy as np
 from miners._agm.codes import BUNDLE_BITS, BUNDLE_MASK, Patterns
 from miners._agm.rows import Database
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 from miners._workers import Threads
 
 PATTERNS_A_TASK = 1 << 14
@@ -76,7 +76,7 @@ def _edge_counts(key: _Key, batch: _Batch) -> Int64s:
     return counts
 
 
-@lean_kernel
+@kernel
 def _count_edges(key: _Key, batch: _Batch, bundle_sizes: Int64s, counts: Int64s) -> None:
     for row in range(len(batch.codes)):
         count = cell = 0
@@ -90,7 +90,7 @@ def _count_edges(key: _Key, batch: _Batch, bundle_sizes: Int64s, counts: Int64s)
         counts[row] = count
 
 
-@lean_kernel
+@kernel
 def _write_graphs(shared: tuple[_Key, _Table], batch: _Batch) -> None:
     key, table = shared
     for row in range(len(batch.codes)):

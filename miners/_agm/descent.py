@@ -14,8 +14,8 @@ from miners._agm.codes import Patterns, code_length, flipped
 from miners._agm.projection import Projection
 from miners._agm.search import Request
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_helper, lean_kernel
-from miners._search._bits import popcount
+from miners._kernel import kernel, kernel_helper
+from miners._kernel.intrinsics import popcount
 
 FINISHED, OUTPUT_FULL, STACK_FULL = range(3)
 OUTPUT_PATTERNS = 1 << 15
@@ -89,7 +89,7 @@ def _enlarged(array: np.ndarray) -> np.ndarray:
     return larger
 
 
-@lean_kernel
+@kernel
 def _search(
     view: Projection,
     stack: _Stack,
@@ -122,7 +122,7 @@ def _search(
     return FINISHED
 
 
-@lean_helper
+@kernel_helper
 def _join(view: Projection, stack: _Stack, member: int, minimum: int) -> int:
     """Push the member's family of children. Gives the new top, or -1 if there is no room.
 
@@ -153,7 +153,7 @@ def _join(view: Projection, stack: _Stack, member: int, minimum: int) -> int:
     return top
 
 
-@lean_helper
+@kernel_helper
 def _record(view: Projection, stack: _Stack, member: int, output: Output) -> None:
     depth = stack.depth[0]
     column, source = code_length(depth), member

@@ -7,8 +7,8 @@ import numpy as np
 from miners._agm.codes import flip_all, flipped
 from miners._agm.rows import Rows
 from miners._graphs import Int32s, Int64s, offsets_of
-from miners._kernel import lean_inline, lean_kernel
-from miners._search._bits import popcount
+from miners._kernel import kernel, kernel_inline
+from miners._kernel.intrinsics import matrix_at, popcount
 
 
 class Hosts(NamedTuple):
@@ -51,28 +51,28 @@ def build_hosts(rows: Rows, frequent_states: Int64s) -> Hosts:
     return hosts
 
 
-@lean_kernel
+@kernel
 def _fill_masks(rows: Rows, hosts: Hosts) -> None:
     for graph in range(len(rows.weights)):
         first, size = rows.offsets[graph], rows.offsets[graph + 1] - rows.offsets[graph]
-        flat = hosts.masks[hosts.mask_starts[graph] : hosts.mask_starts[graph + 1]]
-        masks = flat.reshape((size, len(hosts.states), (size + 63) >> 6))
+        states, words = len(hosts.states), (size + 63) >> 6
+        masks = matrix_at(hosts.masks, hosts.mask_starts[graph], size * states, words)
         for vertex in range(size):
             # Bits past the last vertex do no harm, since no item is ever offered them.
-            for word in range(masks.shape[2]):
-                masks[vertex, 0, word] = ~np.uint64(0)
-            masks[vertex, 0, vertex >> 6] ^= _bit(vertex)
+            for word in range(words):
+                masks[vertex * states, word] = ~np.uint64(0)
+            masks[vertex * states, vertex >> 6] ^= _bit(vertex)
             for link in range(rows.link_starts[first + vertex], rows.link_ends[first + vertex]):
                 one, other, state = vertex, rows.link_places[link], rows.link_states[link]
                 for _ in range(2):
-                    masks[one, 0, other >> 6] ^= _bit(other)
+                    masks[one * states, other >> 6] ^= _bit(other)
                     number = state_number(hosts.states, state)
                     if hosts.states[number] == state:
-                        masks[one, number, other >> 6] |= _bit(other)
+                        masks[one * states + number, other >> 6] |= _bit(other)
                     one, other, state = other, one, flipped(state)
 
 
-@lean_inline
+@kernel_inline
 def state_number(states: Int64s, state: int) -> int:
     """The place of the last of `states` that is not above `state`."""
     low, high = 0, len(states)
@@ -82,12 +82,12 @@ def state_number(states: Int64s, state: int) -> int:
     return low
 
 
-@lean_inline
+@kernel_inline
 def _bit(vertex: int) -> np.uint64:
     return np.uint64(1) << np.uint64(vertex & 63)
 
 
-@lean_inline
+@kernel_inline
 def count_in_graph(hosts: Hosts, matcher: Matcher, graph: int) -> int:
     """How many vertex sets induce the pattern; at most 1 unless all are to be counted."""
     words = (hosts.offsets[graph + 1] - hosts.offsets[graph] + 63) >> 6
@@ -97,7 +97,7 @@ def count_in_graph(hosts: Hosts, matcher: Matcher, graph: int) -> int:
     return _backtrack(hosts, matcher, graph, words)
 
 
-@lean_inline
+@kernel_inline
 def _backtrack(hosts: Hosts, matcher: Matcher, graph: int, words: int) -> int:
     options, order, size = matcher.options, matcher.order, len(matcher.order)
     _offer_items(hosts, matcher, graph, words)
@@ -121,7 +121,7 @@ def _backtrack(hosts: Hosts, matcher: Matcher, graph: int, words: int) -> int:
     return found
 
 
-@lean_inline
+@kernel_inline
 def _offer_items(hosts: Hosts, matcher: Matcher, graph: int, words: int) -> None:
     first, end = hosts.offsets[graph], hosts.offsets[graph + 1]
     for vertex in range(len(matcher.order)):
@@ -136,7 +136,7 @@ def _offer_items(hosts: Hosts, matcher: Matcher, graph: int, words: int) -> None
             entry -= 1
 
 
-@lean_inline
+@kernel_inline
 def _narrow(hosts: Hosts, matcher: Matcher, start: int, depth: int, place: int, words: int) -> bool:
     """Put the vertex at `depth` on `place`. If that leaves room for all, the tightest is next."""
     options, order = matcher.options, matcher.order

@@ -8,7 +8,7 @@ from miners._agm.codes import SCRAMBLER
 from miners._agm.rows import EDGES_A_TASK, Rows
 from miners._agm.runs import cut_by_cost
 from miners._graphs import Int32s, Int64s, offsets_of
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 from miners._workers import Threads
 
 
@@ -83,7 +83,7 @@ def _pair_finder(pairs: PairList) -> _PairFinder:
     return _PairFinder(np.append(keys, -1), slots, pairs.states, item_count)
 
 
-@lean_kernel
+@kernel
 def _mark_graphs(shared: tuple[Rows, _PairFinder, Marks], graphs: Int64s) -> None:
     rows, finder, marks = shared
     slot_mask = len(finder.slots) - 1

@@ -10,7 +10,7 @@ from miners._agm.rows import Database, Rows
 from miners._agm.runs import cut_by_cost
 from miners._agm.search import Request, Search
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_inline, lean_kernel
+from miners._kernel import kernel, kernel_inline
 
 # A task takes a run of items. Long runs read the rows in order, but need a large table.
 HOLDERS_A_TASK = 50_000
@@ -91,7 +91,7 @@ def _empty_tally(rows: Rows, entries: Int64s, first: int, end: int) -> _Tally:
     )
 
 
-@lean_kernel
+@kernel
 def _tally_entries(rows: Rows, tally: _Tally, entries: Int64s, stop: Int64s) -> int:
     cell_count = 1
     for entry in entries:
@@ -118,7 +118,7 @@ def _tally_entries(rows: Rows, tally: _Tally, entries: Int64s, stop: Int64s) -> 
     return cell_count
 
 
-@lean_inline
+@kernel_inline
 def _slot_of(tally: _Tally, key: int) -> np.uint64:
     if not tally.hashed:
         return np.uint64(key)

@@ -6,7 +6,7 @@ import numpy as np
 
 from miners._agm.marks import Marks, PairList
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 
 
 class Source(NamedTuple):
@@ -70,7 +70,7 @@ def project(source: Source, root: int, minimum: int, stop: Int64s) -> Projection
     return Projection(items, first_slots, slots.run_ends, slots.states, bits, shifts[:word_count])
 
 
-@lean_kernel
+@kernel
 def _number_slots(
     pairs: PairList, items: Int64s, minimum: int, places: Int32s, first_slots: Int32s, slots: _Slots
 ) -> int:
@@ -93,7 +93,7 @@ def _number_slots(
     return slot
 
 
-@lean_kernel
+@kernel
 def _assign_bits(
     marks: Marks, graphs: Int32s, entries: Int64s, weights: Int64s, spans: Int64s, shifts: Int64s
 ) -> int:
@@ -111,7 +111,7 @@ def _assign_bits(
     return bit >> 6
 
 
-@lean_kernel
+@kernel
 def _set_bits(
     marks: np.ndarray,
     spans: Int64s,

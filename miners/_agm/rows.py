@@ -8,7 +8,7 @@ from miners._agm.alphabet import Bundles, Items, parallel_edges, plain, rank_ite
 from miners._agm.codes import BUNDLE_BITS, BUNDLE_MASK
 from miners._agm.runs import cut_by_cost
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 from miners._workers import Threads
 
 EDGES_A_TASK = 100_000
@@ -97,7 +97,7 @@ def _build(
     return Database(rows, items, bundles), any(clashes)
 
 
-@lean_kernel
+@kernel
 def _group_by_item(
     rows: Rows, edges: _Edges, vertex_items: Int32s, cursors: Int64s, owners: Int32s
 ) -> None:
@@ -112,7 +112,7 @@ def _group_by_item(
                 rows.offsets[graph + 1] += 1
 
 
-@lean_kernel
+@kernel
 def _place_entries(rows: Rows, edges: _Edges, cursors: Int64s, owners: Int32s) -> None:
     """Deal the vertices back to their graphs item by item, which leaves every row sorted."""
     for item in range(len(rows.holder_offsets) - 1):
@@ -132,7 +132,7 @@ def _link_span(shared: tuple[Rows, _Edges], span: tuple[int, int]) -> bool:
     return _merge_links(rows, rows.offsets[span[0]], rows.offsets[span[1]], latest_link)
 
 
-@lean_kernel
+@kernel
 def _bucket_edges(rows: Rows, edges: _Edges, first_graph: int, end_graph: int) -> None:
     """Make each edge a link of its later end."""
     for graph in range(first_graph, end_graph):
@@ -160,7 +160,7 @@ def _bucket_edges(rows: Rows, edges: _Edges, first_graph: int, end_graph: int) -
                 rows.link_ends[entry] += 1
 
 
-@lean_kernel
+@kernel
 def _merge_links(rows: Rows, first_entry: int, end_entry: int, latest_link: Int64s) -> bool:
     """Make one link of two edges in opposite directions. Tells whether any were parallel."""
     parallel = False

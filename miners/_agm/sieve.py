@@ -10,7 +10,7 @@ import numpy as np
 
 from miners._agm.codes import code_length, flipped, scrambled
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_helper, lean_inline, lean_kernel
+from miners._kernel import kernel, kernel_helper, kernel_inline
 
 NO_VERTEX = -1
 
@@ -46,14 +46,14 @@ def connected_without(codes: Int32s, size: int, vertex: int) -> np.ndarray:
     return flags
 
 
-@lean_kernel
+@kernel
 def _enter_all(codes: Int32s, scratch: _Scratch, sieve: np.ndarray) -> None:
     for row in range(len(codes)):
         _describe(codes[row], scratch)
         sieve[_fingerprint(scratch, NO_VERTEX) & len(sieve) - 1] = True
 
 
-@lean_kernel
+@kernel
 def _sift_all(
     codes: Int32s, scratch: _Scratch, sieve: np.ndarray, connected: bool, flags: np.ndarray
 ) -> None:
@@ -67,13 +67,13 @@ def _sift_all(
                 break
 
 
-@lean_kernel
+@kernel
 def _flag_connected(codes: Int32s, components: Int64s, without: int, flags: np.ndarray) -> None:
     for row in range(len(codes)):
         flags[row] = _is_connected(codes[row], components, without)
 
 
-@lean_inline
+@kernel_inline
 def _describe(code: Int32s, scratch: _Scratch) -> None:
     for vertex in range(len(scratch.sums)):
         column = code_length(vertex)
@@ -87,7 +87,7 @@ def _describe(code: Int32s, scratch: _Scratch) -> None:
             scratch.sums[earlier] += outward
 
 
-@lean_inline
+@kernel_inline
 def _fingerprint(scratch: _Scratch, without: int) -> int:
     total = 0
     for vertex in range(len(scratch.sums)):
@@ -96,7 +96,7 @@ def _fingerprint(scratch: _Scratch, without: int) -> int:
     return total
 
 
-@lean_helper
+@kernel_helper
 def _is_connected(code: Int32s, components: Int64s, without: int) -> bool:
     count = len(components) - 1
     for vertex in range(len(components)):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 
 
 class Items(NamedTuple):
@@ -68,7 +68,7 @@ def frequent_items(graphs: GraphSet, minimum: int) -> Items:
     return Items(ranks[of_edge], supports[frequent], *(part.astype(np.int32) for part in labels))
 
 
-@lean_kernel
+@kernel
 def _number_items(edges: _Edges, table: Int64s, of_edge: Int32s) -> bool:
     """Number the items by their rows in a hash table, with keys from 1. False if it fills up."""
     count, slots = 0, len(table) - 1

@@ -4,7 +4,7 @@ import numpy as np
 
 from miners._closed._tree import Forest, Found
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 from miners._search._arrays import sort_order
 from miners._workers import Threads
 
@@ -37,7 +37,7 @@ def _tabulate(shared: tuple[Found, Int64s, Forest], chosen: Int64s) -> GraphSet:
     return forest.tabulate(Found(*supports, sizes, edges))
 
 
-@lean_kernel
+@kernel
 def _sum_edges(edges: Int32s, offsets: Int64s, checksums: Int64s) -> None:
     for pattern in range(len(checksums)):
         for edge in range(offsets[pattern], offsets[pattern + 1]):
@@ -48,7 +48,7 @@ def _sum_edges(edges: Int32s, offsets: Int64s, checksums: Int64s) -> None:
             checksums[pattern] += mixed
 
 
-@lean_kernel
+@kernel
 def _gather(values: Int32s, offsets: Int64s, width: int, order: Int64s, gathered: Int32s) -> None:
     count = 0
     for pattern in order:

@@ -6,7 +6,7 @@ import numpy as np
 
 from miners._closed._tree import Found
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_inline
+from miners._kernel import kernel_inline
 
 _PATTERNS = 1 << 14
 _EDGES = 1 << 18
@@ -32,12 +32,12 @@ def found_in(output: Output) -> Found:
     return Found(supports, supergraph_supports, sizes, output.edges[:edges].copy())
 
 
-@lean_inline
+@kernel_inline
 def is_full(output: Output) -> bool:
     return output.used[0] == _PATTERNS or output.used[1] > _EDGES
 
 
-@lean_inline
+@kernel_inline
 def add_pattern(output: Output, support: int, supergraph_support: int, size: int) -> int:
     """Gives the row of `edges` at which the caller writes the pattern's edges."""
     number, first_edge = output.used[0], output.used[1]

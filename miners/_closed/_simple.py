@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 
 
 def simple_graphs(graphs: GraphSet, *, drop: bool) -> GraphSet:
@@ -53,7 +53,7 @@ def _complaint(graphs: GraphSet, edge: int) -> str:
     )
 
 
-@lean_kernel
+@kernel
 def _mark_surplus(
     offsets: Int64s,
     sources: Int32s,

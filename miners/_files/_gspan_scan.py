@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_inline, lean_kernel
+from miners._kernel import kernel, kernel_inline
 
 Bytes = NDArray[np.uint8]
 
@@ -48,7 +48,7 @@ def tables_for(lines: int) -> Tables:
     )
 
 
-@lean_kernel
+@kernel
 def scan(text: Bytes, tables: Tables) -> tuple[int, int]:
     """Gives the first problem and where its line starts, or FINE."""
     counts, graphs, vertices, edges, words, slots, fields, numbers = tables
@@ -97,7 +97,7 @@ def scan(text: Bytes, tables: Tables) -> tuple[int, int]:
     return FINE, position
 
 
-@lean_inline
+@kernel_inline
 def _split_line(text: Bytes, position: int, fields: Int64s) -> tuple[int, int]:
     """Notes where the first fields lie. Gives the next line's start and the number of fields."""
     count, start, code = 0, position, 0
@@ -115,24 +115,24 @@ def _split_line(text: Bytes, position: int, fields: Int64s) -> tuple[int, int]:
             return position, count
 
 
-@lean_inline
+@kernel_inline
 def _lone_letter(text: Bytes, fields: Int64s, field: int) -> int:
     return text[fields[field, START]] * (fields[field, END] - fields[field, START] == 1)
 
 
-@lean_inline
+@kernel_inline
 def _is_grami_heading(text: Bytes, fields: Int64s) -> bool:
     """GraMi starts a graph with "# t 1", which would otherwise be a comment."""
     return _lone_letter(text, fields, 1) == GRAPH and ZERO <= text[fields[2, START]] <= NINE
 
 
-@lean_inline
+@kernel_inline
 def _is_minus_one(text: Bytes, fields: Int64s) -> bool:
     start = fields[2, START]
     return fields[2, END] - start == 2 and text[start] == MINUS and text[start + 1] == ONE
 
 
-@lean_inline
+@kernel_inline
 def _word_number(
     text: Bytes, fields: Int64s, field: int, words: Int64s, slots: Int32s, counts: Int64s
 ) -> int:

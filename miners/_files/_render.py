@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 from miners._workers import Threads
 
 BLOCK_ROOM = 1 << 22
@@ -90,7 +90,7 @@ def _render_block(job: _Job, task: tuple[int, int, int]) -> tuple[bytes, Int64s]
     return out[: offsets[-1]].tobytes(), offsets
 
 
-@lean_kernel
+@kernel
 def _render(job: _Job, first: int, out: Bytes, offsets: Int64s) -> None:
     text, pieces = job.text, job.piece_offsets
 

@@ -13,7 +13,7 @@ from miners._canonical_cells import ZERO
 from miners._graphs import Int32s, Int64s
 from miners._grew._augmented import AugmentedGraph, EdgeTypes, Occurrences
 from miners._grew._host import Flags
-from miners._kernel import lean_helper, lean_kernel
+from miners._kernel import kernel, kernel_helper
 
 # An occurrence's turn comes by its first edge's cost plus its overlaps, the lowest first. A cost is
 # USE for each earlier run that used the edge, plus up to NOISE. Overlaps never outweigh a use.
@@ -68,7 +68,7 @@ def disjoint_occurrences(
     return Occurrences(marked.types[:count], marked.starts[:count])
 
 
-@lean_kernel
+@kernel
 def _mark(
     types: EdgeTypes,
     ends: Int32s,
@@ -102,7 +102,7 @@ def _mark(
     return total
 
 
-@lean_helper
+@kernel_helper
 def _choose_greedily(room: _Overlaps, free: int) -> int:
     """An occurrence that is some multi-vertex's last costs no other its place, so it goes first."""
     is_taken, sides, degrees = room.is_taken, room.sides, room.degrees
@@ -140,7 +140,7 @@ def _choose_greedily(room: _Overlaps, free: int) -> int:
     return count
 
 
-@lean_helper
+@kernel_helper
 def _link(room: _Overlaps, free: int) -> int:
     """List each multi-vertex's sides. Gives how many have just one, which are put in `leaves`."""
     sides, degrees, first_side, leaf_count = room.sides, room.degrees, room.first_side, 0
@@ -155,7 +155,7 @@ def _link(room: _Overlaps, free: int) -> int:
     return leaf_count
 
 
-@lean_helper
+@kernel_helper
 def _line_up(room: _Overlaps, free: int) -> tuple[int, int]:
     """Gives the first and the last turn that has an occurrence."""
     first, last = TURNS, 0

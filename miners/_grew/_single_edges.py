@@ -13,7 +13,7 @@ from miners._canonical import codes_of
 from miners._graphs import Int32s, Int64s, offsets_of
 from miners._grew._augmented import UNUSED, AugmentedGraph, EdgeTypes, Occurrences
 from miners._grew._host import Flags, Host
-from miners._kernel import lean_helper, lean_kernel
+from miners._kernel import kernel, kernel_helper
 from miners._search._arrays import group_bounds, sort_order, spans
 
 HALVES_PER_TASK = 100_000
@@ -90,7 +90,7 @@ def _count_some(census: _Census, task: tuple[int, int]) -> tuple[Int32s, Int64s,
     return room.type_ports[:type_count], room.frequent[:type_count], room.halves[:half_count]
 
 
-@lean_kernel
+@kernel
 def _count_ports(census: _Census, first: int, last: int, room: _Room) -> tuple[int, int]:
     tallies, frequent = room.tallies, room.frequent
     kept = written = 0
@@ -111,7 +111,7 @@ def _count_ports(census: _Census, first: int, last: int, room: _Room) -> tuple[i
     return kept, written
 
 
-@lean_helper
+@kernel_helper
 def _tally_port(census: _Census, group: int, room: _Room) -> tuple[int, int]:
     """Count the edges at one port by far port, label, direction, and whether they are loops."""
     host, slots, tallies = census.host, room.slots, room.tallies

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 from pipeline.advice.pairs import Keys, split_keys
 from pipeline.advice.routes import Routes
 
@@ -64,7 +64,7 @@ def is_beyond_chance(
     return (observed >= MIN_LIFT * expected) & (surprise >= np.log(max(pairs_seen, 100) / RISK))
 
 
-@lean_kernel
+@kernel
 def _walk(
     view_offsets: NDArray[np.int64], moves: NDArray[np.int32], source: int, paths: NDArray[np.int32]
 ) -> None:
@@ -84,7 +84,7 @@ def _walk(
             paths[step, walker] = moves[first + (draw * (end - first) >> 31)]
 
 
-@lean_kernel
+@kernel
 def _count_arrivals(
     paths: NDArray[np.int32], slots: NDArray[np.int32], counts: NDArray[np.int64]
 ) -> None:

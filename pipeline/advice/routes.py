@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 from pipeline.advice.clicks import referrers_mislead
 from pipeline.advice.guards import Guards
 from pipeline.advice.pairs import contains, pair_keys
@@ -113,7 +113,7 @@ def reach(goes_on: NDArray[np.bool_], skippable: NDArray[np.bool_], limit: int) 
     return np.where(goes_on, np.minimum(next_stop - positions, limit), 0).astype(np.int8)
 
 
-@lean_kernel
+@kernel
 def _complete(
     logged: _Logged,
     order: NDArray[np.int64],

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 from pipeline.advice.routes import Routes
 from pipeline.advice.spans import Spans
 
@@ -42,7 +42,7 @@ class Savings:
         return gain
 
 
-@lean_kernel
+@kernel
 def _gain(
     routes: Routes, jumps: NDArray[np.int64], spans: Spans, best: NDArray[np.int64], found: Gain
 ) -> int:
@@ -67,7 +67,7 @@ def _gain(
     return helped
 
 
-@lean_kernel
+@kernel
 def _most_saved(jumps: NDArray[np.int64], best: NDArray[np.int64]) -> int:
     """`best[step]` becomes the most that can be saved from that step on."""
     best[len(jumps)] = 0

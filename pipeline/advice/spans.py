@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 from pipeline.advice.pairs import TARGET_BITS, Keys, pair_keys, split_keys
 from pipeline.advice.routes import Routes
 
@@ -88,7 +88,7 @@ def views_of(routes: Routes, page: int) -> NDArray[np.int32]:
     return routes.views[routes.view_offsets[page] : routes.view_offsets[page + 1]]
 
 
-@lean_kernel
+@kernel
 def _tally(
     routes: Routes,
     window: Window,
@@ -138,7 +138,7 @@ def _tally(
     return kept, seen
 
 
-@lean_kernel
+@kernel
 def _find(
     pages: NDArray[np.int32],
     window: Window,

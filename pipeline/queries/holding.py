@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel
+from miners._kernel import kernel, kernel_inline
 from pipeline.queries.visits import Visits
 
 # An item's state in a session. A pair that is ever direct is not virtual; a page seen is DIRECT.
@@ -120,7 +120,7 @@ def _count(
             states[item] = ABSENT
 
 
-@kernel
+@kernel_inline
 def _place_of(keys: Int64s, key: int) -> int:
     low, high = 0, len(keys)
     while low < high:

@@ -1,7 +1,4 @@
 import operator
-import os
-import subprocess
-import sys
 
 import networkx as nx
 import pytest
@@ -9,67 +6,6 @@ import pytest
 import miners
 from miners._graphs import as_graph_set
 from miners._thresholds import support_count
-
-HELPER = """
-from miners._kernel import kernel
-@kernel
-def answer(): return {}
-"""
-CALLER = """
-from helper import answer
-from miners._kernel import kernel
-@kernel
-def ask(): return answer()
-print(ask(), len(ask.stats.cache_hits))
-"""
-TWO_SIGNATURES = """
-from miners._kernel import kernel
-@kernel
-def double(number): return 2 * number
-print(double(1), double(1.5))
-"""
-
-
-def ask(folder, **environment):
-    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"} | environment
-    script = [sys.executable, folder / "caller.py"]
-    return subprocess.check_output(script, env=environment, text=True).split()
-
-
-def test_cached_code_is_used_until_a_kernel_that_it_calls_changes(tmp_path):
-    (tmp_path / "caller.py").write_text(CALLER)
-    (tmp_path / "helper.py").write_text(HELPER.format(1))
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    assert [ask(tmp_path, **cache), ask(tmp_path, **cache)] == [["1", "0"], ["1", "1"]]
-    (tmp_path / "helper.py").write_text(HELPER.format(2))
-    assert ask(tmp_path, **cache) == ["2", "0"]
-
-
-def test_a_damaged_cache_is_compiled_again(tmp_path):
-    (tmp_path / "caller.py").write_text(CALLER)
-    (tmp_path / "helper.py").write_text(HELPER.format(1))
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    ask(tmp_path, **cache)
-    for file in tmp_path.rglob("*.nb?"):
-        file.write_bytes(b"")
-    assert [ask(tmp_path, **cache), ask(tmp_path, **cache)] == [["1", "0"], ["1", "1"]]
-
-
-def test_code_that_was_saved_under_another_signature_is_not_run(tmp_path):
-    (tmp_path / "caller.py").write_text(TWO_SIGNATURES)
-    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    assert ask(tmp_path, **cache) == ["2", "3.0"]
-    for_integers, for_floats = sorted(tmp_path.rglob("*.nbc"))
-    for_floats.write_bytes(for_integers.read_bytes())
-    assert ask(tmp_path, **cache) == ["2", "3.0"]
-
-
-def test_a_user_without_a_home_gets_a_cache_in_the_temporary_folder(tmp_path):
-    (tmp_path / "caller.py").write_text(CALLER)
-    (tmp_path / "helper.py").write_text(HELPER.format(1))
-    nowhere = str(tmp_path / "helper.py" / "not-a-folder")
-    homeless = {"NUMBA_CACHE_DIR": nowhere, "XDG_CACHE_HOME": nowhere, "TMPDIR": str(tmp_path)}
-    assert [ask(tmp_path, **homeless), ask(tmp_path, **homeless)] == [["1", "0"], ["1", "1"]]
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from miners._closed._general._code import (
 from miners._closed._general._embeddings import NO_ROOM, Embeddings, arcs_to_try, extends, index_in
 from miners._closed._general._host import KIND, SLOT, TO, WAY, Host, vertex_bit
 from miners._graphs import Int64s
-from miners._kernel import as_int, lean_helper, lean_inline
+from miners._kernel import as_int, kernel_helper, kernel_inline
 
 # The columns of a blanket, after START, END and KIND. The last two serve only while counting.
 SUPPORT, IS_EXACT, _LAST_GRAPH, _NEXT = 3, 4, 5, 6
@@ -35,7 +35,7 @@ class Census(NamedTuple):
     counted: Int64s
 
 
-@lean_helper
+@kernel_helper
 def inherit(code: Code, parents: Int64s, minimum: int, blanket: Int64s) -> int:
     """Copy what is left of the parent's blanket. Gives the number of rows."""
     count = 0
@@ -50,7 +50,7 @@ def inherit(code: Code, parents: Int64s, minimum: int, blanket: Int64s) -> int:
     return count
 
 
-@lean_helper
+@kernel_helper
 def count_at_vertex(
     host: Host, code: Code, found: Embeddings, start: int, census: Census, blanket: Int64s
 ) -> int:
@@ -88,7 +88,7 @@ def count_at_vertex(
     return count
 
 
-@lean_inline
+@kernel_inline
 def _is_old_news(
     host: Host, found: Embeddings, row: int, vertex: int, parent: int, census: Census
 ) -> bool:
@@ -98,7 +98,7 @@ def _is_old_news(
     return neighbours & (mask | ~counted) == vertex_bit(parent)
 
 
-@lean_helper
+@kernel_helper
 def list_children(
     host: Host, code: Code, found: Embeddings, blanket: Int64s, support: int, minimum: int
 ) -> int:
@@ -116,7 +116,7 @@ def list_children(
     return count
 
 
-@lean_helper
+@kernel_helper
 def best_extension(
     host: Host, found: Embeddings, blanket: Int64s, support: int, minimum: int, enough: int
 ) -> int:
@@ -133,7 +133,7 @@ def best_extension(
     return best
 
 
-@lean_helper
+@kernel_helper
 def _reaches(
     host: Host, found: Embeddings, blanket: Int64s, entry: int, support: int, least: int
 ) -> bool:
@@ -153,7 +153,7 @@ def _reaches(
     return support >= least
 
 
-@lean_inline
+@kernel_inline
 def _occurs(host: Host, found: Embeddings, first: int, end: int, edge: Edge) -> bool:
     for row in range(first, end):
         for arc in arcs_to_try(host, found, row, edge):
@@ -162,12 +162,12 @@ def _occurs(host: Host, found: Embeddings, first: int, end: int, edge: Edge) -> 
     return False
 
 
-@lean_inline
+@kernel_inline
 def edge_at(blanket: Int64s, entry: int) -> Edge:
     return Edge(blanket[entry, START], blanket[entry, END], blanket[entry, KIND])
 
 
-@lean_inline
+@kernel_inline
 def _swap_rows(blanket: Int64s, one: int, other: int) -> None:
     for column in range(IS_EXACT + 1):
         blanket[one, column], blanket[other, column] = blanket[other, column], blanket[one, column]

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from miners._closed._general._host import KIND, REVERSE, WAY, UInt32s
 from miners._graphs import Int32s
-from miners._kernel import as_int, lean_helper, lean_inline
+from miners._kernel import as_int, kernel_helper, kernel_inline
 
 # The columns of `Code.arcs`, beside KIND. NEXT chains the arcs that leave one vertex.
 START, END, NEXT = 0, 1, 3
@@ -53,7 +53,7 @@ def empty_code(kinds: UInt32s, levels: int) -> Code:
     )
 
 
-@lean_helper
+@kernel_helper
 def push_edge(code: Code, edge: Edge) -> None:
     start, end, kind = edge
     first = 2 * code.size[EDGES]
@@ -68,7 +68,7 @@ def push_edge(code: Code, edge: Edge) -> None:
         start, end, kind = end, start, as_int(code.kinds[kind, REVERSE])
 
 
-@lean_helper
+@kernel_helper
 def pop_edge(code: Code) -> None:
     code.size[EDGES] -= 1
     first = 2 * code.size[EDGES]
@@ -79,7 +79,7 @@ def pop_edge(code: Code) -> None:
         code.joined[start, end] ^= code.kinds[code.arcs[arc, KIND], WAY]
 
 
-@lean_helper
+@kernel_helper
 def trace_rightmost_path(code: Code) -> None:
     vertex = code.size[VERTICES] - 1
     for other in range(vertex):
@@ -91,7 +91,7 @@ def trace_rightmost_path(code: Code) -> None:
         code.onward[vertex] = code.arcs[arc, KIND]
 
 
-@lean_inline
+@kernel_inline
 def is_right(code: Code, edge: Edge) -> bool:
     """Whether the pattern or a descendant may add this edge; if not, it is in the left blanket.
 
@@ -109,7 +109,7 @@ def is_right(code: Code, edge: Edge) -> bool:
     return code.onward[end] != OFF_PATH and code.kinds[kind, REVERSE] >= code.onward[end]
 
 
-@lean_inline
+@kernel_inline
 def extension_order(edge: Edge) -> int:
     """Sorts the extensions of one code: back edges first, then tree edges from the deepest up."""
     start, end, kind = edge

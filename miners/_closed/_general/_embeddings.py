@@ -5,7 +5,7 @@ from typing import NamedTuple
 from miners._closed._general._code import Edge
 from miners._closed._general._host import BUCKETS, KIND, MIRROR, SLOT, TO, Host, UInt32s, vertex_bit
 from miners._graphs import Int64s
-from miners._kernel import as_int, lean_helper, lean_inline
+from miners._kernel import as_int, kernel_helper, kernel_inline
 
 NO_ROOM = -1
 _SIGN = -(2**63)
@@ -23,7 +23,7 @@ class Embeddings(NamedTuple):
     graph_ends: UInt32s
 
 
-@lean_helper
+@kernel_helper
 def embed_first_edge(host: Host, kind: int, space: Embeddings) -> int:
     """Gives the number of rows written, or NO_ROOM."""
     count, first = 0, 0
@@ -45,7 +45,7 @@ def embed_first_edge(host: Host, kind: int, space: Embeddings) -> int:
     return count
 
 
-@lean_helper
+@kernel_helper
 def embed_extension(
     host: Host, found: Embeddings, edge: Edge, space: Embeddings, stop: Int64s
 ) -> int:
@@ -72,7 +72,7 @@ def embed_extension(
     return count
 
 
-@lean_inline
+@kernel_inline
 def arcs_to_try(host: Host, found: Embeddings, row: int, edge: Edge) -> range:
     """The arcs that leave the edge's start, or none if the bits show that none can extend."""
     vertex, mask = found.rows[row, edge.start], found.masks[row]
@@ -82,7 +82,7 @@ def arcs_to_try(host: Host, found: Embeddings, row: int, edge: Edge) -> range:
     return range(first, end if is_open | (mask < 0) else first)
 
 
-@lean_inline
+@kernel_inline
 def extends(host: Host, found: Embeddings, row: int, arc: int, edge: Edge) -> bool:
     """Whether an arc that leaves the edge's start is an occurrence of the edge."""
     if host.arcs[arc, KIND] != edge.kind:
@@ -92,14 +92,14 @@ def extends(host: Host, found: Embeddings, row: int, arc: int, edge: Edge) -> bo
     return is_free(found, row, host.arcs[arc, TO])
 
 
-@lean_inline
+@kernel_inline
 def is_free(found: Embeddings, row: int, vertex: int) -> bool:
     if found.masks[row] >= 0:
         return not found.masks[row] & vertex_bit(vertex)
     return index_in(found, row, vertex) == found.rows.shape[1]
 
 
-@lean_inline
+@kernel_inline
 def index_in(found: Embeddings, row: int, vertex: int) -> int:
     """The pattern vertex that an embedding maps to a host vertex, or the first unused index."""
     if found.masks[row] & vertex_bit(vertex):
@@ -109,7 +109,7 @@ def index_in(found: Embeddings, row: int, vertex: int) -> int:
     return found.rows.shape[1]
 
 
-@lean_inline
+@kernel_inline
 def _is_mirrored(host: Host, found: Embeddings, row: int, arc: int) -> bool:
     """An automorphism that leaves the embedding in place takes this arc to an earlier one."""
     mirror = host.arcs[arc, MIRROR]

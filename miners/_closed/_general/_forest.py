@@ -9,7 +9,7 @@ from miners._closed._general._walk import Problem, Rules, walk
 from miners._closed._items import frequent_items
 from miners._closed._tree import Found, Search, Tree
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import lean_kernel
+from miners._kernel import kernel
 
 # Embeddings read, worth some tens of milliseconds.
 TASK_WORK = 3_000_000
@@ -57,7 +57,7 @@ class GeneralForest:
         )
 
 
-@lean_kernel
+@kernel
 def _decode(
     codes: Int32s,
     offsets: Int64s,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from miners._closed._items import Items
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import as_int, lean_inline, lean_kernel
+from miners._kernel import as_int, kernel, kernel_inline
 
 UInt32s = NDArray[np.uint32]
 
@@ -48,7 +48,7 @@ class Host(NamedTuple):
     weights: Int64s
 
 
-@lean_inline
+@kernel_inline
 def vertex_bit(vertex: int) -> int:
     """Distinct within a graph, unless it `is_large`. Never the sign bit."""
     return 1 << as_int(np.uint32(vertex) % np.uint32(MASK_BITS))
@@ -123,7 +123,7 @@ def _kinds(items: Items, first_item: int, *, directed: bool) -> UInt32s:
     return kinds
 
 
-@lean_kernel
+@kernel
 def _find_bridges(
     offsets: Int64s, arcs: UInt32s, edges: Int64s, by_vertex: Int64s, is_bridge: NDArray[np.bool_]
 ) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from miners._closed._general._code import EDGES, END, NEXT, START, Code
 from miners._closed._general._host import KIND
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_helper, lean_inline
+from miners._kernel import kernel_helper, kernel_inline
 
 
 class Retrace(NamedTuple):
@@ -28,7 +28,7 @@ def new_retrace(levels: int) -> Retrace:
     return Retrace(arc_of_step, vertex_of, number_of, np.empty(levels, np.bool_))
 
 
-@lean_helper
+@kernel_helper
 def is_minimal(code: Code, retrace: Retrace, stop: Int64s) -> bool:
     """Follow every traversal that spells a prefix of the code, and see if one can do better."""
     for index in range(code.size[EDGES]):
@@ -39,7 +39,7 @@ def is_minimal(code: Code, retrace: Retrace, stop: Int64s) -> bool:
     return True
 
 
-@lean_inline
+@kernel_inline
 def _finds_smaller(code: Code, retrace: Retrace, first_arc: int, stop: Int64s) -> bool:
     origin = code.arcs[first_arc, START]
     retrace.vertex_of[0], retrace.number_of[origin] = origin, 0
@@ -77,7 +77,7 @@ def _finds_smaller(code: Code, retrace: Retrace, first_arc: int, stop: Int64s) -
     return False
 
 
-@lean_inline
+@kernel_inline
 def _spells_step(code: Code, retrace: Retrace, step: int, arc: int) -> bool:
     start, end = code.arcs[2 * step, START], code.arcs[2 * step, END]
     same_end = retrace.number_of[code.arcs[arc, END]] == (end if end < start else -1)
@@ -85,7 +85,7 @@ def _spells_step(code: Code, retrace: Retrace, step: int, arc: int) -> bool:
     return same_end and same_kind and not _has_earlier_twin(code, retrace, arc)
 
 
-@lean_inline
+@kernel_inline
 def _has_earlier_twin(code: Code, retrace: Retrace, arc: int) -> bool:
     """Equal leaves of one vertex need be tried in only one order."""
     other = code.arcs[arc, NEXT] if _ends_at_leaf(code, arc) else -1
@@ -97,12 +97,12 @@ def _has_earlier_twin(code: Code, retrace: Retrace, arc: int) -> bool:
     return False
 
 
-@lean_inline
+@kernel_inline
 def _ends_at_leaf(code: Code, arc: int) -> bool:
     return code.arcs[code.first_arc[code.arcs[arc, END]], NEXT] < 0
 
 
-@lean_inline
+@kernel_inline
 def _has_smaller_step(code: Code, retrace: Retrace, step: int) -> bool:
     start, end = code.arcs[2 * step, START], code.arcs[2 * step, END]
     number = start if end < start else end - 1

@@ -11,7 +11,7 @@ import numpy as np
 
 from miners._closed._general._host import KIND, MIRROR, TO, Host, vertex_bit
 from miners._graphs import Int64s
-from miners._kernel import as_int, lean_helper, lean_inline, lean_kernel
+from miners._kernel import as_int, kernel, kernel_helper, kernel_inline
 
 # The most arcs looked back over, arcs at a moved vertex, and vertices moved.
 _REACH = 64
@@ -38,7 +38,7 @@ def mark_mirrors(host: Host) -> None:
     _mark(host, _Swap(colours, np.full(vertices, -1, np.int64), mapped, size))
 
 
-@lean_kernel
+@kernel
 def _mark(host: Host, swap: _Swap) -> None:
     for vertex in range(len(host.graph_of)):
         first = as_int(host.offsets[vertex])
@@ -55,7 +55,7 @@ def _mark(host: Host, swap: _Swap) -> None:
                         break
 
 
-@lean_helper
+@kernel_helper
 def _try_swap(host: Host, swap: _Swap, one: int, other: int, pivot: int) -> int:
     """The bits of the further vertices that must move for two to swap, or -1 if they cannot."""
     if swap.colours[one] != swap.colours[other]:
@@ -80,7 +80,7 @@ def _try_swap(host: Host, swap: _Swap, one: int, other: int, pivot: int) -> int:
     return moved if holds else -1
 
 
-@lean_helper
+@kernel_helper
 def _map_arcs(host: Host, swap: _Swap, vertex: int) -> bool:
     """Match each arc of a vertex with one of its image, moving as few neighbours as possible."""
     image = swap.image[vertex]
@@ -104,14 +104,14 @@ def _map_arcs(host: Host, swap: _Swap, vertex: int) -> bool:
     return True
 
 
-@lean_inline
+@kernel_inline
 def _pair(swap: _Swap, one: int, other: int) -> None:
     swap.image[one], swap.image[other] = other, one
     swap.mapped[swap.size[0]] = one
     swap.size[0] += 1
 
 
-@lean_inline
+@kernel_inline
 def _has_arc(host: Host, start: int, end: int, kind: int) -> bool:
     for arc in range(host.offsets[start], host.offsets[start + 1]):
         if host.arcs[arc, TO] == end and host.arcs[arc, KIND] == kind:

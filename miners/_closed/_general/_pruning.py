@@ -7,7 +7,7 @@ from miners._closed._general._code import Code, Edge, is_right
 from miners._closed._general._embeddings import Embeddings, arcs_to_try, extends, index_in
 from miners._closed._general._host import IS_BRIDGE, KIND, REVERSE, TO, Host, UInt32s
 from miners._graphs import Int64s
-from miners._kernel import as_int, lean_helper, lean_inline
+from miners._kernel import as_int, kernel_helper, kernel_inline
 
 # A search for a way round gives up after this many vertices, and takes it that there is one.
 DETOUR_VERTICES = 32
@@ -23,7 +23,7 @@ class Place(NamedTuple):
     queue: UInt32s
 
 
-@lean_helper
+@kernel_helper
 def is_left_pruned(place: Place, blanket: Int64s) -> bool:
     """An edge that no descendant adds would fit them all, so none of them is closed."""
     for entry in range(len(blanket)):
@@ -35,7 +35,7 @@ def is_left_pruned(place: Place, blanket: Int64s) -> bool:
     return False
 
 
-@lean_helper
+@kernel_helper
 def children_kept(place: Place, children: Int64s) -> int:
     """An edge that would fit all descendants of its later siblings cuts those siblings."""
     for child in range(len(children) - 1):
@@ -47,7 +47,7 @@ def children_kept(place: Place, children: Int64s) -> int:
     return len(children)
 
 
-@lean_helper
+@kernel_helper
 def _is_feasibly_matched(place: Place, edge: Edge, deepest: int) -> bool:
     """Every embedding has the edge, and no descendant can come to its end by another way.
 
@@ -70,7 +70,7 @@ def _is_feasibly_matched(place: Place, edge: Edge, deepest: int) -> bool:
     return True
 
 
-@lean_helper
+@kernel_helper
 def _has_detour(place: Place, row: int, end: int, edge: Edge, deepest: int) -> bool:
     host, found, queue = place.host, place.found, place.queue
     width = found.rows.shape[1]
@@ -97,7 +97,7 @@ def _has_detour(place: Place, row: int, end: int, edge: Edge, deepest: int) -> b
     return False
 
 
-@lean_inline
+@kernel_inline
 def _is_among(queue: UInt32s, count: int, vertex: int) -> bool:
     index = 0
     while index < count and queue[index] != vertex:

@@ -48,7 +48,8 @@ from miners._closed._tree import (
     cursor_at,
 )
 from miners._graphs import Int64s
-from miners._kernel import as_int, inline_kernel, lean_helper, lean_kernel
+from miners._kernel import as_int, kernel, kernel_helper, kernel_inline
+from miners._kernel.intrinsics import matrix_at
 
 # Room for the embeddings' vertices. A quarter as many rows, and a 256th as many extensions, fit.
 FIRST_ROOM = 1 << 22
@@ -129,7 +130,7 @@ def _more_room(room: int) -> int:
     return 4 * room
 
 
-@lean_kernel
+@kernel
 def _walk(problem: Problem, state: _State, cursor: Cursor, output: Output, meter: Int64s) -> int:
     """Gives the level at which the walk paused, or NO_ROOM. A level is a number of edges."""
     code, level = state.code, as_int(0)
@@ -158,7 +159,7 @@ def _walk(problem: Problem, state: _State, cursor: Cursor, output: Output, meter
             meter[QUOTA] = max(meter[QUOTA], WORTHWHILE * meter[WORK])
 
 
-@lean_helper
+@kernel_helper
 def _enter(problem: Problem, state: _State, level: int, child: int, meter: Int64s) -> int:
     """Add a child's edge and embed it. Gives its support, 0 if it is not minimal, or NO_ROOM."""
     code, ends = state.code, state.ends
@@ -183,7 +184,7 @@ def _enter(problem: Problem, state: _State, level: int, child: int, meter: Int64
     return support if rows > 0 else NO_ROOM
 
 
-@lean_helper
+@kernel_helper
 def _visit(problem: Problem, state: _State, support: int, output: Output, is_new: bool) -> int:
     """Prune or report the current pattern. Gives the number of its children, or NO_ROOM."""
     host, rules, code, found = problem.host, problem.rules, state.code, _embeddings(state)
@@ -216,7 +217,7 @@ def _visit(problem: Problem, state: _State, support: int, output: Output, is_new
     return children_kept(place, blanket[:children]) if rules.prune else children
 
 
-@lean_helper
+@kernel_helper
 def _report(code: Code, output: Output, support: int, supergraph_support: int) -> None:
     first = add_pattern(output, support, supergraph_support, code.size[EDGES])
     for step in range(code.size[EDGES]):
@@ -225,23 +226,23 @@ def _report(code: Code, output: Output, support: int, supergraph_support: int) -
         output.edges[first + step, KIND] = len(code.kinds) - 1 - code.arcs[2 * step, KIND]
 
 
-@inline_kernel
+@kernel_inline
 def _embeddings(state: _State) -> Embeddings:
     """Those of the current pattern."""
     level = state.code.size[EDGES]
     return _view(state, level - 1, state.ends[level, _ROWS] - state.ends[level - 1, _ROWS])
 
 
-@inline_kernel
+@kernel_inline
 def _space(state: _State, level: int) -> Embeddings:
     """All the room that is left after a level, in rows as wide as the current pattern."""
     by_cells = (len(state.cells) - state.ends[level, _CELLS]) // state.code.size[VERTICES]
     return _view(state, level, min(by_cells, len(state.masks) - state.ends[level, _ROWS]))
 
 
-@inline_kernel
+@kernel_inline
 def _view(state: _State, after_level: int, rows: int) -> Embeddings:
     cell, row = state.ends[after_level, _CELLS], state.ends[after_level, _ROWS]
     width = state.code.size[VERTICES]
-    cells = state.cells[cell : cell + rows * width].reshape((rows, width))
+    cells = matrix_at(state.cells, cell, rows, width)
     return Embeddings(cells, state.masks[row:], state.graph_ends[row:])

@@ -11,8 +11,8 @@ import numpy as np
 
 from miners._closed._tuned._rows import Bits, Matrix
 from miners._graphs import Int32s, Int64s
-from miners._kernel import lean_helper, lean_inline
-from miners._search._bits import popcount
+from miners._kernel import kernel_helper, kernel_inline
+from miners._kernel.intrinsics import popcount
 
 # An item's rank is its child number, or one of these.
 BARRED, APART, TAKEN = -1, 2**31 - 1, -2
@@ -36,7 +36,7 @@ class Stack(NamedTuple):
     degrees: Int32s
 
 
-@lean_helper
+@kernel_helper
 def extend(matrix: Matrix, stack: Stack, level: int, child: int, minimum: int) -> int:
     """Fill the next level with a child and the items frequent with it. Gives the work done."""
     below, chosen = level + 1, 0
@@ -68,7 +68,7 @@ def extend(matrix: Matrix, stack: Stack, level: int, child: int, minimum: int) -
     return work + stack.sizes[WORDS, level]
 
 
-@lean_helper
+@kernel_helper
 def close(matrix: Matrix, stack: Stack, level: int) -> bool:
     """Take every item that costs no support. False if one is barred: that closure is not ours."""
     live, sweep = stack.sizes[LIVE, level], 0
@@ -90,7 +90,7 @@ def close(matrix: Matrix, stack: Stack, level: int) -> bool:
     return ours
 
 
-@lean_helper
+@kernel_helper
 def rank_children(matrix: Matrix, stack: Stack, level: int) -> tuple[int, int]:
     """Number the children, rarest first. Gives their count, and the best extension's support."""
     children, best = 0, 0
@@ -113,7 +113,7 @@ def rank_children(matrix: Matrix, stack: Stack, level: int) -> tuple[int, int]:
     return children, best
 
 
-@lean_inline
+@kernel_inline
 def retreat(matrix: Matrix, stack: Stack, level: int) -> None:
     """Give back the items that were taken at this level."""
     for index in range(stack.sizes[EDGES, level - 1], stack.sizes[EDGES, level]):
@@ -121,7 +121,7 @@ def retreat(matrix: Matrix, stack: Stack, level: int) -> None:
         stack.degrees[matrix.targets[matrix.items[stack.pattern[index]]]] -= 1
 
 
-@lean_inline
+@kernel_inline
 def _take(matrix: Matrix, stack: Stack, level: int, line: int) -> None:
     stack.pattern[stack.sizes[EDGES, level]] = line
     stack.sizes[EDGES, level] += 1
@@ -129,13 +129,13 @@ def _take(matrix: Matrix, stack: Stack, level: int, line: int) -> None:
     stack.degrees[matrix.targets[matrix.items[line]]] += 1
 
 
-@lean_inline
+@kernel_inline
 def _touches(matrix: Matrix, stack: Stack, line: int) -> bool:
     item = matrix.items[line]
     return stack.degrees[matrix.sources[item]] + stack.degrees[matrix.targets[item]] > 0
 
 
-@lean_inline
+@kernel_inline
 def _narrow_holders(matrix: Matrix, stack: Stack, level: int, line: int) -> None:
     count = 0
     for index in range(stack.sizes[WORDS, level]):

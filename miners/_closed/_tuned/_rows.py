@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from miners._closed._items import Items
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import lean_helper, lean_kernel
+from miners._kernel import kernel, kernel_helper
 
 Bits = NDArray[np.uint64]
 
@@ -61,7 +61,7 @@ def rows_of(graphs: GraphSet, items: Items, first_item: int) -> Rows:
     return rows
 
 
-@lean_kernel
+@kernel
 def _keep_items(
     edge_offsets: Int64s, of_edge: Int32s, first_item: int, offsets: Int64s, kept: Int32s
 ) -> None:
@@ -73,7 +73,7 @@ def _keep_items(
         offsets[graph] = count
 
 
-@lean_kernel
+@kernel
 def _list_holders(rows: Rows) -> None:
     offsets = rows.holder_offsets
     for row in range(len(rows.starts)):
@@ -89,7 +89,7 @@ def _list_holders(rows: Rows) -> None:
             rows.holders[offsets[item]] = row
 
 
-@lean_helper
+@kernel_helper
 def count_companions(rows: Rows, root: int, supports: Int64s, companions: Int32s) -> int:
     """List the items that share a row with the root, and add up their supports in those rows."""
     count = 0
@@ -104,7 +104,7 @@ def count_companions(rows: Rows, root: int, supports: Int64s, companions: Int32s
     return count
 
 
-@lean_helper
+@kernel_helper
 def fill_bits(rows: Rows, root: int, pending: Bits, matrix: Matrix) -> int:
     """Gather each word's bits by item in `pending`, and copy those of the lines. Counts words."""
     index, end, words = rows.holder_offsets[root], rows.holder_offsets[root + 1], 0

@@ -32,10 +32,14 @@ from miners._closed._tuned._closure import (
 )
 from miners._closed._tuned._rows import Bits, Matrix, Rows, count_companions, fill_bits
 from miners._graphs import Int32s, Int64s
-from miners._kernel import as_int, inline_kernel, kernel, lean_helper
+from miners._kernel import as_int, kernel, kernel_helper, kernel_inline
+from miners._kernel.intrinsics import matrix_at
 
 # A visit that has many items to count is worth several.
 _ITEMS_PER_VISIT = 128
+# Cells for a root's matrix and stack. Those that are never written cost nothing.
+FIRST_ROOM = 1 << 22
+NO_ROOM = -1
 
 
 class Problem(NamedTuple):
@@ -65,6 +69,11 @@ class _Scratch(NamedTuple):
     has_twin: NDArray[np.bool_]
 
 
+class _Room(NamedTuple):
+    bits: Bits
+    numbers: Int64s
+
+
 def walk(problem: Problem, branch: Branch) -> Walked:
     cursor, output = cursor_at(branch), new_output(problem.longest_row, 1)
     items = len(problem.supports)
@@ -79,28 +88,37 @@ def walk(problem: Problem, branch: Branch) -> Walked:
         np.zeros(items, np.bool_),
     )
     meter = np.array([0, problem.quota, 0], np.int64)
-    level = _walk_roots(problem, scratch, cursor, output, meter)
+    size, level = FIRST_ROOM, NO_ROOM
+    while level == NO_ROOM:
+        room = _Room(np.empty(size, np.uint64), np.empty(size, np.int64))
+        size, level = 4 * size, _walk_roots(problem, scratch, room, cursor, output, meter)
     return Walked(found_in(output), int(meter[VISITS]), branches_left(cursor, level))
 
 
 @kernel
 def _walk_roots(
-    problem: Problem, scratch: _Scratch, cursor: Cursor, output: Output, meter: Int64s
+    problem: Problem, scratch: _Scratch, room: _Room, cursor: Cursor, output: Output, meter: Int64s
 ) -> int:
-    """Gives the level at which the walk paused."""
+    """Gives the level at which the walk paused, or NO_ROOM, after which it can go on with more."""
+    depth = len(cursor.next_child)
     while cursor.next_child[0] < cursor.end_child[0]:
         if meter[WORK] > meter[QUOTA] or is_full(output):
             break
-        root = cursor.next_child[0]
+        root, work = cursor.next_child[0], meter[WORK]
         cursor.next_child[0] += 1
         if scratch.has_twin[root]:
             continue
         lines, words = _project(problem, scratch, root, meter)
-        bits = np.empty((lines, words), np.uint64)
+        if max((2 * depth + lines) * words, 3 * depth * lines) > len(room.bits):
+            for line in range(lines):
+                scratch.supports[scratch.companions[line]] = 0
+            cursor.next_child[0], meter[WORK] = root, work
+            return NO_ROOM
+        bits = matrix_at(room.bits, 2 * depth * words, lines, words)
         matrix = Matrix(
             scratch.companions, problem.sources, problem.targets, bits, scratch.word_weights
         )
-        stack = _new_stack(scratch, len(cursor.next_child), lines, words)
+        stack = _new_stack(scratch, room, depth, lines, words)
         _start(problem.rows, scratch, root, matrix, stack)
         level = _descend(problem, matrix, stack, cursor, output, meter)
         if level > 0:
@@ -112,7 +130,7 @@ def _walk_roots(
     return 0
 
 
-@lean_helper
+@kernel_helper
 def _project(problem: Problem, scratch: _Scratch, root: int, meter: Int64s) -> tuple[int, int]:
     """List and count the items that are frequent with a root. Gives the shape of its matrix."""
     rows, lines = problem.rows, 0
@@ -132,21 +150,21 @@ def _project(problem: Problem, scratch: _Scratch, root: int, meter: Int64s) -> t
     return lines, words
 
 
-@inline_kernel
-def _new_stack(scratch: _Scratch, depth: int, lines: int, words: int) -> Stack:
+@kernel_inline
+def _new_stack(scratch: _Scratch, room: _Room, depth: int, lines: int, words: int) -> Stack:
     return Stack(
-        np.empty((depth, lines), np.int64),
-        np.empty((depth, lines), np.int64),
-        np.empty((depth, lines), np.int64),
-        np.empty((depth, words), np.uint64),
-        np.empty((depth, words), np.uint64),
+        matrix_at(room.numbers, 0, depth, lines),
+        matrix_at(room.numbers, depth * lines, depth, lines),
+        matrix_at(room.numbers, 2 * depth * lines, depth, lines),
+        matrix_at(room.bits, 0, depth, words),
+        matrix_at(room.bits, depth * words, depth, words),
         scratch.sizes,
         scratch.pattern,
         scratch.degrees,
     )
 
 
-@lean_helper
+@kernel_helper
 def _start(rows: Rows, scratch: _Scratch, root: int, matrix: Matrix, stack: Stack) -> None:
     """Make level 0 an empty pattern in the root's rows, with the root as its only child."""
     stack.sizes[LIVE, 0], stack.sizes[EDGES, 0] = len(matrix.bits), 0
@@ -160,7 +178,7 @@ def _start(rows: Rows, scratch: _Scratch, root: int, matrix: Matrix, stack: Stac
         scratch.supports[item] = 0
 
 
-@lean_helper
+@kernel_helper
 def _descend(
     problem: Problem, matrix: Matrix, stack: Stack, cursor: Cursor, output: Output, meter: Int64s
 ) -> int:

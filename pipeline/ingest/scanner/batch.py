@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import lean_inline
+from miners._kernel import kernel_inline
 from pipeline.ingest.formats.fields import KEPT_FIELDS
 from pipeline.ingest.limits import CHUNK_BYTES
 from pipeline.ingest.scanner.search import PADDING, Bytes, Numbers, hash_bytes, same_bytes
@@ -80,7 +80,7 @@ def room_for(batch: Batch) -> int:
     return min(len(batch.times) - lines, len(batch.positions) - rows, free_values // KEPT_FIELDS)
 
 
-@lean_inline
+@kernel_inline
 def number_of(data: Bytes, start: int, end: int, values: Values, counts: Numbers) -> int:
     """The number of this text, which is added if it is new."""
     last_slot = len(values.slots) - 1

@@ -1,6 +1,6 @@
 """Finds the fields of a line of JSON by the paths of its keys, without building the object."""
 
-from miners._kernel import lean_helper, lean_inline, lean_kernel
+from miners._kernel import kernel, kernel_helper, kernel_inline
 from pipeline.ingest.formats.fields import FIELD_COUNT, REQUEST, URL, WRAPPED
 from pipeline.ingest.limits import MAX_JSON_DEPTH
 from pipeline.ingest.scanner.lines import Line, Lines, forget_fields, set_span, span_of
@@ -29,7 +29,7 @@ EMPTY_RANK = 1000  # any key with a value beats one without
 NULL = word_of("null")
 
 
-@lean_kernel
+@kernel
 def match_json(
     data: Bytes, lines: Lines, names: JsonNames, parents: Numbers, ranks: Numbers
 ) -> int:
@@ -53,7 +53,7 @@ def match_json(
     return unwrapped
 
 
-@lean_inline
+@kernel_inline
 def _match_object(
     data: Bytes, line: Line, names: JsonNames, parents: Numbers, ranks: Numbers
 ) -> int:
@@ -88,12 +88,12 @@ def _match_object(
     return BAD_JSON
 
 
-@lean_inline
+@kernel_inline
 def _ends_bare_value(byte: int) -> bool:
     return byte | 32 == CLOSE_BRACE or byte <= SPACE or byte == COMMA
 
 
-@lean_inline
+@kernel_inline
 def _string_end(data: Bytes, start: int, end: int) -> int:
     at = find_either(data, start, end, QUOTE, BACKSLASH)
     while at < end and data[at] == BACKSLASH:
@@ -101,7 +101,7 @@ def _string_end(data: Bytes, start: int, end: int) -> int:
     return at
 
 
-@lean_inline
+@kernel_inline
 def _extended_path(data: Bytes, start: int, end: int, path: int) -> int:
     """Hashes what `plain_name` keeps of a key."""
     for at in range(start, end):
@@ -113,7 +113,7 @@ def _extended_path(data: Bytes, start: int, end: int, path: int) -> int:
     return path
 
 
-@lean_inline
+@kernel_inline
 def _offer(names: JsonNames, path: int, line: Line, ranks: Numbers, start: int, end: int) -> None:
     slot = slot_of(names.hashes, path)
     if names.hashes[slot]:
@@ -124,7 +124,7 @@ def _offer(names: JsonNames, path: int, line: Line, ranks: Numbers, start: int, 
             ranks[field] = rank
 
 
-@lean_inline
+@kernel_inline
 def _finish(data: Bytes, start: int, end: int, line: Line) -> int:
     for at in range(start, end):
         if data[at] > SPACE and data[at] != COMMA:
@@ -135,7 +135,7 @@ def _finish(data: Bytes, start: int, end: int, line: Line) -> int:
     return READ
 
 
-@lean_helper
+@kernel_helper
 def _unescape(data: Bytes, start: int, end: int) -> int:
     """In place, since no escape is shorter than its meaning. Gives the new end."""
     at = written = find(data, start, end, BACKSLASH)
@@ -158,7 +158,7 @@ def _unescape(data: Bytes, start: int, end: int) -> int:
     return written
 
 
-@lean_inline
+@kernel_inline
 def _escaped_byte(letter: int) -> int:
     if letter == ord("n"):
         return 10
@@ -171,7 +171,7 @@ def _escaped_byte(letter: int) -> int:
     return 12 if letter == ord("f") else letter
 
 
-@lean_inline
+@kernel_inline
 def _hex_number(data: Bytes, start: int) -> int:
     number = 0
     for at in range(start, start + 4):
@@ -179,7 +179,7 @@ def _hex_number(data: Bytes, start: int) -> int:
     return number
 
 
-@lean_inline
+@kernel_inline
 def _write_utf8(data: Bytes, at: int, code: int) -> int:
     if code < 0x80:
         data[at] = code

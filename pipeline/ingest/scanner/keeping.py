@@ -1,6 +1,6 @@
 """The last pass: enters lines into a batch, with a row for each that may be stored."""
 
-from miners._kernel import lean_inline, lean_kernel
+from miners._kernel import kernel, kernel_inline
 from pipeline.ingest.formats.fields import (
     AGENT,
     CLIENT,
@@ -49,7 +49,7 @@ QUERY_SAMPLE = 2000
 QUARTER_HOUR = DAY // 96
 
 
-@lean_kernel
+@kernel
 def classify_lines(data: Bytes, lines: Lines, extensions: Numbers, askers: Numbers) -> None:
     """Gives each READ line its outcome, as far as bytes can tell, and says if it needs a row."""
     for number in range(len(lines)):
@@ -70,14 +70,14 @@ def classify_lines(data: Bytes, lines: Lines, extensions: Numbers, askers: Numbe
             line.outcome = OTHER_STATUS
 
 
-@lean_inline
+@kernel_inline
 def _may_be_addresses(data: Bytes, start: int, end: int) -> bool:
     """Spares the batch the timings and request ids that often follow the agent."""
     first = find_either(data, start, end, DOT, COLON)
     return find_either(data, first + 1, end, DOT, COLON) < end
 
 
-@lean_inline
+@kernel_inline
 def _is_new_asker(data: Bytes, line: Line, askers: Numbers) -> bool:
     """One row shows that a visitor with this agent asked for an asset on this day."""
     key = line.time // QUARTER_HOUR if line.is_local else -(line.time // DAY)
@@ -89,7 +89,7 @@ def _is_new_asker(data: Bytes, line: Line, askers: Numbers) -> bool:
     return is_new
 
 
-@lean_kernel
+@kernel
 def keep_lines(data: Bytes, lines: Lines, offset: int, keeps_query: bool, batch: Batch) -> None:
     """The batch must have room. `offset` is that of `data` in its log."""
     entry, row = batch.counts[LINES], batch.counts[ROWS]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import lean_inline, lean_kernel
+from miners._kernel import kernel, kernel_inline
 from pipeline.ingest.formats.fields import FIELD_COUNT
 from pipeline.ingest.limits import MAX_LINE_BYTES
 from pipeline.ingest.scanner.outcomes import PASSED_OVER, TOO_LONG, UNKNOWN_FORMAT
@@ -54,7 +54,7 @@ FIELDS_HEADER = word_of("#Fields:")
 BYTE_ORDER_MARK = word_of("\ufeff")
 
 
-@lean_kernel
+@kernel
 def split_lines(
     data: Bytes, start: int, end: int, header: Bytes, lines: Lines
 ) -> tuple[int, int, int]:
@@ -82,7 +82,7 @@ def split_lines(
     return count, start, NO_HEADER
 
 
-@lean_inline
+@kernel_inline
 def _line_end(data: Bytes, start: int, end: int) -> tuple[int, int]:
     """Where the line ends and the next starts. A lone CR ends it too, unless within quotes."""
     stop, at, is_quoted = start - 1, start, False
@@ -99,7 +99,7 @@ def _line_end(data: Bytes, start: int, end: int) -> tuple[int, int]:
             return stop, stop + 1
 
 
-@lean_inline
+@kernel_inline
 def _trimmed(data: Bytes, start: int, end: int) -> tuple[int, int]:
     """Without spaces, NULs and byte-order marks. A spreadsheet's empty row becomes nothing."""
     while start < end and (data[start] == SPACE or data[start] == 0):
@@ -114,17 +114,17 @@ def _trimmed(data: Bytes, start: int, end: int) -> tuple[int, int]:
     return (end if at == end else start), end
 
 
-@lean_inline
+@kernel_inline
 def forget_fields(line: Line) -> None:
     for field in range(FIELD_COUNT):
         line.starts[field] = line.ends[field] = ABSENT
 
 
-@lean_inline
+@kernel_inline
 def span_of(line: Line, field: int) -> tuple[int, int]:
     return np.int64(line.starts[field]), np.int64(line.ends[field])  # type: ignore[return-value]
 
 
-@lean_inline
+@kernel_inline
 def set_span(line: Line, field: int, start: int, end: int) -> None:
     line.starts[field], line.ends[field] = start, end

@@ -1,6 +1,6 @@
 """Makes sense of a request's method, status and URL, once their places are known."""
 
-from miners._kernel import lean_inline, lean_kernel
+from miners._kernel import kernel, kernel_inline
 from pipeline.ingest.formats.fields import CLIENT, METHOD, QUERY, REQUEST, STATUS, URL, WHO
 from pipeline.ingest.scanner.lines import Line, Lines, set_span, span_of
 from pipeline.ingest.scanner.outcomes import BAD_STATUS, BAD_TIME, NO_CLIENT, NO_URL, READ
@@ -31,7 +31,7 @@ LOWER_CASE = 0x20202020
 UNREADABLE = -1
 
 
-@lean_kernel
+@kernel
 def accept_lines(data: Bytes, lines: Lines, layout: int, is_utc: bool) -> int:
     """Settles the pending lines that have all that a request needs. Gives the number left."""
     left = 0
@@ -51,7 +51,7 @@ def accept_lines(data: Bytes, lines: Lines, layout: int, is_utc: bool) -> int:
     return left
 
 
-@lean_inline
+@kernel_inline
 def _status(data: Bytes, line: Line) -> int:
     """A log without statuses lists what was served. A dash, or HAProxy's -1, is no answer: 0."""
     start, end = span_of(line, STATUS)
@@ -67,7 +67,7 @@ def _status(data: Bytes, line: Line) -> int:
     return status if is_whole and (at - start == 3 or (at > start and status == 0)) else UNREADABLE
 
 
-@lean_inline
+@kernel_inline
 def read_request(data: Bytes, line: Line) -> int:
     """Gives the method, and leaves the URL without its query in URL."""
     if not _split_request_line(data, line):
@@ -85,7 +85,7 @@ def read_request(data: Bytes, line: Line) -> int:
     return _method(data, line.starts[METHOD], line.ends[METHOD])
 
 
-@lean_inline
+@kernel_inline
 def _split_request_line(data: Bytes, line: Line) -> bool:
     """Finds the method and the URL in "GET /a b HTTP/1.1", whose protocol may be missing."""
     field = REQUEST if line.starts[REQUEST] >= 0 else URL
@@ -107,7 +107,7 @@ def _split_request_line(data: Bytes, line: Line) -> bool:
     return True
 
 
-@lean_inline
+@kernel_inline
 def _method(data: Bytes, start: int, end: int) -> int:
     if start < 0:
         return GET
@@ -119,7 +119,7 @@ def _method(data: Bytes, start: int, end: int) -> int:
     return POST if word | LOWER_CASE == POST_WORD else OTHER
 
 
-@lean_inline
+@kernel_inline
 def is_plainly_asset(data: Bytes, start: int, end: int, extensions: Numbers) -> bool:
     """A shortcut for most lines of most logs. What it lets through, `is_asset` decides."""
     if data[start] != SLASH:

@@ -6,14 +6,10 @@ These read up to PADDING bytes past the end that they are given, so buffers have
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from miners._kernel import lean_inline
+from miners._kernel import intrinsic, kernel_inline
+from miners._kernel.intrinsics import trailing_zeros
 
 Bytes = NDArray[np.uint8]
 Numbers = NDArray[np.int64]
@@ -30,6 +26,8 @@ LESS, GREATER, BAR, ZERO = map(ord, "<>|0")
 
 
 def _load(context: Any, builder: Any, signature: Any, args: Any, kind: Any, size: int) -> Any:
+    from numba.core import cgutils
+
     array = context.make_array(signature.args[0])(context, builder, args[0])
     if context.enable_boundscheck:
         for index in (args[1], builder.add(args[1], args[1].type(size - 1))):
@@ -40,6 +38,9 @@ def _load(context: Any, builder: Any, signature: Any, args: Any, kind: Any, size
 
 @intrinsic
 def _word_at(typing: Any, data: Any, at: Any) -> Any:
+    from llvmlite import ir
+    from numba import types
+
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return _load(context, builder, signature, args, ir.IntType(64), 8)
 
@@ -49,6 +50,8 @@ def _word_at(typing: Any, data: Any, at: Any) -> Any:
 @intrinsic
 def _lanes_equal(typing: Any, data: Any, at: Any, byte: Any) -> Any:
     """Bit n is set where `data[at + n] == byte`."""
+    from llvmlite import ir
+    from numba import types
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.VectorType(ir.IntType(8), LANES)
@@ -61,7 +64,7 @@ def _lanes_equal(typing: Any, data: Any, at: Any, byte: Any) -> Any:
     return types.int64(data, types.int64, types.uint8), generate
 
 
-@lean_inline
+@kernel_inline
 def find_either(data: Bytes, start: int, end: int, one: int, other: int) -> int:
     """The first place of either byte, or `end`."""
     while start < end:
@@ -72,12 +75,12 @@ def find_either(data: Bytes, start: int, end: int, one: int, other: int) -> int:
     return end
 
 
-@lean_inline
+@kernel_inline
 def find(data: Bytes, start: int, end: int, byte: int) -> int:
     return find_either(data, start, end, byte, byte)
 
 
-@lean_inline
+@kernel_inline
 def short_word(data: Bytes, start: int, end: int) -> int:
     """The first bytes as a number, eight at most; see `word_of`."""
     word = _word_at(data, start)
@@ -88,7 +91,7 @@ def word_of(text: str) -> int:
     return int.from_bytes(text.encode(), "little")
 
 
-@lean_inline
+@kernel_inline
 def same_bytes(data: Bytes, start: int, end: int, other: Bytes, other_start: int) -> bool:
     while start < end:
         if short_word(data, start, end) != short_word(
@@ -100,7 +103,7 @@ def same_bytes(data: Bytes, start: int, end: int, other: Bytes, other_start: int
     return True
 
 
-@lean_inline
+@kernel_inline
 def hash_bytes(data: Bytes, start: int, end: int, seed: int) -> int:
     mixed = (seed + end - start) * MIXER
     while start < end:
@@ -110,7 +113,7 @@ def hash_bytes(data: Bytes, start: int, end: int, seed: int) -> int:
     return mixed
 
 
-@lean_inline
+@kernel_inline
 def slot_of(keys: Numbers, key: int) -> int:
     """Where a hash table has this key, or the empty (zero) slot where it belongs."""
     slot = (key * MIXER >> 32) & (len(keys) - 1)
@@ -119,11 +122,11 @@ def slot_of(keys: Numbers, key: int) -> int:
     return slot
 
 
-@lean_inline
+@kernel_inline
 def is_digit(byte: int) -> bool:
     return 48 <= byte <= 57
 
 
-@lean_inline
+@kernel_inline
 def is_letter(byte: int) -> bool:
     return 97 <= (byte | 32) <= 122

@@ -1,6 +1,6 @@
 """Finds the fields of a line of text by following a layout's steps."""
 
-from miners._kernel import lean_inline, lean_kernel
+from miners._kernel import kernel, kernel_inline
 from pipeline.ingest.formats.layouts import (
     BEFORE_DATE,
     BEFORE_PATH,
@@ -33,7 +33,7 @@ from pipeline.ingest.scanner.search import (
 NOT_FOUND = -1
 
 
-@lean_kernel
+@kernel
 def match_layout(data: Bytes, lines: Lines, steps: Steps, literals: Bytes) -> None:
     """Notes where each pending line has its fields. Its outcome becomes READ, or the fault."""
     for number in range(len(lines)):
@@ -57,7 +57,7 @@ def match_layout(data: Bytes, lines: Lines, steps: Steps, literals: Bytes) -> No
         line.outcome = UNKNOWN_FORMAT if outcome == READ and not fits else outcome
 
 
-@lean_inline
+@kernel_inline
 def _field_end(data: Bytes, start: int, end: int, step: Step, literals: Bytes) -> int:
     shape, spaces, length = step.shape, step.spaces, step.literal_length
     if shape == BEFORE_PORT:
@@ -85,7 +85,7 @@ def _field_end(data: Bytes, start: int, end: int, step: Step, literals: Bytes) -
     return NOT_FOUND
 
 
-@lean_inline
+@kernel_inline
 def _last_colon(data: Bytes, at: int, end: int) -> int:
     """Of an address and its port, whatever follows them."""
     found = NOT_FOUND
@@ -95,19 +95,19 @@ def _last_colon(data: Bytes, at: int, end: int) -> int:
     return found
 
 
-@lean_inline
+@kernel_inline
 def _is_dash(data: Bytes, start: int, end: int) -> bool:
     return end == start + 1 and data[start] == MINUS
 
 
-@lean_inline
+@kernel_inline
 def starts_date(data: Bytes, at: int) -> bool:
     """As opposed to an IPv6 address, which may stand in brackets too."""
     has_separator = data[at + 1] == SLASH or data[at + 2] == SLASH or data[at + 4] == MINUS
     return is_digit(data[at]) and has_separator
 
 
-@lean_inline
+@kernel_inline
 def _take_cell(data: Bytes, start: int, line: Line, step: Step) -> int:
     """Gives the place of the separator after the cell."""
     end, separator, shape = line.end, step.first, step.shape
@@ -133,7 +133,7 @@ def _take_cell(data: Bytes, start: int, line: Line, step: Step) -> int:
     return stop
 
 
-@lean_inline
+@kernel_inline
 def _closing_quote(data: Bytes, start: int, end: int, separator: int) -> int:
     """Servers hide a quote behind a backslash, CSV doubles it, and old servers do neither."""
     at = find_either(data, start, end, QUOTE, BACKSLASH)

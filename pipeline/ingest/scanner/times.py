@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from miners._kernel import lean_helper, lean_kernel
+from miners._kernel import kernel, kernel_helper
 from pipeline.ingest.formats.fields import DATE, TIME
 from pipeline.ingest.scanner.lines import Line, Lines, span_of
 from pipeline.ingest.scanner.outcomes import AMBIGUOUS_DATE, BAD_TIME, READ
@@ -41,7 +41,7 @@ AM, PM, ZULU, UTC, GMT = map(word_of, ("am", "pm", "z", "utc", "gmt"))
 LOWER_CASE = 0x202020
 
 
-@lean_kernel
+@kernel
 def read_times(data: Bytes, lines: Lines, date_order: int, scratch: Parts) -> None:
     """Of the pending lines that are READ so far. Neighbours often have the same time."""
     known, known_start, known_length = lines[0], 0, -1
@@ -72,7 +72,7 @@ def read_times(data: Bytes, lines: Lines, date_order: int, scratch: Parts) -> No
         known, known_start, known_length = line, start, -1 if has_date else end - start
 
 
-@lean_helper
+@kernel_helper
 def _read_time(
     text: Bytes, spans: tuple[int, int, int, int], date_order: int, parts: Parts, line: Line
 ) -> int:
@@ -96,7 +96,7 @@ def _read_time(
     return fault if 0 <= line.time < LATEST else BAD_TIME
 
 
-@lean_helper
+@kernel_helper
 def _take_parts(text: Bytes, at: int, end: int, parts: Parts) -> None:
     while at < end:
         if is_letter(text[at]):
@@ -108,7 +108,7 @@ def _take_parts(text: Bytes, at: int, end: int, parts: Parts) -> None:
             at += 1
 
 
-@lean_helper
+@kernel_helper
 def _number(text: Bytes, at: int, end: int) -> tuple[int, int]:
     number = 0
     while at < end and is_digit(text[at]):
@@ -117,7 +117,7 @@ def _number(text: Bytes, at: int, end: int) -> tuple[int, int]:
     return number, at
 
 
-@lean_helper
+@kernel_helper
 def _fraction(text: Bytes, at: int, end: int) -> tuple[int, int]:
     """The microseconds in a decimal fraction, if one starts here."""
     micros, worth = 0, SECOND
@@ -130,7 +130,7 @@ def _fraction(text: Bytes, at: int, end: int) -> tuple[int, int]:
     return micros, at
 
 
-@lean_helper
+@kernel_helper
 def _since_1970(number: int, digits: int, fraction: int) -> int:
     """Seconds, milliseconds, microseconds or nanoseconds: the length tells which."""
     if digits <= 10:
@@ -140,7 +140,7 @@ def _since_1970(number: int, digits: int, fraction: int) -> int:
     return number if digits <= 16 else number // 1000
 
 
-@lean_helper
+@kernel_helper
 def _take_word(text: Bytes, start: int, end: int, parts: Parts) -> int:
     stop = start
     while stop < end and is_letter(text[stop]):
@@ -157,7 +157,7 @@ def _take_word(text: Bytes, start: int, end: int, parts: Parts) -> int:
     return stop
 
 
-@lean_helper
+@kernel_helper
 def _take_number(text: Bytes, start: int, end: int, parts: Parts) -> int:
     """Gives the place after all that belongs to the number."""
     number, stop = _number(text, start, end)
@@ -192,7 +192,7 @@ def _take_number(text: Bytes, start: int, end: int, parts: Parts) -> int:
     return stop
 
 
-@lean_helper
+@kernel_helper
 def _take_zone(text: Bytes, start: int, stop: int, end: int, number: int, parts: Parts) -> int:
     digits = stop - start
     hours, minutes = (number // 100, number % 100) if digits == 4 else (number, 0)
@@ -205,7 +205,7 @@ def _take_zone(text: Bytes, start: int, stop: int, end: int, number: int, parts:
     return stop
 
 
-@lean_helper
+@kernel_helper
 def _date(parts: Parts, date_order: int) -> tuple[int, int]:
     """READ or the fault, and the days since 1970."""
     month, day, year, fault = parts.first, parts.second, parts.third, READ
@@ -230,7 +230,7 @@ def _date(parts: Parts, date_order: int) -> tuple[int, int]:
     return fault, _days_since_1970(year, month, day)
 
 
-@lean_helper
+@kernel_helper
 def _days_since_1970(year: int, month: int, day: int) -> int:
     """Counts years from March, which puts the leap day last."""
     year -= 1 if month <= 2 else 0

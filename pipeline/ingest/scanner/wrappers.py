@@ -1,6 +1,6 @@
 """Takes off what syslog and container runtimes put before a log line."""
 
-from miners._kernel import lean_helper, lean_inline, lean_kernel
+from miners._kernel import kernel, kernel_helper, kernel_inline
 from pipeline.ingest.scanner.lines import BYTE_ORDER_MARK, Lines
 from pipeline.ingest.scanner.search import (
     BAR,
@@ -26,7 +26,7 @@ from pipeline.ingest.scanner.text_lines import starts_date
 STDOUT, STDERR, POD = map(word_of, ("stdout ", "stderr ", "[pod/"))
 
 
-@lean_kernel
+@kernel
 def survey_starts(data: Bytes, lines: Lines) -> tuple[bool, bool]:
     """Whether any pending line may have a wrapper, and whether any starts as JSON does."""
     may_be_wrapped = has_json = False
@@ -40,7 +40,7 @@ def survey_starts(data: Bytes, lines: Lines) -> tuple[bool, bool]:
     return may_be_wrapped, has_json
 
 
-@lean_kernel
+@kernel
 def unwrap_lines(data: Bytes, lines: Lines) -> None:
     for number in range(len(lines)):
         line = lines[number]
@@ -48,7 +48,7 @@ def unwrap_lines(data: Bytes, lines: Lines) -> None:
             line.start = _unwrapped_start(data, line.start, line.end)
 
 
-@lean_helper
+@kernel_helper
 def _unwrapped_start(data: Bytes, start: int, end: int) -> int:
     """Where the server's own line begins."""
     second = _next_word(data, start, end)
@@ -71,7 +71,7 @@ def _unwrapped_start(data: Bytes, start: int, end: int) -> int:
     return start
 
 
-@lean_inline
+@kernel_inline
 def _next_word(data: Bytes, start: int, end: int) -> int:
     at = find(data, start, end, SPACE)
     while at < end and data[at] == SPACE:
@@ -79,7 +79,7 @@ def _next_word(data: Bytes, start: int, end: int) -> int:
     return at
 
 
-@lean_helper
+@kernel_helper
 def _after_tag(data: Bytes, start: int, word: int, end: int) -> int:
     """After the program's name and its colon, which follow the time and perhaps a host."""
     for _ in range(3):
@@ -93,7 +93,7 @@ def _after_tag(data: Bytes, start: int, word: int, end: int) -> int:
     return start
 
 
-@lean_inline
+@kernel_inline
 def _after_iso_time(data: Bytes, start: int, end: int) -> int:
     second = _next_word(data, start, end)
     stream = short_word(data, second, second + 7)
@@ -109,7 +109,7 @@ def _after_iso_time(data: Bytes, start: int, end: int) -> int:
     return second if is_own_line else start
 
 
-@lean_inline
+@kernel_inline
 def _after_rfc_5424(data: Bytes, at: int, end: int) -> int:
     """Version, time, host, program, process and message id; then a dash or data in brackets."""
     for _ in range(6):

@@ -4,8 +4,9 @@ import random
 import networkx as nx
 import pytest
 
-from miners._closed import _budget, _tree, delta_closed
+from miners._closed import _budget, _order, _tree, delta_closed
 from miners._closed._general import _walk
+from miners._closed._tuned import _walk as tuned_walk
 from miners._graphs import as_graph_set
 from miners._limits import Limits
 from tests.miners.closed.naive_closed import listing, random_graphs, random_sessions
@@ -88,6 +89,8 @@ def test_splitting_does_not_matter(sessions, options, shrink_tasks, monkeypatch)
     shrink_tasks()
     monkeypatch.setattr(_tree, "_DESCENT", 1)
     monkeypatch.setattr(_walk, "FIRST_ROOM", 16)
+    monkeypatch.setattr(tuned_walk, "FIRST_ROOM", 1)
+    monkeypatch.setattr(_order, "PATTERNS_A_TASK", 3)
     assert [listing(delta_closed(graphs, 2, **options)) for graphs in inputs] == whole
 
 

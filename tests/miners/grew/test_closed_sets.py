@@ -43,3 +43,10 @@ def test_with_no_room_each_items_closure_is_still_found():
     baskets = [{0, 1, 2, 3}, {0, 1, 2, 3}, {0, 1}, {2, 3}]
     assert mined(baskets, 2, 0) == {(0, 1): 3, (2, 3): 3}
     assert mined(baskets, 2, 100) == {(0, 1): 3, (2, 3): 3, (0, 1, 2, 3): 2}
+
+
+def test_far_more_sets_than_entries_are_all_found():
+    baskets = [set(range(7)) - {missing} for missing in range(7)]
+    found = mined(baskets, 1, 10**6)
+    assert len(found) > 100
+    assert found == naive_closed_sets(baskets, 1)

@@ -133,9 +133,9 @@ def test_help_loads_no_heavy_library():
     assert not {"numpy", "numba", "duckdb", "pyarrow", "streamlit"} & set(loaded.stdout.split())
 
 
-def test_a_run_loads_none_of_the_libraries_for_looking_at_results(trodden):
-    Path("access.log").write_text("".join(busy_site()))
+def test_a_later_run_loads_no_compiler_and_no_library_for_looking_at_results(trodden):
+    trodden.run_lines(busy_site(), "--store", "first")
     command = [sys.executable, "-X", "importtime", *TRODDEN[1:], "run", "access.log"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     assert "duckdb" in imports
-    assert not {"pandas", "networkx", "plotly", "streamlit"} & set(imports)
+    assert not {"numba", "pandas", "networkx", "plotly", "streamlit"} & set(imports)

@@ -2,15 +2,15 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
-import numba
 import pytest
 
+from miners._kernel import cache, kernel
 from pipeline.cli import compiling
 from pipeline.processes import running_module
 
 SIGNATURES = """
 import sys
-from numba.core.dispatcher import Dispatcher
+from miners._kernel.calling import Kernel
 import sample_logs
 from pipeline.job import run_job
 from pipeline.mining.rehearsal import rehearse
@@ -20,8 +20,8 @@ from pipeline.settings.loading import load_settings
 def signatures():
     later = ("miners._closed", "miners._grew", "miners._canonical")
     modules = [module for name, module in sys.modules.items() if name.startswith(later)]
-    kernels = [v for module in modules for v in vars(module).values() if isinstance(v, Dispatcher)]
-    return {(kernel.__name__, signature) for kernel in kernels for signature in kernel.signatures}
+    kernels = [v for module in modules for v in vars(module).values() if isinstance(v, Kernel)]
+    return {(kernel.function.__name__, shape) for kernel in kernels for shape in kernel.entries}
 
 rehearse()
 rehearsed = signatures()
@@ -31,11 +31,12 @@ print(len(rehearsed), *{name for name, _ in signatures() - rehearsed})
 
 
 def compile_something():
-    assert numba.njit(lambda: 1)() == 1
+    assert kernel(lambda: 1)() == 1
 
 
 @pytest.fixture
 def rehearsals(monkeypatch):
+    monkeypatch.setattr(cache, "load", lambda name: None)
     started = []
 
     @contextmanager
