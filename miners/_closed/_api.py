@@ -21,7 +21,7 @@ from miners._matching import locator
 from miners._results import MiningResult
 from miners._search._arrays import concatenate_graphs
 from miners._thresholds import share, support_count
-from miners._workers import Workers, as_workers, local_threads
+from miners._workers import Workers, as_workers
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -79,8 +79,8 @@ def delta_closed(
     packed = as_graph_set(graphs, node_label, edge_label)
     minimum = support_count(min_support, packed.total_weight)
     with Watch(limits) as watch:
-        packed = simple_graphs(packed, drop=drop_loops_and_parallels)
         search = Search(None if all_frequent else tolerance, as_workers(workers), watch, progress)
+        packed = simple_graphs(packed, search.threads, drop=drop_loops_and_parallels)
         forest = _forest_for(packed, minimum, search, budgeted=budget is not None)
         most = watch.limits.patterns or math.inf
         if budget is None:
@@ -93,7 +93,7 @@ def delta_closed(
         found, stopped_by = select(found, np.arange(len(found.supports)) < most), "patterns"
     order = result_order(found)
     supergraph_supports = found.supergraph_supports[order]
-    tables = tables_in_order(found, order, forest, local_threads(search.workers))
+    tables = tables_in_order(found, order, forest, search.threads)
     del found, outcome  # As large as the result, which is about to be copied.
     table = concatenate_graphs(tables)
     return ClosedResult(

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s
 from miners._kernel import kernel
+from miners._search._arrays import even_shares
+from miners._workers import Threads
 
 
 class Items(NamedTuple):
@@ -32,10 +34,20 @@ class _Edges(NamedTuple):
     weights: Int64s
 
 
+class _Tally(NamedTuple):
+    """The items of a share of the graphs. `of_edge` is its part of the whole, and holds `rows`."""
+
+    of_edge: Int32s
+    row_count: int
+    rows: Int64s
+    keys: Int64s
+    supports: Int64s
+
+
 _KEY, _SUPPORT, _LAST_GRAPH = 0, 1, 2
 
 
-def frequent_items(graphs: GraphSet, minimum: int) -> Items:
+def frequent_items(graphs: GraphSet, minimum: int, threads: Threads) -> Items:
     """An undirected item has the lower label at its source."""
     vertex_weights = np.repeat(graphs.weights, np.diff(graphs.vertex_offsets))
     label_count = len(graphs.vertex_label_names)
@@ -53,26 +65,49 @@ def frequent_items(graphs: GraphSet, minimum: int) -> Items:
         graphs.weights,
     )
     of_edge = np.empty(len(edges.sources), np.int32)
-    possible = int(edges.is_frequent.sum()) ** 2 * edges.edge_label_count
-    slots = 1 << (min(2 * possible, len(of_edge) // 16) + 1024).bit_length()
-    # The row after the last takes the edges at rare vertices.
-    while not _number_items(edges, table := np.zeros((slots + 1, 3), np.int64), of_edge):
-        slots *= 4
-    keys, supports = table[:, _KEY] - 1, table[:, _SUPPORT]
+    tallies = list(threads.map(_tally, (edges, of_edge), even_shares(graphs, threads.count)))
+    keys, numbers = np.unique(np.concatenate([part.keys for part in tallies]), return_inverse=True)
+    supports = np.zeros(len(keys), np.int64)
+    np.add.at(supports, numbers, np.concatenate([part.supports for part in tallies]))
     frequent = np.flatnonzero(supports >= minimum)
-    frequent = frequent[np.lexsort((keys[frequent], supports[frequent]))]
-    ranks = np.full(len(table), -1, np.int32)
+    frequent = frequent[np.argsort(supports[frequent], kind="stable")]
+    ranks = np.full(len(keys), -1, np.int32)
     ranks[frequent] = np.arange(len(frequent))
+    own_ranks = np.split(
+        ranks[numbers], np.cumsum([len(part.keys) for part in tallies[:-1]], dtype=int)
+    )
+    list(threads.map(_renumber, None, zip(tallies, own_ranks, strict=True)))
     ends, edge_labels = np.divmod(keys[frequent], edges.edge_label_count)
     labels = *np.divmod(ends, len(edges.is_frequent)), edge_labels
-    return Items(ranks[of_edge], supports[frequent], *(part.astype(np.int32) for part in labels))
+    return Items(of_edge, supports[frequent], *(part.astype(np.int32) for part in labels))
+
+
+def _tally(shared: tuple[_Edges, Int32s], share: slice) -> _Tally:
+    edges, of_edge = shared
+    own = of_edge[edges.offsets[share.start] : edges.offsets[share.stop]]
+    possible = int(edges.is_frequent.sum()) ** 2 * edges.edge_label_count
+    slots = 1 << (min(2 * possible, len(own) // 16) + 1024).bit_length()
+    # The row after the last takes the edges at rare vertices.
+    while not _number_items(
+        edges, share.start, share.stop, table := np.zeros((slots + 1, 3), np.int64), of_edge
+    ):
+        slots *= 4
+    used = np.flatnonzero(table[:, _KEY])
+    return _Tally(own, len(table), used, table[used, _KEY] - 1, table[used, _SUPPORT])
+
+
+def _renumber(_: None, task: tuple[_Tally, Int32s]) -> None:
+    tally, ranks = task
+    by_row = np.full(tally.row_count, -1, np.int32)
+    by_row[tally.rows] = ranks
+    tally.of_edge[:] = by_row[tally.of_edge]
 
 
 @kernel
-def _number_items(edges: _Edges, table: Int64s, of_edge: Int32s) -> bool:
+def _number_items(edges: _Edges, first: int, end: int, table: Int64s, of_edge: Int32s) -> bool:
     """Number the items by their rows in a hash table, with keys from 1. False if it fills up."""
     count, slots = 0, len(table) - 1
-    for graph in range(len(edges.weights)):
+    for graph in range(first, end):
         first_vertex = edges.vertex_offsets[graph]
         for edge in range(edges.offsets[graph], edges.offsets[graph + 1]):
             source = edges.vertex_labels[first_vertex + edges.sources[edge]]

@@ -7,22 +7,14 @@ from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s
 from miners._kernel import kernel
+from miners._search._arrays import even_shares
+from miners._workers import Threads
 
 
-def simple_graphs(graphs: GraphSet, *, drop: bool) -> GraphSet:
+def simple_graphs(graphs: GraphSet, threads: Threads, *, drop: bool) -> GraphSet:
     """Drop or refuse loops and parallel edges. Of parallel edges, the first label stays."""
-    sources, targets = graphs.edge_sources, graphs.edge_targets
-    if not graphs.directed:
-        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-    surplus = np.zeros(len(sources), np.bool_)
-    _mark_surplus(
-        graphs.edge_offsets,
-        sources,
-        targets,
-        graphs.edge_labels,
-        np.full((2, np.diff(graphs.vertex_offsets).max(initial=0)), -1, np.int64),
-        np.empty(np.diff(graphs.edge_offsets).max(initial=0), np.int64),
-        surplus,
+    surplus = np.concatenate(
+        list(threads.map(_surplus, graphs, even_shares(graphs, threads.count)))
     )
     if not surplus.any():
         return graphs
@@ -36,6 +28,25 @@ def simple_graphs(graphs: GraphSet, *, drop: bool) -> GraphSet:
         edge_targets=graphs.edge_targets[~surplus],
         edge_labels=graphs.edge_labels[~surplus],
     )
+
+
+def _surplus(graphs: GraphSet, share: slice) -> NDArray[np.bool_]:
+    offsets = graphs.edge_offsets[share.start : share.stop + 1]
+    edges = slice(offsets[0], offsets[-1])
+    sources, targets = graphs.edge_sources[edges], graphs.edge_targets[edges]
+    if not graphs.directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    surplus = np.zeros(len(sources), np.bool_)
+    _mark_surplus(
+        offsets - offsets[0],
+        sources,
+        targets,
+        graphs.edge_labels[edges],
+        np.full((2, np.diff(graphs.vertex_offsets).max(initial=0)), -1, np.int64),
+        np.empty(np.diff(offsets).max(initial=0), np.int64),
+        surplus,
+    )
+    return surplus
 
 
 def _complaint(graphs: GraphSet, edge: int) -> str:

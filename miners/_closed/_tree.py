@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s
 from miners._limits import OnProgress, Progress, Watch
-from miners._workers import Workers
+from miners._workers import Threads, Workers, local_threads
 
 _FIRST_TASKS = 48
 # How far one task may descend. Deeper branches are handed back, so no stack ever has to grow.
@@ -111,6 +111,10 @@ class Search:
     workers: Workers
     watch: Watch
     progress: OnProgress | None
+
+    @property
+    def threads(self) -> Threads:
+        return local_threads(self.workers)
 
     def run(
         self, tree: Tree, *, max_patterns: float, max_visits: float, keep_unwanted: bool = False

@@ -90,7 +90,7 @@ class _Loaded:
     def __call__(self, arguments: tuple[Any, ...], words: list[Any]) -> Any:
         result, error = (ctypes.create_string_buffer(size + 16) for size in (self._result.size, 0))
         if self._function(result, error, *words) not in (_RETURNED, _RETURNED_NONE):
-            raise RuntimeError(f"the kernel {self._name} failed, as at an index out of bounds")
+            raise IndexError(f"the kernel {self._name} failed a check, such as NUMBA_BOUNDSCHECK's")
         values = self._result.unpack_from(result)
         return values if self._gives_tuple else next(iter(values), None)
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from miners._graphs import GraphSet, Int64s, offsets_of
+
+LEAST_SHARE = 100_000
 
 
 def sort_order(*columns: np.ndarray) -> Int64s:
@@ -44,6 +47,14 @@ def spans(starts: np.ndarray, lengths: np.ndarray) -> Int64s:
     """`range(start, start + length)` for each pair, end to end."""
     offsets = offsets_of(lengths)
     return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+
+
+def even_shares(graphs: GraphSet, workers: int) -> list[slice]:
+    """At least one run of graphs, each with about as many edges. Small sets are not worth it."""
+    edges = int(graphs.edge_offsets[-1])
+    count = max(1, min(workers, edges // LEAST_SHARE))
+    cuts = np.searchsorted(graphs.edge_offsets, np.arange(1, count) * edges // count)
+    return [slice(first, end) for first, end in pairwise([0, *cuts.tolist(), len(graphs)])]
 
 
 def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:

@@ -31,7 +31,7 @@ from miners._kernel import kernel
 def read(numbers, place): return numbers[place]
 try:
     read(np.zeros(9)[:3], 5)
-except RuntimeError:
+except IndexError:
     print("refused")
 """
 RECORD = np.dtype([("small", np.uint8), ("large", np.int64), ("pair", np.int32, 2)])

@@ -20,7 +20,7 @@ class GeneralForest:
 
     def __init__(self, graphs: GraphSet, minimum: int, search: Search, *, exact: bool) -> None:
         self.graphs, self.stop = graphs, search.watch.stop
-        self.items = frequent_items(graphs, minimum)
+        self.items = frequent_items(graphs, minimum, search.threads)
         self.ceiling = int(self.items.supports.max(initial=0)) + 1
         self.keep_all = search.delta is None
         self.prune = not self.keep_all

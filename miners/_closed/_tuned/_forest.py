@@ -15,7 +15,7 @@ TASK_WORK = 20_000_000
 class TunedForest:
     def __init__(self, graphs: GraphSet, minimum: int, search: Search) -> None:
         self.graphs = graphs
-        self.items = frequent_items(graphs, minimum)
+        self.items = frequent_items(graphs, minimum, search.threads)
         self.closed_only = search.delta is not None
         self.ceiling = int(self.items.supports.max(initial=0)) + 1
 

@@ -9,6 +9,7 @@ from miners._closed._general import _walk
 from miners._closed._tuned import _walk as tuned_walk
 from miners._graphs import as_graph_set
 from miners._limits import Limits
+from miners._search import _arrays
 from tests.miners.closed.naive_closed import listing, random_graphs, random_sessions
 from tests.naive_sessions import session_graph
 
@@ -90,8 +91,9 @@ def test_splitting_does_not_matter(sessions, options, shrink_tasks, monkeypatch)
     monkeypatch.setattr(_tree, "_DESCENT", 1)
     monkeypatch.setattr(_walk, "FIRST_ROOM", 16)
     monkeypatch.setattr(tuned_walk, "FIRST_ROOM", 1)
+    monkeypatch.setattr(_arrays, "LEAST_SHARE", 1)
     monkeypatch.setattr(_order, "PATTERNS_A_TASK", 3)
-    assert [listing(delta_closed(graphs, 2, **options)) for graphs in inputs] == whole
+    assert [listing(delta_closed(graphs, 2, workers=3, **options)) for graphs in inputs] == whole
 
 
 def test_the_order_of_the_graphs_does_not_matter():
