@@ -1,8 +1,8 @@
 """The decorators that compile hot loops. Numba compiles them once, and later runs do without it.
 
 Kernels run without the GIL. They take arrays, numbers and tuples of those, give back numbers at
-most, and never allocate. Import other files' kernels by name (`from x import helper`): that is
-how the compiler finds them, and how the cache learns that one file depends on another.
+most, and never allocate. Import other files' kernels and constants by name
+(`from x import helper`): that is how the compiler finds them, and how the cache sees them change.
 """
 
 from collections.abc import Callable

@@ -5,16 +5,15 @@ import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import llvmlite
 import llvmlite.binding as llvm
 
-from miners._kernel.sources import fingerprint
+from miners._kernel.sources import Source
 
 _CHECKSUM_BYTES = 32
 
@@ -29,9 +28,9 @@ class MachineCode(NamedTuple):
     object_file: bytes
 
 
-def name_for(function: Callable[..., Any], arguments: str) -> str:
-    facts = _machine(), fingerprint(function.__module__), function.__qualname__, arguments
-    return f"{function.__name__}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:32]}.kernel"
+def name_for(source: Source, arguments: str) -> str:
+    facts = repr((_machine(), source.fingerprint, arguments))
+    return f"{source.function.__name__}-{hashlib.sha256(facts.encode()).hexdigest()[:32]}.kernel"
 
 
 def load(name: str) -> MachineCode | None:

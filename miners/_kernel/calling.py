@@ -51,7 +51,7 @@ class Kernel(Source):
         return self.entries[shape](arguments, words)
 
     def _entry(self, shape: Hashable, arguments: tuple[Any, ...], word_count: int) -> Entry:
-        name = cache.name_for(self.function, _described(shape))
+        name = cache.name_for(self, _described(shape))
         if code := cache.load(name):
             return _Loaded(self.function.__name__, code)
         for listener in compile_listeners:

@@ -1,7 +1,7 @@
 """Has Numba compile a kernel. Imported only when the cache lacks one."""
 
 from functools import cache
-from types import CodeType, FunctionType
+from types import FunctionType
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -72,14 +72,7 @@ def _dispatcher(source: Source) -> Any:
 
 def _among_dispatchers(source: Source) -> FunctionType:
     """A copy of the function that sees Numba's dispatchers in place of the other sources."""
-    function = source.function
-    names = dict(function.__globals__)
-    for name in _names_in(function.__code__):
-        if isinstance(names.get(name), Source):
-            names[name] = _dispatcher(names[name])
+    function, used = source.function, source.used_globals()
+    called = {name: _dispatcher(other) for name, other in used.items() if isinstance(other, Source)}
+    names = function.__globals__ | called
     return FunctionType(function.__code__, names, function.__name__, function.__defaults__)
-
-
-def _names_in(code: CodeType) -> set[str]:
-    inner = (part for part in code.co_consts if isinstance(part, CodeType))
-    return set(code.co_names).union(*map(_names_in, inner))

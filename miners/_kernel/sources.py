@@ -3,27 +3,46 @@
 import hashlib
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 
-@dataclass(eq=False)
 class Source:
-    function: Callable[..., Any]
-    is_inline: bool = False
-    is_intrinsic: bool = False
+    def __init__(
+        self, function: Callable[..., Any], *, is_inline: bool = False, is_intrinsic: bool = False
+    ) -> None:
+        self.function, self.is_inline, self.is_intrinsic = function, is_inline, is_intrinsic
+        # Read now: by the first call, an upgrade may have replaced the file.
+        self._file = _file_digest(function.__module__)
+
+    def used_globals(self) -> dict[str, Any]:
+        known = self.function.__globals__
+        names = sorted(_names_in(self.function.__code__))
+        return {name: known[name] for name in names if name in known}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Covers its file, and what it takes from other files."""
+        used = [(name, _compiled_in(value)) for name, value in self.used_globals().items()]
+        place = self._file, self.function.__qualname__, self.function.__code__.co_firstlineno
+        return hashlib.sha256(repr((place, used)).encode()).hexdigest()
+
+
+def _compiled_in(value: Any) -> Any:
+    if isinstance(value, Source):
+        return value.fingerprint
+    if isinstance(value, int | float | tuple):
+        return value
+    return getattr(value, "_fields", None) if isinstance(value, type) else None
+
+
+def _names_in(code: CodeType) -> set[str]:
+    inner = (part for part in code.co_consts if isinstance(part, CodeType))
+    return set(code.co_names).union(*map(_names_in, inner))
 
 
 @cache
-def fingerprint(module_name: str) -> str:
-    """Covers the module's file, the constants that it imports, and the files that it calls."""
-    module = sys.modules[module_name]
-    digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
-    called = {v.function.__module__ for v in vars(module).values() if isinstance(v, Source)}
-    for name in sorted(called - {module_name}):
-        digest.update(fingerprint(name).encode())
-    constants = sorted(item for item in vars(module).items() if type(item[1]) in (int, float))
-    digest.update(repr(constants).encode())
-    return digest.hexdigest()
+def _file_digest(module_name: str) -> str:
+    return hashlib.sha256(Path(sys.modules[module_name].__file__ or "").read_bytes()).hexdigest()
