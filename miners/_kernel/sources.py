@@ -8,6 +8,8 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
+import numpy as np
+
 
 class Source:
     def __init__(
@@ -33,6 +35,8 @@ class Source:
 def _compiled_in(value: Any) -> Any:
     if isinstance(value, Source):
         return value.fingerprint
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype, value.shape, value.tobytes()
     if isinstance(value, int | float | tuple):
         return value
     return getattr(value, "_fields", None) if isinstance(value, type) else None

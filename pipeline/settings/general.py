@@ -25,8 +25,11 @@ class GeneralSettings:
     )
     threads: int = setting(0, "How many threads to use; 0 means one for each core.", between(0))
     memory_mb: int = setting(
-        512, "Memory for sorting and grouping, in MB. Past it, work spills to disk.", between(128)
+        512,
+        "Memory for sorting and grouping, in MB. Past it, work spills to disk. "
+        "Each 256 also allow a helper process for reading large logs.",
+        between(128),
     )
     scheduler: str = setting(
-        "", 'The address of a Dask scheduler, or "local" to start one. Empty runs in one process.'
+        "", 'The address of a Dask scheduler, or "local" to start one. Empty runs without Dask.'
     )

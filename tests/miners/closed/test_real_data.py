@@ -5,7 +5,7 @@ import pytest
 
 from miners._closed import delta_closed
 from miners._files import read_graphs
-from tests.miners.agm.test_real_data import packed_session_graphs
+from tests.miners.packed_sessions import packed_session_graphs
 from tests.naive_sessions import steps_of
 
 
