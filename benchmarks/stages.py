@@ -5,7 +5,9 @@ import tempfile
 import time
 from itertools import pairwise
 
+from pipeline.ingest.helpers import helped_threads
 from pipeline.job import run_job
+from pipeline.processes import tune_interpreter
 from pipeline.reporting import Reporter
 from pipeline.settings.combined import Settings
 from pipeline.settings.loading import override
@@ -25,10 +27,12 @@ def main() -> None:
     parser.add_argument("logs", nargs="+")
     parser.add_argument("--scheduler", default="")
     arguments = parser.parse_args()
+    tune_interpreter()
     with tempfile.TemporaryDirectory() as store:
         settings = override(Settings(), {"store": store, "scheduler": arguments.scheduler})
         stopwatch = Stopwatch()
-        run_job(arguments.logs, settings, stopwatch)
+        readers = helped_threads(arguments.logs, settings.general)
+        run_job(arguments.logs, settings, stopwatch, readers=readers)
         stopwatch.stage("Done")
     for (name, began), (_, ended) in pairwise(stopwatch.marks):
         print(f"| {name} | {ended - began:.1f} s |")

@@ -50,7 +50,8 @@ class Threads:
             return pool.submit(function, shared, task)
 
         try:
-            yield from map(_result, started_ahead(start, tasks, TASKS_AHEAD * self.count, deque()))
+            for future in started_ahead(start, tasks, TASKS_AHEAD * self.count, deque()):
+                yield _result(future)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 

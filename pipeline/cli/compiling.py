@@ -14,7 +14,6 @@ def attended_compiling(say: Callable[[str], None], *, rehearse: bool = False) ->
 
     A thread would not help: Numba compiles one function at a time.
     """
-
     is_first = True
 
     def begin() -> None:

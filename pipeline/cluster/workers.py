@@ -43,7 +43,8 @@ class DaskWorkers:
             return self.client.submit(_run, shared_file, pickle.dumps(task), key=key)
 
         try:
-            yield from map(self._result, started_ahead(start, tasks, 3 * self.count, running))
+            for future in started_ahead(start, tasks, 3 * self.count, running):
+                yield self._result(future)
         finally:
             for future in running:
                 future.release()
