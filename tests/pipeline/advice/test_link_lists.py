@@ -39,7 +39,7 @@ def test_the_forms_that_people_and_crawlers_write(form, tmp_path):
         (b"name,age\nAda,36\n", "no columns"),
         (b"source,target\n/a,/b\n/c\n", "line 3"),
         (PLAIN.encode("cp1252"), "not UTF-8"),
-        (gzip.compress(PLAIN.encode())[:-9], "Cannot read"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "Cannot read"),
     ],
 )
 def test_a_useless_list_is_refused_before_any_work(content, cause, tmp_path):
