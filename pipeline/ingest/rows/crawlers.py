@@ -4,10 +4,13 @@ Trying its 1,500 patterns on each agent is too slow. So each is filed under thre
 cannot match without, and is tried only on the agents that hold those.
 """
 
+import json
 import re
 from collections import Counter
 from functools import cache
-from typing import NamedTuple
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
 from urllib.parse import unquote_plus
 
 import numpy as np
@@ -80,13 +83,18 @@ def _slots(text: bytes) -> NDArray[np.integer]:
     return triples * np.uint32(0x9E3779B1) >> 32 - _TABLE_BITS
 
 
+def _listed_crawlers() -> list[dict[str, Any]]:
+    """Importing the package would read its list in the locale's encoding, and fail under ASCII."""
+    package = find_spec("crawleruseragents")
+    assert package and package.origin
+    return json.loads(Path(package.origin).with_name("crawler-user-agents.json").read_bytes())
+
+
 @cache
 def _index() -> _Index:
-    from crawleruseragents import CRAWLER_USER_AGENTS_DATA
-
     patterns = [
         pattern
-        for rank, crawler in enumerate(CRAWLER_USER_AGENTS_DATA)
+        for rank, crawler in enumerate(_listed_crawlers())
         for pattern in _alternatives(rank, crawler["pattern"])
     ]
     slots = _slots(

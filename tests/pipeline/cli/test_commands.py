@@ -125,6 +125,18 @@ def test_a_closed_pipe_is_no_error_worth_a_message(trodden):
         assert export.stderr.read() == b""
 
 
+def test_the_commands_work_in_an_ascii_locale(trodden):
+    crawler = hit(900, 0, "/", agent="Googlebot/2.1")
+    lines = [*(line.replace("/guide", "/guía") for line in busy_site()), crawler]
+    Path("access.log").write_text("".join(lines), encoding="utf-8")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    for command in ("init", "check access.log", "run access.log", "report", "export sessions"):
+        finished = subprocess.run([*TRODDEN, *command.split()], env=ascii_only, capture_output=True)
+        assert finished.returncode == 0, finished.stderr
+    assert "/docs/guía" in json.loads(finished.stdout.splitlines()[0])["pages"]
+    assert trodden.summary()["filtered"] == {"bot": 1}
+
+
 def test_help_loads_no_heavy_library():
     code = "import sys, pipeline.cli.main; print(*sys.modules)"
     loaded = subprocess.run(
