@@ -1,4 +1,4 @@
-"""Runs a command, and writes its seconds and peak MB to a file.
+"""Runs a command, and writes its seconds, its peak MB and the cores that it kept busy to a file.
 
 A child's peak memory starts from its parent's, so the parent must be a small process like this.
 """
@@ -19,7 +19,7 @@ def main(report: str, *command: str) -> int:
     threading.Thread(target=_sum_memory, args=(process_id, sums), daemon=True).start()
     _, status, usage = os.wait4(process_id, 0)
     seconds, peak_mb = time.perf_counter() - started, max(usage.ru_maxrss / 1024, max(sums) / 2**20)
-    Path(report).write_text(f"{seconds} {peak_mb}")
+    Path(report).write_text(f"{seconds} {peak_mb} {(usage.ru_utime + usage.ru_stime) / seconds}")
     return os.waitstatus_to_exitcode(status)
 
 

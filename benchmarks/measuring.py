@@ -20,6 +20,7 @@ LAUNCHER = Path(__file__).with_name("launcher.py")
 class Timing:
     seconds: float
     peak_mb: float
+    busy_cores: float
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.peak_mb:,.0f} MB"
@@ -84,6 +85,7 @@ class Bench:
             Timing(
                 statistics.median(timing.seconds for timing in counted),
                 max(timing.peak_mb for timing in counted),
+                statistics.median(timing.busy_cores for timing in counted),
             )
             for counted in zip(*rounds[-self.repeats :], strict=True)
         ]

@@ -25,7 +25,7 @@ def two_against_one(bench: Bench) -> None:
         remove_store = partial(shutil.rmtree, store, ignore_errors=True)
         two, one = bench.medians(commands, remove_store, note_answer)
         require_equal(f"the number of different outputs of {name}", len(answers), 1)
-        show(name, two, "one thread", one)
+        show(f"{name} ({two.busy_cores:.2f} cores busy)", two, "one thread", one)
 
 
 def _on_cores(count: int, arguments: Command) -> Command:

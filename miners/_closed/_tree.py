@@ -30,11 +30,15 @@ WORK, QUOTA, VISITS = 0, 1, 2
 
 
 class Branch(NamedTuple):
-    """The children `first:end` of the node that `path`, a child number for each level, leads to."""
+    """The children `first:end` of the node that `path`, a child number for each level, leads to.
+
+    `pauses` counts the tasks that had used up their share of work when this one was queued.
+    """
 
     path: tuple[int, ...]
     first: int
     end: int
+    pauses: int = 0
 
 
 class Cursor(NamedTuple):
@@ -123,12 +127,13 @@ class Search:
         # Even a tree without roots gets a task, whose empty arrays have the right shape.
         queue = deque(_split(Branch((), 0, tree.roots), _FIRST_TASKS) or [Branch((), 0, 0)])
         parts: list[Found] = []
-        total, patterns, visits, finished = len(queue), 0, 0, True
+        total, patterns, visits, pauses, finished = len(queue), 0, 0, 0, True
         for found, task_visits, left in self._walk_all(tree, queue):
             wanted = self.wanted(found)
             parts.append(found if keep_unwanted else select(found, wanted))
             halves = [half for branch in left for half in _split(branch, 2)]
-            queue.extend(halves)
+            pauses += bool(halves)
+            queue.extend(half._replace(pauses=pauses) for half in halves)
             total += len(halves)
             patterns += int(wanted.sum())
             visits += task_visits + len(found.edges) // _EDGES_PER_VISIT

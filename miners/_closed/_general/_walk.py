@@ -54,6 +54,8 @@ from miners._kernel.intrinsics import matrix_at
 # Room for the embeddings' vertices. A quarter as many rows, and a 256th as many extensions, fit.
 FIRST_ROOM = 1 << 22
 _BYTES_PER_CELL = 8
+# Every branch that is handed back embeds its path again. So tasks grow as the search proves long.
+_MOST_SHARES = 16
 # The columns of `_State.ends`.
 _CELLS, _ROWS, _BLANKET = 0, 1, 2
 
@@ -91,11 +93,11 @@ class _State(NamedTuple):
 
 def walk(problem: Problem, branch: Branch) -> Walked:
     """A walk that runs out of room starts again with more, so kernels never allocate."""
-    room = FIRST_ROOM
+    room, quota = FIRST_ROOM, problem.quota * min(_MOST_SHARES, 1 + branch.pauses)
     while True:
         cursor = cursor_at(branch)
         levels = len(cursor.next_child)
-        output, meter = new_output(levels, 3), np.array([0, problem.quota, 0], np.int64)
+        output, meter = new_output(levels, 3), np.array([0, quota, 0], np.int64)
         level = _walk(problem, _new_state(problem, levels, room), cursor, output, meter)
         if level != NO_ROOM or problem.stop[0]:
             return Walked(found_in(output), int(meter[VISITS]), branches_left(cursor, level))
