@@ -49,15 +49,15 @@ def _logs(bench: Bench) -> Iterator[Work]:
 
 
 def _searches(bench: Bench) -> Iterator[Work]:
-    """Each at the minimum at which it meets its peer, and at a lower one that takes longer."""
+    """Each at the minimum at which it meets its peer, and at lower ones that take longer."""
     graphs, sessions = bench.corpus / "graphs", world_cup_graphs(bench, directed=True)
     searches = [
         ("δ = 0.2, pte", "closed", graphs / "pte.gsp", (7, 5)),
         ("δ = 0.2, hiv-ca", "closed", graphs / "hiv-ca.gsp", (22, 15)),
-        ("δ = 0.2, mutag", "closed", graphs / "mutag.gsp", (10, 7)),
+        ("δ = 0.2, mutag", "closed", graphs / "mutag.gsp", (10, 7, 4)),
         ("δ = 0.2, World Cup 98", "closed", world_cup_graphs(bench, directed=False), (632, 250)),
-        ("AGM, World Cup 98", "agm", sessions, (949, 550)),
-        ("AGM, pte with distance edges", "agm", pte_with_distances(bench), (34, 27)),
+        ("AGM, World Cup 98", "agm", sessions, (949, 550, 480)),
+        ("AGM, pte with distance edges", "agm", pte_with_distances(bench), (34, 27, 24)),
     ]
     for name, miner, file, minimums in searches[:1] if bench.smoke else searches:
         direction = "--directed" if file == sessions else "--undirected"
