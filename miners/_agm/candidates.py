@@ -7,9 +7,10 @@ import numpy as np
 
 from miners._agm.canonical import canonical_codes
 from miners._agm.codes import find_codes, flip_all, keys_of, select_vertices
-from miners._agm.runs import cut_by_cost, expand_runs
+from miners._agm.runs import expand_runs
 from miners._agm.sieve import connected_without, passes, sieve_of
 from miners._graphs import Int32s, Int64s, offsets_of
+from miners._search._arrays import cut_by_cost
 
 CELLS_A_TASK = 1_000_000
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from miners._agm.codes import SCRAMBLER
 from miners._agm.rows import EDGES_A_TASK, Rows
-from miners._agm.runs import cut_by_cost
 from miners._graphs import Int32s, Int64s, offsets_of
 from miners._kernel import kernel
+from miners._search._arrays import cut_by_cost
 from miners._workers import Threads
 
 

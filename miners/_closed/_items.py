@@ -73,10 +73,7 @@ def frequent_items(graphs: GraphSet, minimum: int, threads: Threads) -> Items:
     frequent = frequent[np.argsort(supports[frequent], kind="stable")]
     ranks = np.full(len(keys), -1, np.int32)
     ranks[frequent] = np.arange(len(frequent))
-    own_ranks = np.split(
-        ranks[numbers], np.cumsum([len(part.keys) for part in tallies[:-1]], dtype=int)
-    )
-    list(threads.map(_renumber, None, zip(tallies, own_ranks, strict=True)))
+    list(threads.map(_renumber, (keys, ranks), tallies))
     ends, edge_labels = np.divmod(keys[frequent], edges.edge_label_count)
     labels = *np.divmod(ends, len(edges.is_frequent)), edge_labels
     return Items(of_edge, supports[frequent], *(part.astype(np.int32) for part in labels))
@@ -96,10 +93,10 @@ def _tally(shared: tuple[_Edges, Int32s], share: slice) -> _Tally:
     return _Tally(own, len(table), used, table[used, _KEY] - 1, table[used, _SUPPORT])
 
 
-def _renumber(_: None, task: tuple[_Tally, Int32s]) -> None:
-    tally, ranks = task
+def _renumber(shared: tuple[Int64s, Int32s], tally: _Tally) -> None:
+    keys, ranks = shared
     by_row = np.full(tally.row_count, -1, np.int32)
-    by_row[tally.rows] = ranks
+    by_row[tally.rows] = ranks[np.searchsorted(keys, tally.keys)]
     tally.of_edge[:] = by_row[tally.of_edge]
 
 

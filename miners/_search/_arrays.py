@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -49,12 +48,17 @@ def spans(starts: np.ndarray, lengths: np.ndarray) -> Int64s:
     return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
 
 
+def cut_by_cost(costs: np.ndarray, cost_a_span: float) -> list[tuple[int, int]]:
+    """Cut a list into runs of about equal cost."""
+    batches = (np.cumsum(costs) - costs) // max(cost_a_span, 1)
+    starts = np.flatnonzero(np.diff(batches, prepend=-1)).tolist()
+    return list(zip(starts, [*starts[1:], len(costs)], strict=False))
+
+
 def even_shares(graphs: GraphSet, workers: int) -> list[slice]:
     """At least one run of graphs, each with about as many edges. Small sets are not worth it."""
-    edges = int(graphs.edge_offsets[-1])
-    count = max(1, min(workers, edges // LEAST_SHARE))
-    cuts = np.searchsorted(graphs.edge_offsets, np.arange(1, count) * edges // count)
-    return [slice(first, end) for first, end in pairwise([0, *cuts.tolist(), len(graphs)])]
+    edges = max(LEAST_SHARE, graphs.edge_offsets[-1] / workers)
+    return [slice(*run) for run in cut_by_cost(np.diff(graphs.edge_offsets), edges) or [(0, 0)]]
 
 
 def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:

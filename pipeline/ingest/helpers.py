@@ -63,8 +63,9 @@ class HelpedThreads(Threads):
 def helped_threads(logs: Sequence[str], settings: GeneralSettings) -> HelpedThreads | None:
     """None where threads alone will do, or a cluster does the work."""
     threads = Threads(settings.threads or None).count
-    count = min(threads - 1, settings.memory_mb // HELPER_MB, bytes_on_disk(logs) // BYTES_A_HELPER)
-    return HelpedThreads(threads, count) if count and not settings.scheduler else None
+    most = 0 if settings.scheduler else min(threads - 1, settings.memory_mb // HELPER_MB)
+    count = most and min(most, bytes_on_disk(logs) // BYTES_A_HELPER)
+    return HelpedThreads(threads, count) if count else None
 
 
 def _ask(helper: Process, *call: Any) -> Any:
