@@ -7,7 +7,6 @@ from pathlib import Path
 
 import duckdb
 import pytest
-import typer
 
 import miners
 import sample_logs
@@ -23,7 +22,7 @@ PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 }
-COMMANDS = typer.main.get_command(app).commands
+COMMANDS = app.commands
 
 
 def blocks(page, language):

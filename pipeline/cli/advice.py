@@ -1,9 +1,8 @@
 """The command that dismisses a recommendation."""
 
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Option
+import click
 
 from pipeline.cli import options
 from pipeline.cli.terminal import say
@@ -11,13 +10,13 @@ from pipeline.errors import TroddenError
 from pipeline.settings.loading import load_settings
 
 
-def dismiss(
-    source: Annotated[str, Argument(help="The page that the link would be on.")],
-    target: Annotated[str, Argument(help="The page that it would lead to.")],
-    store: options.Store = None,
-    config: options.Config = None,
-    undo: Annotated[bool, Option("--undo", help="Allow the link to be advised again.")] = False,
-) -> None:
+@click.command()
+@click.argument("source", help="The page that the link would be on.")
+@click.argument("target", help="The page that it would lead to.")
+@options.store
+@options.config
+@options.switch("--undo", "Allow the link to be advised again.")
+def dismiss(source: str, target: str, store: str | None, config: Path | None, undo: bool) -> None:
     """Stop advising one link."""
     from pipeline.advice import dismissals
     from pipeline.ingest.urls import split_url

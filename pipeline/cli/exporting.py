@@ -4,9 +4,9 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Annotated, Literal, get_args
+from typing import IO, Literal, get_args
 
-from typer import Argument, Option
+import click
 
 from pipeline.cli import options
 from pipeline.cli.terminal import say
@@ -28,23 +28,29 @@ What = Literal[
 Format = Literal["jsonl", "csv", "parquet", "json"]
 
 
+@click.command()
+@click.argument(
+    "what", metavar="WHAT", type=click.Choice(get_args(What)), help=f"{', '.join(get_args(What))}."
+)
+@options.store
+@options.config
+@click.option(
+    "--miner", type=click.Choice(["agm", "closed", "grew"]), help="Only this miner's patterns."
+)
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice(get_args(Format)),
+    help="json keys recommendations by source page.  [default: by --output, else jsonl]",
+)
+@options.text("--output", "FILE", "Write here instead of standard output.", type=options.PATH)
 def export(
-    what: Annotated[What, Argument(metavar="WHAT", help="What to export.")],
-    store: options.Store = None,
-    config: options.Config = None,
-    miner: Annotated[
-        Literal["agm", "closed", "grew"] | None, Option(help="Only this miner's patterns.")
-    ] = None,
-    format_name: Annotated[
-        Format | None,
-        Option(
-            "--format",
-            help="json keys recommendations by source page.  [default: by --output, else jsonl]",
-        ),
-    ] = None,
-    output: Annotated[
-        Path | None, Option(metavar="FILE", help="Write here instead of standard output.")
-    ] = None,
+    what: What,
+    store: str | None,
+    config: Path | None,
+    miner: str | None,
+    format_name: Format | None,
+    output: Path | None,
 ) -> None:
     """Write the latest results as JSON Lines, CSV, Parquet or JSON."""
     from pipeline.advice.export import links_by_source
@@ -66,13 +72,13 @@ def export(
             write_rows(export_table(snapshot, what, miner), chosen, file)
 
 
-def report(
-    store: options.Store = None,
-    config: options.Config = None,
-    output: Annotated[Path, Option(metavar="FILE.html", help="The file to write.")] = Path(
-        "trodden-report.html"
-    ),
-) -> None:
+@click.command()
+@options.store
+@options.config
+@options.text(
+    "--output", "FILE.html", "The file to write.", type=options.PATH, default="trodden-report.html"
+)
+def report(store: str | None, config: Path | None, output: Path) -> None:
     """Write one self-contained HTML file to send on."""
     from pipeline.exports.tables import analysed_run
     from pipeline.report.page import report_html

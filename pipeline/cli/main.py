@@ -4,9 +4,9 @@ import errno
 import gc
 import os
 import sys
-from typing import Annotated, NoReturn
+from typing import Any, NoReturn
 
-import typer
+import click
 
 from pipeline.cli import advice, exporting, running, serving, upkeep
 from pipeline.cli.mine import mine
@@ -16,44 +16,40 @@ from pipeline.processes import tune_interpreter
 
 INTERRUPTED = 130
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """In the order in which a new user needs them."""
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:  # Click would exit with 1.
+            _leave_interrupted()
+
+
+@click.group(
+    cls=_Commands,
+    commands=[
+        serving.demo,
+        running.run,
+        serving.dashboard,
+        exporting.report,
+        exporting.export,
+        advice.dismiss,
+        upkeep.status,
+        upkeep.init,
+        running.check,
+        running.ingest,
+        mine,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (
-    serving.demo,
-    running.run,
-    serving.dashboard,
-    exporting.report,
-    exporting.export,
-    advice.dismiss,
-    upkeep.status,
-    upkeep.init,
-    running.check,
-    running.ingest,
-    mine,
-):
-    app.command()(command)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        print(f"trodden {version('trodden')}")
-        raise typer.Exit
-
-
-@app.callback()
-def trodden(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
+@click.version_option(
+    package_name="trodden", message="trodden %(version)s", help="Show the version."
+)
+def app() -> None:
     """Finds the paths that visitors wear into a web site, and says which links to add."""
 
 
@@ -73,11 +69,6 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="trodden")
-    except SystemExit as ending:
-        if ending.code == INTERRUPTED:
-            complain("Interrupted.")
-            _leave_at_once(INTERRUPTED)
-        raise
     except Exception as error:
         if (message := _explained(error)) is None:
             raise
@@ -102,8 +93,9 @@ def _explained(error: Exception) -> str | None:
     return None
 
 
-def _leave_at_once(code: int) -> NoReturn:
+def _leave_interrupted() -> NoReturn:
+    complain("Interrupted.")
     # A normal exit would wait for threads that are still compiling or sorting.
     sys.stdout.flush()
     sys.stderr.flush()
-    os._exit(code)
+    os._exit(INTERRUPTED)

@@ -1,38 +1,62 @@
-"""Arguments and flags that several commands share."""
+"""Kinds of flags, and the arguments and flags that several commands share."""
 
+import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from typer import Argument, Option
+import click
 
-Logs = Annotated[
-    list[str] | None,
-    Argument(metavar="LOG", help="Files, folders, globs, or - for standard input."),
-]
-Store = Annotated[
-    str | None,
-    Option(metavar="DIR", help="The store's folder.  [default: $TRODDEN_STORE or trodden-store]"),
-]
-Config = Annotated[
-    Path | None,
-    Option(metavar="FILE", help="The settings file.  [default: $TRODDEN_CONFIG or trodden.toml]"),
-]
-LogFormat = Annotated[
-    str | None,
-    Option(metavar="FORMAT", help="Your Apache LogFormat or nginx log_format, if not detected."),
-]
-LogTimezone = Annotated[
-    str | None, Option(metavar="ZONE", help="The time zone of logs that name none.")
-]
-KeepQuery = Annotated[
-    list[str] | None,
-    Option(metavar="NAME", help="A query parameter that names the page. May be repeated."),
-]
-Threads = Annotated[int | None, Option(metavar="N", help="Threads to use.  [default: every core]")]
-Scheduler = Annotated[
-    str | None, Option(metavar="local|ADDRESS", help="Run on a Dask cluster, or start one here.")
-]
-Port = Annotated[
-    int | None, Option(metavar="N", min=1, max=65535, help="The port.  [default: 8501 or above]")
-]
-NoBrowser = Annotated[bool, Option("--no-browser", help="Do not open a browser.")]
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+PATH = click.Path(path_type=Path)
+
+
+class _WholeNumber(click.ParamType):
+    name = "whole number"
+
+    def __init__(self, least: int | None, most: int | None) -> None:
+        self._bounds = click.IntRange(least, most)
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> int | None:
+        try:
+            number = int(re.sub(r"\.0+$", "", str(value).strip()))  # A script may write 300.0.
+        except ValueError:
+            self.fail(f"{value!r} is not a whole number.", param, ctx)
+        return self._bounds.convert(number, param, ctx)
+
+
+def text(flag: str, metavar: str, meaning: str, **more: Any) -> Decorator:
+    return click.option(flag, metavar=metavar, help=meaning, show_default=True, **more)
+
+
+def whole(
+    flag: str, meaning: str, least: int | None = None, most: int | None = None, metavar: str = "N"
+) -> Decorator:
+    return text(flag, metavar, meaning, type=_WholeNumber(least, most))
+
+
+def switch(flag: str, meaning: str) -> Decorator:
+    return click.option(flag, is_flag=True, help=meaning)
+
+
+logs = click.argument(
+    "logs", metavar="[LOG]...", nargs=-1, help="Files, folders, globs, or - for standard input."
+)
+store = text("--store", "DIR", "The store's folder.  [default: $TRODDEN_STORE or trodden-store]")
+config = text(
+    "--config", "FILE", "The settings file.  [default: $TRODDEN_CONFIG or trodden.toml]", type=PATH
+)
+log_format = text(
+    "--log-format", "FORMAT", "Your Apache LogFormat or nginx log_format, if not detected."
+)
+log_timezone = text("--log-timezone", "ZONE", "The time zone of logs that name none.")
+keep_query = text(
+    "--keep-query", "NAME", "A query parameter that names the page. May be repeated.", multiple=True
+)
+threads = whole("--threads", "Threads to use.  [default: every core]")
+scheduler = text("--scheduler", "local|ADDRESS", "Run on a Dask cluster, or start one here.")
+port = whole("--port", "The port.  [default: 8501 or above]", 1, 65535)
+no_browser = switch("--no-browser", "Do not open a browser.")

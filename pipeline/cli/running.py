@@ -1,103 +1,78 @@
 """The commands that read logs: run, ingest and check."""
 
-from __future__ import annotations
-
+import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
-from typer import Option
+import click
 
 from pipeline.cli import options
+from pipeline.cli.options import text, whole
 from pipeline.errors import UsageError
 from pipeline.settings.combined import Settings
 from pipeline.settings.loading import load_settings
 
 
-def run(
-    logs: options.Logs = None,
-    store: options.Store = None,
-    config: options.Config = None,
-    days: Annotated[
-        str | None, Option(metavar="N|all", help="Analyse the newest N days.  [default: 28]")
-    ] = None,
-    links: Annotated[
-        str | None, Option(metavar="FILE.csv", help="The site's links, as source,target.")
-    ] = None,
-    site_root: Annotated[
-        str | None, Option(metavar="DIR", help="The site's HTML files, to learn its links from.")
-    ] = None,
-    host: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Analyse this site only. May be repeated.")
-    ] = None,
-    keep_bots: Annotated[
-        bool | None, Option("--keep-bots/--no-keep-bots", help="Count crawlers as visitors.")
-    ] = None,
-    timeout: Annotated[
-        int | None, Option(metavar="SECONDS", help="A longer gap ends a session.  [default: 300]")
-    ] = None,
-    lookahead: Annotated[
-        int | None, Option(metavar="N", help="Virtual links reach N steps ahead.  [default: 5]")
-    ] = None,
-    min_support: Annotated[
-        str | None,
-        Option(metavar="N|P%", help="Sessions that a pattern needs.  [default: 0.15%, at least 5]"),
-    ] = None,
-    delta: Annotated[
-        float | None, Option(metavar="D", help="δ, from 0 (closed) to 1 (maximal).  [default: 0.2]")
-    ] = None,
-    pattern_budget: Annotated[
-        str | None,
-        Option(metavar="N|none", help="The most patterns a miner keeps.  [default: 50000]"),
-    ] = None,
-    log_format: options.LogFormat = None,
-    log_timezone: options.LogTimezone = None,
-    keep_query: options.KeepQuery = None,
-    threads: options.Threads = None,
-    scheduler: options.Scheduler = None,
-) -> None:
+@click.command()
+@options.logs
+@options.store
+@options.config
+@text("--days", "N|all", "Analyse the newest N days.  [default: 28]")
+@text("--links", "FILE.csv", "The site's links, as source,target.")
+@text("--site-root", "DIR", "The site's HTML files, to learn its links from.")
+@text("--host", "NAME", "Analyse this site only. May be repeated.", multiple=True)
+@click.option("--keep-bots/--no-keep-bots", default=None, help="Count crawlers as visitors.")
+@whole("--timeout", "A longer gap ends a session.  [default: 300]", metavar="SECONDS")
+@whole("--lookahead", "Virtual links reach N steps ahead.  [default: 5]")
+@text("--min-support", "N|P%", "Sessions that a pattern needs.  [default: 0.15%, at least 5]")
+@text("--delta", "D", "δ, from 0 (closed) to 1 (maximal).  [default: 0.2]", type=float)
+@text("--pattern-budget", "N|none", "The most patterns a miner keeps.  [default: 50000]")
+@options.log_format
+@options.log_timezone
+@options.keep_query
+@options.threads
+@options.scheduler
+def run(host: tuple[str, ...], **flags: Any) -> None:
     """Read new log lines, analyse, and print the links to add.
 
     With no LOG, reads the `logs` of trodden.toml; without those, analyses the store again.
     """
-    flags = dict(locals())
-    flags["hosts"] = flags.pop("host")
-    settings = load_settings(**flags)
+    settings = load_settings(hosts=host, **flags)
     if not run_and_summarise(settings.general.logs, settings):
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
-def ingest(
-    logs: options.Logs = None,
-    store: options.Store = None,
-    config: options.Config = None,
-    log_format: options.LogFormat = None,
-    log_timezone: options.LogTimezone = None,
-    keep_query: options.KeepQuery = None,
-    threads: options.Threads = None,
-    scheduler: options.Scheduler = None,
-) -> None:
+@click.command()
+@options.logs
+@options.store
+@options.config
+@options.log_format
+@options.log_timezone
+@options.keep_query
+@options.threads
+@options.scheduler
+def ingest(**flags: Any) -> None:
     """Read new log lines into the store, without analysing."""
-    settings = load_settings(**locals())
+    settings = load_settings(**flags)
     if not run_and_summarise(_required_logs(settings), settings, analyse=False):
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
-def check(
-    logs: options.Logs = None,
-    config: options.Config = None,
-    log_format: options.LogFormat = None,
-    log_timezone: options.LogTimezone = None,
-    keep_query: options.KeepQuery = None,
-) -> None:
+@click.command()
+@options.logs
+@options.config
+@options.log_format
+@options.log_timezone
+@options.keep_query
+def check(**flags: Any) -> None:
     """Show how a log is read. Stores nothing."""
-    settings = load_settings(**locals())
+    settings = load_settings(**flags)
     from pipeline.cli.check import show_check
 
     if not show_check(_required_logs(settings), settings.ingest):
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
 def run_and_summarise(logs: Sequence[str], settings: Settings, *, analyse: bool = True) -> bool:

@@ -3,9 +3,8 @@
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
 
-from typer import Option
+import click
 
 from pipeline.cli import options
 from pipeline.cli.running import run_and_summarise
@@ -16,12 +15,12 @@ APP = Path(__file__).parents[2] / "dashboard" / "streamlit_app.py"
 LOOPBACK = "127.0.0.1"
 
 
-def dashboard(
-    store: options.Store = None,
-    config: options.Config = None,
-    port: options.Port = None,
-    no_browser: options.NoBrowser = False,
-) -> None:
+@click.command()
+@options.store
+@options.config
+@options.port
+@options.no_browser
+def dashboard(store: str | None, config: Path | None, port: int | None, no_browser: bool) -> None:
     """Open the dashboard, on this machine only."""
     settings = load_settings(config, store=store)
     if config:
@@ -30,13 +29,17 @@ def dashboard(
     _serve(Path(settings.general.store), port, no_browser)
 
 
-def demo(
-    store: Annotated[Path, Option(metavar="DIR", help="A folder for the demo's own store.")] = Path(
-        "trodden-demo-store"
-    ),
-    port: options.Port = None,
-    no_browser: options.NoBrowser = False,
-) -> None:
+@click.command()
+@options.text(
+    "--store",
+    "DIR",
+    "A folder for the demo's own store.",
+    type=options.PATH,
+    default="trodden-demo-store",
+)
+@options.port
+@options.no_browser
+def demo(store: Path, port: int | None, no_browser: bool) -> None:
     """Process a simulated site's logs and open the dashboard."""
     from pipeline.demo import demo_settings
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-from typer import Option
+import click
 
 from pipeline.cli import options
 from pipeline.cli.terminal import say
@@ -20,14 +20,14 @@ if TYPE_CHECKING:
 FILES_SHOWN = 10
 
 
-def init(
-    logs: options.Logs = None,
-    config: Annotated[Path, Option(metavar="FILE", help="The file to write.")] = Path(CONFIG_NAME),
-) -> None:
+@click.command()
+@options.logs
+@options.text("--config", "FILE", "The file to write.", type=options.PATH, default=CONFIG_NAME)
+def init(logs: tuple[str, ...], config: Path) -> None:
     """Write a commented trodden.toml, which names LOG if given."""
     from pipeline.settings.template import settings_template
 
-    paths = [str(Path(log).absolute()) for log in logs or ()]
+    paths = [str(Path(log).absolute()) for log in logs]
     # In a glob, the ? that replaces a byte that is not UTF-8 still matches it.
     text = settings_template(paths).encode(errors="replace")
     try:
@@ -41,16 +41,14 @@ def init(
     )
 
 
-def status(
-    store: options.Store = None,
-    config: options.Config = None,
-    max_age: Annotated[
-        float, Option(metavar="HOURS", min=0, help="An older last run is overdue.")
-    ] = 26,
-    ignore: Annotated[
-        list[str] | None, Option(metavar="CODE", help="A warning to accept. May be repeated.")
-    ] = None,
-) -> None:
+@click.command()
+@options.store
+@options.config
+@options.text(
+    "--max-age", "HOURS", "An older last run is overdue.", type=click.FloatRange(0), default=26
+)
+@options.text("--ignore", "CODE", "A warning to accept. May be repeated.", multiple=True)
+def status(store: str | None, config: Path | None, max_age: float, ignore: tuple[str, ...]) -> None:
     """Say when the last run was, what it read and what it warned of.
 
     Exits with 0 when all is well, and with 1 when there is no run, it is overdue, or it warned.
@@ -78,11 +76,11 @@ def status(
         problems.append(
             f"no run in the last {max_age:g} hours; see the scheduler's mail or journal"
         )
-    if heeded := [warning for warning in warnings if warning["code"] not in (ignore or ())]:
+    if heeded := [warning for warning in warnings if warning["code"] not in ignore]:
         problems.append(counted(len(heeded), "warning"))
     say(f"Status       {'; '.join(problems) or 'OK'}")
     if problems:
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
 def _show_reads(snapshot: Snapshot, run: dict[str, Any]) -> None:

@@ -5,8 +5,6 @@ import json
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 
-import typer
-
 import miners
 import sample_logs
 from pipeline.cli.exporting import What
@@ -39,7 +37,7 @@ def library():
 def commands():
     return {
         name: [flag for p in command.params for flag in p.opts + p.secondary_opts if "--" in flag]
-        for name, command in typer.main.get_command(app).commands.items()
+        for name, command in app.commands.items()
     }
 
 
