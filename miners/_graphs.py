@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from miners._kernel import kernel
+
 if TYPE_CHECKING:
     import networkx as nx
 
@@ -50,9 +52,8 @@ class GraphSet:
     @cached_property
     def has_unique_labels(self) -> bool:
         """No graph has two vertices with one label, so no isomorphism test is ever needed."""
-        owners = np.repeat(np.arange(len(self)), np.diff(self.vertex_offsets))
-        keys = np.sort(owners * len(self.vertex_label_names) + self.vertex_labels)
-        return not (keys[1:] == keys[:-1]).any()
+        latest_graph = np.full(len(self.vertex_label_names), -1)
+        return not _repeats_a_label(self.vertex_offsets, self.vertex_labels, latest_graph)
 
     def vertex_id(self, graph: int, vertex: int) -> Hashable:
         if self.vertex_ids is None:
@@ -73,6 +74,16 @@ class GraphSet:
         labels = [self.edge_label_names[label] for label in self.edge_labels[edges]]
         ends = self.edge_sources[edges].tolist(), self.edge_targets[edges].tolist()
         return nodes, tuple(zip(*ends, labels, strict=True))
+
+
+@kernel
+def _repeats_a_label(offsets: Int64s, labels: Int32s, latest_graph: Int64s) -> bool:
+    for graph in range(len(offsets) - 1):
+        for vertex in range(offsets[graph], offsets[graph + 1]):
+            if latest_graph[labels[vertex]] == graph:
+                return True
+            latest_graph[labels[vertex]] = graph
+    return False
 
 
 def labelled_graph(

@@ -6,24 +6,27 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._agm.canonical import canonical_codes
-from miners._agm.codes import find_codes, flip_all, keys_of, select_vertices
+from miners._agm.codes import flip_all, keys_of
 from miners._agm.runs import expand_runs
-from miners._agm.sieve import connected_without, passes, sieve_of
+from miners._agm.sieve import passes, sieve_of
+from miners._agm.subpatterns import find_subpatterns
 from miners._graphs import Int32s, Int64s, offsets_of
 from miners._search._arrays import cut_by_cost
 
 CELLS_A_TASK = 1_000_000
+# The early levels have few cells and much to join, so they are shared out by their patterns.
+PATTERNS_A_SHARE, MOST_SHARES = 100, 8
 
 
 class Frontier(NamedTuple):
-    """The frequent patterns of one `size`, in the order of their canonical codes' `keys`.
+    """The frequent patterns of one `size`, in the order of their canonical `codes`.
 
     Each has one chosen matrix: its parent's, plus a column. All the columns that extend parent p
     to a frequent pattern are `columns[column_offsets[p]:column_offsets[p + 1]]`.
     """
 
     size: int
-    keys: np.ndarray
+    codes: Int32s
     matrices: Int32s
     parents: Int64s
     columns: Int32s
@@ -33,7 +36,7 @@ class Frontier(NamedTuple):
     @classmethod
     def of_items(cls, items: Int32s) -> "Frontier":
         parents, columns = np.zeros(len(items), np.int64), np.empty((0, 1), np.int32)
-        return cls(1, keys_of(items), items, parents, columns, offsets_of([0]), sieve_of(items, 1))
+        return cls(1, items, items, parents, columns, offsets_of([0]), sieve_of(items, 1))
 
 
 class Joints(NamedTuple):
@@ -68,7 +71,9 @@ class Candidates(NamedTuple):
 
 def join_spans(frontier: Frontier) -> list[tuple[int, int]]:
     siblings = np.diff(frontier.column_offsets)[frontier.parents]
-    return cut_by_cost((siblings + 16) * (frontier.size + 1) ** 2, CELLS_A_TASK)
+    cells = (siblings + 16) * (frontier.size + 1) ** 2
+    shares = min(MOST_SHARES, 1 + len(cells) // PATTERNS_A_SHARE)
+    return cut_by_cost(cells, min(CELLS_A_TASK, cells.sum() / shares))
 
 
 def join_span(shared: tuple[Frontier, Joints], span: tuple[int, int]) -> Candidates:
@@ -80,24 +85,12 @@ def join_span(shared: tuple[Frontier, Joints], span: tuple[int, int]) -> Candida
     parents, columns = parents[likely], columns[likely]
     codes = canonical_codes(matrices[likely], size)
     _, firsts, products = np.unique(keys_of(codes), return_index=True, return_inverse=True)
-    subpatterns, alive = _find_subpatterns(codes[firsts], frontier, joints.connected)
+    subpatterns, alive = find_subpatterns(codes[firsts], size, frontier.codes, joints.connected)
     products = _renumbered(products, alive, len(firsts))
     ways = products >= 0
     return Candidates(
         codes[firsts[alive]], subpatterns[alive], parents[ways], columns[ways], products[ways]
     )
-
-
-def _find_subpatterns(codes: Int32s, frontier: Frontier, connected: bool) -> tuple[Int64s, Int64s]:
-    """Also gives the numbers of the graphs that have all those that matter."""
-    size = frontier.size + 1
-    subpatterns, complete = np.full((len(codes), size), -1), np.ones(len(codes), bool)
-    for vertex in range(size):
-        rows = complete & connected_without(codes, size, vertex) if connected else complete.copy()
-        rest = select_vertices(codes[rows], size, np.delete(np.arange(size), vertex))
-        found = find_codes(frontier.keys, canonical_codes(rest, size - 1))
-        subpatterns[rows, vertex], complete[rows] = found, found >= 0
-    return subpatterns, np.flatnonzero(complete)
 
 
 def merge_candidates(parts: Iterable[Candidates]) -> Candidates:
@@ -117,17 +110,17 @@ def advance(frontier: Frontier, candidates: Candidates, frequent: Int64s) -> Fro
     ways = np.flatnonzero(products >= 0)
     ways = ways[np.argsort(candidates.parents[ways], kind="stable")]
     chosen = ways[np.unique(products[ways], return_index=True)[1]]
-    parents = candidates.parents[chosen]
+    codes, parents = candidates.codes[frequent], candidates.parents[chosen]
     return Frontier(
         size=frontier.size + 1,
-        keys=keys_of(candidates.codes[frequent]),
+        codes=codes,
         matrices=np.hstack([frontier.matrices[parents], candidates.columns[chosen]]),
         parents=parents,
         columns=candidates.columns[ways],
         column_offsets=offsets_of(
-            np.bincount(candidates.parents[ways], minlength=len(frontier.keys))
+            np.bincount(candidates.parents[ways], minlength=len(frontier.codes))
         ),
-        sieve=sieve_of(candidates.codes[frequent], frontier.size + 1),
+        sieve=sieve_of(codes, frontier.size + 1),
     )
 
 

@@ -13,6 +13,8 @@ import numpy as np
 
 from miners._graphs import Int32s, Int64s
 from miners._kernel import kernel_inline
+from miners._search._arrays import joined
+from miners._workers import Threads
 
 BUNDLE_BITS = 15
 BUNDLE_MASK = (1 << BUNDLE_BITS) - 1
@@ -95,5 +97,5 @@ def find_codes(sorted_keys: np.ndarray, codes: Int32s) -> Int64s:
     return np.where(sorted_keys[places] == wanted, places, -1)
 
 
-def join_patterns(parts: Iterable[Patterns]) -> Patterns:
-    return Patterns(*map(np.concatenate, zip(*parts, strict=True)))
+def join_patterns(parts: Iterable[Patterns], threads: Threads) -> Patterns:
+    return Patterns(*(joined(column, threads) for column in zip(*parts, strict=True)))

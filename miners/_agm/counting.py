@@ -31,9 +31,8 @@ def count_batch(shared: tuple[Hosts, np.ndarray, Request], task: Task) -> Batch:
     hosts, smaller_holders, request = shared
     codes, subpatterns, minimum = task
     size = subpatterns.shape[1]
-    holders = np.full((len(codes), smaller_holders.shape[1]), ~np.uint64(0))
-    for column in subpatterns.T:
-        holders[column >= 0] &= smaller_holders[column[column >= 0]]
+    holders = np.empty((len(codes), smaller_holders.shape[1]), np.uint64)
+    _intersect(subpatterns, smaller_holders, holders)
     words = (int(np.diff(hosts.offsets).max()) + 63) // 64
     labeller = Labeller.for_size(size)
     matcher = Matcher(
@@ -48,6 +47,16 @@ def count_batch(shared: tuple[Hosts, np.ndarray, Request], task: Task) -> Batch:
     batch = Batch(Patterns(codes, *np.zeros((2, len(codes)), np.int64)), holders)
     _count_all(hosts, labeller, matcher, batch, minimum)
     return Batch(batch.patterns, holders[batch.patterns.supports >= minimum])
+
+
+@kernel
+def _intersect(subpatterns: Int64s, smaller_holders: np.ndarray, holders: np.ndarray) -> None:
+    for row in range(len(holders)):
+        for word in range(holders.shape[1]):
+            holders[row, word] = ~np.uint64(0)
+        for smaller in subpatterns[row]:
+            for word in range(holders.shape[1] if smaller >= 0 else 0):
+                holders[row, word] &= smaller_holders[smaller, word]
 
 
 @kernel

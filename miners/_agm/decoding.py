@@ -9,6 +9,7 @@ from miners._agm.codes import BUNDLE_BITS, BUNDLE_MASK, Patterns
 from miners._agm.rows import Database
 from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._kernel import kernel
+from miners._search._arrays import joined
 from miners._workers import Threads
 
 PATTERNS_A_TASK = 1 << 14
@@ -19,6 +20,7 @@ class _Key(NamedTuple):
     item_labels: Int32s
     item_loops: Int32s
     bundle_offsets: Int64s
+    bundle_sizes: Int64s
     bundle_labels: Int32s
 
 
@@ -34,7 +36,14 @@ class _Table(NamedTuple):
 class _Batch(NamedTuple):
     codes: Int32s
     size: int
-    first_pattern: int
+
+
+class _Place(NamedTuple):
+    """Where a batch starts in the table."""
+
+    pattern: int
+    vertex: int
+    edge: int
 
 
 def decode(
@@ -42,20 +51,24 @@ def decode(
 ) -> GraphSet:
     """One graph a pattern, whose weight is its support."""
     _, items, bundles = database
-    key = _Key(bool(graphs.directed), items.labels, items.loops, bundles.offsets, bundles.labels)
-    counts = [len(patterns.supports) for patterns in found.values()]
+    bundle_columns = bundles.offsets, np.diff(bundles.offsets), bundles.labels
+    key = _Key(bool(graphs.directed), items.labels, items.loops, *bundle_columns)
     batches = [
-        _Batch(np.ascontiguousarray(codes[start : start + PATTERNS_A_TASK]), size, first + start)
-        for (size, (codes, *_)), first in zip(found.items(), offsets_of(counts), strict=False)
+        _Batch(np.ascontiguousarray(codes[start : start + PATTERNS_A_TASK]), size)
+        for size, (codes, *_) in found.items()
         for start in range(0, len(codes), PATTERNS_A_TASK)
     ]
-    nothing = np.empty(0, np.int64)
-    edge_offsets = offsets_of(np.concatenate([nothing, *threads.map(_edge_counts, key, batches)]))
-    vertex_offsets = offsets_of(np.repeat(np.array(list(found), np.int64), counts))
-    vertex_labels = np.empty(vertex_offsets[-1], np.int32)
-    edges = np.empty((3, edge_offsets[-1]), np.int32)
+    counts = (
+        [len(batch.codes) for batch in batches],
+        [len(batch.codes) * batch.size for batch in batches],
+        list(threads.map(_count_edges, key, batches)),
+    )
+    *places, end = map(_Place, *(offsets_of(column).tolist() for column in counts))
+    vertex_offsets, edge_offsets = np.zeros((2, end.pattern + 1), np.int64)
+    vertex_labels, edges = np.empty(end.vertex, np.int32), np.empty((3, end.edge), np.int32)
     table = _Table(vertex_offsets, vertex_labels, edge_offsets, *edges)
-    list(threads.map(_write_graphs, (key, table), batches))
+    list(threads.map(_write_graphs, (key, table), zip(batches, places, strict=True)))
+    supports = [np.empty(0, np.int64), *(patterns.supports for patterns in found.values())]
     return GraphSet(
         directed=graphs.directed,
         vertex_offsets=vertex_offsets,
@@ -64,38 +77,33 @@ def decode(
         edge_sources=table.sources,
         edge_targets=table.targets,
         edge_labels=table.edge_labels,
-        weights=np.concatenate([nothing, *(patterns.supports for patterns in found.values())]),
+        weights=joined(supports, threads),
         vertex_label_names=graphs.vertex_label_names,
         edge_label_names=graphs.edge_label_names,
     )
 
 
-def _edge_counts(key: _Key, batch: _Batch) -> Int64s:
-    counts = np.empty(len(batch.codes), np.int64)
-    _count_edges(key, batch, np.diff(key.bundle_offsets), counts)
-    return counts
-
-
 @kernel
-def _count_edges(key: _Key, batch: _Batch, bundle_sizes: Int64s, counts: Int64s) -> None:
+def _count_edges(key: _Key, batch: _Batch) -> int:
+    count = 0
     for row in range(len(batch.codes)):
-        count = cell = 0
+        cell = 0
         for vertex in range(batch.size):
-            count += bundle_sizes[key.item_loops[batch.codes[row, cell]]]
+            count += key.bundle_sizes[key.item_loops[batch.codes[row, cell]]]
             for earlier in range(vertex):
                 state = batch.codes[row, cell + 1 + earlier]
-                count += bundle_sizes[state >> BUNDLE_BITS]
-                count += bundle_sizes[state & BUNDLE_MASK] * key.directed
+                count += key.bundle_sizes[state >> BUNDLE_BITS]
+                count += key.bundle_sizes[state & BUNDLE_MASK] * key.directed
             cell += vertex + 1
-        counts[row] = count
+    return count
 
 
 @kernel
-def _write_graphs(shared: tuple[_Key, _Table], batch: _Batch) -> None:
-    key, table = shared
+def _write_graphs(shared: tuple[_Key, _Table], task: tuple[_Batch, _Place]) -> None:
+    (key, table), (batch, place) = shared, task
+    edge = place.edge
     for row in range(len(batch.codes)):
-        first_vertex = table.vertex_offsets[batch.first_pattern + row]
-        edge, cell = table.edge_offsets[batch.first_pattern + row], 0
+        first_vertex, cell = place.vertex + row * batch.size, 0
         for vertex in range(batch.size):
             item = batch.codes[row, cell]
             table.vertex_labels[first_vertex + vertex] = key.item_labels[item]
@@ -111,3 +119,5 @@ def _write_graphs(shared: tuple[_Key, _Table], batch: _Batch) -> None:
                         edge += 1
                     source, target, bundle = vertex, other, state & BUNDLE_MASK
             cell += vertex + 1
+        table.vertex_offsets[place.pattern + row + 1] = first_vertex + batch.size
+        table.edge_offsets[place.pattern + row + 1] = edge

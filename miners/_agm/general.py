@@ -52,12 +52,12 @@ def _search_levels(database: Database, search: Search) -> dict[int, Patterns]:
     singles = _single_vertices(database)
     search.collect({1: singles})
     if request.max_vertices == 1 or not len(singles.supports):
-        return search.harvest.by_size()
+        return search.harvest.by_size(search.threads)
     pairs = np.concatenate([np.empty((0, 4), np.int64), *count_pairs(database, search)])
     hosts, joints = build_hosts(rows, pairs[:, 2]), Joints.of_pairs(pairs[:, :3], request.connected)
     frontier = Frontier.of_items(singles.at_least(search.harvest.minimum).codes)
-    holders = _item_holders(rows, len(frontier.keys))
-    while len(frontier.keys) and frontier.size < request.max_vertices and not search.stopped:
+    holders = _item_holders(rows, len(frontier.codes))
+    while len(frontier.codes) and frontier.size < request.max_vertices and not search.stopped:
         parts = list(_join(frontier, joints, search))
         if search.stopped:
             break
@@ -66,7 +66,7 @@ def _search_levels(database: Database, search: Search) -> dict[int, Patterns]:
         frontier = advance(frontier, candidates, frequent)
         if frontier.size == 2:
             joints = Joints.of_pairs(frontier.matrices, request.connected)
-    return search.harvest.by_size()
+    return search.harvest.by_size(search.threads)
 
 
 def _single_vertices(database: Database) -> Patterns:

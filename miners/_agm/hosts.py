@@ -42,7 +42,7 @@ class Matcher(NamedTuple):
 
 
 def build_hosts(rows: Rows, frequent_states: Int64s) -> Hosts:
-    states = np.unique(np.concatenate([[0], frequent_states, flip_all(frequent_states)]))
+    states = np.array(sorted({0, *frequent_states.tolist(), *flip_all(frequent_states).tolist()}))
     sizes = np.diff(rows.offsets)
     mask_starts = offsets_of(sizes * len(states) * ((sizes + 63) // 64))
     masks = np.zeros(mask_starts[-1], np.uint64)

@@ -27,7 +27,7 @@ def count_candidates(
     if 2 in found:
         joints = Joints.of_pairs(found[2].codes, background.connected)
         frontier = Frontier.of_items(found[1].codes)
-        while len(frontier.keys) and frontier.size < background.max_vertices:
+        while len(frontier.codes) and frontier.size < background.max_vertices:
             parts = Threads().map(join_span, (frontier, joints), join_spans(frontier))
             candidates = merge_candidates(parts)
             if frontier.size >= 2:

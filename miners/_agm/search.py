@@ -62,9 +62,10 @@ class Harvest:
                 return "memory"
         return None
 
-    def by_size(self) -> dict[int, Patterns]:
+    def by_size(self, threads: Threads | None = None) -> dict[int, Patterns]:
+        threads = threads or Threads(1)
         joined = {
-            size: join_patterns(part.at_least(self.minimum) for part in parts)
+            size: join_patterns((part.at_least(self.minimum) for part in parts), threads)
             for size, parts in sorted(self._parts.items())
         }
         return {size: patterns for size, patterns in joined.items() if len(patterns.supports)}

@@ -40,12 +40,6 @@ def passes(codes: Int32s, size: int, sieve: np.ndarray, connected: bool) -> np.n
     return flags
 
 
-def connected_without(codes: Int32s, size: int, vertex: int) -> np.ndarray:
-    flags = np.empty(len(codes), bool)
-    _flag_connected(codes, np.empty(size, np.int64), vertex, flags)
-    return flags
-
-
 @kernel
 def _enter_all(codes: Int32s, scratch: _Scratch, sieve: np.ndarray) -> None:
     for row in range(len(codes)):
@@ -62,15 +56,9 @@ def _sift_all(
         for vertex in range(len(scratch.sums) - 1):
             if sieve[_fingerprint(scratch, vertex) & len(sieve) - 1]:
                 continue
-            if not connected or _is_connected(codes[row], scratch.components, vertex):
+            if not connected or is_connected(codes[row], scratch.components, vertex):
                 flags[row] = False
                 break
-
-
-@kernel
-def _flag_connected(codes: Int32s, components: Int64s, without: int, flags: np.ndarray) -> None:
-    for row in range(len(codes)):
-        flags[row] = _is_connected(codes[row], components, without)
 
 
 @kernel_inline
@@ -97,7 +85,7 @@ def _fingerprint(scratch: _Scratch, without: int) -> int:
 
 
 @kernel_helper
-def _is_connected(code: Int32s, components: Int64s, without: int) -> bool:
+def is_connected(code: Int32s, components: Int64s, without: int) -> bool:
     count = len(components) - 1
     for vertex in range(len(components)):
         components[vertex] = vertex

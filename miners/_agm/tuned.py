@@ -33,7 +33,7 @@ def search_unique_labels(database: Database, search: Search) -> dict[int, Patter
         pairs = _collect_pairs(database, search)
         if search.request.max_vertices >= 3 and not search.stopped:
             _collect_larger(database.rows, pairs, search)
-    found = search.harvest.by_size()
+    found = search.harvest.by_size(search.threads)
     if search.request.connected:
         return {size: _in_item_order(patterns, size) for size, patterns in found.items()}
     return found

@@ -95,7 +95,7 @@ def delta_closed(
     supergraph_supports = found.supergraph_supports[order]
     tables = tables_in_order(found, order, forest, search.threads)
     del found, outcome  # As large as the result, which is about to be copied.
-    table = concatenate_graphs(tables)
+    table = concatenate_graphs(tables, search.threads)
     return ClosedResult(
         min_support=minimum,
         stopped_by=stopped_by,

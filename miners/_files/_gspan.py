@@ -22,6 +22,7 @@ from miners._files._gspan_scan import (
 )
 from miners._files._text import GraphFileError, plain_ids
 from miners._graphs import GraphSet, Int32s, Int64s, number_labels, offsets_of
+from miners._search._arrays import joined
 from miners._workers import Threads
 
 PIECE_BYTES = 1 << 21
@@ -57,21 +58,21 @@ def read_gspan(path: Path, content: bytes, directed: bool, threads: Threads) -> 
     vertex_counts, edge_counts, sources, targets, ids, vertex_words, edge_words = zip(
         *pieces, strict=True
     )
-    vertex_labels, vertex_label_names = _labels(vertex_words)
-    edge_labels, edge_label_names = _labels(edge_words)
+    vertex_labels, vertex_label_names = _labels(vertex_words, threads)
+    edge_labels, edge_label_names = _labels(edge_words, threads)
     vertex_offsets = offsets_of(np.concatenate(vertex_counts))
     return GraphSet(
         directed=directed,
         vertex_offsets=vertex_offsets,
         vertex_labels=vertex_labels,
         edge_offsets=offsets_of(np.concatenate(edge_counts)),
-        edge_sources=np.concatenate(sources),
-        edge_targets=np.concatenate(targets),
+        edge_sources=joined(sources, threads),
+        edge_targets=joined(targets, threads),
         edge_labels=edge_labels,
         weights=np.ones(len(vertex_offsets) - 1, np.int64),
         vertex_label_names=vertex_label_names,
         edge_label_names=edge_label_names,
-        vertex_ids=_entries(ids, np.array(plain_ids(_all_texts(ids)), object)).tolist(),
+        vertex_ids=_entries(ids, np.array(plain_ids(_all_texts(ids)), object), threads).tolist(),
     )
 
 
@@ -113,17 +114,24 @@ def _complaint(path: Path, content: bytes, position: int, problem: int) -> Graph
     return GraphFileError(path, content.count(b"\n", 0, position) + 1, cause)
 
 
-def _labels(pieces: Sequence[_Words]) -> tuple[Int32s, list[Hashable]]:
+def _labels(pieces: Sequence[_Words], threads: Threads) -> tuple[Int32s, list[Hashable]]:
     numbers, names = number_labels(_all_texts(pieces))
-    return _entries(pieces, numbers), names
+    return _entries(pieces, numbers, threads), names
 
 
 def _all_texts(pieces: Sequence[_Words]) -> list[str]:
     return list(chain.from_iterable(piece.texts for piece in pieces))
 
 
-def _entries(pieces: Sequence[_Words], values: np.ndarray) -> np.ndarray:
+def _entries(pieces: Sequence[_Words], values: np.ndarray, threads: Threads) -> np.ndarray:
     """The pieces' entries end to end, given a value for each of `_all_texts`."""
     starts = offsets_of([len(piece.texts) for piece in pieces])
-    own = (values[start:].take(piece.numbers) for start, piece in zip(starts, pieces, strict=False))
-    return np.concatenate(list(own))
+    offsets = offsets_of([len(piece.numbers) for piece in pieces])
+
+    def look_up(entries: np.ndarray, piece: int) -> None:
+        own = entries[offsets[piece] : offsets[piece + 1]]
+        own[:] = values[starts[piece] :].take(pieces[piece].numbers)
+
+    entries = np.empty(offsets[-1], values.dtype)
+    list(threads.map(look_up, entries, range(len(pieces))))
+    return entries

@@ -1,7 +1,7 @@
 """Turns a table of patterns into text with a kernel: Python would take longer than the mining."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -75,12 +75,23 @@ def rendered(table: GraphSet, style: Style, threads: Threads) -> Iterator[tuple[
         table.edge_targets,
         table.edge_labels,
     )
-    # A bound on the bytes before each pattern.
-    parts = np.arange(len(table) + 1) + table.vertex_offsets + table.edge_offsets
-    room = parts * (lengths[:LABELS].sum() + lengths.max() + 2 * MOST_DIGITS)
-    cuts = np.unique([*np.searchsorted(room, range(0, room[-1], BLOCK_ROOM)), len(table)])
-    tasks = [(first, last, room[last] - room[first]) for first, last in pairwise(cuts.tolist())]
-    return threads.map(_render_block, job, tasks)
+    most_bytes_a_part = int(lengths[:LABELS].sum() + lengths.max()) + 2 * MOST_DIGITS
+    return threads.map(_render_block, job, _blocks(table, most_bytes_a_part))
+
+
+def _blocks(table: GraphSet, most_bytes_a_part: int) -> Iterator[tuple[int, int, int]]:
+    """Runs of patterns, each with a bound on its bytes."""
+
+    def room_before(pattern: int) -> int:
+        parts = pattern + table.vertex_offsets[pattern] + table.edge_offsets[pattern]
+        return int(parts) * most_bytes_a_part
+
+    first = 0
+    while first < len(table):
+        start = room_before(first)
+        last = bisect_left(range(len(table)), start + BLOCK_ROOM, first + 1, key=room_before)
+        yield first, last, room_before(last) - start
+        first = last
 
 
 def _render_block(job: _Job, task: tuple[int, int, int]) -> tuple[bytes, Int64s]:

@@ -87,7 +87,7 @@ class Pool:
         self._members.append(found.members[spans(offsets_of(sizes)[wanted], sizes[wanted])])
 
     def result(self, stopped_by: StopReason | None) -> GrewResult:
-        table = concatenate_graphs(self._tables)
+        table = concatenate_graphs(self._tables, self.job.threads)
         sizes, edge_counts = np.diff(table.vertex_offsets), np.diff(table.edge_offsets)
         rows = np.array([row for _, row in self._best.values()], np.int64)
         rows = rows[np.lexsort((-table.weights[rows], -edge_counts[rows], -sizes[rows]))]

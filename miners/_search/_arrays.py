@@ -6,8 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from miners._graphs import GraphSet, Int64s, offsets_of
+from miners._workers import Threads
 
 LEAST_SHARE = 100_000
+# Equal shares do not take equally long, and the thread that is done first should find another.
+SHARES_A_WORKER = 4
+BYTES_A_COPY = 1 << 22
 
 
 def sort_order(*columns: np.ndarray) -> Int64s:
@@ -57,8 +61,24 @@ def cut_by_cost(costs: np.ndarray, cost_a_span: float) -> list[tuple[int, int]]:
 
 def even_shares(graphs: GraphSet, workers: int) -> list[slice]:
     """At least one run of graphs, each with about as many edges. Small sets are not worth it."""
-    edges = max(LEAST_SHARE, graphs.edge_offsets[-1] / workers)
+    edges = max(LEAST_SHARE, graphs.edge_offsets[-1] / (SHARES_A_WORKER * workers))
     return [slice(*run) for run in cut_by_cost(np.diff(graphs.edge_offsets), edges) or [(0, 0)]]
+
+
+def joined(parts: Sequence[np.ndarray], threads: Threads) -> np.ndarray:
+    """`np.concatenate`, for parts of one type. Filling new memory is slow enough to share out."""
+    runs = cut_by_cost(np.array([part.nbytes for part in parts]), BYTES_A_COPY)
+    if min(len(runs), threads.count) < 2:
+        return np.concatenate(parts)
+    offsets = offsets_of([len(part) for part in parts])
+    whole = np.empty((offsets[-1], *parts[0].shape[1:]), parts[0].dtype)
+
+    def copy(whole: np.ndarray, run: tuple[int, int]) -> None:
+        first, end = run
+        np.concatenate(parts[first:end], out=whole[offsets[first] : offsets[end]])
+
+    list(threads.map(copy, whole, runs))
+    return whole
 
 
 def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:
@@ -80,16 +100,16 @@ def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:
     )
 
 
-def concatenate_graphs(sets: Sequence[GraphSet]) -> GraphSet:
+def concatenate_graphs(sets: Sequence[GraphSet], threads: Threads) -> GraphSet:
     """Sets that number their labels alike as one, without their vertex ids."""
     return replace(
         sets[0],
         vertex_offsets=offsets_of(np.concatenate([np.diff(part.vertex_offsets) for part in sets])),
-        vertex_labels=np.concatenate([part.vertex_labels for part in sets]),
+        vertex_labels=joined([part.vertex_labels for part in sets], threads),
         edge_offsets=offsets_of(np.concatenate([np.diff(part.edge_offsets) for part in sets])),
-        edge_sources=np.concatenate([part.edge_sources for part in sets]),
-        edge_targets=np.concatenate([part.edge_targets for part in sets]),
-        edge_labels=np.concatenate([part.edge_labels for part in sets]),
-        weights=np.concatenate([part.weights for part in sets]),
+        edge_sources=joined([part.edge_sources for part in sets], threads),
+        edge_targets=joined([part.edge_targets for part in sets], threads),
+        edge_labels=joined([part.edge_labels for part in sets], threads),
+        weights=joined([part.weights for part in sets], threads),
         vertex_ids=None,
     )

@@ -1,0 +1,68 @@
+"""Finds, among the frequent patterns, what is left of a candidate when a vertex is taken away."""
+
+import numpy as np
+
+from miners._agm.canonical import BEST, Labeller, canonicalise
+from miners._agm.codes import code_length
+from miners._agm.sieve import is_connected
+from miners._graphs import Int32s, Int64s
+from miners._kernel import kernel, kernel_inline
+
+
+def find_subpatterns(
+    codes: Int32s, size: int, frequent: Int32s, connected: bool
+) -> tuple[Int64s, Int64s]:
+    """Places among the sorted `frequent` codes, a column for each vertex.
+
+    Also gives the numbers of the graphs that have all the subpatterns that matter.
+    """
+    places, complete = np.full((len(codes), size), -1), np.ones(len(codes), bool)
+    scratch = np.empty(frequent.shape[1], np.int32), np.empty(size, np.int64)
+    _find_all(codes, frequent, connected, Labeller.for_size(size - 1), scratch, places, complete)
+    return places, np.flatnonzero(complete)
+
+
+@kernel
+def _find_all(
+    codes: Int32s,
+    frequent: Int32s,
+    connected: bool,
+    labeller: Labeller,
+    scratch: tuple[Int32s, Int64s],
+    places: Int64s,
+    complete: np.ndarray,
+) -> None:
+    rest, components = scratch
+    for row in range(len(codes)):
+        for vertex in range(len(components)):
+            if connected and not is_connected(codes[row], components, vertex):
+                continue
+            _copy_without(codes[row], len(components), vertex, rest)
+            canonicalise(labeller, rest)
+            places[row, vertex] = _place_of(labeller.codes[BEST], frequent)
+            if places[row, vertex] < 0:
+                complete[row] = False
+                break
+
+
+@kernel_inline
+def _copy_without(code: Int32s, size: int, without: int, rest: Int32s) -> None:
+    filled = 0
+    for vertex in range(size):
+        for cell in range(0 if vertex == without else vertex + 1):
+            if cell != without + 1:
+                rest[filled] = code[code_length(vertex) + cell]
+                filled += 1
+
+
+@kernel_inline
+def _place_of(code: Int32s, sorted_codes: Int32s) -> int:
+    low, high = 0, len(sorted_codes)
+    while low < high:
+        middle, cell = (low + high) >> 1, 0
+        while cell < len(code) and sorted_codes[middle, cell] == code[cell]:
+            cell += 1
+        if cell == len(code):
+            return middle
+        low, high = (middle + 1, high) if sorted_codes[middle, cell] < code[cell] else (low, middle)
+    return -1
