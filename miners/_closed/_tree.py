@@ -68,11 +68,15 @@ class Walked(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """`walk(shared, branch)` finds closed patterns, or all frequent ones if asked to."""
+    """`walk(shared, branch)` finds closed patterns, or all frequent ones if asked to.
+
+    Where the last roots have the most below them, they go first, or they would be walked alone.
+    """
 
     walk: Callable[[Any, Branch], Walked]
     shared: Any
     roots: int
+    last_root_first: bool = False
 
 
 class Forest(Protocol):
@@ -126,6 +130,8 @@ class Search:
         """Walk the tree until it ends, a cap is passed or the watch says stop."""
         # Even a tree without roots gets a task, whose empty arrays have the right shape.
         queue = deque(_split(Branch((), 0, tree.roots), _FIRST_TASKS) or [Branch((), 0, 0)])
+        if tree.last_root_first:
+            queue.reverse()
         parts: list[Found] = []
         total, patterns, visits, pauses, finished = len(queue), 0, 0, 0, True
         for found, task_visits, left in self._walk_all(tree, queue):

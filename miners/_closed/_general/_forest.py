@@ -33,7 +33,8 @@ class GeneralForest:
         host, supports = host_of(self.graphs, self.items, first), self.items.supports[first:]
         mark_mirrors(host)
         rules = Rules(minimum, self.kept, self.keep_all, self.prune)
-        return Tree(walk, Problem(host, supports, rules, TASK_WORK, self.stop), len(supports))
+        problem = Problem(host, supports, rules, TASK_WORK, self.stop)
+        return Tree(walk, problem, len(supports), last_root_first=True)
 
     def tabulate(self, found: Found) -> GraphSet:
         """Vertices and edges come in the order of the minimum DFS code."""
