@@ -130,7 +130,7 @@ def _ranges(plan: Plan, cutter: _Cutter) -> Iterator[Range]:
             header=start.header if is_first else start.header or plan.glance.likely_header,
             skips=skips,
             expected_bytes=(stop or start.resume + plan.expected_bytes) - (cut or 0),
-            unpacks_ahead=cutter.outlasts_the_rest(plan),
+            in_lanes=plan.glance.size is None and cutter.outlasts_the_rest(plan),
         )
 
 

@@ -42,6 +42,12 @@ def test_a_wrong_checksum_is_noticed(store, write):
         store.read(write("a.gz", bytes(archive)))
 
 
+def test_an_archive_that_is_garbled_inside_is_noticed(store, write):
+    archive = PACKERS["gzip"](traffic(0, 5))
+    with pytest.raises(TroddenError, match=r"a\.gz is a damaged"):
+        store.read(write("a.gz", archive[:10] + b"\xff" * 8 + archive[18:]))
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32"])
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_encodings_and_line_ends_while_the_log_grows(store, write, encoding, line_end):

@@ -2,15 +2,19 @@
 
 import pickle
 import random
+import threading
+import time
+from types import SimpleNamespace
 
 import pytest
 
 from miners._workers import Threads
-from pipeline.ingest import reading
+from pipeline.ingest import batching, reading
+from pipeline.ingest.files import chunks
 from pipeline.ingest.ledger.rewriting import MAX_SMALL_FILES
 from pipeline.ingest.scanner import batch
 from tests.command import hit
-from tests.pipeline.ingest.support import open_store, pages, traffic
+from tests.pipeline.ingest.support import PACKERS, open_store, pages, traffic
 
 
 class Retrying:
@@ -68,6 +72,46 @@ def test_small_ranges_and_batches_run_twice_equal_one_pass(tmp_path, write, monk
         assert whole.counts()["view"] == 3000
     assert workers.largest_result < 5000
     assert len(list(cut.folder.glob("views/*/*"))) <= 2 * MAX_SMALL_FILES
+
+
+@pytest.mark.parametrize("make_log", [combined_log, w3c_log])
+@pytest.mark.parametrize("slow_step", ["keep_lines", "requests_of"])
+def test_an_archive_read_in_lanes_equals_one_pass(
+    tmp_path, write, monkeypatch, make_log, slow_step
+):
+    log = write("a.gz", PACKERS["gzip"](make_log(random.Random(2)).encode()))
+    step, threads = getattr(batching, slow_step), set()
+
+    def slowly(*arguments):
+        threads.add(threading.current_thread())
+        time.sleep(0.002)
+        return step(*arguments)
+
+    def in_this_thread(function, shared, tasks):
+        return (function(shared, task) for task in tasks)
+
+    with open_store(tmp_path / "whole") as whole, open_store(tmp_path / "lanes") as lanes:
+        monkeypatch.setattr(chunks, "CHUNK_BYTES", 4096)
+        whole.read(log, workers=Threads(1))
+        monkeypatch.setattr(batch, "MAX_ROWS", 256)
+        monkeypatch.setattr(batching, slow_step, slowly)
+        lanes.read(log, workers=SimpleNamespace(count=2, map=in_this_thread))
+        assert facts(lanes) == facts(whole)
+        assert whole.counts()["view"] == 3000
+    others = threads - {threading.current_thread()}
+    assert others and not any(thread.is_alive() for thread in others)
+
+
+@pytest.mark.parametrize("step", ["keep_lines", "requests_of"])
+@pytest.mark.parametrize("lines", [5, 3000])
+def test_a_failure_in_a_lane_fails_the_run(store, write, monkeypatch, step, lines):
+    def fail(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr(batch, "MAX_ROWS", 256)
+    monkeypatch.setattr(batching, step, fail)
+    with pytest.raises(MemoryError):
+        store.read(write("a.gz", PACKERS["gzip"](traffic(0, lines))), workers=Threads(2))
 
 
 def test_retried_tasks_recognise_copies_and_take_lines_back(store, write):
