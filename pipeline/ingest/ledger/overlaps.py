@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from itertools import compress
 
 from miners._workers import Workers
 from pipeline.ingest.ledger.sources import Source, sources_where
@@ -16,6 +17,7 @@ from pipeline.ingest.ledger.twins import (
     Day,
     Stretch,
     Twins,
+    begins_a_source,
     find_twins,
     stretches_with_news,
 )
@@ -54,7 +56,8 @@ def find_overlaps(
     ]
 
     places = {found: _place_of(found, readings[found.reading], sources) for found in twins}
-    copies = {*_old_copies(readings), *(places[t] for t in twins if _may_be_copy(t, readings))}
+    copies = {places[found] for found in twins if _may_be_copy(found, readings)}
+    copies.update(_old_copies(readings, comparison, paths, workers))
     for refuted in workers.map(stretches_with_news, comparison, _days_of(copies, readings, paths)):
         copies.difference_update(refuted)
 
@@ -82,14 +85,28 @@ def _may_be_copy(found: Twins, readings: Sequence[Reading]) -> bool:
     return found.first_time < found.last_time and not is_own
 
 
-def _old_copies(readings: Sequence[Reading]) -> Iterator[Stretch]:
-    """Files that start like a longer log may have been copied from it before it grew."""
+def _old_copies(
+    readings: Sequence[Reading], comparison: Comparison, paths: Paths, workers: Workers
+) -> Iterator[Stretch]:
+    """Files that start like a longer log may have been copied from it before it grew.
+
+    A file of one moment may instead follow that log and repeat its requests, so order counts too.
+    """
+    doubtful = {}
     for number, reading in enumerate(readings):
-        plan, length = reading.plan, reading.ending.length
-        longer = [known.times for known in plan.namesakes if known.length > length]
-        is_covered = any(time_span(*times, *reading.tally.times) == times for times in longer)
-        if is_covered and not plan.continues:
-            yield number, plan.start.resume, length
+        plan, length, times = reading.plan, reading.ending.length, reading.tally.times
+        longer = tuple(
+            known.source_id
+            for known in plan.namesakes
+            if known.length > length and time_span(*known.times, *times) == known.times
+        )
+        if longer and not plan.continues:
+            whole = number, plan.start.resume, length
+            if reading.tally.files and times[0] == times[1]:
+                doubtful[whole] = Day(paths[times[0].date()], times), number, longer
+            else:
+                yield whole
+    yield from compress(doubtful, workers.map(begins_a_source, comparison, doubtful.values()))
 
 
 def _is_inside(place: Stretch, overlaps: list[Overlap]) -> bool:

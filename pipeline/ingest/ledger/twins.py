@@ -13,7 +13,7 @@ from secrets import token_hex
 from typing import NamedTuple
 
 from pipeline.store import columns, layout
-from pipeline.store.database import Connection, connect, parquet_source
+from pipeline.store.database import Connection, connect, parquet_source, scalar
 
 _MEMORY_MB = 256
 _KEY = "time, visitor, agent, path"
@@ -86,8 +86,22 @@ def stretches_with_news(comparison: Comparison, day: Day) -> list[Stretch]:
         return found.fetchall()
 
 
+def begins_a_source(comparison: Comparison, task: tuple[Day, int, tuple[int, ...]]) -> bool:
+    """Whether one of these sources has a twin for each row of the reading, in the same place."""
+    day, reading, source_ids = task
+    with _requests(comparison, day, merges_equal=False) as db:
+        query = f"""
+            WITH new AS (FROM requests WHERE reading = {reading}), matches AS (
+                SELECT count(*) AS rows FROM new JOIN requests old USING ({_KEY}, position)
+                WHERE old.source_id IN ({", ".join(map(str, source_ids))}) GROUP BY old.source_id
+            )
+            SELECT coalesce(max(rows), 0) = (SELECT count(*) FROM new) FROM matches
+        """
+        return bool(scalar(db, query))
+
+
 @contextmanager
-def _requests(comparison: Comparison, day: Day) -> Iterator[Connection]:
+def _requests(comparison: Comparison, day: Day, merges_equal: bool = True) -> Iterator[Connection]:
     """Equal rows of one reading are taken as one, or their pairs could number billions."""
     starts = ", ".join(str((number, *start)) for number, start in enumerate(comparison.starts))
     during = "time BETWEEN '{}' AND '{}'".format(*day.times) if day.times else "true"
@@ -97,7 +111,7 @@ def _requests(comparison: Comparison, day: Day) -> Iterator[Connection]:
             SELECT time, visitor, coalesce(agent, 0) AS agent,
                 hash(split_part(page, '?', 1)) AS path, bot IS NULL AS is_person, source_id,
                 CASE WHEN position >= start THEN number ELSE -1 END AS reading,
-                min(position) AS position
+                {"min(position)" if merges_equal else "position"} AS position
             FROM {parquet_source([comparison.folder / path for path in day.paths])}
             LEFT JOIN (VALUES {starts}) starts (number, source_id, start) USING (source_id)
             WHERE kind <> '{columns.ASSET}' AND {during}

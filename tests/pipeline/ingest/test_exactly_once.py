@@ -125,6 +125,27 @@ def test_rotated_logs_of_one_second_keep_their_order_though_two_start_alike(stor
     assert store.pages() == ["/", "/1", "/", "/2", "/3", "/4"]
 
 
+@pytest.mark.parametrize("nightly", [False, True], ids=["in one run", "one after the other"])
+@pytest.mark.parametrize("seed", range(3))
+def test_logs_of_one_second_with_the_same_requests_are_all_read(store, write, logs, seed, nightly):
+    rng, expected = random.Random(seed), []
+    for length in range(9, 4, -1):
+        route = ["/", f"/{length % 3}", *rng.choices(["/", "/0", "/1", "/2"], k=length - 1), "/"]
+        write(f"a.log.{length}", "".join(hit(1, 0, page) for page in route))
+        expected += route
+        if nightly:
+            store.read(logs)
+    store.read(logs)
+    assert store.pages() == expected
+
+
+@pytest.mark.parametrize("kept", [1, 3, 4])
+def test_an_old_copy_of_one_second_is_recognised(store, write, kept):
+    lines = [hit(1, 0, page) for page in ("/a.css", "/", "/a", "/", "/b")]
+    store.read(write("a.log", "".join(lines)))
+    assert store.read(write("copy.log", "".join(lines[:kept]))).new_lines == 0
+
+
 def test_the_field_list_is_remembered(store, write):
     text = "#Fields: date time c-ip cs-uri-stem\n2025-03-30 00:00:00 a /0\n"
     text += "#Fields: cs-uri-stem c-ip date time\n/1 a 2025-03-30 00:00:01\n"

@@ -1,6 +1,5 @@
 import random
 import tempfile
-import time
 from pathlib import Path
 
 import pytest
@@ -37,7 +36,6 @@ def test_the_visits_made_come_back_through_both_kinds_of_rotation(name, site, tm
     extras = iter(range(1000))
 
     def browse(written_to=server.log):
-        time.sleep(1.05)  # Within one second, a log that starts like another can pass for its copy.
         for visitor, pages in visits.items():
             for path in rng.sample(sorted(PAGES), 2):
                 server.get(visitor, path, written_to)
