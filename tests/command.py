@@ -20,6 +20,12 @@ class Outcome(NamedTuple):
     err: str
 
 
+def all_commands():
+    from pipeline.cli.main import app
+
+    return {name: app.get_command(None, name) for name in app.list_commands(None)}
+
+
 class Command:
     def __init__(self, monkeypatch, capture):
         self.monkeypatch, self.capture = monkeypatch, capture

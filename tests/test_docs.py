@@ -11,18 +11,18 @@ import pytest
 import miners
 import sample_logs
 from pipeline.cli.exporting import What
-from pipeline.cli.main import app
 from pipeline.settings.combined import Settings, declared_settings
 from pipeline.settings.loading import load_settings
 from pipeline.settings.template import toml_value
 from pipeline.store import columns, layout
+from tests.command import all_commands
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 }
-COMMANDS = app.commands
+COMMANDS = all_commands()
 
 
 def blocks(page, language):

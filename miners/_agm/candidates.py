@@ -11,7 +11,7 @@ from miners._agm.runs import expand_runs
 from miners._agm.sieve import passes, sieve_of
 from miners._agm.subpatterns import find_subpatterns
 from miners._graphs import Int32s, Int64s, offsets_of
-from miners._search._arrays import cut_by_cost
+from miners._search._arrays import cut_by_cost, distinct_rows
 
 CELLS_A_TASK = 1_000_000
 # The early levels have few cells and much to join, so they are shared out by their patterns.
@@ -51,7 +51,8 @@ class Joints(NamedTuple):
         """Unless a pattern has to grow along its edges, it takes its items in order."""
         turned = np.column_stack([pairs[:, 1], pairs[:, 0], flip_all(pairs[:, 2])])
         both = np.concatenate([pairs, turned], dtype=np.int64)
-        both = np.unique(both[both[:, 2] != 0 if connected else both[:, 0] >= both[:, 1]], axis=0)
+        both = both[both[:, 2] != 0 if connected else both[:, 0] >= both[:, 1]]
+        both = both[distinct_rows(*both.T)[0]]
         return cls(connected, both[:, 0] << 32 | both[:, 1], both[:, 2].astype(np.int32))
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s
 from miners._kernel import kernel
-from miners._search._arrays import even_shares
+from miners._search._arrays import distinct_rows, even_shares
 from miners._workers import Threads
 
 
@@ -66,14 +66,17 @@ def frequent_items(graphs: GraphSet, minimum: int, threads: Threads) -> Items:
     )
     of_edge = np.empty(len(edges.sources), np.int32)
     tallies = list(threads.map(_tally, (edges, of_edge), even_shares(graphs, threads.count)))
-    keys, numbers = np.unique(np.concatenate([part.keys for part in tallies]), return_inverse=True)
+    tallied_keys = np.concatenate([part.keys for part in tallies])
+    firsts, numbers = distinct_rows(tallied_keys)
+    keys = tallied_keys[firsts]
     supports = np.zeros(len(keys), np.int64)
     np.add.at(supports, numbers, np.concatenate([part.supports for part in tallies]))
     frequent = np.flatnonzero(supports >= minimum)
     frequent = frequent[np.argsort(supports[frequent], kind="stable")]
     ranks = np.full(len(keys), -1, np.int32)
     ranks[frequent] = np.arange(len(frequent))
-    list(threads.map(_renumber, (keys, ranks), tallies))
+    own_numbers = np.split(numbers, np.cumsum([len(part.keys) for part in tallies])[:-1])
+    list(threads.map(_renumber, ranks, zip(tallies, own_numbers, strict=True)))
     ends, edge_labels = np.divmod(keys[frequent], edges.edge_label_count)
     labels = *np.divmod(ends, len(edges.is_frequent)), edge_labels
     return Items(of_edge, supports[frequent], *(part.astype(np.int32) for part in labels))
@@ -93,11 +96,11 @@ def _tally(shared: tuple[_Edges, Int32s], share: slice) -> _Tally:
     return _Tally(own, len(table), used, table[used, _KEY] - 1, table[used, _SUPPORT])
 
 
-def _renumber(shared: tuple[Int64s, Int32s], tally: _Tally) -> None:
-    keys, ranks = shared
+def _renumber(ranks: Int32s, task: tuple[_Tally, Int64s]) -> None:
+    tally, numbers = task
     by_row = np.full(tally.row_count, -1, np.int32)
-    by_row[tally.rows] = ranks[np.searchsorted(keys, tally.keys)]
-    tally.of_edge[:] = by_row[tally.of_edge]
+    by_row[tally.rows] = ranks[numbers]
+    tally.of_edge[:] = by_row.take(tally.of_edge)
 
 
 @kernel

@@ -1,9 +1,10 @@
 """Reads gSpan text and GraMi's .lg, in pieces of whole graphs that threads share."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from itertools import chain
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from io import BytesIO
+from itertools import accumulate, chain, pairwise, starmap
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 
@@ -20,9 +21,8 @@ from miners._files._gspan_scan import (
     scan,
     tables_for,
 )
-from miners._files._text import GraphFileError, plain_ids
+from miners._files._text import GraphFileError, as_utf8, marked_encoding, opening_of, plain_ids
 from miners._graphs import GraphSet, Int32s, Int64s, number_labels, offsets_of
-from miners._search._arrays import joined
 from miners._workers import Threads
 
 PIECE_BYTES = 1 << 21
@@ -44,68 +44,72 @@ class _Words(NamedTuple):
 
 
 class _Piece(NamedTuple):
+    lines: int
     vertex_counts: Int64s
     edge_counts: Int64s
-    sources: Int32s
-    targets: Int32s
+    ends: Int32s
     vertex_ids: _Words
     vertex_labels: _Words
     edge_labels: _Words
 
 
-def read_gspan(path: Path, content: bytes, directed: bool, threads: Threads) -> GraphSet:
-    pieces = list(threads.map(_read_piece, (path, content), _spans(content)))
-    vertex_counts, edge_counts, sources, targets, ids, vertex_words, edge_words = zip(
-        *pieces, strict=True
-    )
-    vertex_labels, vertex_label_names = _labels(vertex_words, threads)
-    edge_labels, edge_label_names = _labels(edge_words, threads)
-    vertex_offsets = offsets_of(np.concatenate(vertex_counts))
-    return GraphSet(
-        directed=directed,
-        vertex_offsets=vertex_offsets,
-        vertex_labels=vertex_labels,
-        edge_offsets=offsets_of(np.concatenate(edge_counts)),
-        edge_sources=joined(sources, threads),
-        edge_targets=joined(targets, threads),
-        edge_labels=edge_labels,
-        weights=np.ones(len(vertex_offsets) - 1, np.int64),
-        vertex_label_names=vertex_label_names,
-        edge_label_names=edge_label_names,
-        vertex_ids=_entries(ids, np.array(plain_ids(_all_texts(ids)), object), threads).tolist(),
-    )
+class _Placing(NamedTuple):
+    """Where a piece goes in the whole, and what the texts of its three kinds of words become."""
+
+    piece: _Piece
+    vertices: slice
+    edges: slice
+    ids: np.ndarray
+    vertex_labels: Int32s
+    edge_labels: Int32s
 
 
-def _spans(content: bytes) -> Iterator[tuple[int, int]]:
+def read_gspan(path: Path, file: IO[bytes], directed: bool, threads: Threads) -> GraphSet:
+    if marked_encoding(opening_of(file)):
+        file = BytesIO(as_utf8(path, file.read()))
+    pieces: list[_Piece] = []
+    try:
+        for piece in threads.map(_read_piece, path, _whole_graphs(file)):
+            pieces.append(piece)
+    except GraphFileError as error:
+        line = sum(piece.lines for piece in pieces) + (error.line or 0)
+        raise GraphFileError(path, line, error.cause) from None
+    return _joined(pieces, directed, threads)
+
+
+def _whole_graphs(file: IO[bytes]) -> Iterator[bytes]:
     """A `t` line owes nothing to the lines before it."""
-    start = 0
-    while end := content.find(b"\nt ", start + PIECE_BYTES) + 1:
-        yield start, end
-        start = end
-    yield start, len(content)
+    begun: list[bytes | memoryview] = []
+    while block := file.read(PIECE_BYTES):
+        if cut := block.rfind(b"\nt ") + 1:
+            yield b"".join([*begun, memoryview(block)[:cut]])
+            begun.clear()
+        begun.append(block[cut:])
+    yield b"".join(begun)
 
 
-def _read_piece(file: tuple[Path, bytes], span: tuple[int, int]) -> _Piece:
-    (path, content), (first, end) = file, span
-    text = np.frombuffer(content, np.uint8)[first:end]
-    tables = tables_for(int(np.count_nonzero(text == NEWLINE)) + 1)
+def _read_piece(path: Path, content: bytes) -> _Piece:
+    """Its errors count lines from its own start."""
+    content = as_utf8(path, content)
+    text = np.frombuffer(content, np.uint8)
+    lines = int(np.count_nonzero(text == NEWLINE))
+    tables = tables_for(lines + 1)
     problem, position = scan(text, tables)
     if problem != FINE:
-        raise _complaint(path, content, first + position, problem)
+        raise _complaint(path, content, position, problem)
 
     def spelled(words: Int32s) -> _Words:
         used = np.bincount(words) > 0
-        spans = first + tables.words[np.flatnonzero(used), :CODE]
+        spans = tables.words[np.flatnonzero(used), :CODE]
         texts = [content[start:stop].decode() for start, stop in spans.tolist()]
         return _Words((np.cumsum(used, dtype=np.int32) - 1).take(words), texts)
 
     graph_count, vertex_count, edge_count, _ = tables.counts
     tables.graphs[graph_count] = vertex_count, edge_count
     vertex_counts, edge_counts = np.diff(tables.graphs[: graph_count + 1], axis=0).T
-    ids, vertex_labels = tables.vertices[:vertex_count].T
-    sources, targets, edge_labels = tables.edges[:edge_count].T
-    words = map(spelled, (ids, vertex_labels, edge_labels))
-    return _Piece(vertex_counts, edge_counts, sources.copy(), targets.copy(), *words)
+    vertices, edges = tables.vertices[:vertex_count].T, tables.edges[:edge_count].T
+    words = map(spelled, (*vertices, edges[2]))
+    return _Piece(lines, vertex_counts, edge_counts, edges[:2].copy(), *words)
 
 
 def _complaint(path: Path, content: bytes, position: int, problem: int) -> GraphFileError:
@@ -114,24 +118,57 @@ def _complaint(path: Path, content: bytes, position: int, problem: int) -> Graph
     return GraphFileError(path, content.count(b"\n", 0, position) + 1, cause)
 
 
-def _labels(pieces: Sequence[_Words], threads: Threads) -> tuple[Int32s, list[Hashable]]:
-    numbers, names = number_labels(_all_texts(pieces))
-    return _entries(pieces, numbers, threads), names
+def _joined(pieces: list[_Piece], directed: bool, threads: Threads) -> GraphSet:
+    _, vertex_counts, edge_counts, _, ids, vertex_words, edge_words = zip(*pieces, strict=True)
+    vertex_offsets = offsets_of(np.concatenate(vertex_counts))
+    edge_offsets = offsets_of(np.concatenate(edge_counts))
+    vertex_labels, vertex_label_names = number_labels(_all_texts(vertex_words))
+    edge_labels, edge_label_names = number_labels(_all_texts(edge_words))
+    vertex_ids: list[Hashable] = []
+    graphs = GraphSet(
+        directed=directed,
+        vertex_offsets=vertex_offsets,
+        vertex_labels=np.empty(vertex_offsets[-1], np.int32),
+        edge_offsets=edge_offsets,
+        edge_sources=np.empty(edge_offsets[-1], np.int32),
+        edge_targets=np.empty(edge_offsets[-1], np.int32),
+        edge_labels=np.empty(edge_offsets[-1], np.int32),
+        weights=np.ones(len(vertex_offsets) - 1, np.int64),
+        vertex_label_names=vertex_label_names,
+        edge_label_names=edge_label_names,
+        vertex_ids=vertex_ids,
+    )
+    placings = map(
+        _Placing,
+        pieces,
+        _end_to_end(len(words.numbers) for words in vertex_words),
+        _end_to_end(len(words.numbers) for words in edge_words),
+        _by_piece(np.array(plain_ids(_all_texts(ids)), object), ids),
+        _by_piece(vertex_labels, vertex_words),
+        _by_piece(edge_labels, edge_words),
+    )
+    for own_ids in threads.map(_place, graphs, placings):
+        vertex_ids += own_ids
+    return graphs
+
+
+def _place(graphs: GraphSet, placing: _Placing) -> list[Hashable]:
+    """Gives the piece's vertex ids."""
+    piece, vertices, edges, ids, vertex_labels, edge_labels = placing
+    graphs.edge_sources[edges], graphs.edge_targets[edges] = piece.ends
+    graphs.vertex_labels[vertices] = vertex_labels.take(piece.vertex_labels.numbers)
+    graphs.edge_labels[edges] = edge_labels.take(piece.edge_labels.numbers)
+    return ids.take(piece.vertex_ids.numbers).tolist()
 
 
 def _all_texts(pieces: Sequence[_Words]) -> list[str]:
     return list(chain.from_iterable(piece.texts for piece in pieces))
 
 
-def _entries(pieces: Sequence[_Words], values: np.ndarray, threads: Threads) -> np.ndarray:
-    """The pieces' entries end to end, given a value for each of `_all_texts`."""
-    starts = offsets_of([len(piece.texts) for piece in pieces])
-    offsets = offsets_of([len(piece.numbers) for piece in pieces])
+def _by_piece(values: np.ndarray, pieces: Sequence[_Words]) -> Iterator[np.ndarray]:
+    """`values` has one for each of `_all_texts`."""
+    return (values[own] for own in _end_to_end(len(piece.texts) for piece in pieces))
 
-    def look_up(entries: np.ndarray, piece: int) -> None:
-        own = entries[offsets[piece] : offsets[piece + 1]]
-        own[:] = values[starts[piece] :].take(pieces[piece].numbers)
 
-    entries = np.empty(offsets[-1], values.dtype)
-    list(threads.map(look_up, entries, range(len(pieces))))
-    return entries
+def _end_to_end(lengths: Iterable[int]) -> Iterator[slice]:
+    return starmap(slice, pairwise(accumulate(lengths, initial=0)))

@@ -8,13 +8,13 @@ from miners._files._csv import read_csv
 from miners._files._draft import LabelNames
 from miners._files._graphml import read_graphml
 from miners._files._gspan import read_gspan
-from miners._files._text import GraphFileError, as_utf8, unpacked_bytes
+from miners._files._text import GraphFileError, as_utf8, marked_encoding, opening_of, unpacked_file
 from miners._graphs import GraphSet
 from miners._workers import Threads
 
 _XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")  # In any encoding.
 _GSPAN = re.compile(rb"\s*([#%]|[tve]\s)")
-_FIRST_LINE = re.compile(rb"\s*(.*)")
+_FIRST_LINE = re.compile(rb"\s*([^\r\n]*)")
 
 
 def read_graphs(
@@ -34,22 +34,25 @@ def read_graphs(
     with the line and the cause.
     """
     path, names = Path(path), LabelNames(node_label, edge_label)
-    content = unpacked_bytes(path)
-    if _XML.match(content):
-        graphs = read_graphml(path, content, directed, names)
-    elif _is_csv(path, text := as_utf8(path, content)):
-        graphs = read_csv(path, text.decode(), bool(directed), names)
-    elif names != LabelNames():
-        raise GraphFileError(path, None, "gSpan files have no named labels to choose from")
-    else:
-        graphs = read_gspan(path, text, bool(directed), Threads(threads))
+    with unpacked_file(path) as file:
+        opening = opening_of(file)
+        if _XML.match(opening):
+            graphs = read_graphml(path, file.read(), directed, names)
+        elif _is_csv(path, opening):
+            graphs = read_csv(path, as_utf8(path, file.read()).decode(), bool(directed), names)
+        elif names != LabelNames():
+            raise GraphFileError(path, None, "gSpan files have no named labels to choose from")
+        else:
+            graphs = read_gspan(path, file, bool(directed), Threads(threads))
     if not len(graphs.vertex_labels):
         raise GraphFileError(path, None, "there is no vertex in this file")
     return graphs
 
 
-def _is_csv(path: Path, text: bytes) -> bool:
+def _is_csv(path: Path, opening: bytes) -> bool:
     if {".csv", ".tsv"} & set(map(str.lower, path.suffixes)):
         return True
+    encoding = marked_encoding(opening) or "utf-8"
+    text = opening.decode(encoding, "replace").replace("\ufeff", "").encode()
     first_line = _FIRST_LINE.match(text)
     return bool(first_line and re.search(rb"[,;\t|]", first_line[1]) and not _GSPAN.match(text))

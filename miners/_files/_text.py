@@ -5,9 +5,13 @@ import codecs
 import gzip
 import lzma
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
+from typing import IO
 
+_OPENING_BYTES = 1 << 16
 _UNPACKERS: dict[bytes, Callable[[bytes], bytes]] = {
     b"\x1f\x8b": gzip.decompress,
     b"BZh": bz2.decompress,
@@ -35,15 +39,27 @@ class GraphFileError(ValueError):
         return f"{place}: {self.cause}"
 
 
-def unpacked_bytes(path: Path) -> bytes:
-    content = path.read_bytes()
-    for signature, unpack in _UNPACKERS.items():
-        if content.startswith(signature):
-            try:
-                return unpack(content)
-            except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
-                raise GraphFileError(path, None, f"the archive is damaged ({error})") from None
-    return content
+@contextmanager
+def unpacked_file(path: Path) -> Iterator[IO[bytes]]:
+    """Its content, in a file that can be read twice even if `path` is a pipe."""
+    with path.open("rb") as opened:
+        file: IO[bytes] = opened if opened.seekable() else BytesIO(opened.read())
+        start = opening_of(file)
+        for signature, unpack in _UNPACKERS.items():
+            if start.startswith(signature):
+                content = file.read()
+                try:
+                    file = BytesIO(unpack(content))
+                except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
+                    raise GraphFileError(path, None, f"the archive is damaged ({error})") from None
+        yield file
+
+
+def opening_of(file: IO[bytes]) -> bytes:
+    """Enough to tell its format by. The file is left at its start."""
+    opening = file.read(_OPENING_BYTES)
+    file.seek(0)
+    return opening
 
 
 def marked_encoding(content: bytes) -> str | None:

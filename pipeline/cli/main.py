@@ -4,23 +4,41 @@ import errno
 import gc
 import os
 import sys
+from importlib import import_module
 from typing import Any, NoReturn
 
 import click
 
-from pipeline.cli import advice, exporting, running, serving, upkeep
-from pipeline.cli.mine import mine
 from pipeline.cli.terminal import complain
 from pipeline.errors import TroddenError, UsageError
 from pipeline.processes import tune_interpreter
 
 INTERRUPTED = 130
+# Each command with its module, in the order in which a new user needs them.
+_HOMES = {
+    "demo": "serving",
+    "run": "running",
+    "dashboard": "serving",
+    "report": "exporting",
+    "export": "exporting",
+    "dismiss": "advice",
+    "status": "upkeep",
+    "init": "upkeep",
+    "check": "running",
+    "ingest": "running",
+    "mine": "mine",
+}
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        """In the order in which a new user needs them."""
-        return list(self.commands)
+        return list(_HOMES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Imports only that command. For an unknown one, all are needed to suggest the nearest."""
+        for name in [cmd_name] if cmd_name in _HOMES else _HOMES:
+            self.add_command(getattr(import_module(f"pipeline.cli.{_HOMES[name]}"), name))
+        return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -31,19 +49,6 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[
-        serving.demo,
-        running.run,
-        serving.dashboard,
-        exporting.report,
-        exporting.export,
-        advice.dismiss,
-        upkeep.status,
-        upkeep.init,
-        running.check,
-        running.ingest,
-        mine,
-    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(

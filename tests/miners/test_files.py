@@ -1,7 +1,9 @@
 import bz2
 import gzip
 import lzma
+import os
 import random
+import threading
 
 import networkx as nx
 import pytest
@@ -43,7 +45,7 @@ def unpacked(graphs):
         yield {v: graphs.vertex_label_names[n] for v, n in zip(ids, labels, strict=True)}, edges
 
 
-@pytest.fixture(params=[_gspan.PIECE_BYTES, 1], ids=["whole", "a piece for each graph"])
+@pytest.fixture(params=[_gspan.PIECE_BYTES, 16], ids=["whole", "in pieces"])
 def read(request, monkeypatch, tmp_path):
     monkeypatch.setattr(_gspan, "PIECE_BYTES", request.param)
 
@@ -105,6 +107,22 @@ def test_gspan_equals_splitting_lines_on_random_graphs(read):
         lines += [("t", "#", str(number)), *(("v", *item) for item in labels.items())]
         lines += [("e", *edge) for edge in edges]
     assert read("\n".join(map(" ".join, lines))) == expected
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"), [(b"w 1", "starts with"), (b"v 9 \xff", "UTF-8"), (b"\0", "zero byte")]
+)
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+def test_a_fault_far_into_a_gspan_file_gets_its_line(read, fault, cause, line_end):
+    with pytest.raises(GraphFileError, match=f"line 241: .*{cause}"):
+        read((GSPAN.encode() * 30 + fault + b"\n" + GSPAN.encode()).replace(b"\n", line_end))
+
+
+@pytest.mark.parametrize("content", [GSPAN.encode(), gzip.compress(CSV.encode(), mtime=0)], ids=len)
+def test_a_pipe_is_read(tmp_path, content):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    threading.Thread(target=pipe.write_bytes, args=[content]).start()
+    assert list(unpacked(read_graphs(pipe))) == EXPECTED
 
 
 def test_vertex_ids_are_numbers_only_if_those_of_every_graph_are(read):

@@ -8,8 +8,8 @@ from pathlib import Path
 import miners
 import sample_logs
 from pipeline.cli.exporting import What
-from pipeline.cli.main import app
 from pipeline.settings.combined import Settings
+from tests.command import all_commands
 
 PROMISED = json.loads(Path(__file__).with_name("interface.json").read_text())
 
@@ -37,7 +37,7 @@ def library():
 def commands():
     return {
         name: [flag for p in command.params for flag in p.opts + p.secondary_opts if "--" in flag]
-        for name, command in app.commands.items()
+        for name, command in all_commands().items()
     }
 
 

@@ -137,11 +137,24 @@ def test_the_commands_work_in_an_ascii_locale(trodden):
     assert trodden.summary()["filtered"] == {"bot": 1}
 
 
+def test_a_mistyped_command_or_number_is_explained(trodden):
+    assert "'export'" in trodden("exprt", code=2).err
+    assert "'2.5' is not a whole number" in trodden("run", "--timeout", "2.5", code=2).err
+    assert "not in the range" in trodden("dashboard", "--port", "0", code=2).err
+
+
+def test_a_whole_number_may_be_written_with_a_point(trodden):
+    trodden.run_lines([hit(1, 0, "/"), hit(1, 11, "/a")], "--timeout", "10.0")
+    assert trodden.sessions() == [["/"], ["/a"]]
+
+
 def test_help_loads_no_heavy_library():
-    code = "import sys, pipeline.cli.main; print(*sys.modules)"
+    code = "import sys; from pipeline.cli.main import app; "
+    code += "app(['--help'], standalone_mode=False); print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
+    assert "pipeline.cli.running" in loaded.stdout.split()
     assert not {"numpy", "numba", "duckdb", "pyarrow", "streamlit"} & set(loaded.stdout.split())
 
 
