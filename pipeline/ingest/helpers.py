@@ -10,16 +10,18 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from importlib import import_module
+from pathlib import Path
 from queue import PriorityQueue
 from typing import Any, Self
 
 from miners._workers import Result, Shared, Task, Threads
-from pipeline.ingest.files.finding import bytes_on_disk
+from pipeline.ingest.files.finding import files_on_disk
 from pipeline.processes import Process, running_module, tune_interpreter
 from pipeline.settings.general import GeneralSettings
 
 BYTES_A_HELPER = 256 << 20
 HELPER_MB = 256
+_ARCHIVE_SUFFIXES, _ARCHIVE_EXPANSION = (".gz", ".zst"), 10
 
 
 class HelpedThreads(Threads):
@@ -64,8 +66,21 @@ def helped_threads(logs: Sequence[str], settings: GeneralSettings) -> HelpedThre
     """None where threads alone will do, or a cluster does the work."""
     threads = Threads(settings.threads or None).count
     most = 0 if settings.scheduler else min(threads - 1, settings.memory_mb // HELPER_MB)
-    count = most and min(most, bytes_on_disk(logs) // BYTES_A_HELPER)
+    count = most and min(most, _likely_bytes(logs, settings.store) // BYTES_A_HELPER)
     return HelpedThreads(threads, count) if count else None
+
+
+def _likely_bytes(logs: Sequence[str], store: str) -> int:
+    """An archive that is older than the last run has most likely been read."""
+    try:
+        last_run = Path(store).stat().st_mtime
+    except OSError:
+        last_run = 0
+    total = 0
+    for path, status in files_on_disk(logs):
+        is_new_archive = path.suffix in _ARCHIVE_SUFFIXES and status.st_mtime > last_run
+        total += status.st_size * (_ARCHIVE_EXPANSION if is_new_archive else 1)
+    return total
 
 
 def _ask(helper: Process, *call: Any) -> Any:

@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
-from pipeline.ingest.batching import Receiver
 from pipeline.ingest.files.chunks import chunks
 from pipeline.ingest.files.content import open_content, open_log
 from pipeline.ingest.files.finding import LogFile
@@ -64,7 +63,7 @@ def preview(log: LogFile, settings: IngestSettings) -> Preview:
     with open_content(log.path) as content:
         header, start, header_lines = table_header(content.read(0, HEAD_BYTES), settings.json_keys)
         seen = Preview(packing, Tally(length=header_lines))
-        scanner = Scanner(settings, header, Receiver(seen.add, wants_all_rows=True), PREVIEW_BYTES)
+        scanner = Scanner(settings, header, seen.add, PREVIEW_BYTES, keeps_all_rows=True)
         for chunk in chunks(content, start, start + PREVIEW_BYTES, is_aligned=True):
             scanner.scan(chunk)
             seen.is_whole = chunk.content_end is not None

@@ -1,10 +1,8 @@
 """The task that reads one range of a log, and writes its page views into the store."""
 
 from collections import Counter
-from contextlib import closing
 from dataclasses import dataclass, field, replace
 
-from pipeline.ingest.batching import Receiver
 from pipeline.ingest.files.chunks import Chunk, chunks
 from pipeline.ingest.files.content import Content, changed_while_read, open_content
 from pipeline.ingest.files.unpacking import UnusableLogError
@@ -32,7 +30,7 @@ class Range:
     header: str
     skips: tuple[Span, ...]
     expected_bytes: int
-    in_lanes: bool  # each step of reading has a thread of its own
+    unpacks_ahead: bool  # on a thread of its own, if the log is an archive
 
 
 @dataclass
@@ -55,23 +53,22 @@ def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
         result.tally.extend(replace(tally_of(requests), formats=formats))
 
     def write() -> None:
+        """Apart from `keep`, for which other threads wait."""
         result.tally.files += [write_table(table, context.folder) for table in unwritten]
         unwritten.clear()
 
-    receiver = Receiver(keep, write)
-    scanner = Scanner(
-        context.settings, task.header, receiver, task.expected_bytes, task.skips, task.in_lanes
-    )
     try:
-        with closing(scanner), open_content(glance.log.path, glance.size, task.in_lanes) as content:
+        with open_content(glance.log.path, glance.size, task.unpacks_ahead) as content:
             _check_head(content, glance, context.key)
-            buffers = scanner.chunks_in_use
-            for chunk in chunks(content, task.start, task.stop, task.is_aligned, buffers):
+            scanner = Scanner(context.settings, task.header, keep, task.expected_bytes, task.skips)
+            for chunk in chunks(content, task.start, task.stop, task.is_aligned):
                 if chunk.content_end is None:
                     scanner.scan(chunk)
                 else:
                     _finish(context, task, content, chunk, scanner, result)
+                write()
             scanner.flush()
+            write()
             _check_head(content, glance, context.key)
     except UnusableLogError as error:
         return error
@@ -122,7 +119,7 @@ def _try_line(settings: IngestSettings, header: str, line: Chunk) -> Tally:
     def count(requests: Requests, formats: Counter[str]) -> None:
         tally.extend(replace(tally_of(requests), formats=formats))
 
-    scanner = Scanner(settings, header, Receiver(count), 0)
+    scanner = Scanner(settings, header, count, 0)
     scanner.scan(line._replace(data=line.data.copy()))  # Scanning unescapes JSON in place.
     scanner.flush()
     return tally

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from miners._workers import Workers
 from pipeline.ingest.files.unpacking import UnusableLogError
@@ -16,7 +16,10 @@ from pipeline.reporting import Reporter
 
 MIN_RANGE_BYTES = 8 << 20
 MAX_RANGE_BYTES = 256 << 20
+MIN_ARCHIVE_RANGE_BYTES = 64 << 20
 STREAM_EXPANSION = 16
+# Each range of an archive has more to skip than the one before it, and so gets less to read.
+_SHRINKING = 0.92
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,9 +41,12 @@ class Plan:
 
     @property
     def expected_bytes(self) -> int:
-        if self.glance.size is None:
-            return STREAM_EXPANSION * self.glance.file_size
-        return max(0, self.glance.size - self.start.resume)
+        glance = self.glance
+        if glance.size is not None:
+            return max(0, glance.size - self.start.resume)
+        if glance.likely_size:
+            return max(glance.file_size, glance.likely_size - self.start.resume)
+        return STREAM_EXPANSION * glance.file_size
 
 
 @dataclass
@@ -100,7 +106,8 @@ class _Cutter:
         self._least = max(MIN_RANGE_BYTES, min(MAX_RANGE_BYTES, self._total // workers) // 4)
 
     def starts(self, plan: Plan) -> list[int]:
-        """A stream cannot be cut."""
+        if plan.glance.likely_size:
+            return self._archive_starts(plan)
         starts, rest = [plan.start.resume], plan.expected_bytes
         while plan.glance.size and rest > (length := self._next_length()) + self._least // 2:
             starts.append(starts[-1] + length)
@@ -111,6 +118,14 @@ class _Cutter:
     def outlasts_the_rest(self, plan: Plan) -> bool:
         return self._workers > 1 and plan.expected_bytes * self._workers > self._total
 
+    def _archive_starts(self, plan: Plan) -> list[int]:
+        """Each range unpacks all before it too, so an archive is cut only if it would end last."""
+        length = plan.expected_bytes
+        count = min(round(self._workers * length / self._left), length // MIN_ARCHIVE_RANGE_BYTES)
+        self._left -= length
+        *before, whole = accumulate((_SHRINKING**n for n in range(max(1, count))), initial=0.0)
+        return [plan.start.resume + int(length * part / whole) for part in before]
+
     def _next_length(self) -> int:
         return max(self._least, min(MAX_RANGE_BYTES, self._left // self._workers))
 
@@ -119,7 +134,8 @@ def _ranges(plan: Plan, cutter: _Cutter) -> Iterator[Range]:
     start, skips = plan.start, plan.skips
     if start.open_outcome == COPIED:
         skips += ((start.resume, start.resume + 1),)
-    for cut, stop in pairwise([*cutter.starts(plan), None]):
+    starts = cutter.starts(plan)
+    for cut, stop in pairwise([*starts, None]):
         is_first = cut == start.resume
         yield Range(
             glance=plan.glance,
@@ -130,7 +146,7 @@ def _ranges(plan: Plan, cutter: _Cutter) -> Iterator[Range]:
             header=start.header if is_first else start.header or plan.glance.likely_header,
             skips=skips,
             expected_bytes=(stop or start.resume + plan.expected_bytes) - (cut or 0),
-            in_lanes=plan.glance.size is None and cutter.outlasts_the_rest(plan),
+            unpacks_ahead=len(starts) == 1 and cutter.outlasts_the_rest(plan),
         )
 
 

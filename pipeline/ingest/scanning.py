@@ -1,79 +1,93 @@
-"""Drives the scanner over chunks: follows `#Fields:` lines, and passes parsed lines on."""
+"""Drives the scanner over chunks: follows `#Fields:` lines, and hands over each full batch."""
 
-from collections.abc import Sequence
-from itertools import cycle
+import threading
+from collections import Counter
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pipeline.ingest.batching import Batcher, Receiver
 from pipeline.ingest.files.chunks import Chunk
-from pipeline.ingest.formats.headers import header_text
-from pipeline.ingest.lanes import Lane
-from pipeline.ingest.scanner.lines import LINE, NO_HEADER, Lines, split_lines
+from pipeline.ingest.formats.builtin import COMMON
+from pipeline.ingest.formats.fields import AGENT
+from pipeline.ingest.formats.headers import CLOUDFRONT, header_text
+from pipeline.ingest.rows.requests import Requests, requests_of
+from pipeline.ingest.scanner.batch import LINES, ROWS, empty_batch, new_batch, room_for
+from pipeline.ingest.scanner.keeping import classify_lines, keep_lines
+from pipeline.ingest.scanner.lines import ABSENT, LINE, NO_HEADER, Lines, split_lines
 from pipeline.ingest.scanner.outcomes import PASSED_OVER
-from pipeline.ingest.scanner.parsing import parse_lines
-from pipeline.ingest.scanner.program import build_program
+from pipeline.ingest.scanner.parsing import format_names, parse_lines
+from pipeline.ingest.scanner.program import asset_extensions, build_program
 from pipeline.settings.ingest import IngestSettings
 
 Span = tuple[int, int]
-_TABLES_WAITING = 4
+_LINES_AT_ONCE = 1 << 14
+# Making requests is mostly Python. Threads that shared the GIL for it would finish together, and
+# meet again at their next batches. Taking turns sets them apart, so that one scans meanwhile.
+_PYTHON_TURN = threading.Lock()
 
 
 class Scanner:
-    """Lines that start within `skips` are passed over.
+    """`deliver` gets each batch's requests, with how many of its lines were in which format.
 
-    With `in_lanes`, one more thread fills the batches and another delivers them, until `close`.
-    The latest `chunks_in_use` chunks must then each have a buffer of their own.
+    Only one thread delivers at a time. Lines that start within `skips` are passed over.
     """
 
     def __init__(
         self,
         settings: IngestSettings,
         header: str,
-        receiver: Receiver,
+        deliver: Callable[[Requests, Counter[str]], None],
         expected_bytes: int,
         skips: Sequence[Span] = (),
-        in_lanes: bool = False,
+        keeps_all_rows: bool = False,
     ) -> None:
-        self._settings, self._skips = settings, skips
-        self._batching = Lane(_TABLES_WAITING if in_lanes else 0)
-        self._delivering = Lane(1 if in_lanes else 0)
-        self._batcher = Batcher(settings, receiver, expected_bytes, self._delivering)
-        self.chunks_in_use = 1 + _TABLES_WAITING * in_lanes
-        rows = self._batcher.lines_at_once
-        self._tables = cycle(np.zeros(rows, LINE) for _ in range(self.chunks_in_use))
+        self._settings, self._deliver, self._skips = settings, deliver, skips
+        # Only the assets that the scanner knows go without a row.
+        self._extensions = np.zeros(1, np.int64) if keeps_all_rows else asset_extensions()
+        self._batch = new_batch(expected_bytes)
+        self._lines = np.zeros(min(_LINES_AT_ONCE, room_for(self._batch)), LINE)
         self._use_header(header)
 
     def scan(self, chunk: Chunk) -> None:
         at = 0
         while at < chunk.length:
-            table = next(self._tables)
+            if 4 * room_for(self._batch) < len(self._lines):
+                self.flush()
+            table = self._lines[: room_for(self._batch)]
             count, at, header = split_lines(
                 chunk.data, at, chunk.length, self._program.header, table
             )
-            self._parse(chunk, table[:count])
-            self._batching.do(self._batcher.add, chunk, table[:count], self._program)
+            self._take(chunk, table[:count])
             if header != NO_HEADER:
-                self._batching.do(self._batcher.hand_over, self._program)
+                self.flush()
                 self._use_header(header_text(chunk.data[header:at].tobytes()))
 
     def flush(self) -> None:
-        """Returns when the receiver has had all that was scanned."""
-        self._batching.catch_up()
-        self._batcher.hand_over(self._program)
-        self._delivering.catch_up()
+        if self._batch.counts[LINES]:
+            formats = self._formats()
+            with _PYTHON_TURN:
+                requests = requests_of(self._batch, self._settings, CLOUDFRONT in formats)
+                self._deliver(requests, formats)
+            empty_batch(self._batch)
 
-    def close(self) -> None:
-        self._batching.close()
-        self._delivering.close()
-
-    def _parse(self, chunk: Chunk, lines: Lines) -> None:
+    def _take(self, chunk: Chunk, lines: Lines) -> None:
         for start, stop in self._skips:
             positions = lines["position"] + np.int64(chunk.offset)
             is_skipped = (positions >= start) & (positions < stop)
             lines["outcome"][is_skipped], lines["is_pending"][is_skipped] = PASSED_OVER, False
         parse_lines(chunk.data, lines, self._program)
+        classify_lines(chunk.data, lines, self._extensions, self._batch.asset_askers)
+        keep_lines(chunk.data, lines, chunk.offset, bool(self._settings.keep_query), self._batch)
 
     def _use_header(self, header: str) -> None:
         self.header = header
         self._program = build_program(self._settings, header)
+
+    def _formats(self) -> Counter[str]:
+        batch, lines = self._batch, self._batch.counts[LINES]
+        has_agents = (batch.rows[: batch.counts[ROWS], AGENT] != ABSENT).any()
+        uses = np.bincount(batch.layouts[:lines][batch.outcomes[:lines] < PASSED_OVER])
+        formats: Counter[str] = Counter()
+        for name, count in zip(format_names(self._program), uses.tolist(), strict=False):
+            formats["combined" if name == COMMON.name and has_agents else name] += count
+        return +formats

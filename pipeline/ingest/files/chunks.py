@@ -1,7 +1,6 @@
-"""Cuts content into chunks of whole lines, in buffers of fixed size that take turns."""
+"""Cuts content into chunks of whole lines, in a buffer of fixed size."""
 
 from collections.abc import Iterator
-from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from pipeline.ingest.scanner.search import PADDING, Bytes
 
 
 class Chunk(NamedTuple):
-    """`data[:length]` starts at `offset` in the content, until its buffer is used again.
+    """`data[:length]` starts at `offset` in the content, and is valid until the next chunk.
 
     The last chunk has `content_end`. It is what follows the last line end: often nothing.
     """
@@ -23,29 +22,26 @@ class Chunk(NamedTuple):
     content_end: int | None = None
 
 
-def chunks(
-    content: Content, start: int, stop: int | None, is_aligned: bool, buffers: int = 1
-) -> Iterator[Chunk]:
+def chunks(content: Content, start: int, stop: int | None, is_aligned: bool) -> Iterator[Chunk]:
     """A range that is not aligned begins after the first LF at `start - 1` or later, which is
     where the range before it ends. A line too long for the buffer is given only in part.
     """
     size = CHUNK_BYTES if content.size is None else min(CHUNK_BYTES, content.size + 1)
-    in_turn = cycle(bytearray(size + PADDING) for _ in range(buffers))
-    buffer = next(in_turn)
+    buffer = bytearray(size + PADDING)
+    data, view = np.frombuffer(buffer, np.uint8), memoryview(buffer)[:size]
     at = start
     if not is_aligned:
         at, found = _after_next(content, start - 1, stop, b"\n")
         if not found or (stop is not None and at >= stop):
             return
     while True:
-        data = np.frombuffer(buffer, np.uint8)
-        filled = content.read_into(at, memoryview(buffer)[:size])
+        filled = content.read_into(at, view)
         if stop is not None and (last := buffer.find(b"\n", max(0, stop - 1 - at), filled)) >= 0:
             yield Chunk(data, last + 1, at)
             return
         if length := buffer.rfind(b"\n", 0, filled) + 1 or buffer.rfind(b"\r", 0, filled) + 1:
             yield Chunk(data, length, at)
-            at, buffer = at + length, next(in_turn)
+            at += length
         elif filled < size:
             yield Chunk(data, filled, at, at + filled)
             return
@@ -58,7 +54,7 @@ def chunks(
                 stop is not None and end >= stop and content.read(end - 1, 1) == b"\n"
             ):
                 return
-            at, buffer = end, next(in_turn)
+            at = end
 
 
 def _after_next(content: Content, at: int, stop: int | None, ends: bytes) -> tuple[int, bool]:

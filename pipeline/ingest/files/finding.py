@@ -39,15 +39,13 @@ def find_logs(arguments: Sequence[str], store: Path | None = None) -> Iterator[l
         yield sorted(found.values(), key=_age)
 
 
-def bytes_on_disk(arguments: Sequence[str]) -> int:
-    """Of the files that `find_logs` would give. It reads no pipe, and never complains."""
-    total = 0
+def files_on_disk(arguments: Sequence[str]) -> Iterator[tuple[Path, os.stat_result]]:
+    """Those that `find_logs` would give. It reads no pipe, and never complains."""
     for argument in arguments:
         with suppress(TroddenError, OSError):
             for path in _matches(argument):
                 logs = _logs_in_folder(path, None) if path.is_dir() else [LogFile("", path)]
-                total += sum(log.path.stat().st_size for log in logs)
-    return total
+                yield from ((log.path, log.path.stat()) for log in logs)
 
 
 def _logs_of(argument: str, store: Path | None, copies: ExitStack) -> Iterator[LogFile]:

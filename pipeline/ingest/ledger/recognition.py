@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pipeline.ingest.files.content import open_content
 from pipeline.ingest.files.finding import LogFile
+from pipeline.ingest.files.sizing import guess_size
 from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.formats.headers import W3C_HEADER, header_text, table_header
 from pipeline.ingest.ledger.fingerprints import (
@@ -48,6 +49,7 @@ class Glance:
     signature: str
     file_size: int
     size: int | None  # of the content, if it is plain
+    likely_size: int | None  # of the content, if it is an archive that can be cut into ranges
     finished: bool
     head: str
     head_length: int
@@ -64,6 +66,7 @@ def glance_at(memory: Memory, log: LogFile) -> Glance | UnusableLogError | str:
             return memory.signatures[known_as]
         with open_content(log.path) as content:
             opening = content.read(0, HEAD_BYTES)
+        likely_size = guess_size(log.path) if is_archive else None
     except UnusableLogError as error:
         return error
     header, data_start, header_lines = table_header(opening, memory.json_keys)
@@ -77,6 +80,7 @@ def glance_at(memory: Memory, log: LogFile) -> Glance | UnusableLogError | str:
         signature=known_as,
         file_size=status.st_size,
         size=content.size,
+        likely_size=likely_size,
         finished=is_archive or log.is_piped or time.time() - status.st_mtime > SETTLED_SECONDS,
         head=digest(memory.key, [opening[:length]]),
         head_length=length,

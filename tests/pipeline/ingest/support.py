@@ -11,7 +11,6 @@ from functools import partial
 import pyarrow as pa
 
 from miners._workers import Threads
-from pipeline.ingest.batching import Receiver
 from pipeline.ingest.files.chunks import chunks
 from pipeline.ingest.files.content import StreamContent
 from pipeline.ingest.formats.headers import table_header
@@ -116,7 +115,7 @@ def parse(text, **settings):
     def deliver(requests, formats):
         found.extend(_described(requests, formats))
 
-    scanner = Scanner(settings, header, Receiver(deliver, wants_all_rows=True), len(data))
+    scanner = Scanner(settings, header, deliver, len(data), keeps_all_rows=True)
     for chunk in chunks(StreamContent(iter([data])), start, None, is_aligned=True):
         scanner.scan(chunk)
     scanner.flush()

@@ -108,3 +108,14 @@ def test_a_run_with_helpers_equals_one_without(trodden, monkeypatch):
     assert any(answer.tally.files for answer in answers)
     for what in ("sessions", "rejects", "patterns"):
         assert trodden.export(what, "--store", "helped") == trodden.export(what, "--store", "alone")
+
+
+def test_an_archive_counts_by_its_text_until_a_run_has_seen_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(helpers, "BYTES_A_HELPER", 1000)
+    (archive := tmp_path / "a.gz").write_bytes(bytes(200))
+    os.utime(archive, (1, 1))
+    settings = GeneralSettings(threads=2, store=str(tmp_path / "store"))
+    with helped_threads([str(archive)], settings) as threads:
+        assert threads.count == 2
+    (tmp_path / "store").mkdir()
+    assert helped_threads([str(archive)], settings) is None

@@ -2,15 +2,13 @@
 
 import pickle
 import random
-import threading
-import time
-from types import SimpleNamespace
 
 import pytest
 
 from miners._workers import Threads
-from pipeline.ingest import batching, reading
-from pipeline.ingest.files import chunks
+from pipeline.ingest import reading
+from pipeline.ingest.files.sizing import guess_size
+from pipeline.ingest.ledger import recognition
 from pipeline.ingest.ledger.rewriting import MAX_SMALL_FILES
 from pipeline.ingest.scanner import batch
 from tests.command import hit
@@ -74,44 +72,73 @@ def test_small_ranges_and_batches_run_twice_equal_one_pass(tmp_path, write, monk
     assert len(list(cut.folder.glob("views/*/*"))) <= 2 * MAX_SMALL_FILES
 
 
+@pytest.fixture
+def cut_archives(monkeypatch):
+    """Cuts every archive into ranges, as if it held this many bytes. Gives the ranges read."""
+    ranges, read_range = [], reading.read_range
+
+    def noted(context, task):
+        ranges.append(task)
+        return read_range(context, task)
+
+    def cut(size):
+        monkeypatch.setattr(recognition, "guess_size", lambda path: size)
+        monkeypatch.setattr(reading, "MIN_ARCHIVE_RANGE_BYTES", 1)
+        monkeypatch.setattr(reading, "read_range", noted)
+        return ranges
+
+    return cut
+
+
 @pytest.mark.parametrize("make_log", [combined_log, w3c_log])
-@pytest.mark.parametrize("slow_step", ["keep_lines", "requests_of"])
-def test_an_archive_read_in_lanes_equals_one_pass(
-    tmp_path, write, monkeypatch, make_log, slow_step
+@pytest.mark.parametrize(("packer", "error"), [("gzip", 0.3), ("gzip", 1), ("zstd", 3)])
+def test_an_archive_in_ranges_equals_one_pass_whatever_size_is_guessed(
+    tmp_path, write, cut_archives, make_log, packer, error
 ):
-    log = write("a.gz", PACKERS["gzip"](make_log(random.Random(2)).encode()))
-    step, threads = getattr(batching, slow_step), set()
-
-    def slowly(*arguments):
-        threads.add(threading.current_thread())
-        time.sleep(0.002)
-        return step(*arguments)
-
-    def in_this_thread(function, shared, tasks):
-        return (function(shared, task) for task in tasks)
-
-    with open_store(tmp_path / "whole") as whole, open_store(tmp_path / "lanes") as lanes:
-        monkeypatch.setattr(chunks, "CHUNK_BYTES", 4096)
+    text = make_log(random.Random(2)).encode()
+    log = write("a.z", PACKERS[packer](text))
+    with open_store(tmp_path / "whole") as whole, open_store(tmp_path / "cut") as cut:
         whole.read(log, workers=Threads(1))
-        monkeypatch.setattr(batch, "MAX_ROWS", 256)
-        monkeypatch.setattr(batching, slow_step, slowly)
-        lanes.read(log, workers=SimpleNamespace(count=2, map=in_this_thread))
-        assert facts(lanes) == facts(whole)
-        assert whole.counts()["view"] == 3000
-    others = threads - {threading.current_thread()}
-    assert others and not any(thread.is_alive() for thread in others)
+        ranges = cut_archives(int(error * len(text)))
+        cut.read(log, workers=Threads(5))
+        assert len({task.start for task in ranges}) == 5
+        assert facts(cut) == facts(whole)
+        assert cut.read(write("a.log", text)).new_lines == 0
 
 
-@pytest.mark.parametrize("step", ["keep_lines", "requests_of"])
-@pytest.mark.parametrize("lines", [5, 3000])
-def test_a_failure_in_a_lane_fails_the_run(store, write, monkeypatch, step, lines):
-    def fail(*arguments):
-        raise MemoryError
+@pytest.mark.parametrize("ending", [b"", b"\n", b"\r\n"])
+def test_an_archive_may_end_on_either_side_of_a_cut(tmp_path, write, monkeypatch, ending):
+    text = traffic(0, 4).rstrip() + ending
+    log = write("a.gz", PACKERS["gzip"](text))
+    for cut in range(len(text) - 3, len(text) + 3):
+        monkeypatch.setattr(reading._Cutter, "starts", lambda self, plan, cut=cut: [0, cut])
+        with open_store(tmp_path / str(cut)) as store:
+            store.read(log)
+            [source] = store.table("sources")
+            assert (store.pages(), source["length"]) == (pages(0, 4), len(text))
 
-    monkeypatch.setattr(batch, "MAX_ROWS", 256)
-    monkeypatch.setattr(batching, step, fail)
-    with pytest.raises(MemoryError):
-        store.read(write("a.gz", PACKERS["gzip"](traffic(0, lines))), workers=Threads(2))
+
+def test_an_archive_in_ranges_goes_on_from_its_log_or_counts_for_nothing(
+    store, write, cut_archives
+):
+    store.read(write("a.log", traffic(0, 20)))
+    archive, ranges = PACKERS["gzip"](traffic(0, 9000)), cut_archives(len(traffic(0, 9000)))
+    damaged = archive[:-8] + bytes(4) + archive[-4:]
+    assert store.read(write("a.gz", damaged), write("a.log", traffic(0, 20))).failed
+    assert (len(ranges), store.counts()) == (2, {"view": 20})
+    store.read(write("a.gz", archive))
+    assert store.pages() == pages(0, 9000)
+
+
+@pytest.mark.parametrize("members", [1, 40])
+@pytest.mark.parametrize("packer", ["gzip", "zstd"])
+def test_the_size_of_a_large_archive_is_guessed(write, packer, members):
+    rng = random.Random(0)
+    lines = [b"x" * 150 + rng.randbytes(10).hex().encode() + b"\n" for _ in range(80_000)]
+    parts = [b"".join(lines[first::members]) for first in range(members)]
+    size, archive = sum(map(len, lines)), b"".join(map(PACKERS[packer], parts))
+    assert guess_size(write("a.z", archive)) == pytest.approx(size, rel=0.15)
+    assert guess_size(write("small.z", PACKERS[packer](lines[0]))) is None
 
 
 def test_retried_tasks_recognise_copies_and_take_lines_back(store, write):
