@@ -1,11 +1,14 @@
 import operator
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import miners
 from miners._graphs import as_graph_set
+from miners._search import _arrays
 from miners._thresholds import support_count
+from miners._workers import Threads
 
 
 @pytest.mark.parametrize(
@@ -61,3 +64,12 @@ def test_threads_keep_the_order_and_take_tasks_that_come_late(count):
         results.append(result)
         tasks += [result, result + 1] if result < 100 else []
     assert results == list(range(2, 200, 2))
+
+
+@pytest.mark.parametrize("row", [(), (3,)])
+@pytest.mark.parametrize("seed", range(5))
+def test_joining_on_threads_equals_concatenating(monkeypatch, seed, row):
+    monkeypatch.setattr(_arrays, "BYTES_A_COPY", 40)
+    rng = np.random.default_rng(seed)
+    parts = [rng.integers(99, size=(length, *row)) for length in rng.integers(9, size=20)]
+    assert np.array_equal(_arrays.joined(parts, Threads(2)), np.concatenate(parts))
