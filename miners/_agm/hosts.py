@@ -9,6 +9,7 @@ from miners._agm.rows import Rows
 from miners._graphs import Int32s, Int64s, offsets_of
 from miners._kernel import kernel, kernel_inline
 from miners._kernel.intrinsics import matrix_at, popcount
+from miners._search._arrays import distinct_rows
 
 
 class Hosts(NamedTuple):
@@ -42,7 +43,8 @@ class Matcher(NamedTuple):
 
 
 def build_hosts(rows: Rows, frequent_states: Int64s) -> Hosts:
-    states = np.array(sorted({0, *frequent_states.tolist(), *flip_all(frequent_states).tolist()}))
+    states = np.concatenate([[0], frequent_states, flip_all(frequent_states)])
+    states = states[distinct_rows(states)[0]]  # `np.unique` would import numpy.ma, which is slow.
     sizes = np.diff(rows.offsets)
     mask_starts = offsets_of(sizes * len(states) * ((sizes + 63) // 64))
     masks = np.zeros(mask_starts[-1], np.uint64)

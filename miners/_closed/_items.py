@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from miners._graphs import GraphSet, Int32s, Int64s
 from miners._kernel import kernel
-from miners._search._arrays import distinct_rows, even_shares
+from miners._search._arrays import distinct_rows, end_to_end, even_shares
 from miners._workers import Threads
 
 
@@ -75,7 +75,7 @@ def frequent_items(graphs: GraphSet, minimum: int, threads: Threads) -> Items:
     frequent = frequent[np.argsort(supports[frequent], kind="stable")]
     ranks = np.full(len(keys), -1, np.int32)
     ranks[frequent] = np.arange(len(frequent))
-    own_numbers = np.split(numbers, np.cumsum([len(part.keys) for part in tallies])[:-1])
+    own_numbers = (numbers[own] for own in end_to_end([len(part.keys) for part in tallies]))
     list(threads.map(_renumber, ranks, zip(tallies, own_numbers, strict=True)))
     ends, edge_labels = np.divmod(keys[frequent], edges.edge_label_count)
     labels = *np.divmod(ends, len(edges.is_frequent)), edge_labels

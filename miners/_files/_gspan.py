@@ -1,8 +1,8 @@
 """Reads gSpan text and GraMi's .lg, in pieces of whole graphs that threads share."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from io import BytesIO
-from itertools import accumulate, chain, pairwise, starmap
+from itertools import chain
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -23,6 +23,7 @@ from miners._files._gspan_scan import (
 )
 from miners._files._text import GraphFileError, as_utf8, marked_encoding, opening_of, plain_ids
 from miners._graphs import GraphSet, Int32s, Int64s, number_labels, offsets_of
+from miners._search._arrays import end_to_end
 from miners._workers import Threads
 
 PIECE_BYTES = 1 << 21
@@ -141,8 +142,8 @@ def _joined(pieces: list[_Piece], directed: bool, threads: Threads) -> GraphSet:
     placings = map(
         _Placing,
         pieces,
-        _end_to_end(len(words.numbers) for words in vertex_words),
-        _end_to_end(len(words.numbers) for words in edge_words),
+        end_to_end([len(words.numbers) for words in vertex_words]),
+        end_to_end([len(words.numbers) for words in edge_words]),
         _by_piece(np.array(plain_ids(_all_texts(ids)), object), ids),
         _by_piece(vertex_labels, vertex_words),
         _by_piece(edge_labels, edge_words),
@@ -167,8 +168,4 @@ def _all_texts(pieces: Sequence[_Words]) -> list[str]:
 
 def _by_piece(values: np.ndarray, pieces: Sequence[_Words]) -> Iterator[np.ndarray]:
     """`values` has one for each of `_all_texts`."""
-    return (values[own] for own in _end_to_end(len(piece.texts) for piece in pieces))
-
-
-def _end_to_end(lengths: Iterable[int]) -> Iterator[slice]:
-    return starmap(slice, pairwise(accumulate(lengths, initial=0)))
+    return (values[own] for own in end_to_end([len(piece.texts) for piece in pieces]))

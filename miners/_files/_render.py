@@ -80,7 +80,7 @@ def rendered(table: GraphSet, style: Style, threads: Threads) -> Iterator[tuple[
 
 
 def _blocks(table: GraphSet, most_bytes_a_part: int) -> Iterator[tuple[int, int, int]]:
-    """Runs of patterns, each with a bound on its bytes."""
+    """Runs of patterns, each with a bound on its bytes. Bisecting spares a pass over them all."""
 
     def room_before(pattern: int) -> int:
         parts = pattern + table.vertex_offsets[pattern] + table.edge_offsets[pattern]

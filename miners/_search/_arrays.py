@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise, starmap
 
 import numpy as np
 
@@ -50,6 +51,11 @@ def spans(starts: np.ndarray, lengths: np.ndarray) -> Int64s:
     """`range(start, start + length)` for each pair, end to end."""
     offsets = offsets_of(lengths)
     return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+
+
+def end_to_end(lengths: Sequence[int]) -> list[slice]:
+    """Where each of several parts lies in the whole."""
+    return list(starmap(slice, pairwise(offsets_of(lengths).tolist())))
 
 
 def cut_by_cost(costs: np.ndarray, cost_a_span: float) -> list[tuple[int, int]]:
