@@ -73,7 +73,6 @@ _MINER_OPTIONS = {
 @options.threads
 def mine(**flags: Any) -> None:
     """Mine the frequent subgraphs in a graph file."""
-    flags |= {name: list(flags[name]) or None for name in ("head", "along")}
     _check_flags(flags["miner"], flags)
     from pipeline.cli.mine_job import run_miner
 
@@ -82,7 +81,9 @@ def mine(**flags: Any) -> None:
 
 def _given(flags: dict[str, Any], names: list[str]) -> dict[str, Any]:
     return {
-        name: flags[name] for name in names if flags[name] is not None and flags[name] is not False
+        name: flags[name]
+        for name in names
+        if flags[name] not in (None, ()) and flags[name] is not False
     }
 
 

@@ -81,7 +81,7 @@ def _read(flags: Flags) -> GraphSet:
         raise TroddenError(str(error)) from error
     except OSError as error:
         raise TroddenError(f"Cannot read {flags['file']}: {error.strerror}.") from error
-    for label in flags["along"] or []:
+    for label in flags["along"]:
         if label not in graphs.edge_label_names:
             raise UsageError(f"--along: no edge in {flags['file']} has the label {label!r}.")
     return graphs
