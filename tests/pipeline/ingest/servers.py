@@ -20,7 +20,9 @@ events {{}}
 http {{
     client_body_temp_path {folder}/t; proxy_temp_path {folder}/t; fastcgi_temp_path {folder}/t;
     uwsgi_temp_path {folder}/t; scgi_temp_path {folder}/t;
-    server {{ listen 127.0.0.1:{port}; root {site}; access_log {log} combined; }}
+    access_log {log} combined;
+    {nginx_extras}
+    server {{ listen 127.0.0.1:{port}; root {site}; }}
 }}
 """
 APACHE = r"""
@@ -60,7 +62,7 @@ SERVERS = {
 def program(name):
     found = shutil.which(name) or shutil.which(name, path="/usr/sbin")
     if not found or (name == "apache2" and not APACHE_MODULES.is_dir()):
-        pytest.skip(f"{name} is not installed as Debian packages it")
+        pytest.skip(f"{name} is not installed as Debian packages it (apt-get install {name})")
     return found
 
 
@@ -72,7 +74,7 @@ def wait_until(condition, what):
 
 
 class Server:
-    def __init__(self, name, folder, site):
+    def __init__(self, name, folder, site, nginx_extras=""):
         self.name, self.folder, self.log = name, folder, folder / "logs/access.log"
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
@@ -80,7 +82,8 @@ class Server:
         places = {"folder": folder, "site": site, "log": self.log, "port": self.port}
         self.command = [program(name), *(word.format(**places) for word in arguments.split())]
         self.log.parent.mkdir(parents=True)
-        (folder / "config").write_text(template.format(modules=APACHE_MODULES, **places))
+        config = template.format(modules=APACHE_MODULES, nginx_extras=nginx_extras, **places)
+        (folder / "config").write_text(config)
 
     @contextmanager
     def running(self):
