@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterator
 
-from sample_logs.browser import AGENTS, Request
+from sample_logs.browser import AGENTS, ORIGIN, Request
 from sample_logs.site import HOME, Site
 
 DAY = 86_400
@@ -14,6 +14,7 @@ DECLARED = {
 }
 # These send a browser's user agent, and fetch no assets.
 POLITE, SCRAPER, POLLER, PROBER = "198.51.100.7", "198.51.100.66", "203.0.113.5", "203.0.113.99"
+DAILY_SCANNERS, DAILY_SWARM = 4, 300
 PROBED = ["/wp-login.php", "/.env", "/phpmyadmin", "/admin", "/xmlrpc.php", "/.git/config"]
 
 
@@ -28,6 +29,29 @@ def crawlers(rng: random.Random, site: Site, start: int, days: int) -> Iterator[
         yield from _fetch(rng, Request(midnight, PROBER, AGENTS[0], HOME, 404), PROBED, pause=1)
         for at in range(midnight + 17, midnight + DAY, 600):
             yield Request(at, POLLER, AGENTS[0], HOME)
+
+
+def scanners(rng: random.Random, start: int, days: int) -> Iterator[Request]:
+    """Each claims to come from the home page, and every other one does fetch that first."""
+    for number in range(DAILY_SCANNERS * days):
+        like = Request(start + number * DAY // DAILY_SCANNERS, _hired(number), AGENTS[0], HOME)
+        tries = list(_fetch(rng, like._replace(status=404, referrer=f"{ORIGIN}/"), PROBED, pause=1))
+        if number % 2:
+            yield like._replace(at=tries[0].at - 1)
+        yield from tries
+
+
+def swarm(rng: random.Random, site: Site, start: int, days: int) -> Iterator[Request]:
+    """A scraper that takes a new address for every page, on the second half of the days."""
+    articles = sorted(site.popularity)
+    for number in range(DAILY_SCANNERS * days, (DAILY_SCANNERS + DAILY_SWARM) * days):
+        at = start + rng.uniform(days / 2, days) * DAY
+        yield Request(at, _hired(number), AGENTS[0], rng.choice(articles))
+
+
+def _hired(number: int) -> str:
+    """From 198.18.0.0/15, which is set aside for tests."""
+    return f"198.{18 + (number >> 16 & 1)}.{number >> 8 & 255}.{number & 255}"
 
 
 def _fetch(rng: random.Random, like: Request, pages: list[str], pause: float) -> Iterator[Request]:

@@ -6,8 +6,9 @@ import random
 from itertools import groupby
 from pathlib import Path
 
-from sample_logs.crawlers import DAY, crawlers
+from sample_logs.crawlers import DAY, crawlers, scanners, swarm
 from sample_logs.people import people
+from sample_logs.scripts import scripts
 from sample_logs.site import Site, build_site
 
 START = 1_741_564_800  # Monday, 10 March 2025, 00:00 UTC
@@ -21,14 +22,20 @@ def simulate(
     days: int = DAYS,
     daily_visits: int = DAILY_VISITS,
     missing: int = MISSING,
+    clean: bool = False,
 ) -> Site:
     """Write `logs/access.log.N.gz`, one a day with 1 the newest, and `links.csv`.
 
-    The site's `missing` lists the useful links that were left out.
+    The site's `missing` lists the useful links that were left out. `clean` gives the same
+    visits without the prefetches, API calls, scanners and swarm.
     """
     rng = random.Random(seed)
     site = build_site(rng, missing)
-    requests = [*people(rng, site, START, days, daily_visits), *crawlers(rng, site, START, days)]
+    visits = list(people(rng, site, START, days, daily_visits))
+    requests = [*visits, *crawlers(rng, site, START, days)]
+    if not clean:
+        requests += scripts(rng, site, visits)
+        requests += [*scanners(rng, START, days), *swarm(rng, site, START, days)]
     requests.sort(key=lambda request: request.at)
     logs = folder / "logs"
     logs.mkdir(parents=True, exist_ok=True)

@@ -13,7 +13,7 @@ from pipeline.advice.routes import END, reach
 from pipeline.advice.savings import Savings
 from pipeline.advice.site import Site
 from pipeline.advice.spans import detour_window, tally
-from pipeline.advice.traffic import Traffic, stretch, study_traffic
+from pipeline.advice.traffic import Traffic, study_traffic
 from pipeline.sessions.model import Sessions
 from pipeline.settings.combined import Settings
 
@@ -25,13 +25,13 @@ def backtest(sessions: Sessions, site: Site, settings: Settings) -> dict[str, An
         return None
     # The user's decisions came later, and are no part of the method.
     site = replace(site, settled=(), dismissed=())
-    earlier = study_traffic(stretch(sessions, 0, split), site, settings)
+    earlier = study_traffic(sessions.take(np.arange(split)), site, settings)
     links = [(choice.source, choice.target) for choice, _ in choose_links(earlier, settings.advice)]
     if not links:
         return None
     baseline = _most_frequent_virtual_links(earlier, len(links))
     del earlier
-    later = study_traffic(stretch(sessions, split, len(sessions)), site, settings)
+    later = study_traffic(sessions.take(np.arange(split, len(sessions))), site, settings)
     return {
         "split_time": moment(sessions.starts[split]),
         "earlier_sessions": split,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pipeline.advice.pairs import pair_keys
 from pipeline.advice.roles import Role, roles_of
 from pipeline.sessions.model import FormPost, Sessions, SiteEvidence
-from pipeline.sessions.pages import page_matcher
+from pipeline.sessions.pages import page_matcher, path_of
 from pipeline.settings.combined import Settings
 
 # Scripts post from every page, and the visitor then goes anywhere. Past this many, it is no form.
@@ -38,8 +38,7 @@ def find_guards(
         if not patterns:
             return np.zeros(len(pages), dtype=bool)
         matcher = page_matcher(patterns, fold_case=settings.sessions.fold_case)
-        paths = (page[max(page.find("/"), 0) :] for page in pages)
-        pairs = zip(pages, paths, strict=True)
+        pairs = ((page, path_of(page)) for page in pages)
         return np.array([any(map(matcher.fullmatch, pair)) for pair in pairs], dtype=bool)
 
     def mostly(counts: Iterable[tuple[str | None, int]]) -> NDArray[np.bool_]:

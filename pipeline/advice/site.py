@@ -22,7 +22,7 @@ Link = tuple[str, str]
 class Site:
     ids: dict[str, int]  # a page that has moved has the id of its new name
     guards: Guards
-    declared: Keys
+    declared: Keys  # by the user, or by the pages that prefetch them
     origins: dict[int, str]  # for the pages whose links were declared: where
     # Links that were adopted or dismissed. Their detours are settled: no other link gets credit.
     settled: tuple[tuple[int, int], ...] = ()
@@ -71,6 +71,8 @@ def learn_site(
             reached = forwarding.reached_from(links.targets[source])
             keys.append(pair_keys(ids[source], [ids[page] for page in reached if page in ids]))
             origins[ids[source]] = links.origin
+    prefetched = [(ids[u], ids[v]) for u, v in evidence.prefetched_links if u in ids and v in ids]
+    keys.append(pair_keys(*np.array(prefetched, np.int64).reshape(-1, 2).T))
     guards = find_guards(sessions, ids, evidence, settings)
     if not origins:
         # Nearly every page links home, clicked or not. Only a list of links could say otherwise.

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.advice import wording
 from pipeline.advice.backtest import backtest
@@ -19,7 +20,7 @@ from pipeline.advice.routes import pass_through_limit
 from pipeline.advice.site import Site, learn_site
 from pipeline.advice.traffic import study_traffic
 from pipeline.reporting import Reporter
-from pipeline.sessions.model import Sessions, SiteEvidence
+from pipeline.sessions.model import Doubt, Sessions, SiteEvidence
 from pipeline.settings.combined import Settings
 from pipeline.store.database import append
 from pipeline.store.writing import Transaction
@@ -38,6 +39,10 @@ def advise(
     reporter: Reporter,
 ) -> None:
     """This run's patterns and rules must be in the store already."""
+    days, now = days_covered(sessions), moment(sessions.starts.max(initial=0))
+    is_merged = 2 * np.count_nonzero(sessions.doubts == Doubt.PROXY) > len(sessions)
+    session_ids = np.flatnonzero(sessions.doubts == Doubt.NONE)
+    sessions = _as_evidence(sessions, session_ids)
     declared = declared_links(settings, evidence.namer, set(sessions.pages), reporter)
     site, sessions = learn_site(sessions, evidence, declared, settings)
     clicks = observed_clicks(sessions, site.is_declared)
@@ -48,14 +53,15 @@ def advise(
     sources = {observed, *site.origins.values()}
     del clicks
 
-    days = days_covered(sessions)
     limit = pass_through_limit(sessions, settings.advice.pass_through_seconds)
     settings = replace(settings, advice=replace(settings.advice, pass_through_seconds=limit))
     links = _links(sessions, site, settings, days) if len(sessions) else []
+    for link in links:
+        link["example_sessions"] = session_ids[link["example_sessions"]].tolist()
     attach_mined_evidence(transaction.db, transaction.run_id, links)
-    history.note_advice(links, unwanted, moment(sessions.starts.max(initial=0)), days)
+    history.note_advice(links, unwanted, now, days)
     history.save()
-    verdict = _verdict(sessions, links) | {
+    verdict = _verdict(sessions, links, is_merged) | {
         "days": days,
         "pass_through_seconds": limit,
         "min_visitors": settings.advice.min_visitors,
@@ -71,6 +77,13 @@ def advise(
         append(transaction.db, table, [row | {"run_id": transaction.run_id} for row in new_rows])
 
 
+def _as_evidence(sessions: Sessions, undoubted: NDArray[np.int64]) -> Sessions:
+    """Without the doubtful sessions, and with each IPv6 /64 as one visitor."""
+    if len(undoubted) < len(sessions):
+        sessions = sessions.take(undoubted)
+    return replace(sessions, visitors=sessions.witnesses)
+
+
 def _links(sessions: Sessions, site: Site, settings: Settings, days: float) -> list[dict[str, Any]]:
     traffic = study_traffic(sessions, site, settings)
     return [
@@ -79,9 +92,11 @@ def _links(sessions: Sessions, site: Site, settings: Settings, days: float) -> l
     ]
 
 
-def _verdict(sessions: Sessions, links: list[dict[str, Any]]) -> dict[str, Any]:
+def _verdict(sessions: Sessions, links: list[dict[str, Any]], is_merged: bool) -> dict[str, Any]:
     long_enough = int(np.count_nonzero(np.diff(sessions.offsets) >= 3))
     without = wording.NOTHING_MISSING if long_enough >= ENOUGH_SESSIONS else wording.TOO_LITTLE_DATA
+    if is_merged:
+        without = wording.VISITORS_MERGED
     return {
         "verdict": wording.ADVICE if links else without,
         "links": len(links),

@@ -1,6 +1,6 @@
 """Everything that the choice of links looks at, for one stretch of sessions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,19 +60,4 @@ def study_traffic(sessions: Sessions, site: Site, settings: Settings) -> Traffic
         skippable=skippable,
         lookahead=lookahead,
         detours=detour_window(reach(goes_on, skippable & routes.is_quick, lookahead)),
-    )
-
-
-def stretch(sessions: Sessions, first: int, end: int) -> Sessions:
-    """The sessions `first:end`."""
-    steps = slice(sessions.offsets[first], sessions.offsets[end])
-    return replace(
-        sessions,
-        offsets=sessions.offsets[first : end + 1] - steps.start,
-        starts=sessions.starts[first:end],
-        visitors=sessions.visitors[first:end],
-        page_views=sessions.page_views[first:end],
-        steps=sessions.steps[steps],
-        seconds=sessions.seconds[steps],
-        referrers=sessions.referrers[steps],
     )

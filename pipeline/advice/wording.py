@@ -15,6 +15,7 @@ SHORTCUT, WRONG_TURN, RELATED = "shortcut", "wrong turn", "related"
 LINK_LIST, SITE_FILES = "link list", "site files"
 REFERRERS, DIRECT_STEPS = "referrers", "direct steps"
 ADVICE, NOTHING_MISSING, TOO_LITTLE_DATA = "advice", "nothing missing", "too little data"
+VISITORS_MERGED = "visitors merged"
 NEW, STANDING, DISMISSED, ADOPTED, LAPSED = "new", "standing", "dismissed", "adopted", "lapsed"
 
 ASSUMPTION = "Savings assume that every visitor who made the detour takes the new link."
@@ -49,6 +50,11 @@ def evidence_sentence(row: Row) -> str:
 
 def verdict_sentence(row: Row) -> str:
     """For `advice_verdicts`."""
+    if row["verdict"] == VISITORS_MERGED:
+        return (
+            "No advice: the log seems to show proxies in place of visitors, so its sessions are "
+            "not one person's each. Log the X-Forwarded-For header."
+        )
     if row["verdict"] == TOO_LITTLE_DATA:
         return (
             f"Too little data to advise links: {counted(row['sessions'], 'session')} of three "

@@ -33,7 +33,8 @@ def _check(log: LogFile, settings: IngestSettings) -> bool | None:
     _show(log, seen)
     if problem := notices.refusal(seen.tally, is_known_log=False):
         return _explain(log, problem)
-    doubts = (notices.mostly_rejected(log, seen.tally), notices.merged_by_query(seen.tally.queries))
+    merged = notices.merged_by_query(seen.tally.queries, settings.keep_query)
+    doubts = (notices.mostly_rejected(log, seen.tally), merged)
     for notice in filter(None, doubts):
         print(f"{printable(notice.message)}\n{notice.cure}\n")
     return doubts[0] is None

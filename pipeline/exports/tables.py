@@ -11,7 +11,9 @@ from pipeline.store.reading import Snapshot
 
 QUERIES = {
     "sessions": """
-        SELECT session_id, start, visitor, page_views, pages, seconds FROM {sessions}""",
+        SELECT session_id, start, visitor, page_views, pages, seconds,
+               coalesce(inferred, list_transform(pages, lambda page: false)) AS inferred, doubt
+        FROM {sessions}""",
     "patterns": """
         SELECT miner, kind, pattern_id, support, nodes, edges FROM patterns
         WHERE run_id = {run_id} AND miner = coalesce($miner, miner)

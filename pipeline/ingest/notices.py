@@ -60,17 +60,15 @@ def possible_copy(log: LogFile, others: Iterable[str]) -> Notice:
     )
 
 
-def merged_by_query(sample: QuerySample) -> Notice | None:
-    if sample.views < _MIN_SAMPLED_VIEWS or not sample.named:
+def merged_by_query(sample: QuerySample, kept: tuple[str, ...]) -> Notice | None:
+    if sample.views < _MIN_SAMPLED_VIEWS or sample.merged.total() * 2 <= sample.views:
         return None
-    [(page, views)] = sample.merged.most_common(1)
-    if views * 2 <= sample.views:
-        return None
-    named = [name for (where, name), _ in sample.named.most_common() if where == page]
-    names = ", ".join(f'"{name}"' for name in named[:3])
+    [(page, _)] = sample.merged.most_common(1)
+    needed = dict.fromkeys([*kept, *(name for name, _ in sample.named.most_common())])
+    names = ", ".join(f'"{name}"' for name in needed)
     return Notice(
         "query-merges-pages",
-        f"Most page views differ only in their query, and count as the one page {page[:80]}.",
+        f"Most page views differ only in their query, and count as one page, such as {page[:80]}.",
         f"If the query chooses the page, set keep_query = [{names}] and read the logs into a new "
         "store.",
     )

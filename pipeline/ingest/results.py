@@ -12,6 +12,7 @@ from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.reading import Reading
 from pipeline.ingest.rows.queries import QuerySample
 from pipeline.reporting import Notice, Reporter
+from pipeline.settings.ingest import IngestSettings
 from pipeline.store.database import append
 from pipeline.store.writing import Transaction
 from pipeline.text import printable
@@ -84,12 +85,15 @@ class Results:
             causes[_MAX_NAMED:] = [f"And {len(causes) - _MAX_NAMED:,} more."]
         raise TroddenError("\n".join([*causes, *(cures or ["Name a log that holds requests."])]))
 
-    def publish(self, transaction: Transaction, reporter: Reporter) -> None:
+    def publish(
+        self, transaction: Transaction, settings: IngestSettings, reporter: Reporter
+    ) -> None:
         run = {"run_id": transaction.run_id}
         append(transaction.db, "reads", [run | file._asdict() for file in self.files])
         known = [{"signature": key, "format": name} for key, name in self.signatures.items()]
         append(transaction.db, "known_files", known)
         for note in self.notes:
             reporter.note(note)
-        for notice in filter(None, [*self.notices, notices.merged_by_query(self.queries)]):
+        merged = notices.merged_by_query(self.queries, settings.keep_query)
+        for notice in filter(None, [*self.notices, merged]):
             reporter.warn(notice)

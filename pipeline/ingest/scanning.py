@@ -77,7 +77,7 @@ class Scanner:
             lines["outcome"][is_skipped], lines["is_pending"][is_skipped] = PASSED_OVER, False
         parse_lines(chunk.data, lines, self._program)
         classify_lines(chunk.data, lines, self._extensions, self._batch.asset_askers)
-        keep_lines(chunk.data, lines, chunk.offset, bool(self._settings.keep_query), self._batch)
+        keep_lines(chunk.data, lines, chunk.offset, self._batch)
 
     def _use_header(self, header: str) -> None:
         self.header = header

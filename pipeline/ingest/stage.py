@@ -43,7 +43,7 @@ def ingest(
             run.read(plans)
     run.results.require_a_log(logs)
     merge_small_files(run.results.days, transaction, workers)
-    run.results.publish(transaction, reporter)
+    run.results.publish(transaction, settings, reporter)
     return IngestReport(max(0, run.new_lines), run.results.failed)
 
 

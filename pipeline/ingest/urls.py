@@ -1,7 +1,10 @@
 """What a URL's page is called, and whether it is a page at all."""
 
 import re
+from typing import NamedTuple
 from urllib.parse import unquote_to_bytes
+
+from pipeline.ingest.parameters import campaign_of, fetch_shown_by, naming_parameters
 
 _ASSET_KINDS = {
     "styles and scripts": "css js mjs cjs map wasm swf class jar",
@@ -24,7 +27,13 @@ ASSET_FILES = (ROBOTS_FILE, "/ads.txt", "/app-ads.txt", "/llms.txt", "/sitemap.t
 
 _ORIGIN = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://([^/?#]*)")
 _HOST = re.compile(r"\[([0-9a-f:.]+)\](?::\d*)?|([\w.-]+?)\.?(?::\d*)?")
-_SESSION_ID = re.compile(r";jsessionid=?[^/;]*", re.IGNORECASE)
+# As a path parameter, and as the folder that ASP.NET puts in for a browser without cookies.
+_SESSION_ID = re.compile(
+    r";jsessionid=?[^/;]*"
+    r"|[;&/](?:\w{0,12}sess(?:ion)?_?id\w{0,12}|sid|cfid|cftoken|oscsid|zenid)=[^/;&]*"
+    r"|/\((?:(?:[A-Z]\([\w-]*\))+|[a-z0-5]{24})\)(?=/|$)",
+    re.IGNORECASE,
+)
 _ESCAPES = re.compile(r"(?:%[0-9A-Fa-f]{2})+")
 _SLASHES = re.compile(r"//+")
 _INDEX_FILES = ("/index.html", "/index.htm", "/index.php")
@@ -34,20 +43,48 @@ _PATH_SYNTAX = "/?#%"
 _QUERY_SYNTAX = "&=#%+"
 
 
+class Url(NamedTuple):
+    """`fetch` and `campaign` are what the query says for the store's columns of those names."""
+
+    host: str | None
+    page: str
+    is_asset: bool
+    fetch: str | None = None
+    campaign: str | None = None
+
+
+def read_url(url: str, keep_query: tuple[str, ...] = ()) -> Url:
+    """Takes an absolute URL, or a path, which has no host."""
+    host = None
+    if not url.startswith("/") and (origin := _ORIGIN.match(url)):
+        host, url = host_name(origin[1]), url[origin.end() :]
+    path, _, query = url.partition("#")[0].partition("?")
+    path = _plain_path(path)
+    page = path.rstrip("/")
+    if page.endswith(_INDEX_FILES):
+        page = page.rpartition("/")[0]
+    # The folder /tags/node.js/ is a page, though its name ends as a script's does.
+    asks_for_asset = is_asset(page if page == path else f"{page}/")
+    if not query:
+        return Url(host, page or "/", asks_for_asset)
+    pairs = _pairs(query)
+    parameters = dict(pairs)
+    known = naming_parameters(path.rpartition("/")[2], parameters)
+    kept = {pair for pair in known.items() if pair[0] not in keep_query}
+    kept.update(pair for pair in pairs if pair[0] in keep_query)
+    # Sorted, because their order in a link means nothing.
+    ending = "&".join(f"{name}={value}" for name, value in sorted(kept))
+    page = (page or "/") + (f"?{ending}" if ending else "")
+    return Url(host, page, asks_for_asset, fetch_shown_by(parameters), campaign_of(parameters))
+
+
 def split_url(url: str, keep_query: tuple[str, ...] = ()) -> tuple[str | None, str]:
     """The host (None without one) and the page of an absolute URL or a path.
 
     >>> split_url("https://Example.org:443/docs//%69nstall/index.html?utm=1&p=2#top", ("p",))
     ('example.org', '/docs/install?p=2')
     """
-    host = None
-    if not url.startswith("/") and (origin := _ORIGIN.match(url)):
-        host, url = host_name(origin[1]), url[origin.end() :]
-    path, _, query = url.partition("#")[0].partition("?")
-    page = _page_of_path(path)
-    if keep_query and query and (kept := _kept_parameters(query, keep_query)):
-        page = f"{page}?{kept}"
-    return host, page
+    return read_url(url, keep_query)[:2]
 
 
 def host_name(authority: str) -> str | None:
@@ -66,24 +103,20 @@ def is_asset(page: str) -> bool:
     return has_asset_extension or path.startswith(ASSET_FOLDERS) or path in ASSET_FILES
 
 
-def _page_of_path(path: str) -> str:
+def _plain_path(path: str) -> str:
     path = _decoded(path, _PATH_SYNTAX)
-    if ";" in path:
+    if ";" in path or "=" in path or "(" in path:
         path = _SESSION_ID.sub("", path)
     if not path.startswith("/") or "//" in path:
         path = _SLASHES.sub("/", "/" + path)
-    path = path.rstrip("/")
-    if path.endswith(_INDEX_FILES):
-        path = path.rpartition("/")[0]
-    return path or "/"
+    return path
 
 
-def _kept_parameters(query: str, names: tuple[str, ...]) -> str:
-    """Sorted, because their order in a link means nothing."""
-    pairs = (pair.partition("=") for pair in query.replace("+", " ").split("&"))
-    decoded = ((_decoded(name, _QUERY_SYNTAX), value) for name, _, value in pairs)
-    kept = {(name, _decoded(value, _QUERY_SYNTAX)) for name, value in decoded if name in names}
-    return "&".join(f"{name}={value}" for name, value in sorted(kept))
+def _pairs(query: str) -> list[tuple[str, str]]:
+    """Some clients copy a link's `&amp;` from the HTML as it stands."""
+    parts = query.replace("&amp;", "&").replace("+", " ").split("&")
+    pairs = (part.partition("=") for part in parts)
+    return [(_decoded(n, _QUERY_SYNTAX), _decoded(v, _QUERY_SYNTAX)) for n, _, v in pairs]
 
 
 def _decoded(text: str, syntax: str) -> str:

@@ -1,83 +1,161 @@
-"""Crawlers that do not declare themselves, found by how they behave.
+"""Machines that do not declare themselves, found by how they behave alone or in a crowd.
 
-Losing people is worse than keeping a crawler. So a rule that compares a client with the others
-is off unless the others clearly behave differently.
+Losing people is worse than keeping a machine. So a rule that compares a client with the others is
+off unless the others clearly behave differently, and a doubtful client stays, as traffic only.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
-DECLARED = "declared by its agent"
+import numpy as np
 
-# One row for each undeclared client that viewed a page. No rule on timing applies below 12
-# views, so one in `$thinning` of those is enough to show how people behave.
-CLIENTS = """
-CREATE TABLE clients AS
-WITH counts AS (
-    SELECT client, any_value(address) AS address, count(agent) > 0 AS has_agent,
-           count(*) FILTER (kind = 'view') AS views,
-           count(referrer) FILTER (kind = 'view') AS referred_views,
-           min(micros) // 1000000 % $thinning = 0 AS is_sampled,
-           bool_or(kind = 'asset') AS fetched_assets,
-           bool_or(kind = 'robots') AS fetched_robots
-    FROM hits WHERE bot IS NULL GROUP BY client HAVING views > 0
-), gaps AS (
-    SELECT client, page,
-           (micros - lag(micros) OVER by_time) / 1e6 AS gap,
-           (micros - lag(micros, 19) OVER by_time) / 1e6 AS twenty_views,
-           (micros - lag(micros, 59) OVER by_time) / 1e6 AS sixty_views
-    FROM hits SEMI JOIN (FROM counts WHERE views >= 12 OR views >= 4 AND is_sampled) USING (client)
-    WHERE kind = 'view' WINDOW by_time AS (PARTITION BY client ORDER BY micros)
-), timing AS (
-    SELECT client, count(DISTINCT page) AS pages, sum(gap) AS seconds,
-           quantile_disc(gap, [0.1, 0.9]) AS usual_gaps,
-           min(twenty_views) <= 10 OR min(sixty_views) <= 60 AS is_rapid
-    FROM gaps GROUP BY client
+from pipeline.sessions.behaviour import MIN_TIMED_VIEWS, Behaviour
+from pipeline.sessions.requests import Clients, Flags, Numbers
+
+# A verdict is a place in this list. The first that fits a client is its reason.
+REASONS = (
+    None,
+    "declared by its agent",
+    "fetched robots.txt",
+    "inhuman rate",
+    "clockwork polling",
+    "probing",
+    "no assets",
+    "one of a swarm",
 )
-SELECT * EXCLUDE (usual_gaps),
-       usual_gaps[1] >= 2 AND usual_gaps[2] - usual_gaps[1] <= 2 + usual_gaps[1] / 50 AS is_regular
-FROM counts LEFT JOIN timing USING (client)
-"""
+PERSON, DECLARED = range(2)
 
-HABITS = """
-SELECT count(*), count(*) FILTER (fetched_assets), count(*) FILTER (referred_views > 0),
-       count(is_regular) FILTER (is_sampled), count(*) FILTER (is_regular AND is_sampled)
-FROM clients WHERE views >= 2
-"""
-
-VERDICTS = """
-CREATE TABLE verdicts AS
-SELECT client, CASE
-    -- A browser extension may ask for robots.txt, and without agents so may anyone behind a proxy.
-    WHEN fetched_robots AND NOT (fetched_assets AND (referred_views > 0 OR NOT has_agent))
-        THEN 'fetched robots.txt'
-    WHEN is_rapid THEN 'inhuman rate'
-    WHEN is_regular AND (views >= 12 AND pages <= 3 AND seconds >= 1200
-                         OR views >= 30 AND $people_are_irregular)
-        THEN 'clockwork polling'
-    -- A returning person may have every asset cached, but still sends referrers. Without agents,
-    -- nothing but its appetite tells a crawler from a text browser.
-    WHEN $people_fetch_assets AND NOT fetched_assets
-         AND (views >= if(has_agent, 40, 200)
-              OR views >= 5 AND $people_send_referrers AND referred_views = 0)
-        THEN 'no assets'
-END AS reason
-FROM {clients} WHERE reason IS NOT NULL AND address IS DISTINCT FROM $proxy::UBIGINT
-"""
+MIN_PEOPLE = 5
+ASSETS_SHARE = 2 / 3
+# A crowd is a swarm if it has this many clients, and this many times what people could explain.
+MIN_SWARM, SWARM_FACTOR = 50, 4
+# However rarely it was seen, so many people are taken to load a page without its assets.
+MIN_BARE_SHARE = 0.02
+# Without assets to go by, a swarm must stand out far more.
+MIN_DIRECT_SWARM, DIRECT_SWARM_FACTOR = 1000, 20
 
 
-@dataclass(frozen=True)
-class Habits:
-    """How many of the clients with two views or more do each thing."""
+class Habits(NamedTuple):
+    """Counts of clients that nothing has given away yet.
 
-    clients: int
-    fetch_assets: int
-    send_referrers: int
+    The first three each count three groups, the surest to be people first: those who came from
+    another site and followed a link; all who followed a link; all who viewed several pages.
+    """
+
+    people: Numbers
+    fetch_assets: Numbers
+    load_first_page: Numbers
+    roamers: int  # viewed several pages, with an agent
+    roamers_referred: int
+    browsers: int  # roamers that fetched assets
+    browsers_referred: int
     timed: int
     regular: int
+    with_assets: int
+    bare: int  # see `_is_bare`
+    direct_bounces: int  # see `_is_direct_bounce`
+    referred_bounces: int
 
-    def as_parameters(self) -> dict[str, bool]:
-        return {
-            "people_fetch_assets": self.fetch_assets >= max(5, self.clients * 2 / 3),
-            "people_send_referrers": self.send_referrers >= max(5, self.clients / 2),
-            "people_are_irregular": self.timed - self.regular >= max(5, self.timed * 2 / 3),
-        }
+
+class Norms(NamedTuple):
+    """What can be expected of a person on this site, and which crowds are swarms."""
+
+    fetch_assets: bool
+    send_referrers: bool
+    are_irregular: bool
+    has_bare_swarm: bool
+    has_direct_swarm: bool
+
+
+def habits_of(clients: Clients, did: Behaviour) -> Habits:
+    is_left = (clients.bot == "") & (did.views > 0) & ~is_polling(did) & ~did.is_rapid
+    is_left &= ~_fetched_robots(clients, did) & ~_is_probing(did)
+
+    def count(flags: Flags) -> int:
+        return int(np.count_nonzero(flags & is_left))
+
+    groups = (did.followed_link & did.came_from_outside, did.followed_link, did.pages > 1)
+    roams = (did.pages > 1) & clients.has_agent
+    return Habits(
+        people=np.array([count(group) for group in groups]),
+        fetch_assets=np.array([count(group & did.fetched_assets) for group in groups]),
+        load_first_page=np.array([count(group & did.loaded_first_page) for group in groups]),
+        roamers=count(roams),
+        roamers_referred=count(roams & did.followed_link),
+        browsers=count(roams & did.fetched_assets),
+        browsers_referred=count(roams & did.fetched_assets & did.followed_link),
+        timed=count(did.views >= MIN_TIMED_VIEWS),
+        regular=count(did.is_regular),
+        with_assets=count(did.fetched_assets),
+        bare=count(_is_bare(did)),
+        direct_bounces=count(_is_direct_bounce(did)),
+        referred_bounces=count((did.pages == 1) & did.came_from_outside),
+    )
+
+
+def norms_of(habits: Habits) -> Norms:
+    group = next((n for n, size in enumerate(habits.people) if size >= MIN_PEOPLE), -1)
+    people = int(habits.people[group])
+    fetch_assets = habits.fetch_assets[group] >= max(MIN_PEOPLE, ASSETS_SHARE * people)
+    # Most visitors view one page, so first pages show how many of them fetch no asset.
+    loading = int(habits.load_first_page[group])
+    bare_people = habits.with_assets * max(MIN_BARE_SHARE, (people - loading + 1) / (loading + 1))
+    # Those who come without a referrer leave after one page about as often as the others.
+    referred, direct = int(habits.people[0]), int(habits.people[1] - habits.people[0])
+    bouncing_people = (direct + 1) * max(1, habits.referred_bounces / max(1, referred))
+    return Norms(
+        fetch_assets=bool(fetch_assets),
+        send_referrers=(
+            habits.browsers_referred >= max(MIN_PEOPLE, habits.browsers / 2)
+            if fetch_assets
+            else habits.roamers_referred >= max(MIN_PEOPLE, habits.roamers / 10)
+        ),
+        are_irregular=habits.timed - habits.regular >= max(MIN_PEOPLE, habits.timed * 2 / 3),
+        has_bare_swarm=bool(fetch_assets)
+        and habits.bare >= max(MIN_SWARM, SWARM_FACTOR * bare_people),
+        has_direct_swarm=referred >= MIN_SWARM
+        and habits.direct_bounces >= max(MIN_DIRECT_SWARM, DIRECT_SWARM_FACTOR * bouncing_people),
+    )
+
+
+def judge_clients(clients: Clients, did: Behaviour, norms: Norms, is_proxy: Flags) -> Numbers:
+    """Each client's place in REASONS. Behind a proxy, behaviour is that of many at once."""
+    # A returning person may have every asset cached, but still sends referrers. Without agents,
+    # nothing but its appetite tells a crawler from a text browser.
+    is_greedy = did.views >= np.where(clients.has_agent, 40, 200)
+    is_greedy |= norms.send_referrers & (did.views >= 5) & ~did.sent_referrer
+    signs = [
+        _fetched_robots(clients, did),
+        did.is_rapid,
+        norms.are_irregular & did.is_regular & (did.views >= 30),
+        _is_probing(did),
+        norms.fetch_assets & ~did.fetched_assets & is_greedy,
+        (norms.has_bare_swarm & _is_bare(did)) | (norms.has_direct_swarm & _is_direct_bounce(did)),
+    ]
+    fits = [clients.bot != "", *(sign & ~is_proxy for sign in signs)]
+    fits[REASONS.index("clockwork polling") - 1] |= is_polling(did)
+    return np.select(fits, list(range(DECLARED, len(REASONS))), PERSON).astype(np.int8)
+
+
+def is_polling(did: Behaviour) -> Flags:
+    """No proxy is as steady as this."""
+    return did.is_regular & (did.views >= 12) & (did.pages <= 3) & (did.seconds >= 1200)
+
+
+def _fetched_robots(clients: Clients, did: Behaviour) -> Flags:
+    """A browser extension may ask for robots.txt, and without agents so may anyone at an address."""
+    return did.fetched_robots & ~(did.fetched_assets & (did.sent_referrer | ~clients.has_agent))
+
+
+def _is_probing(did: Behaviour) -> Flags:
+    tries_doors = (did.probes > 0) | (did.missing >= 5)
+    return tries_doors & (np.maximum(did.probes, did.missing) >= did.pages) & ~did.fetched_assets
+
+
+def _is_bare(did: Behaviour) -> Flags:
+    """It fetched pages, and did nothing else that a browser does. Some pages have no assets."""
+    could_be_person = did.came_from_outside & ~did.saw_page_with_assets
+    return (did.views > 0) & ~did.fetched_assets & ~did.followed_link & ~could_be_person
+
+
+def _is_direct_bounce(did: Behaviour) -> Flags:
+    return (did.pages == 1) & ~did.fetched_assets & ~did.came_from_outside

@@ -1,48 +1,45 @@
 """The shards' sessions as one list, whose order and numbers do not depend on the visitor key."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from miners._graphs import offsets_of
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER, Sessions
-from pipeline.sessions.splitting import Shard
 
 
-def merge_shards(shards: list[Shard]) -> Sessions:
-    parts = [shard.sessions for shard in shards]
-    pages = sorted({part.pages[page] for part in parts for page in np.unique(part.steps).tolist()})
-    page_ids = {name: number for number, name in enumerate(pages)}
-    # The two negative referrer codes index the end of each table, and so stay as they are.
-    codes = [OTHER_REFERRER, NO_REFERRER]
-    renumberings = [
-        np.array([page_ids.get(name, OTHER_REFERRER) for name in part.pages] + codes, np.int32)
-        for part in parts
-    ]
+class ShardSessions(NamedTuple):
+    """With where each session's first line stands in the logs."""
 
-    def joined(name: str) -> NDArray[Any]:
-        return np.concatenate([getattr(part, name) for part in parts])
+    sessions: Sessions
+    source_ranks: NDArray[Any]
+    positions: NDArray[Any]
 
-    def renumbered(name: str) -> NDArray[np.int32]:
-        pairs = zip(renumberings, parts, strict=True)
-        return np.concatenate([table[getattr(part, name)] for table, part in pairs])
 
-    ranks, positions = map(np.concatenate, zip(*(s.first_lines for s in shards), strict=True))
-    order = np.lexsort((positions, ranks, joined("starts")))
-    lengths = np.concatenate([np.diff(part.offsets) for part in parts])
-    offsets = offsets_of(lengths[order])
-    step_order = np.repeat(offsets_of(lengths)[order] - offsets[:-1], lengths[order])
-    step_order += np.arange(offsets[-1])
-    return Sessions(
-        pages=pages,
-        offsets=offsets,
-        starts=joined("starts")[order],
-        visitors=_by_first_appearance(joined("visitors")[order]),
-        page_views=joined("page_views")[order],
-        steps=renumbered("steps")[step_order],
-        seconds=joined("seconds")[step_order],
-        referrers=renumbered("referrers")[step_order],
+def merge_shards(shards: list[ShardSessions], names: list[str]) -> Sessions:
+    """`names` are those of the shards' page numbers. Only the pages that were opened stay."""
+    parts, ranks, positions = zip(*shards, strict=True)
+    arrays = {
+        name: np.concatenate([getattr(part, name) for part in parts])
+        for name in (*Sessions.BY_SESSION, *Sessions.BY_STEP)
+    }
+    opened = np.flatnonzero(np.bincount(arrays["steps"])).tolist()
+    opened.sort(key=names.__getitem__)
+    # The two negative referrer codes index the end of the table, and so stay as they are.
+    numbers = np.full(len(names) + 2, OTHER_REFERRER, np.int32)
+    numbers[opened], numbers[NO_REFERRER] = np.arange(len(opened)), NO_REFERRER
+    for name in ("steps", "referrers"):
+        arrays[name] = numbers[arrays[name]]
+    offsets = offsets_of(np.concatenate([np.diff(part.offsets) for part in parts]))
+    joined = Sessions(pages=[names[page] for page in opened], offsets=offsets, **arrays)
+    order = np.lexsort((np.concatenate(positions), np.concatenate(ranks), joined.starts))
+    merged = joined.take(order)
+    return replace(
+        merged,
+        visitors=_by_first_appearance(merged.visitors),
+        witnesses=_by_first_appearance(merged.witnesses),
     )
 
 
@@ -53,10 +50,13 @@ def no_sessions() -> Sessions:
         offsets=offsets_of([]),
         starts=wide,
         visitors=wide,
+        witnesses=wide,
         page_views=narrow,
+        doubts=np.zeros(0, np.int8),
         steps=narrow,
         seconds=narrow,
         referrers=narrow,
+        inferred=np.zeros(0, np.bool_),
     )
 
 

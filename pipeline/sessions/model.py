@@ -1,15 +1,31 @@
 """What the sessions stage hands to the later ones."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from miners._graphs import offsets_of
 from pipeline.sessions.pages import PageNamer
 
 NO_REFERRER = -1
 OTHER_REFERRER = -2  # another site, or a page that is excluded or that nobody viewed
+
+
+class Doubt(IntEnum):
+    """Why a session is no evidence for advice. Of several reasons, the highest is given."""
+
+    NONE = 0
+    HASTE = 1
+    NO_REFERRERS = 2
+    NO_ASSETS = 3
+    PROXY = 4
+
+    @property
+    def reason(self) -> str:
+        return self.name.lower().replace("_", " ")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,13 +39,28 @@ class Sessions:
     offsets: NDArray[np.int64]
     starts: NDArray[np.int64]  # for each session: microseconds since 1970, UTC
     visitors: NDArray[np.int64]  # for each session: numbered from 0, in order of first session
-    page_views: NDArray[np.int32]  # for each session: its steps and their repeats
+    witnesses: NDArray[np.int64]  # like `visitors`, but all of an IPv6 /64 are one
+    page_views: NDArray[np.int32]  # for each session: its logged steps and their repeats
+    doubts: NDArray[np.int8]  # for each session: a `Doubt`
     steps: NDArray[np.int32]
     seconds: NDArray[np.int32]  # for each step: from the session's start to its first view
     referrers: NDArray[np.int32]  # for each step: of its first view
+    inferred: NDArray[np.bool_]  # for each step: whether only later requests show it
+
+    BY_SESSION: ClassVar = ("starts", "visitors", "witnesses", "page_views", "doubts")
+    BY_STEP: ClassVar = ("steps", "seconds", "referrers", "inferred")
 
     def __len__(self) -> int:
         return len(self.starts)
+
+    def take(self, chosen: NDArray[np.int64]) -> "Sessions":
+        """These sessions, in this order."""
+        lengths = np.diff(self.offsets)[chosen]
+        offsets = offsets_of(lengths)
+        steps = np.repeat(self.offsets[chosen] - offsets[:-1], lengths) + np.arange(offsets[-1])
+        arrays = {name: getattr(self, name)[chosen] for name in self.BY_SESSION}
+        arrays |= {name: getattr(self, name)[steps] for name in self.BY_STEP}
+        return replace(self, offsets=offsets, **arrays)
 
 
 class Redirect(NamedTuple):
@@ -41,7 +72,7 @@ class Redirect(NamedTuple):
 
 
 class BrokenLink(NamedTuple):
-    """`target` was not found, and the referrer was our own page `source`."""
+    """`target` was not found, and the referrer was `source`, a page that the visitor had opened."""
 
     source: str
     target: str
@@ -66,3 +97,5 @@ class SiteEvidence:
     redirects: list[Redirect] = field(default_factory=list)
     broken_links: list[BrokenLink] = field(default_factory=list)
     form_posts: list[FormPost] = field(default_factory=list)
+    # A browser prefetches only what a page links to, so these exist though nobody clicked them.
+    prefetched_links: list[tuple[str, str]] = field(default_factory=list)

@@ -13,6 +13,11 @@ def site_of(host: str) -> str:
     return host.lower().removeprefix("www.")
 
 
+def path_of(name: str) -> str:
+    """A page's name without the site that may stand before it."""
+    return name[max(name.find("/"), 0) :]
+
+
 def page_matcher(patterns: Iterable[str], *, fold_case: bool = False) -> re.Pattern[str]:
     """For `fullmatch`: `*` stands for any text, and group n is the nth pattern."""
     choices = "|".join(f"({_wildcard_regex(pattern)})" for pattern in patterns)

@@ -1,4 +1,4 @@
-"""Writes a run's sessions and the daily totals to the store."""
+"""Writes a run's sessions, how they were judged, and the daily totals to the store."""
 
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
@@ -7,10 +7,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.sessions.model import Sessions
+from pipeline.sessions.hosts import Hosts
+from pipeline.sessions.model import Doubt, Sessions
+from pipeline.sessions.site_kinds import SiteKind
 from pipeline.sessions.window import Window, micros_of
 from pipeline.store import columns, layout
-from pipeline.store.arrays import arrow_lists, arrow_numbers, arrow_strings, arrow_table
+from pipeline.store.arrays import (
+    arrow_flags,
+    arrow_lists,
+    arrow_numbers,
+    arrow_strings,
+    arrow_table,
+)
 from pipeline.store.database import append, scalar
 from pipeline.store.writing import Transaction, new_data_file
 
@@ -19,7 +27,7 @@ SESSIONS_PER_GROUP = 50_000
 
 def save_sessions(sessions: Sessions, transaction: Transaction) -> None:
     path = new_data_file(transaction.folder, f"{layout.SESSIONS}/{transaction.run_id}")
-    names = arrow_strings(sessions.pages)
+    names, reasons = arrow_strings(sessions.pages), arrow_strings(doubt.reason for doubt in Doubt)
     with pq.ParquetWriter(transaction.folder / path, columns.SESSIONS, compression="zstd") as file:
         for first in range(0, len(sessions), SESSIONS_PER_GROUP):
             group = slice(first, min(first + SESSIONS_PER_GROUP, len(sessions)))
@@ -32,9 +40,30 @@ def save_sessions(sessions: Sessions, transaction: Transaction) -> None:
                 "page_views": sessions.page_views[group],
                 "pages": arrow_lists(offsets, names.take(arrow_numbers(sessions.steps[steps]))),
                 "seconds": arrow_lists(offsets, arrow_numbers(sessions.seconds[steps])),
+                "inferred": arrow_lists(offsets, arrow_flags(sessions.inferred[steps])),
+                "doubt": reasons.take(
+                    arrow_numbers(sessions.doubts[group], is_known=sessions.doubts[group] > 0)
+                ),
             }
             file.write_table(arrow_table(values))
     append(transaction.db, "session_files", [{"run_id": transaction.run_id, "path": path}])
+
+
+def save_judgements(
+    sessions: Sessions, hosts: Hosts, kinds: list[SiteKind], transaction: Transaction
+) -> None:
+    run = {"run_id": transaction.run_id}
+    names = hosts.distinct if len(kinds) > 1 else (None,)
+    sites = [
+        run
+        | {"site": name, "kind": site.kind}
+        | {"opened_share": site.opened_share, "has_headers": site.has_headers}
+        for name, site in zip(names, kinds, strict=True)
+    ]
+    append(transaction.db, "site_kinds", sites)
+    counts = np.bincount(sessions.doubts, minlength=len(Doubt)).tolist()
+    doubts = [run | {"reason": d.reason, "sessions": counts[d]} for d in Doubt if d and counts[d]]
+    append(transaction.db, "doubts", doubts)
 
 
 def save_daily_totals(

@@ -1,86 +1,125 @@
-"""What people's redirects, 404s and POSTs say about the site."""
+"""What people's redirects, 404s, POSTs and prefetches say about the site."""
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pipeline.reporting import Reporter
+from pipeline.sessions.known_addresses import Role
 from pipeline.sessions.model import BrokenLink, FormPost, Redirect, SiteEvidence
+from pipeline.sessions.openings import Findings, Openings
 from pipeline.sessions.pages import PageNamer
-from pipeline.sessions.selection import KINDS, Selection
-from pipeline.store import columns
+from pipeline.sessions.requests import (
+    MISSING,
+    NONE,
+    POST,
+    REDIRECT,
+    SECOND,
+    Flags,
+    Numbers,
+    Requests,
+    look_up,
+)
 
 # A browser follows a redirect, or a form's answer, at once.
-FOLLOW_MICROS = 10_000_000
+FOLLOW_MICROS = 10 * SECOND
+MAX_BROKEN_LINKS = 1000
 
 
-@dataclass(frozen=True)
-class SideRequests:
-    """Counts by tuple of page names. They add up across shards, which share no visitor."""
+class SideRequests(NamedTuple):
+    """Each is a table with a row for each distinct case, whose last column counts its requests."""
 
-    redirects: Counter[Any] = field(default_factory=Counter)
-    broken_requests: Counter[Any] = field(default_factory=Counter)
-    broken_visitors: Counter[Any] = field(default_factory=Counter)
-    posts: Counter[Any] = field(default_factory=Counter)
-
-
-def side_requests(selection: Selection, window_start: int) -> SideRequests:
-    requests = selection.requests
-    found = SideRequests()
-    if not (requests["kind"] != KINDS.index(columns.VIEW)).any():
-        return found
-    following = _following_pages(requests)
-
-    def distinct(kind: str, *values: NDArray[Any]) -> Iterator[tuple[Any, int]]:
-        chosen = (requests["kind"] == KINDS.index(kind)) & (requests["micros"] >= window_start)
-        yield from Counter(zip(*(v[chosen].tolist() for v in values), strict=True)).items()
-
-    def named(*pages: int) -> tuple[str | None, ...]:
-        return tuple(selection.names[page] if page >= 0 else None for page in pages)
-
-    pages, referrers = requests["page"], requests["referrer"]
-    for (page, target), count in distinct(columns.REDIRECT, pages, following):
-        if target >= 0 and target != page:
-            found.redirects[named(page, target)] += count
-    for (source, page, _), count in distinct(
-        columns.MISSING, referrers, pages, requests["visitor"]
-    ):
-        if source >= 0 and source != page:
-            found.broken_requests[named(source, page)] += count
-            found.broken_visitors[named(source, page)] += 1
-    for post, count in distinct(columns.POST, referrers, pages, following):
-        found.posts[named(*post)] += count
-    return found
+    redirects: Numbers  # page, target
+    broken: Numbers  # source, target, witness
+    posts: Numbers  # form, action, next page
+    prefetched: Numbers  # source, target
 
 
-def _following_pages(requests: dict[str, NDArray[Any]]) -> NDArray[np.int32]:
-    """For each request, the page that its visitor viewed right afterwards, or -1."""
-    views = np.flatnonzero(requests["kind"] == KINDS.index(columns.VIEW))
-    rows = np.arange(len(requests["kind"]))
-    if not len(views):
-        return np.full(len(rows), -1, np.int32)
-    following = views[np.minimum(np.searchsorted(views, rows), len(views) - 1)]
-    follows = (following > rows) & (requests["visitor"][following] == requests["visitor"])
-    follows &= requests["micros"][following] - requests["micros"] <= FOLLOW_MICROS
-    return np.where(follows, requests["page"][following], -1)
+def side_requests(
+    requests: Requests, openings: Openings, findings: Findings, counts: Flags, is_sure: Flags
+) -> SideRequests:
+    """Only the rows that `counts` flags are looked at. `is_sure` flags the undoubted clients."""
+    page, kind, client = requests.page, requests.kind, requests.client
+    source = np.maximum(requests.open_page, NONE)
+    is_page = requests.asks_for_page(findings.roles)
+    following = _following_pages(requests, is_page)
+
+    is_opening = requests.pointed_at(openings.row)
+    opened = np.full(len(requests), NONE, np.int32)
+    opened[openings.row] = openings.page
+    saw_source = (requests.latest(is_opening, opened, source) != NONE) | (opened == source)
+    # A missing API or frame is a fault too, but no link that anybody followed.
+    is_broken = (kind == MISSING) & (source >= 0) & saw_source & is_sure[client]
+    is_broken &= requests.roles(findings.roles) == Role.PAGE
+    is_broken &= ~look_up(findings.pages.is_sought_by_scanners, page)
+
+    is_unused = is_page & ~requests.pointed_at(openings.row[openings.row == openings.line])
+
+    def table(rows: Flags, *values: Numbers) -> Numbers:
+        rows = rows & counts & (page >= 0)
+        return _counted(np.column_stack([*(v[rows] for v in values), np.ones(rows.sum(), int)]))
+
+    witness = requests.clients.subnet.view(np.int64)[client]
+    return SideRequests(
+        redirects=table(
+            (kind == REDIRECT) & (following >= 0) & (following != page), page, following
+        ),
+        broken=table(is_broken, source, page, witness),
+        posts=table(kind == POST, np.maximum(requests.referrer, NONE), page, following),
+        prefetched=table(is_unused & (source >= 0), source, page),
+    )
 
 
-def site_evidence(namer: PageNamer, shards: list[SideRequests]) -> SiteEvidence:
-    total = SideRequests()
-    for shard in shards:
-        for name, counts in vars(shard).items():
-            getattr(total, name).update(counts)
-    broken = [
-        BrokenLink(source, target, total.broken_visitors[source, target], requests)
-        for (source, target), requests in total.broken_requests.items()
+def site_evidence(
+    namer: PageNamer, names: list[str], shards: list[SideRequests], reporter: Reporter
+) -> SiteEvidence:
+    total = SideRequests._make(_counted(np.concatenate(own)) for own in zip(*shards, strict=True))
+
+    def named(page: int) -> str | None:
+        return names[page] if page >= 0 else None
+
+    posts = [
+        FormPost(named(form), names[action], named(following), count)
+        for form, action, following, count in total.posts.tolist()
     ]
-    posts = [FormPost._make((*pages, count)) for pages, count in total.posts.items()]
     return SiteEvidence(
         namer=namer,
-        redirects=sorted(Redirect._make((*pages, n)) for pages, n in total.redirects.items()),
-        broken_links=sorted(broken),
+        redirects=sorted(Redirect(names[u], names[v], n) for u, v, n in total.redirects.tolist()),
+        broken_links=_worst_broken_links(total.broken, names, reporter),
         form_posts=sorted(posts, key=lambda p: (p.form or "", p.action, p.next_page or "")),
+        prefetched_links=sorted((names[u], names[v]) for u, v, _ in total.prefetched.tolist()),
     )
+
+
+def _worst_broken_links(broken: Numbers, names: list[str], reporter: Reporter) -> list[BrokenLink]:
+    by_visitors, by_requests = (
+        _counted(np.column_stack([broken[:, :2], counts]))
+        for counts in (np.ones(len(broken), int), broken[:, -1])
+    )
+    links = np.column_stack([by_visitors, by_requests[:, -1]])
+    if len(links) > MAX_BROKEN_LINKS:
+        reporter.note(
+            f"Of {len(links):,} broken links, the {MAX_BROKEN_LINKS:,} that most people hit are kept."
+        )
+    worst = links[np.lexsort((-links[:, 3], -links[:, 2]))[:MAX_BROKEN_LINKS]]
+    return sorted(BrokenLink(names[u], names[v], *counts) for u, v, *counts in worst.tolist())
+
+
+def _following_pages(requests: Requests, is_page: Flags) -> Numbers:
+    """For each request, the page that its client asked for right afterwards, or NONE."""
+    pages, rows = np.flatnonzero(is_page), np.arange(len(requests))
+    if not len(pages):
+        return np.full(len(rows), NONE, np.int32)
+    following = pages[np.minimum(np.cumsum(is_page), len(pages) - 1)]
+    follows = (following > rows) & (requests.client[following] == requests.client)
+    follows &= requests.micros[following] - requests.micros <= FOLLOW_MICROS
+    return np.where(follows, requests.page[following], NONE)
+
+
+def _counted(table: Numbers) -> Numbers:
+    """Sorted, with one row for those that differ only in the last column, which is summed."""
+    if not len(table):
+        return table
+    table = table[np.lexsort(table.T[-2::-1])]
+    firsts = np.flatnonzero(np.append(True, (table[1:, :-1] != table[:-1, :-1]).any(axis=1)))
+    return np.column_stack([table[firsts, :-1], np.add.reduceat(table[:, -1], firsts)])

@@ -1,69 +1,94 @@
-"""One shard's requests in; its sessions, and what its other requests show, out."""
+"""Cuts one shard's opened pages into sessions."""
 
-from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from miners._graphs import offsets_of
 from pipeline.sessions.model import Sessions
-from pipeline.sessions.selection import KINDS, select_people
-from pipeline.sessions.shards import ShardPlan, open_shard
-from pipeline.sessions.side_requests import SideRequests, side_requests
-from pipeline.sessions.survey import Survey
-from pipeline.sessions.window import micros_of
-from pipeline.store import columns
+from pipeline.sessions.openings import Openings
+from pipeline.sessions.requests import NONE, SECOND, Flags, Numbers, Requests
+from pipeline.settings.sessions import SessionSettings
 
 
-@dataclass(frozen=True)
-class Shard:
-    """Its sessions are by visitor, with hashed visitors and page ids of its own, until merged."""
+class Split(NamedTuple):
+    """Its sessions are by visitor, with hashed visitors and no page names, until merged."""
 
     sessions: Sessions
-    first_lines: tuple[NDArray[Any], NDArray[Any]]  # each session's source rank and position
-    filtered: Counter[str]
-    bots: list[tuple[str, str | None, int, int]]
-    side_requests: SideRequests
+    first_rows: Numbers  # for each session: the request that starts it
+    too_long: int  # page views
 
 
-def build_shard(shared: tuple[ShardPlan, Survey], shard: int) -> Shard:
-    plan, survey = shared
-    with open_shard(plan, shard) as db:
-        selection = select_people(db, plan, survey, survey.clients_files[shard])
-    window_start, settings = micros_of(plan.window.start), plan.settings
-    is_view = selection.requests["kind"] == KINDS.index(columns.VIEW)
-    views = {name: column[is_view] for name, column in selection.requests.items()}
-    visitors, micros, pages = views["visitor"], views["micros"], views["page"]
+def split_sessions(
+    requests: Requests,
+    openings: Openings,
+    doubts: Numbers,
+    settings: SessionSettings,
+    window_start: int,
+) -> Split:
+    """`doubts` has an entry for each client. A session takes the gravest of its clients'."""
+    clients = requests.clients
+    by_address = settings.visitor == "ip"
+    if by_address:
+        openings = _in_order_of_address(requests, openings)
+    client, micros, pages = (
+        requests.client[openings.row],
+        requests.micros[openings.row],
+        openings.page,
+    )
+    visitors = clients.address[client] if by_address else clients.key[client]
 
     opens = np.ones(len(pages), bool)
-    opens[1:] = (visitors[1:] != visitors[:-1]) | (np.diff(micros) > settings.timeout * 1_000_000)
+    opens[1:] = (visitors[1:] != visitors[:-1]) | (np.diff(micros) > settings.timeout * SECOND)
     is_step = opens.copy()
     is_step[1:] |= pages[1:] != pages[:-1]
     firsts = np.flatnonzero(opens)
     sizes = np.diff(firsts, append=len(pages))
+    is_line = openings.line != NONE
+    views = _sums(is_line, opens)
+    is_inferred = _sums(is_line, is_step) == 0
 
     in_window = micros[firsts + sizes - 1] >= window_start
     too_long = in_window & (sizes > settings.max_session_views)
     kept = in_window & ~too_long
-    is_step &= np.repeat(kept, sizes)
+    is_kept = np.repeat(kept, sizes)
+    steps = np.flatnonzero(is_step & is_kept)
+    lengths = _sums(is_step, opens)[kept]
+    gravest = np.zeros(len(firsts), np.int8)
+    np.maximum.at(gravest, np.cumsum(opens) - 1, doubts[client])
     firsts = firsts[kept]
-    lengths = np.diff(np.cumsum(is_step)[firsts], append=is_step.sum() + 1)
+    subnets = clients.subnet[client[firsts]]
+    is_ipv6 = subnets != clients.address[client[firsts]]
     sessions = Sessions(
-        pages=selection.names,
+        pages=[],
         offsets=offsets_of(lengths),
         starts=micros[firsts],
         visitors=visitors[firsts].view(np.int64),
-        page_views=sizes[kept].astype(np.int32),
-        steps=pages[is_step],
-        seconds=((micros[is_step] - np.repeat(micros[firsts], lengths)) // 10**6).astype(np.int32),
-        referrers=views["referrer"][is_step],
+        witnesses=np.where(is_ipv6, subnets, visitors[firsts]).view(np.int64),
+        page_views=views[kept].astype(np.int32),
+        doubts=gravest[kept],
+        steps=pages[steps],
+        seconds=((micros[steps] - np.repeat(micros[firsts], lengths)) // SECOND).astype(np.int32),
+        referrers=openings.referrer[steps],
+        inferred=is_inferred[is_kept[is_step]],
     )
-    return Shard(
-        sessions,
-        (views["source_rank"][firsts], views["position"][firsts]),
-        selection.filtered + Counter({"session too long": int(sizes[too_long].sum())}),
-        selection.bots,
-        side_requests(selection, window_start),
-    )
+    return Split(sessions, openings.row[firsts], int(views[too_long].sum()))
+
+
+def _in_order_of_address(requests: Requests, openings: Openings) -> Openings:
+    """Merges the agents of each address by time. Most addresses have one, and need no sorting."""
+    address = requests.clients.address
+    is_shared = np.zeros(len(address), np.bool_)
+    is_shared[1:] = address[1:] == address[:-1]
+    is_shared[:-1] |= is_shared[1:]
+    places = np.flatnonzero(is_shared[requests.client[openings.row]])
+    rows = openings.row[places]
+    keys = (requests.position, requests.source_rank, requests.micros)
+    order = np.arange(len(openings.row))
+    order[places] = places[np.lexsort((*(k[rows] for k in keys), address[requests.client[rows]]))]
+    return Openings._make(column[order] for column in openings)
+
+
+def _sums(flags: Flags, starts: Flags) -> Numbers:
+    """How many flags are set in each of the runs that `starts` begin."""
+    return np.bincount((np.cumsum(starts) - 1)[flags], minlength=np.count_nonzero(starts))

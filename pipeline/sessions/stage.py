@@ -1,26 +1,35 @@
-"""Builds the window's sessions, shard by shard, and accounts for every stored line."""
+"""Builds the window's sessions: which requests are steps, who is a person, and what is left."""
 
 import math
 from collections import Counter
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from miners._workers import Workers
-from pipeline.reporting import Notice, Reporter
+from pipeline.reporting import Reporter
+from pipeline.sessions import passes
+from pipeline.sessions.accounting import save_left_out, save_totals
+from pipeline.sessions.background import judge_addresses
+from pipeline.sessions.crawlers import norms_of
+from pipeline.sessions.hosts import Hosts, learn_hosts
 from pipeline.sessions.merging import merge_shards, no_sessions
 from pipeline.sessions.model import Sessions, SiteEvidence
+from pipeline.sessions.openings import Findings
 from pipeline.sessions.pages import PageNamer
-from pipeline.sessions.saving import save_daily_totals, save_sessions
-from pipeline.sessions.shards import ShardPlan
+from pipeline.sessions.places import Places, name_places
+from pipeline.sessions.proxies import find_proxies
+from pipeline.sessions.saving import save_daily_totals, save_judgements, save_sessions
+from pipeline.sessions.shards import ShardPlan, added_up
 from pipeline.sessions.side_requests import site_evidence
-from pipeline.sessions.splitting import Shard, build_shard
-from pipeline.sessions.survey import survey_window
+from pipeline.sessions.site_kinds import site_kinds
+from pipeline.sessions.survey import survey_shard
 from pipeline.sessions.window import Window, find_window
 from pipeline.settings.combined import Settings
-from pipeline.store.database import append
+from pipeline.store import columns
+from pipeline.store.database import parquet_source, scalar
 from pipeline.store.writing import Transaction
-from pipeline.text import counted
 
-SHARD_VIEWS_PER_MB = 6_000
+SHARD_ROWS_PER_MB = 3_000
 MIN_SHARD_MEMORY_MB = 128
 
 SOURCE_RANKS = """
@@ -35,21 +44,61 @@ def build_sessions(
     reporter.stage("Building sessions")
     window = find_window(transaction, settings.sessions, reporter)
     if window is None:
-        _account(transaction, no_sessions(), None, [], None, reporter)
+        save_totals(transaction, no_sessions(), None, Counter(), None, reporter)
         return no_sessions(), SiteEvidence(namer=PageNamer(settings.sessions))
 
     plan = _plan(window, transaction, settings, workers)
-    survey = survey_window(plan, workers, reporter)
-    shards: list[Shard] = []
-    for shard in workers.map(build_shard, (plan, survey), range(plan.shards)):
-        shards.append(shard)
-        reporter.advance(len(shards), plan.shards)
-    sessions = merge_shards(shards)
+    hosts, places = _survey(plan, workers, reporter)
+    findings, files = _study_site(plan, hosts, places, workers)
+    del places
+    shards = _judge_clients(plan, findings, files, workers, reporter)
+
+    names = findings.pages.names
+    sessions = merge_shards([shard.sessions for shard in shards], names)
+    left_out = added_up(shard.left_out for shard in shards)
     save_sessions(sessions, transaction)
     save_daily_totals(sessions, window, ZoneInfo(settings.general.display_timezone), transaction)
-    _save_bots(transaction, shards)
-    _account(transaction, sessions, window, shards, survey.site, reporter)
-    return sessions, site_evidence(survey.namer, [shard.side_requests for shard in shards])
+    save_judgements(sessions, hosts, findings.kinds, transaction)
+    save_left_out(transaction, left_out, names)
+    save_totals(transaction, sessions, window, left_out.lines, hosts.main, reporter)
+    side_requests = [shard.side_requests for shard in shards]
+    return sessions, site_evidence(hosts.namer, names, side_requests, reporter)
+
+
+def _survey(plan: ShardPlan, workers: Workers, reporter: Reporter) -> tuple[Hosts, Places]:
+    shards = list(workers.map(survey_shard, plan, range(plan.shards)))
+    hosts = learn_hosts(plan.settings, shards, reporter)
+    return hosts, name_places(hosts, shards)
+
+
+def _study_site(
+    plan: ShardPlan, hosts: Hosts, places: Places, workers: Workers
+) -> tuple[Findings, list[Path]]:
+    """Which addresses are pages, and how each site loads them. The files hold the requests."""
+    pages, sites = places.pages, max(1, len(hosts.distinct))
+    files, usages = zip(*workers.map(passes.load, (plan, places), range(plan.shards)), strict=True)
+    usage = added_up(usages)
+    roles = judge_addresses(pages, usage)
+    echoes = added_up(workers.map(passes.count_echoes, roles, files)).reliable()
+    ballot = added_up(workers.map(passes.vote, (pages, roles, echoes, sites), files))
+    kinds = site_kinds(ballot, plan.settings.site_kind)
+    return Findings(pages, roles, echoes, usage.has_assets > 0, kinds), list(files)
+
+
+def _judge_clients(
+    plan: ShardPlan, findings: Findings, files: list[Path], workers: Workers, reporter: Reporter
+) -> list[passes.Judged]:
+    followed = list(workers.map(passes.follow, (plan, findings), files))
+    norms = norms_of(added_up(shard.habits for shard in followed))
+    proxies = find_proxies([shard.suspects for shard in followed])
+    if proxies.notice:
+        reporter.warn(proxies.notice)
+    shards: list[passes.Judged] = []
+    shared = plan, findings, norms, proxies.addresses
+    for shard in workers.map(passes.judge, shared, [shard.files for shard in followed]):
+        shards.append(shard)
+        reporter.advance(len(shards), plan.shards)
+    return shards
 
 
 def _plan(
@@ -59,7 +108,9 @@ def _plan(
     # Threads share the memory limit, whereas each of a cluster's workers has its own.
     sharers = 1 if general.scheduler else workers.count
     memory_mb = max(MIN_SHARD_MEMORY_MB, general.memory_mb // sharers)
-    rounds = math.ceil(window.views / (memory_mb * SHARD_VIEWS_PER_MB * workers.count))
+    source = parquet_source(window.files, columns.VIEWS)
+    rows = scalar(transaction.db, f"SELECT count(*) FROM {source}")
+    rounds = math.ceil(rows / (memory_mb * SHARD_ROWS_PER_MB * workers.count))
     return ShardPlan(
         window=window,
         settings=settings.sessions,
@@ -68,59 +119,3 @@ def _plan(
         scratch=transaction.scratch,
         memory_mb=memory_mb,
     )
-
-
-def _save_bots(transaction: Transaction, shards: list[Shard]) -> None:
-    totals: dict[tuple[str, str | None], Counter[str]] = {}
-    for shard in shards:
-        for reason, name, visitors, views in shard.bots:
-            totals.setdefault((reason, name), Counter()).update(visitors=visitors, page_views=views)
-    rows = [
-        {"run_id": transaction.run_id, "reason": reason, "name": name, **totals[reason, name]}
-        for reason, name in sorted(totals, key=str)
-    ]
-    append(transaction.db, "bots", rows)
-
-
-def _account(
-    transaction: Transaction,
-    sessions: Sessions,
-    window: Window | None,
-    shards: list[Shard],
-    site: str | None,
-    reporter: Reporter,
-) -> None:
-    db, run_id = transaction.db, transaction.run_id
-    query = "SELECT outcome, sum(lines) FROM line_counts GROUP BY outcome"
-    outcomes = Counter(dict(db.execute(query).fetchall()))
-    page_views = int(sessions.page_views.sum())
-    analysis = {
-        "run_id": run_id,
-        "window_start": window.start if window else None,
-        "window_end": window.end if window else None,
-        "lines": outcomes.total(),
-        "page_views": page_views,
-        "rejected": outcomes.pop("rejected", 0),
-        "sessions": len(sessions),
-        "visitors": int(sessions.visitors.max(initial=-1)) + 1,
-        "site": site,
-    }
-    append(db, "analyses", [analysis])
-    filtered = sum((shard.filtered for shard in shards), Counter[str]())
-    filtered["outside window"] = outcomes.pop("view", 0) - page_views - filtered.total()
-    filtered += outcomes
-    reasons = sorted(filtered.items())
-    append(db, "filtered", [{"run_id": run_id, "reason": r, "lines": n} for r, n in reasons])
-    _warn_of_losses(filtered, page_views, reporter)
-
-
-def _warn_of_losses(filtered: Counter[str], page_views: int, reporter: Reporter) -> None:
-    if views := filtered["session too long"]:
-        message = f"Left out {counted(views, 'page view')} in sessions too long to be one person's."
-        cure = "They come from a crawler or a proxy. To keep them, raise `max_session_views`."
-        reporter.warn(Notice("long-sessions", message, cure))
-    if not page_views:
-        reasons = ", ".join(f"{count:,} {reason}" for reason, count in filtered.most_common())
-        message = f"No page view by a person was found. Lines left out: {reasons or 'none'}."
-        cure = "`trodden check LOG` shows how lines are read; --keep-bots counts crawlers too."
-        reporter.warn(Notice("no-page-views", message, cure))

@@ -118,7 +118,7 @@ def _files(transaction: Transaction, first: date, last: date) -> list[Path]:
 
 
 def _extreme(transaction: Transaction, aggregate: str, day: date) -> datetime:
-    source = parquet_source(_files(transaction, day, day))
+    source = parquet_source(_files(transaction, day, day), columns.VIEWS)
     query = f"SELECT {aggregate}(time) FROM {source} WHERE kind = '{columns.VIEW}'"
     found: datetime = scalar(transaction.db, query)
     return found

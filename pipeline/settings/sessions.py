@@ -24,6 +24,14 @@ class SessionSettings:
     group: tuple[str, ...] = setting(
         (), 'Patterns whose pages count as one page, such as ["/product/*"]. The first match wins.'
     )
+    always_pages: tuple[str, ...] = setting(
+        (), 'Pages that are never taken for API calls, feeds or frames, such as ["/api/*"].'
+    )
+    site_kind: str = setting(
+        "auto",
+        'How pages reach the browser: "plain", "prefetching" or "in-browser". "auto" finds out.',
+        one_of("auto", "plain", "prefetching", "in-browser"),
+    )
     fold_case: bool = setting(False, "Treat /About and /about as one page.")
     max_session_views: int = setting(
         5_000, "A session with more page views is left out, and counted.", between(2, 100_000)

@@ -8,7 +8,22 @@ REDIRECT = "redirect"  # a GET for a page, answered 301, 302, 303, 307 or 308
 MISSING = "missing"  # a GET for a page, answered 404 or 410
 POST = "post"  # a POST answered below 400
 ROBOTS = "robots"  # any request for /robots.txt
-ASSET = "asset"  # at least one row for each visitor, agent and day that asked for an asset
+ERROR = "error"  # a GET for a page, answered 500 or above
+# A few of the requests for assets: one for each client, referrer and second, which shows what page
+# was open then; of those without a referrer, one for each client and day.
+ASSET = "asset"
+
+# The `fetch` of a row: what its headers or its query say that it was for.
+NAVIGATION = "navigation"  # to show a page
+BY_SCRIPT = "script"  # a script asked for it, and it may be a page
+PREFETCH = "prefetch"
+PRERENDER = "prerender"  # made by a page that is loaded ahead, and may never be shown
+FRAME = "frame"
+FEED = "feed"
+DATA = "data"  # anything else that is not a page
+SUBREQUEST = "subrequest"  # made by a CDN's worker
+
+PRIVATE = "private"  # the `network` of a private address
 
 VIEWS = pa.schema(
     [
@@ -16,13 +31,19 @@ VIEWS = pa.schema(
         ("kind", pa.string()),
         ("visitor", pa.uint64()),  # a keyed hash of the address
         ("agent", pa.uint64()),  # a keyed hash of the user agent; null if the log has none
-        ("bot", pa.string()),  # the name of a crawler that its agent declares, else null
+        ("bot", pa.string()),  # the name of a machine that its agent declares, else null
         ("host", pa.string()),  # in lower case, without the port; null if the log has none
         ("page", pa.string()),
         ("referrer_host", pa.string()),
         ("referrer", pa.string()),  # a page, like `page`; null without a referrer
         ("source_id", pa.int32()),
         ("position", pa.int64()),  # grows with the line's place in its source
+        # Files of format 1 end here.
+        ("status", pa.int16()),
+        ("fetch", pa.string()),
+        ("subnet", pa.uint64()),  # a keyed hash of an IPv6 address's /64, else null
+        ("network", pa.string()),  # PRIVATE or a CDN's name, if the address is in one
+        ("campaign", pa.string()),  # the utm_source, utm_medium and utm_campaign parameters
     ]
 )
 
@@ -34,5 +55,8 @@ SESSIONS = pa.schema(
         ("page_views", pa.int32()),
         ("pages", pa.list_(pa.string())),  # the steps
         ("seconds", pa.list_(pa.int32())),  # from the start to each step
+        # Files of format 1 end here.
+        ("inferred", pa.list_(pa.bool_())),  # for each step: shown only by later requests
+        ("doubt", pa.string()),  # why no advice rests on it, else null
     ]
 )

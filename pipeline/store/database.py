@@ -9,6 +9,15 @@ import duckdb
 import pyarrow as pa
 
 Connection = duckdb.DuckDBPyConnection
+_SQL_TYPES = {
+    pa.bool_(): "BOOLEAN",
+    pa.int16(): "SMALLINT",
+    pa.int32(): "INTEGER",
+    pa.int64(): "BIGINT",
+    pa.uint64(): "UBIGINT",
+    pa.string(): "VARCHAR",
+    pa.timestamp("us"): "TIMESTAMP",
+}
 
 
 def connect(threads: int = 0, memory_mb: int = 0, spill: Path | None = None) -> Connection:
@@ -31,10 +40,21 @@ def literal(text: str | Path) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
-def parquet_source(paths: Sequence[Path]) -> str:
-    """SQL that reads exactly these files, whatever wildcards or `=` their folders' names hold."""
+def parquet_source(paths: Sequence[Path], schema: pa.Schema | None = None) -> str:
+    """SQL that reads exactly these files, whatever wildcards or `=` their folders' names hold.
+
+    Columns of `schema` that a file from an earlier release lacks are read as null.
+    """
     escaped = ("".join(f"[{c}]" if c in "*?[" else c for c in str(path)) for path in paths)
-    return f"read_parquet([{', '.join(map(literal, escaped))}], hive_partitioning = false)"
+    files = f"read_parquet([{', '.join(map(literal, escaped))}], hive_partitioning = false"
+    if schema is None:
+        return f"{files})"
+    nulls = ", ".join(f'NULL::{_sql_type(field.type)} AS "{field.name}"' for field in schema)
+    return f"(SELECT {nulls} WHERE false UNION ALL BY NAME FROM {files}, union_by_name = true))"
+
+
+def _sql_type(kind: pa.DataType) -> str:
+    return f"{_sql_type(kind.value_type)}[]" if pa.types.is_list(kind) else _SQL_TYPES[kind]
 
 
 def rows(connection: Connection, sql: str, parameters: Any = None) -> list[dict[str, Any]]:

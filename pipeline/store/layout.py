@@ -7,7 +7,7 @@ import duckdb
 from pipeline.errors import TroddenError
 from pipeline.store.database import Connection, literal, scalar
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # Pinned, so that a newer DuckDB does not write files that an older one cannot read.
 DUCKDB_STORAGE_VERSION = "v1.2.0"
 
@@ -20,6 +20,9 @@ VIEWS = "views"
 SESSIONS = "sessions"
 # The writer's unpublished database, scratch files and spilled memory.
 WORK = "work"
+
+# The files in schema/ whose tables each format version added.
+_SCRIPTS = {1: ("runs", "ledger", "analysis", "advice"), 2: ("judgements",)}
 
 
 def attach(connection: Connection, file: Path, *, read_only: bool) -> None:
@@ -43,14 +46,30 @@ def attach_published(connection: Connection, folder: Path) -> None:
         else:
             cure = "Upgrade Trodden if a newer one wrote it; else restore it from a backup."
         raise TroddenError(f"Cannot open the store in {folder}: {cause}\n{cure}") from error
-    if version != FORMAT_VERSION:
+    if version > FORMAT_VERSION:
         raise TroddenError(
             f"The store in {folder} has format version {version}, from a newer Trodden; this one "
-            f"reads version {FORMAT_VERSION}. Upgrade Trodden, or choose another --store."
+            f"reads up to {FORMAT_VERSION}. Upgrade Trodden, or choose another --store."
         )
+    # A reader cannot migrate the store, so it gets the newer tables empty and in memory.
+    for script in _scripts_after(version):
+        connection.execute(script.replace("CREATE TABLE", "CREATE TEMP TABLE"))
 
 
 def create_tables(connection: Connection) -> None:
-    for script in sorted(Path(__file__).with_name("schema").glob("*.sql")):
-        connection.execute(script.read_text(encoding="utf-8"))
+    for script in _scripts_after(0):
+        connection.execute(script)
     connection.execute(f"INSERT INTO store_info VALUES ({FORMAT_VERSION})")
+
+
+def migrate(connection: Connection) -> None:
+    """Bring a draft up to this format. Parquet files stay as they are: see `parquet_source`."""
+    for script in _scripts_after(scalar(connection, "SELECT format_version FROM store_info")):
+        connection.execute(script)
+    connection.execute(f"UPDATE store_info SET format_version = {FORMAT_VERSION}")
+
+
+def _scripts_after(version: int) -> list[str]:
+    folder = Path(__file__).with_name("schema")
+    names = [name for added_in, own in _SCRIPTS.items() if added_in > version for name in own]
+    return [(folder / f"{name}.sql").read_text(encoding="utf-8") for name in names]

@@ -28,7 +28,7 @@ class Snapshot:
         """SQL to put after FROM: a run's sessions, with the columns of `columns.SESSIONS`."""
         listed = self.db.execute(f"SELECT path FROM session_files WHERE run_id = {run_id:d}")
         if paths := [self.folder / path for (path,) in listed.fetchall()]:
-            return parquet_source(paths)
+            return parquet_source(paths, columns.SESSIONS)
         self.db.register("no_sessions", pa.Table.from_batches([], columns.SESSIONS))
         return "no_sessions"
 

@@ -124,7 +124,9 @@ def _open_draft(db: Connection, folder: Path, draft: Path) -> None:
         shutil.copy(folder / layout.DATABASE, draft)
     layout.attach(db, draft, read_only=False)
     db.execute("BEGIN")
-    if not is_copy:
+    if is_copy:
+        layout.migrate(db)
+    else:
         layout.create_tables(db)
 
 

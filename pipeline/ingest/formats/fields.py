@@ -9,15 +9,19 @@ URL = 4
 QUERY = 5
 REFERRER = 6
 AGENT = 7
-KEPT_FIELDS = 8
-REQUEST = 8  # "GET /docs HTTP/1.1"
-METHOD = 9
-STATUS = 10
-DATE = 11
-TIME = 12
-WRAPPED = 13  # a whole log line inside a container's JSON
-IGNORED = 14
-FIELD_COUNT = 15
+DESTINATION = 8  # Sec-Fetch-Dest
+PURPOSE = 9  # Sec-Purpose and its forerunners
+CONTENT_TYPE = 10  # of the answer
+SUBREQUEST = 11
+KEPT_FIELDS = 12
+REQUEST = 12  # "GET /docs HTTP/1.1"
+METHOD = 13
+STATUS = 14
+DATE = 15
+TIME = 16
+WRAPPED = 17  # a whole log line inside a container's JSON
+IGNORED = 18
+FIELD_COUNT = 19
 
 SETTING_NAMES = {
     "client": CLIENT,
@@ -32,7 +36,17 @@ SETTING_NAMES = {
     "status": STATUS,
     "date": DATE,
     "time": TIME,
+    "destination": DESTINATION,
+    "purpose": PURPOSE,
+    "content_type": CONTENT_TYPE,
 }
+
+
+def _request_headers(*headers: str) -> str:
+    """As nginx, Caddy, Traefik, Cloudflare and W3C logs name them, and bare."""
+    prefixes = ("http_", "request.headers.", "request_", "RequestHeaders.", "headers.", "cs-", "")
+    return " ".join(prefix + header for header in headers for prefix in prefixes)
+
 
 # JSON keys, CSV columns, W3C fields and nginx variables. Where a log has two, the earlier wins.
 _NAMES = {
@@ -53,6 +67,14 @@ _NAMES = {
     "cs(Referrer) ClientRequestReferer httpRequest.referer http.request.referrer referer referrer",
     AGENT: "http_user_agent request.headers.User-Agent request_User-Agent ClientRequestUserAgent "
     "cs(User-Agent) httpRequest.userAgent user_agent.original user_agent agent ua",
+    DESTINATION: _request_headers("Sec-Fetch-Dest"),
+    PURPOSE: _request_headers(
+        "Sec-Purpose", "X-Sec-Purpose", "Purpose", "X-Purpose", "X-Moz", "Next-Router-Prefetch"
+    ),
+    CONTENT_TYPE: "sent_http_content_type resp_headers.Content-Type downstream_Content-Type "
+    "EdgeResponseContentType sc-content-type upstream_http_content_type response_content_type "
+    "http.response.mime_type content_type",
+    SUBREQUEST: "WorkerSubrequest ClientRequestSource",
     REQUEST: "request request_line http_request",
     METHOD: "request_method ClientRequestMethod cs-method httpRequest.requestMethod "
     "http.request.method http_method method verb",

@@ -14,6 +14,10 @@ _HINTS: dict[tuple[int, ...], str] = {
     (fields.URL, fields.REQUEST): "url uri path page",
     (fields.CLIENT,): "ip addr address client visitor user",
 }
+_OPTIONAL = (
+    *(fields.IGNORED, fields.REFERRER, fields.AGENT, fields.QUERY),
+    *(fields.DESTINATION, fields.PURPOSE, fields.CONTENT_TYPE, fields.SUBREQUEST),
+)
 _WORD = re.compile(r"[a-z]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 # JSON, a clock or an address: the piece of a line that a cut leaves is no header.
@@ -69,8 +73,7 @@ def _table_layouts(header: str, chosen: dict[str, str]) -> tuple[Layout, ...]:
             found = [fields.CLIENT if field == fields.HOST else field for field in found]
         _fill_by_hints(names, found)
         if not fields.missing_essentials(found):
-            optional = (fields.IGNORED, fields.REFERRER, fields.AGENT, fields.QUERY)
-            required = max(place for place, field in enumerate(found, 1) if field not in optional)
+            required = max(place for place, field in enumerate(found, 1) if field not in _OPTIONAL)
             return (Layout(name, _cells(found, separator), required),)
     return ()
 

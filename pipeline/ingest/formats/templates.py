@@ -22,6 +22,7 @@ _APACHE_NAMES = {
     "v": "server_name",
     "V": "host",
 }
+_APACHE_HEADERS = {"i": "http_", "o": "sent_http_"}
 _SPACES = {"time_local": 1, "request": 2}
 _FREE_TEXT = ("remote_user", "http_user_agent", "http_cookie")
 
@@ -89,8 +90,9 @@ def _apache_variables(template: str) -> list[_Variable]:
         elif letter == "t":
             variables.append(_Variable("time", literal, argument.count(" ")))
         else:
-            header = f"http_{argument}".lower().replace("-", "_")
-            name = header if letter == "i" else _APACHE_NAMES.get(letter, "")
+            name = _APACHE_NAMES.get(letter, "")
+            if letter in _APACHE_HEADERS:
+                name = _APACHE_HEADERS[letter] + str(argument).lower().replace("-", "_")
             variables.append(_Variable(name, literal, _SPACES.get(name, 0)))
     return variables
 

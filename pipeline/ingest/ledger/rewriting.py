@@ -63,7 +63,7 @@ def _replace(rewrites: Sequence[Rewrite], transaction: Transaction, workers: Wor
 
 def rewrite_files(folder: Path, rewrite: Rewrite) -> ViewFile | None:
     """None if the row to leave out is not there."""
-    source = parquet_source([folder / path for path in rewrite.paths])
+    source = parquet_source([folder / path for path in rewrite.paths], columns.VIEWS)
     unwanted = (
         "source_id = {} AND position = {}".format(*rewrite.without) if rewrite.without else "false"
     )

@@ -17,6 +17,8 @@ from pipeline.store.database import Connection, connect, parquet_source, scalar
 
 _MEMORY_MB = 256
 _KEY = "time, visitor, agent, path"
+# Only some assets have a row, and format 1 kept no server errors.
+_NOT_ALWAYS_STORED = (columns.ASSET, columns.ERROR)
 
 Stretch = tuple[int, int, int]  # a reading, and a span of its positions
 
@@ -112,9 +114,9 @@ def _requests(comparison: Comparison, day: Day, merges_equal: bool = True) -> It
                 hash(split_part(page, '?', 1)) AS path, bot IS NULL AS is_person, source_id,
                 CASE WHEN position >= start THEN number ELSE -1 END AS reading,
                 {"min(position)" if merges_equal else "position"} AS position
-            FROM {parquet_source([comparison.folder / path for path in day.paths])}
+            FROM {parquet_source([comparison.folder / path for path in day.paths], columns.VIEWS)}
             LEFT JOIN (VALUES {starts}) starts (number, source_id, start) USING (source_id)
-            WHERE kind <> '{columns.ASSET}' AND {during}
+            WHERE kind NOT IN {_NOT_ALWAYS_STORED} AND {during}
             GROUP BY ALL
         """)
         yield db

@@ -1,24 +1,12 @@
 """Who made a request: one address, out of ports, lists and proxies."""
 
-import ipaddress
 import re
 import socket
-from functools import lru_cache
 
+from pipeline.ingest.rows.networks import is_address, is_proxy, network_of, packed
 from pipeline.ingest.urls import host_name
+from pipeline.store import columns
 
-# Documentation ranges, which `ipaddress` calls private too, stand for the public in examples.
-_PRIVATE = (
-    "10.0.0.0/8",
-    "100.64.0.0/10",
-    "127.0.0.0/8",
-    "169.254.0.0/16",
-    "172.16.0.0/12",
-    "192.168.0.0/16",
-    "::1/128",
-    "fc00::/7",
-    "fe80::/10",
-)
 _WITH_PORT = re.compile(r"\[([^\]]*)\](?::\d+)?|([^:]*):\d+|(.*[:.].*):\d{5}|((?:\w+:){7}\w+):\d+")
 # A list, a quoted list or a single word.
 _WORDS = re.compile(r'"[^"]*"|(?:[^ ,]*, *)*[^ ]+')
@@ -35,7 +23,7 @@ def client_and_host(
         return plain, None
     logged, host = _split_who(who[:_MAX_LENGTH]) if who else ((client or "")[:_MAX_LENGTH], None)
     chain = [canonical(entry) for entry in logged.split(",") if entry.strip()] or ["-"]
-    if forwarded and (chain[-1] in ("-", "unix:") or _is_within(chain[-1], trusted)):
+    if forwarded and (chain[-1] in ("-", "unix:") or is_proxy(chain[-1], trusted)):
         chain = _forwarded_addresses(forwarded[-_MAX_LENGTH:]) + chain
     return _visitor_in(chain, trusted), host
 
@@ -45,25 +33,14 @@ def canonical(address: str) -> str:
     address = address.strip(' "').lower()
     if ":" not in address:
         return address
-    if not _packed(address.partition("%")[0]) and (match := _WITH_PORT.fullmatch(address)):
+    if not packed(address.partition("%")[0]) and (match := _WITH_PORT.fullmatch(address)):
         address = match[match.lastindex or 0]
-    packed = _packed(address.partition("%")[0])
-    if packed is None or len(packed) == 4:
+    binary = packed(address.partition("%")[0])
+    if binary is None or len(binary) == 4:
         return address
-    if packed.startswith(bytes(10) + b"\xff\xff"):
-        return socket.inet_ntop(socket.AF_INET, packed[12:])
-    return socket.inet_ntop(socket.AF_INET6, packed)
-
-
-def is_address(text: str) -> bool:
-    return _packed(text) is not None
-
-
-def _packed(address: str) -> bytes | None:
-    try:
-        return socket.inet_pton(socket.AF_INET6 if ":" in address else socket.AF_INET, address)
-    except (OSError, ValueError):
-        return None
+    if binary.startswith(bytes(10) + b"\xff\xff"):
+        return socket.inet_ntop(socket.AF_INET, binary[12:])
+    return socket.inet_ntop(socket.AF_INET6, binary)
 
 
 def _split_who(who: str) -> tuple[str, str | None]:
@@ -84,10 +61,10 @@ def _split_who(who: str) -> tuple[str, str | None]:
         client = next((word for word in words if is_address(canonical(word))), words[-3])
         return client, host_name(first) if _DOMAIN.fullmatch(first) else None
     # A lone address before the client's is the site's own, unless the client is a proxy.
-    is_public = is_address(first) and not _is_within(first, ())
+    is_public = is_address(first) and not _is_private(first)
     if "," in first or who.startswith('"') and is_first_address:  # noqa: RUF021
         return f"{first},{second}", None
-    if is_public and _is_within(canonical(second), ()):
+    if is_public and is_proxy(canonical(second)):
         return f"{first},{second}", None
     return second, host_name(first)
 
@@ -98,33 +75,22 @@ def _forwarded_addresses(forwarded: str) -> list[str]:
     return [
         address
         for entry, address in entries
-        if is_address(address) and (is_address(entry) or not _is_within(address, ()))
+        if is_address(address) and (is_address(entry) or not _is_private(address))
     ]
 
 
 def _visitor_in(chain: list[str], trusted: tuple[str, ...]) -> str:
     """Each proxy appends its peer, so only the entries up to the last stranger can be believed.
 
-    With no proxies named, public ones cannot be told from visitors, and the first is taken.
+    With no public proxy known, those cannot be told from visitors, and the first is taken.
     """
     if len(chain) == 1:
         return chain[0]
     addresses = [entry for entry in chain if is_address(entry)] or chain
-    strangers = [address for address in addresses if not _is_within(address, trusted)]
-    return strangers[-1 if trusted else 0] if strangers else addresses[0]
+    strangers = [address for address in addresses if not is_proxy(address, trusted)]
+    knows_proxies = trusted or set(map(network_of, addresses)) - {None, columns.PRIVATE}
+    return strangers[-1 if knows_proxies else 0] if strangers else addresses[0]
 
 
-def _is_within(address: str, trusted: tuple[str, ...]) -> bool:
-    packed = _packed(address) or b""
-    number = int.from_bytes(packed)
-    return any(first <= number <= last for first, last in _ranges(trusted, len(packed)))
-
-
-@lru_cache(maxsize=16)
-def _ranges(trusted: tuple[str, ...], address_bytes: int) -> list[tuple[int, int]]:
-    networks = [ipaddress.ip_network(text, strict=False) for text in _PRIVATE + trusted]
-    return [
-        (int(network[0]), int(network[-1]))
-        for network in networks
-        if network.max_prefixlen == 8 * address_bytes
-    ]
+def _is_private(address: str) -> bool:
+    return network_of(address) == columns.PRIVATE

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.ingest.rows.columns import Coded, Indexes, arrow_texts
+from pipeline.ingest.rows.networks import ipv6_subnet, network_of
 from pipeline.ingest.rows.privacy import (
     hosts_without_addresses,
     keyed_hashes,
@@ -67,21 +68,30 @@ def write_table(rows: DayTable, folder: Path) -> ViewFile:
 def _table(requests: Requests, rows: Indexes, source_id: int, key: bytes) -> Any:
     clients, agents = requests.client.take(rows), requests.agent.take(rows)
     pages = cast(Coded[str | None], requests.page)
-    has_agent = agents.map(bool).array(np.bool_)
     arrays = {
         "time": arrow_numbers(requests.times[requests.lines[rows]], pa.timestamp("us")),
         "kind": arrow_texts(requests.kind.take(rows)),
         "visitor": arrow_numbers(keyed_hashes(clients.values, key)[clients.codes], pa.uint64()),
-        "agent": arrow_numbers(
-            keyed_hashes(agents.values, key)[agents.codes], pa.uint64(), has_agent
-        ),
+        "agent": _hashed_if_known(agents, key),
+        "subnet": _hashed_if_known(clients.map(ipv6_subnet), key),
+        "network": arrow_texts(clients.map(network_of)),
+        "status": arrow_numbers(requests.status[rows].astype(np.int16)),
+        "fetch": arrow_texts(requests.fetch.take(rows)),
         "bot": arrow_texts(requests.bot.take(rows)),
         "source_id": arrow_numbers(np.full(len(rows), source_id, np.int32), pa.int32()),
         "position": arrow_numbers(requests.positions[rows], pa.int64()),
     }
     for name, hosts in (("host", requests.host), ("referrer_host", requests.referrer_host)):
         arrays[name] = arrow_texts(hosts_without_addresses(hosts.take(rows), clients))
-    for name, texts in (("page", pages), ("referrer", requests.referrer)):
+    named = {"page": pages, "referrer": requests.referrer, "campaign": requests.campaign}
+    for name, texts in named.items():
         arrays[name] = arrow_texts(pages_without_client(texts.take(rows), clients))
     names = columns.VIEWS.names
     return pa.Table.from_arrays([arrays[name] for name in names], names=names)
+
+
+def _hashed_if_known(texts: Coded[str | None], key: bytes) -> Any:
+    is_known = np.array(list(map(bool, texts.values)))
+    hashes = np.zeros(len(is_known), np.uint64)
+    hashes[is_known] = keyed_hashes(list(filter(None, texts.values)), key)
+    return arrow_numbers(hashes[texts.codes], pa.uint64(), is_known[texts.codes])

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.ingest.rows.clients import canonical, is_address
+from pipeline.ingest.rows.clients import canonical
 from pipeline.ingest.rows.columns import Coded
+from pipeline.ingest.rows.networks import is_address
 
 # Stands for a host that is a bare address. It is one name for all, so no result depends on the key.
 ADDRESS_HOST = "ip-address.invalid"

@@ -6,6 +6,7 @@ from pipeline.ingest.formats.fields import (
     CLIENT,
     FORWARDED,
     KEPT_FIELDS,
+    PURPOSE,
     QUERY,
     REFERRER,
     URL,
@@ -33,18 +34,15 @@ from pipeline.ingest.scanner.requests import GET, NO_METHOD, is_plainly_asset, r
 from pipeline.ingest.scanner.search import (
     COLON,
     DOT,
-    QUESTION,
     Bytes,
     Numbers,
-    find,
     find_either,
     hash_bytes,
     slot_of,
 )
 from pipeline.ingest.scanner.times import DAY
 
-# The first rows of a batch keep their queries, to show what dropping them does.
-QUERY_SAMPLE = 2000
+SECOND = DAY // 86_400
 # Every zone's offset is a multiple of this, so it never straddles a UTC midnight.
 QUARTER_HOUR = DAY // 96
 
@@ -64,6 +62,7 @@ def classify_lines(data: Bytes, lines: Lines, extensions: Numbers, askers: Numbe
         line.outcome = VIEW
         if is_plainly_asset(data, line.starts[URL], line.ends[URL], extensions):
             line.outcome, line.needs_row = ASSET, _is_new_asker(data, line, askers)
+            set_span(line, QUERY, ABSENT, ABSENT)
         if line.method != GET:
             line.outcome = OTHER_METHOD
         elif line.status != 200 and line.status != 304:
@@ -79,9 +78,17 @@ def _may_be_addresses(data: Bytes, start: int, end: int) -> bool:
 
 @kernel_inline
 def _is_new_asker(data: Bytes, line: Line, askers: Numbers) -> bool:
-    """One row shows that a visitor with this agent asked for an asset on this day."""
-    key = line.time // QUARTER_HOUR if line.is_local else -(line.time // DAY)
-    for field in (WHO, CLIENT, FORWARDED, AGENT):
+    """One row shows what page a client had open in this second.
+
+    Without a referrer, it shows only that the client fetches assets, so one a day is enough.
+    Failed requests have rows of their own, since they do not show that.
+    """
+    if line.ends[REFERRER] - line.starts[REFERRER] > 1:
+        key = line.time // SECOND
+    else:
+        key = line.time // QUARTER_HOUR if line.is_local else -(line.time // DAY)
+    key = 2 * key + (line.status >= 400)
+    for field in (WHO, CLIENT, FORWARDED, AGENT, REFERRER, PURPOSE):
         key = hash_bytes(data, line.starts[field], line.ends[field], key << 20 ^ key)
     slot = slot_of(askers, key | 1)
     is_new = askers[slot] == 0
@@ -90,7 +97,7 @@ def _is_new_asker(data: Bytes, line: Line, askers: Numbers) -> bool:
 
 
 @kernel
-def keep_lines(data: Bytes, lines: Lines, offset: int, keeps_query: bool, batch: Batch) -> None:
+def keep_lines(data: Bytes, lines: Lines, offset: int, batch: Batch) -> None:
     """The batch must have room. `offset` is that of `data` in its log."""
     entry, row = batch.counts[LINES], batch.counts[ROWS]
     for number in range(len(lines)):
@@ -98,15 +105,12 @@ def keep_lines(data: Bytes, lines: Lines, offset: int, keeps_query: bool, batch:
         batch.outcomes[entry], batch.layouts[entry] = line.outcome, line.layout
         batch.times[entry], batch.is_local[entry] = line.time, line.is_local
         if line.needs_row:
-            if not keeps_query:
-                line.ends[REFERRER] = find(
-                    data, line.starts[REFERRER], line.ends[REFERRER], QUESTION
-                )
             for field in range(KEPT_FIELDS):
                 start, end = span_of(line, field)
-                is_wanted = start >= 0 and (field != QUERY or keeps_query or row < QUERY_SAMPLE)
                 batch.rows[row, field] = (
-                    number_of(data, start, end, batch.values, batch.counts) if is_wanted else ABSENT
+                    number_of(data, start, end, batch.values, batch.counts)
+                    if start >= 0
+                    else ABSENT
                 )
             batch.rows[row, ROW_LINE], batch.positions[row] = entry, offset + line.position
             batch.rows[row, ROW_METHOD], batch.rows[row, ROW_STATUS] = line.method, line.status

@@ -27,7 +27,7 @@ CREATE TABLE recommendations (
 -- One row for each `run`: whether there is advice, and what it rests on.
 CREATE TABLE advice_verdicts (
     run_id INTEGER NOT NULL,
-    verdict VARCHAR NOT NULL,  -- 'advice', 'nothing missing' or 'too little data'
+    verdict VARCHAR NOT NULL,  -- 'advice', 'nothing missing', 'too little data' or 'visitors merged'
     links INTEGER NOT NULL,  -- its rows in `recommendations`
     clicks_saved BIGINT NOT NULL,  -- by all of them together
     sessions BIGINT NOT NULL,  -- of three steps or more: only those can hold a detour

@@ -50,11 +50,15 @@ def make_sessions(all_visits, *, referrers=True, day=0, days=1):
     ]
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
     starts = START + 86_400 * np.linspace(day, day + days, len(routes))
+    visitors = np.array([numbers[name] for name in names], np.int64)
     return Sessions(
         pages=pages,
         offsets=np.array([0, *accumulate(map(len, routes))], np.int64),
         starts=starts.astype(np.int64) * 1_000_000,
-        visitors=np.array([numbers[name] for name in names], np.int64),
+        visitors=visitors,
+        witnesses=visitors,
+        doubts=np.zeros(len(routes), np.int8),
+        inferred=np.zeros(len(steps), bool),
         page_views=np.array(list(map(len, routes)), np.int32),
         steps=np.array(steps, np.int32),
         seconds=np.array(seconds, np.int32),

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from pipeline.ingest.urls import is_asset, split_url
+from pipeline.ingest.urls import is_asset, read_url, split_url
 from tests.command import hit
 
 
@@ -46,4 +46,4 @@ def test_the_scanners_shortcut_agrees_with_is_asset(store, write):
         for _ in range(3000)
     ]
     store.read(write("a.log", "".join(hit(1, 0, url) for url in urls)))
-    assert store.pages() == [page for _, page in map(split_url, urls) if not is_asset(page)]
+    assert store.pages() == [url.page for url in map(read_url, urls) if not url.is_asset]

@@ -1,0 +1,125 @@
+"""Which addresses are pages, judged by what happens around the requests for them.
+
+A page is opened: later requests name it as their referrer. An API call or a frame follows the page
+that holds it at once, and the visitor goes on from that page.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from miners._graphs import number_labels
+from pipeline.sessions.known_addresses import Role, is_certainly_no_page
+from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
+from pipeline.sessions.pages import path_of
+from pipeline.sessions.places import Pages
+from pipeline.sessions.requests import (
+    ASSET,
+    AT_ONCE,
+    NAVIGATION,
+    SECOND,
+    Flags,
+    Numbers,
+    Requests,
+)
+
+# An address that is well known to be no page is one after all if this share of it was opened.
+OPENED_SHARE = 0.25
+MIN_REQUESTS = 8
+AUTOMATIC_SHARE = 0.8
+# Crawlers and prerendering open anything now and then.
+STRAY_SHARE = 0.02
+# A frame's own assets follow it, but a browser may have them already.
+FRAME_ASSETS_SHARE = 1 / 3
+
+
+class Usage(NamedTuple):
+    """For each address, how many of the requests for it by undeclared clients..."""
+
+    referred: Numbers  # had a referrer, or came from a client that sends some
+    linked: Numbers  # had a page of ours as their referrer
+    automatic: Numbers  # of the linked: came at once, or again without anything opened between
+    passed_by: Numbers  # of the linked: were followed by another address from the same referrer
+    opened: Numbers  # were clicked on from, or have the headers of a navigation
+    entered: Numbers  # had another site, or the address itself, as their referrer
+    loaded: Numbers  # were the referrer of other requests, such as those for assets
+    loaded_at_once: Numbers
+    has_assets: Numbers  # counts assets that name it, with or without a request for it
+
+
+def usage_of(requests: Requests, pages: Pages) -> Usage:
+    page, open_page = requests.page, requests.open_page
+    # Only headers count here, so that a well-known address can be overruled.
+    is_asked = requests.asks_for_page(np.zeros_like(pages.roles)) & requests.is_undeclared
+    is_linked = is_asked & (open_page >= 0)
+    source = requests.latest(is_asked, page, open_page)
+    is_soon = requests.wait_since(source) <= AT_ONCE
+    is_click = requests.asks_for_page(pages.roles) & ~is_soon
+
+    # A prefetched page is opened long after its request, but its assets show when.
+    with_assets = requests.wait_since(requests.latest(~is_asked, open_page, open_page)) <= SECOND
+    _, pair = np.unique(page.astype(np.int64) * len(pages) + open_page, return_inverse=True)
+    repeats = requests.latest(is_linked, pair, pair) > source
+    sibling = requests.latest(is_linked, open_page, open_page)
+    is_entry = (requests.referrer == OTHER_REFERRER) | (requests.referrer == page)
+    sends_referrers = requests.clients_with(requests.referrer != NO_REFERRER)[requests.client]
+
+    def count(rows: Flags, of: Numbers = page) -> Numbers:
+        return np.bincount(of[rows], minlength=len(pages)).astype(np.int32)
+
+    is_opened = requests.pointed_at(source[is_click]) | (requests.fetch == NAVIGATION)
+    return Usage(
+        referred=count(is_asked & sends_referrers),
+        linked=count(is_linked),
+        automatic=count(is_linked & (is_soon | with_assets | repeats)),
+        passed_by=count(requests.pointed_at(sibling[is_linked & (page[sibling] != page)])),
+        opened=count(is_asked & is_opened),
+        entered=count(is_asked & is_entry),
+        loaded=count(requests.pointed_at(source) & ~is_opened),
+        loaded_at_once=count(requests.pointed_at(source[is_soon]) & ~is_opened),
+        has_assets=count((requests.kind == ASSET) & (open_page >= 0), open_page),
+    )
+
+
+def judge_addresses(pages: Pages, usage: Usage) -> Numbers:
+    """Each address's `Role`. One with few requests is judged with the others of its folder."""
+    roles = pages.roles.copy()
+    known = np.flatnonzero(roles != Role.PAGE)
+    known = known[[not is_certainly_no_page(path_of(pages.names[page])) for page in known]]
+    # Documentation lives under /api/ too.
+    groups = [(roles[page], *path_of(pages.names[page]).split("/")[1:2]) for page in known]
+    of_known = Usage._make(counts[known] for counts in usage)
+    is_used = _is_used_as_page(of_known, roles[known])
+    is_used |= _is_used_as_page(_pooled(of_known, groups), roles[known])
+    roles[known[is_used]] = Role.PAGE
+
+    linked = np.flatnonzero((usage.linked > 0) & (roles == Role.PAGE) & ~pages.is_vouched_for)
+    names = [pages.names[page] for page in linked]
+    folders = [name.rpartition("/")[0] if name.count("/") > 1 else name for name in names]
+    of_linked = Usage._make(counts[linked] for counts in usage)
+    is_background = _is_background(of_linked) | _is_background(_pooled(of_linked, folders))
+    roles[linked[is_background]] = Role.BACKGROUND
+    return roles
+
+
+def _pooled(usage: Usage, groups: list[object]) -> Usage:
+    """For each address, the counts of its whole group."""
+    numbers, _ = number_labels(groups)
+    return Usage._make(np.bincount(numbers, counts)[numbers] for counts in usage)
+
+
+def _is_used_as_page(usage: Usage, roles: Numbers) -> Flags:
+    uses = usage.opened + np.where(roles == Role.FRAME, 0, usage.loaded)
+    return (uses > 0) & (uses >= OPENED_SHARE * usage.referred)
+
+
+def _is_background(usage: Usage) -> Flags:
+    strays = STRAY_SHARE * usage.linked
+    is_frame = usage.loaded_at_once >= FRAME_ASSETS_SHARE * usage.linked
+    return (
+        (usage.linked >= MIN_REQUESTS)
+        & (usage.automatic >= AUTOMATIC_SHARE * usage.linked)
+        & (usage.passed_by > np.maximum(1, strays))
+        & (usage.opened + usage.entered <= strays)
+        & ((usage.loaded <= strays) | is_frame)
+    )

@@ -1,0 +1,113 @@
+"""What each client did, as far as it tells people from machines."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
+from pipeline.sessions.openings import Findings, Openings
+from pipeline.sessions.places import UNNAMED
+from pipeline.sessions.requests import (
+    ASSET,
+    MISSING,
+    NONE,
+    ROBOTS,
+    SECOND,
+    VIEW,
+    Flags,
+    Numbers,
+    Requests,
+    look_up,
+)
+
+# Nobody opens so many pages within so many seconds.
+INHUMAN_RATES = ((20, 10), (60, 60))
+MIN_TIMED_VIEWS = 4
+ASSETS_FOLLOW_WITHIN = 10 * SECOND
+
+
+class Behaviour(NamedTuple):
+    """Each has an entry for each client."""
+
+    views: Numbers
+    pages: Numbers  # distinct
+    seconds: Numbers  # from its first view to its last
+    sent_referrer: Flags
+    came_from_outside: Flags  # its first view has another site as its referrer
+    followed_link: Flags  # came from a page that it had opened, more often than from the page itself
+    fetched_assets: Flags
+    loaded_first_page: Flags  # fetched an asset right after its first view
+    saw_page_with_assets: Flags
+    fetched_robots: Flags
+    missing: Numbers  # distinct addresses that were not found
+    probes: Numbers  # requests for what only scanners and health checks seek
+    is_rapid: Flags
+    is_regular: Flags  # eight in ten of the gaps between its views are alike
+
+
+def behaviour_of(requests: Requests, openings: Openings, findings: Findings) -> Behaviour:
+    count, kind, pages = len(requests.clients), requests.kind, findings.pages
+    client, micros = requests.client[openings.row], requests.micros[openings.row]
+
+    def total(clients: Numbers) -> Numbers:
+        return np.bincount(clients, minlength=count)
+
+    def distinct(clients: Numbers, values: Numbers) -> Numbers:
+        return total(np.unique(clients.astype(np.int64) << 32 | values) >> 32)
+
+    def first(clients: Numbers, values: Numbers) -> Numbers:
+        firsts = np.zeros(count, values.dtype)
+        is_first = np.diff(clients, prepend=NONE) != 0
+        firsts[clients[is_first]] = values[is_first]
+        return firsts
+
+    is_line = openings.line != NONE
+    viewer, viewed_at = client[is_line], micros[is_line]
+    is_opened = requests.pointed_at(openings.line)
+    source = requests.latest(is_opened, requests.page, requests.open_page)
+    self_referred = requests.client[is_opened & (requests.referrer == requests.page)]
+    is_asset, is_missing = kind == ASSET, kind == MISSING
+    first_view = first(client, micros)
+    first_asset = first(requests.client[is_asset], requests.micros[is_asset])
+    fetched_assets = requests.clients_with(is_asset)
+    is_named = is_missing & (requests.page >= 0)
+    is_probe = np.isin(kind, (VIEW, MISSING)) & look_up(pages.is_sought_by_scanners, requests.page)
+    return Behaviour(
+        views=total(viewer),
+        pages=distinct(client, openings.page),
+        seconds=(first(client[::-1], micros[::-1]) - first_view) // SECOND,
+        sent_referrer=requests.clients_with((kind == VIEW) & (requests.referrer != NO_REFERRER)),
+        came_from_outside=first(client, openings.referrer) == OTHER_REFERRER,
+        followed_link=total(requests.client[is_opened & (source != NONE)]) > total(self_referred),
+        fetched_assets=fetched_assets,
+        loaded_first_page=fetched_assets & (first_asset - first_view <= ASSETS_FOLLOW_WITHIN),
+        saw_page_with_assets=total(client[findings.has_assets[openings.page]]) > 0,
+        fetched_robots=requests.clients_with(kind == ROBOTS),
+        missing=distinct(requests.client[is_named], requests.page[is_named])
+        + total(requests.client[is_missing & (requests.page == UNNAMED)]),
+        probes=total(requests.client[is_probe]),
+        is_rapid=_is_rapid(viewer, viewed_at, count),
+        is_regular=_is_regular(viewer, viewed_at, count),
+    )
+
+
+def _is_rapid(client: Numbers, micros: Numbers, count: int) -> Flags:
+    flags = np.zeros(count, np.bool_)
+    for views, seconds in INHUMAN_RATES:
+        first, last = slice(None, 1 - views), slice(views - 1, None)
+        is_quick = micros[last] - micros[first] <= seconds * SECOND
+        flags[client[last][is_quick & (client[first] == client[last])]] = True
+    return flags
+
+
+def _is_regular(client: Numbers, micros: Numbers, count: int) -> Flags:
+    continues = client[1:] == client[:-1]
+    owners, gaps = client[1:][continues], np.diff(micros)[continues] / SECOND
+    gaps = gaps[np.lexsort((gaps, owners))]
+    sizes = np.bincount(owners, minlength=count)
+    timed = np.flatnonzero(sizes >= MIN_TIMED_VIEWS - 1)
+    before, sizes = (np.cumsum(sizes) - sizes)[timed] - 1, sizes[timed]
+    short, long = (gaps[before + (sizes * tenths + 9) // 10] for tenths in (1, 9))
+    flags = np.zeros(count, np.bool_)
+    flags[timed] = (short >= 2) & (long - short <= 2 + short / 50)
+    return flags

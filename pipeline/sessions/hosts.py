@@ -1,0 +1,123 @@
+"""Which hosts are the user's own, and how their pages are named."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+from pipeline.reporting import Notice, Reporter
+from pipeline.sessions.pages import PageNamer, site_of
+from pipeline.sessions.shards import Counts, added_up
+from pipeline.sessions.survey import HostViews, HostVotes, ShardSurvey
+from pipeline.settings.sessions import SessionSettings
+
+# A site with this share of the views keeps bare paths: scanners make up host names every day.
+MAIN_SITE_SHARE = 0.95
+# With fewer views by browsers than this, all views are weighed.
+MIN_BROWSER_VIEWS = 50
+# So many clients vouch for a host that no number of made-up referrers outweighs them.
+SURE_VOUCHERS = 10
+# A second site in a log that names no host is worth a mention from this many clients.
+NOTABLE_CLIENTS = 3
+
+
+@dataclass(frozen=True)
+class Hosts:
+    namer: PageNamer
+    main: str | None  # the one site's host name, as visitors type it
+    # The sites that are told apart. Any other own host is one more name for the first.
+    distinct: tuple[str, ...]
+
+    def number_of(self, host: str) -> int:
+        site = site_of(host)
+        return self.distinct.index(site) if site in self.distinct else 0
+
+
+def learn_hosts(settings: SessionSettings, shards: list[ShardSurvey], reporter: Reporter) -> Hosts:
+    views = _weights(_by_host([shard.hosts for shard in shards]))
+    votes = _by_host([shard.referrer_hosts for shard in shards])
+    own = _own_referrer_hosts(votes)
+    namer = _namer(settings, views, own, reporter)
+    logged = {site_of(host) for host in views if host and _names_hosts(views)}
+    if logged:
+        distinct = tuple(site for site in namer.sites if site in logged)
+    else:
+        notable = (host for host in own if votes[host].matching >= NOTABLE_CLIENTS)
+        distinct = tuple(dict.fromkeys([*namer.sites[:1], *map(site_of, notable)]))
+    is_mixed = not logged and len(distinct) > 1
+    if is_mixed:
+        reporter.note(
+            f"These logs seem to serve {len(distinct)} hosts ({', '.join(distinct[:5])}), but no "
+            "line says which, so pages with the same path count as one. To keep sites apart, log "
+            "the host (nginx's $host, Apache's %v), or give each its own log and store."
+        )
+    names = [*own, *_busiest_first(views), *settings.hosts]
+    main_names = (name for name in names if (site_of(name),) == namer.sites[:1])
+    main = None if namer.several_sites or is_mixed else next(main_names, None)
+    return Hosts(namer, main, distinct)
+
+
+def _by_host(shards: list[dict[str, Counts]]) -> dict[str, Counts]:
+    parts = defaultdict(list)
+    for shard in shards:
+        for host, counts in shard.items():
+            parts[host].append(counts)
+    return {host: added_up(own) for host, own in parts.items()}
+
+
+def _weights(hosts: dict[str, HostViews]) -> Counter[str]:
+    """Views by browsers where there are enough, so that crawlers do not choose the main site."""
+    total = added_up([HostViews(0, 0, 0), *hosts.values()])
+    if total.by_browsers >= MIN_BROWSER_VIEWS:
+        return Counter({host: views.by_browsers for host, views in hosts.items()})
+    if total.by_undeclared:
+        return Counter({host: views.by_undeclared for host, views in hosts.items()})
+    return Counter({host: views.by_all for host, views in hosts.items()})
+
+
+def _names_hosts(views: Counter[str]) -> bool:
+    """In a log without hosts, a few requests still name one, as if to a proxy."""
+    return views[""] * 2 <= views.total()
+
+
+def _busiest_first(counts: Counter[str]) -> list[str]:
+    return sorted(filter(None, counts), key=lambda name: (-counts[name], name))
+
+
+def _is_own(votes: HostVotes) -> bool:
+    is_vouched_for = votes.vouching >= min(SURE_VOUCHERS, max(1, votes.deep / 3))
+    return is_vouched_for or votes.for_assets >= votes.clients / 2
+
+
+def _own_referrer_hosts(votes: dict[str, HostVotes]) -> list[str]:
+    ranked = sorted(votes, key=lambda host: (-votes[host].vouching, -votes[host].matching, host))
+    own = [host for host in ranked if _is_own(votes[host])]
+    # Under `Referrer-Policy: origin` every referrer is a bare "/", and nobody can vouch.
+    return own or [host for host in ranked[:1] if votes[host].matching >= votes[host].clients * 0.9]
+
+
+def _namer(
+    settings: SessionSettings, hosts: Counter[str], own_hosts: list[str], reporter: Reporter
+) -> PageNamer:
+    logged: Counter[str] = Counter()
+    for host, views in hosts.items():
+        logged[site_of(host)] += views
+    picked = list(dict.fromkeys(map(site_of, settings.hosts)))
+    sites = [site for site in _busiest_first(logged) if not picked or site in picked]
+    if picked and not sites and "" not in logged:
+        found = ", ".join(_busiest_first(logged)[:5])
+        message = f"No page view is for {', '.join(picked)}."
+        reporter.warn(Notice("no-such-host", message, f"Set `hosts` to one of: {found}."))
+    if not _names_hosts(hosts):
+        own = dict.fromkeys([*picked, *map(site_of, own_hosts)])
+        ordered = tuple(dict.fromkeys([*own, *sites]))
+        return PageNamer(settings, ordered, side_sites=frozenset(sites).difference(own))
+    if sites and logged[sites[0]] < MAIN_SITE_SHARE * sum(logged[site] for site in sites):
+        if not picked:
+            reporter.note(
+                f"The logs hold {len(sites)} sites ({', '.join(sites[:3])}), so page names start "
+                "with their site. Choose among them with --host."
+            )
+        return PageNamer(settings, tuple(sites), several_sites=True)
+    # The server's name for itself need not be the one in visitors' address bars.
+    aliases = [site for site in [*map(site_of, own_hosts), *picked] if site not in logged]
+    ordered = tuple(dict.fromkeys([*sites[:1], *aliases, *sites[1:]]))
+    return PageNamer(settings, ordered, side_sites=frozenset(sites[1:]))
