@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import gbolt, logs, mining, threads
+from benchmarks import gbolt, logs, machines, mining, threads
 from benchmarks.measuring import Bench
 
 BENCHMARKS = {
@@ -14,6 +14,7 @@ BENCHMARKS = {
     "worldcup": logs.world_cup,
     "growth": logs.ten_times,
     "year": logs.a_year,
+    "machines": machines.among_people,
     "gbolt": gbolt.beside_gbolt,
     "agm": mining.agm,
     "grew": mining.grew,

@@ -56,14 +56,28 @@ class Command:
     def sessions(self, *arguments):
         return [session["pages"] for session in self.export("sessions", *arguments)]
 
+    def table(self, name):
+        """The latest run's rows."""
+        from pipeline.store.database import rows
+        from pipeline.store.reading import read_store
+
+        with read_store(Path("trodden-store")) as store:
+            latest = "run_id = (SELECT max(run_id) FROM runs)"
+            return rows(store.db, f"SELECT * EXCLUDE (run_id) FROM {name} WHERE {latest}")
+
     def configure(self, **settings):
         lines = [f"{key} = {json.dumps(value)}\n" for key, value in settings.items()]
         Path("trodden.toml").write_text("".join(lines), encoding="utf-8")
 
 
 def hit(visitor, seconds, page, *, referrer="-", agent=BROWSER, status=200, method="GET", host=""):
-    """A combined log line, `seconds` after NOON; a common one when `agent` is None."""
-    address = f"10.{visitor >> 16 & 255}.{visitor >> 8 & 255}.{visitor & 255}"
+    """A combined log line, `seconds` after NOON; a common one when `agent` is None.
+
+    The visitor is a number or an address.
+    """
+    address = visitor
+    if isinstance(visitor, int):
+        address = f"10.{visitor >> 16 & 255}.{visitor >> 8 & 255}.{visitor & 255}"
     when = time.strftime("%d/%b/%Y:%H:%M:%S +0000", time.gmtime(NOON + seconds))
     line = f'{host} {address} - - [{when}] "{method} {page} HTTP/1.1" {status} 512'.lstrip()
     return f'{line} "{referrer}" "{agent}"\n' if agent else f"{line}\n"

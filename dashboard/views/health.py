@@ -5,7 +5,8 @@ from dashboard.widgets import card, download, open_tab, show, spread, table
 from pipeline.queries import health
 from pipeline.queries.patterns import searches
 from pipeline.queries.scope import Scope
-from pipeline.report.phrases import BOT_SIGNS, KINDS, OUTCOMES
+from pipeline.report.phrases import BOT_SIGNS, KINDS, OUTCOMES, in_visits
+from pipeline.sessions.wording import doubt_sentence, site_sentences
 from pipeline.text import counted
 
 
@@ -21,6 +22,20 @@ def lines(scope: Scope) -> None:
         show("heading", "Rejected lines", "Only their places are kept, as lines hold addresses.")
         columns = {"file": "File", "line": "Line", "reason": "Why", "run_id": "Run"}
         table("rejects", health.rejects(scope), columns, empty="No rejected line is on record.")
+
+
+def steps(scope: Scope) -> None:
+    with card("steps"):
+        show("heading", "What counts as a step")
+        for sentence in site_sentences(health.site_kinds(scope)):
+            show("notice", in_visits(sentence))
+        if doubts := health.doubts(scope):
+            show("notice", in_visits(doubt_sentence(doubts)))
+    with card("non-pages"):
+        note = "The busiest ones. If one is a page after all, name it in the setting always_pages."
+        show("heading", "Requests that are not for pages", note)
+        columns = {"address": "Address", "reason": "Taken for", "requests": "Requests"}
+        table("non-pages", health.non_pages(scope), columns, empty="None was found.")
 
 
 def bots(scope: Scope) -> None:
@@ -88,7 +103,14 @@ def settings(scope: Scope) -> None:
         table("settings", health.settings_used(scope), columns, empty="")
 
 
-TABS = {"Lines": lines, "Crawlers": bots, "Files": files, "Runs": runs, "Settings": settings}
+TABS = {
+    "Lines": lines,
+    "Steps": steps,
+    "Crawlers": bots,
+    "Files": files,
+    "Runs": runs,
+    "Settings": settings,
+}
 scope = current_scope()
 warnings = health.warnings(scope)
 for warning in warnings:

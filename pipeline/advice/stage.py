@@ -40,7 +40,7 @@ def advise(
 ) -> None:
     """This run's patterns and rules must be in the store already."""
     days, now = days_covered(sessions), moment(sessions.starts.max(initial=0))
-    is_merged = 2 * np.count_nonzero(sessions.doubts == Doubt.PROXY) > len(sessions)
+    is_merged = 2 * int((sessions.doubts == Doubt.PROXY).sum()) > len(sessions)
     session_ids = np.flatnonzero(sessions.doubts == Doubt.NONE)
     sessions = _as_evidence(sessions, session_ids)
     declared = declared_links(settings, evidence.namer, set(sessions.pages), reporter)

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from pipeline.advice import wording
 from pipeline.cli.terminal import say
 from pipeline.exports.tables import summary
+from pipeline.sessions.wording import doubt_sentence, site_sentences
 from pipeline.settings.general import DEFAULT_STORE, GeneralSettings
 from pipeline.store.database import rows, scalar
 from pipeline.store.reading import Snapshot
@@ -39,6 +40,10 @@ def show_run(snapshot: Snapshot, settings: GeneralSettings) -> None:
         return rows(snapshot.db, f"FROM {table} WHERE run_id = ? {rest}", [totals["run_id"]])
 
     _show_totals(totals, settings.display_timezone)
+    for sentence in site_sentences(of_run("site_kinds")):
+        say(f"Site      {sentence}")
+    if doubts := of_run("doubts", "ORDER BY sessions DESC, reason"):
+        say(f"In doubt  {doubt_sentence(doubts)}")
     searches = {search["kind"]: search for search in of_run("searches")}
     found = (
         f"{searches[kind]['patterns']:,} {name} (minimum {searches[kind]['min_support']:,})"

@@ -26,6 +26,10 @@ SELECT coalesce(name, '(disguised)') AS name, reason, visitors, page_views
 FROM bots WHERE run_id = $run
 ORDER BY page_views DESC, reason, name
 """
+NON_PAGES = """
+SELECT address, reason, requests FROM non_pages WHERE run_id = $run
+ORDER BY requests DESC, address, reason
+"""
 RUNS = """
 SELECT run_id, command, finished, epoch(finished - started) AS seconds, new_lines, sessions, version
 FROM runs LEFT JOIN analyses USING (run_id) ORDER BY run_id DESC
@@ -52,6 +56,18 @@ def line_outcomes(scope: Scope) -> list[Row]:
 
 def bots(scope: Scope) -> list[Row]:
     return scope.stored(BOTS)
+
+
+def site_kinds(scope: Scope) -> list[Row]:
+    return scope.stored("FROM site_kinds WHERE run_id = $run")
+
+
+def doubts(scope: Scope) -> list[Row]:
+    return scope.stored("FROM doubts WHERE run_id = $run ORDER BY sessions DESC, reason")
+
+
+def non_pages(scope: Scope) -> list[Row]:
+    return scope.stored(NON_PAGES)
 
 
 def runs(scope: Scope) -> list[Row]:

@@ -10,16 +10,23 @@ from pipeline.figures.timeline import timeline_figure
 from pipeline.queries import advice, health
 from pipeline.queries.patterns import PatternFilter, find_patterns
 from pipeline.queries.runs import analysed_runs
-from pipeline.queries.scope import whole_run
+from pipeline.queries.scope import Scope, whole_run
 from pipeline.queries.traffic import end_pages, traffic
 from pipeline.report.parts import stylesheet, templates
-from pipeline.report.phrases import KINDS
+from pipeline.report.phrases import KINDS, in_visits
+from pipeline.sessions.wording import doubt_sentence, site_sentences
 from pipeline.store.reading import Snapshot
 
 END_PAGES = 8
 DRAWN_LINKS = 20
 BROKEN_LINKS = 20
 PATTERNS_OF_A_KIND = 4
+
+
+def _judgements(scope: Scope) -> list[str]:
+    doubts = health.doubts(scope)
+    sentences = site_sentences(health.site_kinds(scope))
+    return [in_visits(text) for text in sentences + ([doubt_sentence(doubts)] if doubts else [])]
 
 
 def report_html(snapshot: Snapshot, run_id: int) -> str:
@@ -39,6 +46,7 @@ def report_html(snapshot: Snapshot, run_id: int) -> str:
             broken=advice.broken_links(scope),
             most_broken=BROKEN_LINKS,
             warnings=health.warnings(scope),
+            judgements=_judgements(scope),
             patterns={
                 kind: find_patterns(
                     scope, PatternFilter(kind, min_pages=2), limit=PATTERNS_OF_A_KIND

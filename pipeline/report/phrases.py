@@ -60,7 +60,14 @@ RULES_METHOD = (
 OUTCOMES = {
     "page view": "A person saw a page. Only these are analysed.",
     "asset": "Images, styles, scripts and the like.",
-    "bot": "Crawlers, declared or caught by their behaviour.",
+    "bot": "Crawlers and other machines, declared or caught by their behaviour.",
+    "prefetch": "Pages that a browser fetched ahead, with no sign that they were opened.",
+    "API call": "Data that scripts fetched, known by its address or headers.",
+    "background": "What pages fetch by themselves, known by how it follows them.",
+    "frame": "Pages shown inside another.",
+    "feed": "RSS and Atom.",
+    "probe": "Health checks, and tries for files such as /.env.",
+    "subrequest": "Made by a CDN's worker, not by a visitor.",
     "method": "Not a GET: forms sent, HEAD checks and so on.",
     "status": "Redirects and errors: answered neither 200 nor 304.",
     "no request": "The line holds no request, as when a connection is dropped.",
@@ -71,11 +78,13 @@ OUTCOMES = {
     "rejected": "Could not be read as a log line.",
 }
 BOT_SIGNS = {
-    "declared by its agent": "It says that it is a crawler.",
+    "declared by its agent": "Its agent is a crawler's or a program's.",
     "fetched robots.txt": "It asked for the file that only crawlers read.",
     "inhuman rate": "It opened pages faster than anybody can.",
     "clockwork polling": "It came back at regular intervals.",
     "no assets": "It opened many pages, but no image, style or script.",
+    "probing": "It tried addresses that scanners seek, or many that do not exist.",
+    "one of a swarm": "One of far too many that fetch a page and nothing else.",
 }
 NO_VISITS = (
     "This run found no page view by a person. Data health shows where every line went, "

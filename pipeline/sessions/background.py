@@ -4,6 +4,7 @@ A page is opened: later requests name it as their referrer. An API call or a fra
 that holds it at once, and the visitor goes on from that page.
 """
 
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from pipeline.sessions.requests import (
     ASSET,
     AT_ONCE,
     NAVIGATION,
+    NONE,
     SECOND,
     Flags,
     Numbers,
@@ -44,7 +46,9 @@ class Usage(NamedTuple):
     entered: Numbers  # had another site, or the address itself, as their referrer
     loaded: Numbers  # were the referrer of other requests, such as those for assets
     loaded_at_once: Numbers
-    has_assets: Numbers  # counts assets that name it, with or without a request for it
+    # Of the requests that began a client's first visit and were clicked on from:
+    starts_with_assets: Numbers
+    starts_without: Numbers
 
 
 def usage_of(requests: Requests, pages: Pages) -> Usage:
@@ -58,16 +62,21 @@ def usage_of(requests: Requests, pages: Pages) -> Usage:
 
     # A prefetched page is opened long after its request, but its assets show when.
     with_assets = requests.wait_since(requests.latest(~is_asked, open_page, open_page)) <= SECOND
-    _, pair = np.unique(page.astype(np.int64) * len(pages) + open_page, return_inverse=True)
+    pair = np.full(len(requests), NONE)
+    links = page[is_linked].astype(np.int64) * len(pages) + open_page[is_linked]
+    pair[is_linked] = np.unique(links, return_inverse=True)[1]
     repeats = requests.latest(is_linked, pair, pair) > source
     sibling = requests.latest(is_linked, open_page, open_page)
     is_entry = (requests.referrer == OTHER_REFERRER) | (requests.referrer == page)
     sends_referrers = requests.clients_with(requests.referrer != NO_REFERRER)[requests.client]
 
-    def count(rows: Flags, of: Numbers = page) -> Numbers:
-        return np.bincount(of[rows], minlength=len(pages)).astype(np.int32)
+    def count(rows: Flags) -> Numbers:
+        return np.bincount(page[rows], minlength=len(pages)).astype(np.int32)
 
-    is_opened = requests.pointed_at(source[is_click]) | (requests.fetch == NAVIGATION)
+    is_clicked_from = requests.pointed_at(source[is_click])
+    is_opened = is_clicked_from | (requests.fetch == NAVIGATION)
+    is_start = is_clicked_from & (np.diff(requests.client, prepend=NONE) != 0)
+    has_assets = requests.pointed_at(source[requests.kind == ASSET])
     return Usage(
         referred=count(is_asked & sends_referrers),
         linked=count(is_linked),
@@ -77,7 +86,8 @@ def usage_of(requests: Requests, pages: Pages) -> Usage:
         entered=count(is_asked & is_entry),
         loaded=count(requests.pointed_at(source) & ~is_opened),
         loaded_at_once=count(requests.pointed_at(source[is_soon]) & ~is_opened),
-        has_assets=count((requests.kind == ASSET) & (open_page >= 0), open_page),
+        starts_with_assets=count(is_start & has_assets),
+        starts_without=count(is_start & ~has_assets),
     )
 
 
@@ -102,7 +112,19 @@ def judge_addresses(pages: Pages, usage: Usage) -> Numbers:
     return roles
 
 
-def _pooled(usage: Usage, groups: list[object]) -> Usage:
+def with_prefetched_pages(roles: Numbers, usage: Usage, is_prefetched: Flags) -> Numbers:
+    """Where links are prefetched, a page may be opened once in a thousand requests."""
+    was_opened = (usage.opened > 0) | ((usage.loaded > 0) & ~_is_frame(usage))
+    return np.where(
+        is_prefetched & was_opened & (roles == Role.BACKGROUND), np.int8(Role.PAGE), roles
+    )
+
+
+def _is_frame(usage: Usage) -> Flags:
+    return usage.loaded_at_once >= FRAME_ASSETS_SHARE * usage.linked
+
+
+def _pooled(usage: Usage, groups: Sequence[Hashable]) -> Usage:
     """For each address, the counts of its whole group."""
     numbers, _ = number_labels(groups)
     return Usage._make(np.bincount(numbers, counts)[numbers] for counts in usage)
@@ -115,11 +137,10 @@ def _is_used_as_page(usage: Usage, roles: Numbers) -> Flags:
 
 def _is_background(usage: Usage) -> Flags:
     strays = STRAY_SHARE * usage.linked
-    is_frame = usage.loaded_at_once >= FRAME_ASSETS_SHARE * usage.linked
     return (
         (usage.linked >= MIN_REQUESTS)
         & (usage.automatic >= AUTOMATIC_SHARE * usage.linked)
         & (usage.passed_by > np.maximum(1, strays))
         & (usage.opened + usage.entered <= strays)
-        & ((usage.loaded <= strays) | is_frame)
+        & ((usage.loaded <= strays) | _is_frame(usage))
     )

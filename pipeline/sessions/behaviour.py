@@ -17,6 +17,7 @@ from pipeline.sessions.requests import (
     Flags,
     Numbers,
     Requests,
+    distinct,
     look_up,
 )
 
@@ -34,10 +35,12 @@ class Behaviour(NamedTuple):
     seconds: Numbers  # from its first view to its last
     sent_referrer: Flags
     came_from_outside: Flags  # its first view has another site as its referrer
-    followed_link: Flags  # came from a page that it had opened, more often than from the page itself
+    followed_link: (
+        Flags  # came from a page that it had opened, more often than from the page itself
+    )
     fetched_assets: Flags
     loaded_first_page: Flags  # fetched an asset right after its first view
-    saw_page_with_assets: Flags
+    saw_page_without_assets: Flags
     fetched_robots: Flags
     missing: Numbers  # distinct addresses that were not found
     probes: Numbers  # requests for what only scanners and health checks seek
@@ -52,8 +55,8 @@ def behaviour_of(requests: Requests, openings: Openings, findings: Findings) -> 
     def total(clients: Numbers) -> Numbers:
         return np.bincount(clients, minlength=count)
 
-    def distinct(clients: Numbers, values: Numbers) -> Numbers:
-        return total(np.unique(clients.astype(np.int64) << 32 | values) >> 32)
+    def count_distinct(clients: Numbers, values: Numbers) -> Numbers:
+        return total(distinct(clients.astype(np.int64) << 32 | values) >> 32)
 
     def first(clients: Numbers, values: Numbers) -> Numbers:
         firsts = np.zeros(count, values.dtype)
@@ -74,16 +77,16 @@ def behaviour_of(requests: Requests, openings: Openings, findings: Findings) -> 
     is_probe = np.isin(kind, (VIEW, MISSING)) & look_up(pages.is_sought_by_scanners, requests.page)
     return Behaviour(
         views=total(viewer),
-        pages=distinct(client, openings.page),
+        pages=count_distinct(client, openings.page),
         seconds=(first(client[::-1], micros[::-1]) - first_view) // SECOND,
         sent_referrer=requests.clients_with((kind == VIEW) & (requests.referrer != NO_REFERRER)),
         came_from_outside=first(client, openings.referrer) == OTHER_REFERRER,
         followed_link=total(requests.client[is_opened & (source != NONE)]) > total(self_referred),
         fetched_assets=fetched_assets,
         loaded_first_page=fetched_assets & (first_asset - first_view <= ASSETS_FOLLOW_WITHIN),
-        saw_page_with_assets=total(client[findings.has_assets[openings.page]]) > 0,
+        saw_page_without_assets=total(client[findings.lacks_assets[openings.page]]) > 0,
         fetched_robots=requests.clients_with(kind == ROBOTS),
-        missing=distinct(requests.client[is_named], requests.page[is_named])
+        missing=count_distinct(requests.client[is_named], requests.page[is_named])
         + total(requests.client[is_missing & (requests.page == UNNAMED)]),
         probes=total(requests.client[is_probe]),
         is_rapid=_is_rapid(viewer, viewed_at, count),

@@ -142,7 +142,7 @@ def is_polling(did: Behaviour) -> Flags:
 
 
 def _fetched_robots(clients: Clients, did: Behaviour) -> Flags:
-    """A browser extension may ask for robots.txt, and without agents so may anyone at an address."""
+    """A browser extension may ask for robots.txt; without agents, so may anyone at its address."""
     return did.fetched_robots & ~(did.fetched_assets & (did.sent_referrer | ~clients.has_agent))
 
 
@@ -153,8 +153,7 @@ def _is_probing(did: Behaviour) -> Flags:
 
 def _is_bare(did: Behaviour) -> Flags:
     """It fetched pages, and did nothing else that a browser does. Some pages have no assets."""
-    could_be_person = did.came_from_outside & ~did.saw_page_with_assets
-    return (did.views > 0) & ~did.fetched_assets & ~did.followed_link & ~could_be_person
+    return ~did.fetched_assets & ~did.followed_link & ~did.saw_page_without_assets
 
 
 def _is_direct_bounce(did: Behaviour) -> Flags:

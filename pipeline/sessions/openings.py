@@ -21,8 +21,9 @@ from pipeline.sessions.requests import (
     Requests,
     look_up,
 )
-from pipeline.sessions.site_kinds import PLAIN, PREFETCHING, SiteKind, sites_of
+from pipeline.sessions.site_kinds import SiteKind, sites_of
 from pipeline.sessions.trails import Trail, trail_of
+from pipeline.sessions.wording import PLAIN, PREFETCHING
 
 # A page that still asks for things this long after it was opened does so from a hidden tab too.
 LOADING_TIME = 10 * SECOND
@@ -33,8 +34,8 @@ class Findings(NamedTuple):
 
     pages: Pages
     roles: Numbers  # for each page, as judged
-    echoes: Flags  # for each page: see `Echoes.reliable`
-    has_assets: Flags
+    echoes: Flags  # for each page: see `Echoes.likely`
+    lacks_assets: Flags  # for each page: whether people who arrive on it fetch none
     kinds: list[SiteKind]
 
 
@@ -89,7 +90,9 @@ def _evidence(requests: Requests, trail: Trail, findings: Findings) -> _Evidence
     # After a hover, the link asked for last is the one clicked, unless something speaks against it.
     went_back = on_sites([site.trusts_returns for site in findings.kinds], page)
     went_back &= trail.next_open == referrer
-    fits = (trail.next_open == page) | (trail.next_open == NONE) | went_back
+    ended = on_sites([site.trusts_ends for site in findings.kinds], page)
+    ended &= trail.next_open == NONE
+    fits = (trail.next_open == page) | went_back | ended
     fits &= ~trail.is_overtaken & ~look_up(findings.echoes, page)
     is_likely = on_sites([site.trusts_last for site in findings.kinds], page) & trail.is_linked
     is_likely &= fits | ~prefetches

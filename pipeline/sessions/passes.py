@@ -15,13 +15,19 @@ from pipeline.sessions.model import Doubt
 from pipeline.sessions.openings import Findings, Openings, find_openings
 from pipeline.sessions.places import Pages, Places
 from pipeline.sessions.proxies import Suspects, suspects_of
-from pipeline.sessions.requests import Flags, Numbers, load_requests
+from pipeline.sessions.requests import Numbers, load_requests
 from pipeline.sessions.shards import ShardPlan, take_up
 from pipeline.sessions.side_requests import SideRequests, side_requests
 from pipeline.sessions.site_kinds import Ballot, ballot_of
 from pipeline.sessions.splitting import split_sessions
 from pipeline.sessions.trails import Echoes, echoes_of, trail_of
 from pipeline.sessions.window import micros_of
+
+
+class Loaded(NamedTuple):
+    requests: Path
+    sample: Path  # of the requests
+    usage: Usage
 
 
 class Followed(NamedTuple):
@@ -36,20 +42,22 @@ class Judged(NamedTuple):
     side_requests: SideRequests
 
 
-def load(shared: tuple[ShardPlan, Places], shard: int) -> tuple[Path, Usage]:
+def load(shared: tuple[ShardPlan, Places], task: tuple[int, Path]) -> Loaded:
+    """The task is a shard, and the file of its viewers."""
     plan, places = shared
-    requests = load_requests(plan, places, shard)
-    return plan.put_aside(requests), usage_of(requests, places.pages)
+    requests = load_requests(plan, places, *task)
+    files = plan.put_aside(requests), plan.put_aside(requests.sample(plan.thinning))
+    return Loaded(*files, usage_of(requests, places.pages))
 
 
-def count_echoes(roles: Numbers, file: Path) -> Echoes:
-    requests = take_up(file)
+def count_echoes(roles: Numbers, sample: Path) -> Echoes:
+    requests = take_up(sample)
     return echoes_of(requests, trail_of(requests, roles), len(roles))
 
 
-def vote(shared: tuple[Pages, Numbers, Flags, int], file: Path) -> Ballot:
+def vote(shared: tuple[Pages, Numbers, Echoes, int], sample: Path) -> Ballot:
     pages, roles, echoes, sites = shared
-    requests = take_up(file)
+    requests = take_up(sample)
     return ballot_of(requests, trail_of(requests, roles), pages, echoes, sites)
 
 

@@ -22,9 +22,9 @@ UNKNOWN_SITE = -1
 
 # Referrers come last, so that it is known by then which pages were viewed.
 OWN_PLACES = """
-SELECT host, page, is_referrer, sum(uses)::BIGINT AS uses FROM found
+SELECT host, page, is_referrer, sum(views)::BIGINT AS views FROM found
 WHERE NOT is_referrer OR host = '' OR list_contains($sites, regexp_replace(host, '^www\\.', ''))
-GROUP BY ALL ORDER BY is_referrer, uses, host, page
+GROUP BY ALL ORDER BY is_referrer, views, host, page
 """
 
 
@@ -73,13 +73,16 @@ class _Naming:
 
     def site_number(self, host: str) -> int:
         if host not in self._site_numbers:
-            self._site_numbers[host] = self._hosts.number_of(host)
+            is_ours = self._hosts.namer.is_internal(host)
+            self._site_numbers[host] = self._hosts.number_of(host) if is_ours else OTHER_SITE
         return self._site_numbers[host]
 
-    def identify(self, host: str, page: str, is_referrer: bool, uses: int) -> int:
+    def identify(self, host: str, page: str, is_referrer: bool, views: int) -> int:
         namer = self._hosts.namer
         if host and not namer.is_internal(host):
             return OTHER_SITE
+        if not page:
+            return UNNAMED
         if (name := namer.name(host, page)) is None:
             return OTHER_REFERRER if is_referrer else EXCLUDED
         is_new = name not in self._ids
@@ -87,7 +90,7 @@ class _Naming:
         if is_referrer and self._ids.get(name) not in self._showable and is_asset(page):
             return OTHER_REFERRER
         number = self._ids.setdefault(name, len(self._ids))
-        if (uses and not is_referrer) or (is_referrer and is_new):
+        if (views and not is_referrer) or (is_referrer and is_new):
             self._showable.add(number)
         # In a log without hosts, a page is on the site that most referrers put it on. That comes
         # last, and so stays. Every site has a home page.
@@ -102,7 +105,9 @@ class _Naming:
         is_showable = np.zeros(len(names), np.bool_)
         is_showable[list(self._showable)] = True
         always = page_matcher(settings.always_pages, fold_case=settings.fold_case).fullmatch
-        is_vouched_for = np.array([bool(always(n) or always(path_of(n))) for n in names], np.bool_)
+        is_vouched_for = np.zeros(len(names), np.bool_)
+        if settings.always_pages:
+            is_vouched_for[:] = [bool(always(name) or always(path_of(name))) for name in names]
         roles = np.fromiter((known_role(path_of(name)) for name in names), np.int8)
         roles[is_vouched_for] = Role.PAGE
         is_sought = roles == Role.PROBE

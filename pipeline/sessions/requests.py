@@ -1,6 +1,7 @@
 """One shard's requests as arrays, in order of client and time."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from miners._kernel import kernel
 from pipeline.sessions.known_addresses import Role
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
 from pipeline.sessions.places import OTHER_SITE, UNKNOWN_SITE, UNNAMED, Pages, Places
-from pipeline.sessions.shards import ShardPlan, open_shard
+from pipeline.sessions.shards import ShardPlan, open_shard, take_up
 from pipeline.store import columns
 
 Flags = NDArray[np.bool_]
@@ -30,9 +31,8 @@ _KINDS = [
     columns.POST,
     columns.ROBOTS,
     columns.ASSET,
-    "no asset",  # an asset that was not served, which the store does not tell apart by its kind
 ]
-VIEW, REDIRECT, MISSING, POST, ROBOTS, ASSET, FAILED_ASSET = range(len(_KINDS))
+VIEW, REDIRECT, MISSING, POST, ROBOTS, ASSET, FAILED_ASSET = range(len(_KINDS) + 1)
 # What each value of the store's `fetch` makes of a request for an address that may be a page.
 _FETCH_ROLES = {
     None: Role.PAGE,
@@ -47,44 +47,26 @@ _FETCH_ROLES = {
 }
 UNMARKED, NAVIGATION, BY_SCRIPT, PREFETCH, PRERENDER = range(5)
 
-CLIENTS = """
-CREATE TABLE clients AS
-SELECT (row_number() OVER (ORDER BY address, client) - 1)::INT AS number, * FROM (
-    SELECT client, any_value(address) AS address, coalesce(max(subnet), any_value(address)) AS subnet,
-           coalesce(max(network), '') AS network, coalesce(max(bot), '') AS bot,
-           count(agent) > 0 AS has_agent
-    FROM hits GROUP BY client HAVING bool_or(kind = 'view')
-) ORDER BY number
-"""
+CLIENTS = "SELECT client AS key, address, subnet, network, bot, has_agent FROM viewers"
 
-# How ingest cut a log into batches decides how often an asset's row repeats, so one is kept.
-# A server may log a page after its assets, so within one moment pages come first.
 REQUESTS = f"""
-WITH distinct_hits AS (
-    SELECT client, micros, kind, host, page, referrer_host, referrer, "fetch", source_rank, position
-    FROM hits WHERE kind IN {_KINDS} AND kind != 'asset'
-    UNION ALL
-    SELECT client, arg_min(micros, position), if(status >= 400, 'no asset', 'asset') AS outcome,
-           arg_min(host, position), NULL, referrer_host, referrer,
-           if("fetch" = 'prerender', "fetch", NULL) AS marked, source_rank, min(position)
-    FROM hits WHERE kind = 'asset'
-    GROUP BY client, micros // {SECOND}, outcome, referrer_host, referrer, marked, source_rank
-), sites AS (
-    SELECT DISTINCT host, site FROM places WHERE NOT is_referrer
-)
 SELECT number AS client, micros, source_rank, position,
-       (list_position({_KINDS}, kind) - 1)::TINYINT AS kind,
+       if(kind = 'asset' AND status >= 400, {FAILED_ASSET},
+          list_position({_KINDS}, kind) - 1)::TINYINT AS kind,
        coalesce(list_position({list(_FETCH_ROLES)[1:]}, "fetch"), 0)::TINYINT AS "fetch",
        coalesce(own.id, {UNNAMED}) AS page,
        coalesce(linking.id, if(referrer IS NULL, {NO_REFERRER}, {OTHER_REFERRER})) AS referrer,
-       coalesce(sites.site, {OTHER_SITE})::SMALLINT AS site,
-       coalesce(if(referrer = '/', linking.site, NULL), {UNKNOWN_SITE})::SMALLINT AS origin
-FROM distinct_hits hit JOIN clients USING (client)
-LEFT JOIN sites ON sites.host = hit.host
-LEFT JOIN (FROM places WHERE NOT is_referrer) own ON own.host = hit.host AND own.page = hit.page
+       coalesce(own.site, {OTHER_SITE})::SMALLINT AS site,
+       coalesce(if(referrer = '/', linking.site, NULL), {UNKNOWN_SITE})::SMALLINT AS origin,
+       coalesce(echoing.id, if(echo_host IS NULL, {NO_REFERRER}, {OTHER_REFERRER})) AS echo
+FROM hits JOIN viewers USING (client)
+LEFT JOIN (FROM places WHERE NOT is_referrer) own
+    ON own.host = hits.host AND own.page = if(kind = 'asset', '', hits.page)
 LEFT JOIN (FROM places WHERE is_referrer) linking
     ON linking.host = referrer_host AND linking.page = referrer
-ORDER BY number, micros, kind LIKE '%asset', source_rank, position
+LEFT JOIN (FROM places WHERE is_referrer) echoing
+    ON echoing.host = echo_host AND echoing.page = hits.page
+WHERE kind IN {_KINDS}
 """
 
 
@@ -163,6 +145,15 @@ class Requests:
         flags[rows[rows != NONE]] = True
         return flags
 
+    def sample(self, thinning: int) -> "Requests":
+        """All requests of one client in so many, chosen by the second of its first."""
+        is_first = np.diff(self.client, prepend=NONE) != 0
+        seconds = self.micros[is_first] // SECOND
+        # A prime, so that no crawler's timetable falls in with the sample.
+        rows = (seconds % 1009 % thinning == 0)[self.client]
+        arrays = {name: value[rows] for name, value in vars(self).items() if name != "clients"}
+        return Requests(clients=self.clients, **arrays)
+
     def clients_with(self, rows: Flags) -> Flags:
         return np.bincount(self.client[rows], minlength=len(self.clients)) > 0
 
@@ -172,19 +163,61 @@ def look_up(table: Numbers, pages: Numbers) -> Numbers:
     return np.append(table, table.dtype.type(0))[np.maximum(pages, -1)]
 
 
-def load_requests(plan: ShardPlan, places: Places, shard: int) -> Requests:
+def distinct(values: Numbers) -> Numbers:
+    """Several times quicker than `np.unique`, which hashes numbers where it need not sort them."""
+    ordered = np.sort(values)
+    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
+
+
+def load_requests(plan: ShardPlan, places: Places, shard: int, viewers: Path) -> Requests:
     with open_shard(plan, shard) as db:
         db.register("places", places.table)
-        db.execute(CLIENTS)
+        db.register("viewers", take_up(viewers))
         rows = db.execute(REQUESTS).fetchnumpy()
-        clients = db.execute(
-            "SELECT * EXCLUDE (number) RENAME (client AS key) FROM clients"
-        ).fetchnumpy()
+        clients = db.execute(CLIENTS).fetchnumpy()
+    rows = _in_order(_with_echoes(rows))
     site, origin = rows.pop("site"), rows.pop("origin")
     requests = Requests(clients=Clients(**clients), **rows)
     site = np.where(site == UNKNOWN_SITE, look_up(places.pages.sites + 1, requests.page) - 1, site)
     _resolve_origins(requests, places.pages, site, origin)
     return requests
+
+
+def _with_echoes(rows: dict[str, Numbers]) -> dict[str, Numbers]:
+    """Gives back their rows to the assets that ingest noted on their pages'."""
+    echo = rows.pop("echo")
+    views = np.flatnonzero(echo != NO_REFERRER)
+    own = {"kind": ASSET, "fetch": UNMARKED, "page": UNNAMED, "origin": UNKNOWN_SITE}
+    assets = {name: column[views] for name, column in rows.items()} | {"referrer": echo[views]}
+    for name, value in own.items():
+        assets[name][:] = value
+    return {name: np.concatenate([column, assets[name]]) for name, column in rows.items()}
+
+
+def _in_order(rows: dict[str, Numbers]) -> dict[str, Numbers]:
+    """By client, time and line.
+
+    How ingest cut a log into batches decides which rows of assets there are within a second, so
+    all that counts is which pages they name. They come after that second's pages, which a server
+    may log late.
+    """
+    is_asset = rows["kind"] >= ASSET
+    micros = np.where(is_asset, rows["micros"] // SECOND * SECOND + SECOND - 1, rows["micros"])
+    sort = 2 * rows["kind"] + (rows["fetch"] == PRERENDER)
+    alike = np.where(is_asset, (rows["referrer"] - OTHER_REFERRER) * np.int64(16) + sort, 0)
+    order = np.lexsort((rows["position"], rows["source_rank"], alike, micros, rows["client"]))
+    is_new = [np.diff(key[order], prepend=NONE) != 0 for key in (alike, micros, rows["client"])]
+    order = order[np.any(is_new, axis=0) | ~is_asset[order]]
+
+    rows = {name: column[order] for name, column in rows.items()}
+    # An asset takes the time of the request before it, if that was in the same second.
+    is_asset, micros = is_asset[order], rows["micros"]
+    micros[is_asset] -= micros[is_asset] % SECOND
+    starts_second = (np.diff(micros // SECOND, prepend=NONE) != 0) | (
+        np.diff(rows["client"], prepend=NONE) != 0
+    )
+    sets_time = np.where(~is_asset | starts_second, np.arange(len(order)), 0)
+    return rows | {"micros": micros[np.maximum.accumulate(sets_time)]}
 
 
 def _resolve_origins(requests: Requests, pages: Pages, site: Numbers, origin: Numbers) -> None:

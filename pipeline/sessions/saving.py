@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 
 from pipeline.sessions.hosts import Hosts
 from pipeline.sessions.model import Doubt, Sessions
+from pipeline.sessions.requests import distinct
 from pipeline.sessions.site_kinds import SiteKind
 from pipeline.sessions.window import Window, micros_of
 from pipeline.store import columns, layout
@@ -85,7 +86,7 @@ def save_daily_totals(
     totals = [
         {
             "day": day,
-            "visitors": len(np.unique(sessions.visitors[start:stop])),
+            "visitors": len(distinct(sessions.visitors[start:stop])),
             "sessions": int(stop - start),
             "page_views": int(sessions.page_views[start:stop].sum()),
         }

@@ -23,7 +23,7 @@ HITS = """
 CREATE VIEW hits AS
 SELECT epoch_us(time) AS micros, kind, visitor AS address, agent, hash(visitor, agent) AS client,
        bot, coalesce(host, '') AS host, page, coalesce(referrer_host, '') AS referrer_host,
-       referrer, status, "fetch", subnet, network, source_rank, position
+       referrer, echo_host, status, "fetch", subnet, network, source_rank, position
 FROM {files} JOIN source_ranks USING (source_id)
 WHERE visitor % {shards} = {shard}
 """
@@ -34,6 +34,8 @@ class ShardPlan:
     window: Window
     settings: SessionSettings
     shards: int
+    # A sample takes one in so many. It goes by time, since no result may depend on the key.
+    thinning: int
     source_ranks: pa.Table  # source_id, source_rank: the order of logs, for equal times
     scratch: Path
     memory_mb: int  # for one shard

@@ -98,9 +98,7 @@ def _worst_broken_links(broken: Numbers, names: list[str], reporter: Reporter) -
     )
     links = np.column_stack([by_visitors, by_requests[:, -1]])
     if len(links) > MAX_BROKEN_LINKS:
-        reporter.note(
-            f"Of {len(links):,} broken links, the {MAX_BROKEN_LINKS:,} that most people hit are kept."
-        )
+        reporter.note(f"Of {len(links):,} broken links, the worst {MAX_BROKEN_LINKS:,} are kept.")
     worst = links[np.lexsort((-links[:, 3], -links[:, 2]))[:MAX_BROKEN_LINKS]]
     return sorted(BrokenLink(names[u], names[v], *counts) for u, v, *counts in worst.tolist())
 

@@ -19,11 +19,11 @@ from pipeline.sessions.requests import (
     Flags,
     Numbers,
     Requests,
+    distinct,
     look_up,
 )
-from pipeline.sessions.trails import Trail
-
-PLAIN, PREFETCHING, IN_BROWSER = "plain", "prefetching", "in-browser"
+from pipeline.sessions.trails import Echoes, Trail
+from pipeline.sessions.wording import IN_BROWSER, PLAIN, PREFETCHING
 
 # Every client has this much weight to spread over its requests, so that no crawler decides.
 VOTE = 1000
@@ -36,6 +36,8 @@ MIN_OPENED_SHARE = 0.02
 LAST_OPENED_SHARE = 0.5
 # A page that is left by the back button looks like a slow hover. Past this share, it mostly is one.
 RETURNED_SHARE = 0.2
+# People also hover on the last page that they read. Pages that echo show how often.
+MIN_ENDS, ENDS_SHARE = 4, 0.6
 
 
 class Signs(NamedTuple):
@@ -51,6 +53,8 @@ class Signs(NamedTuple):
     last: Numbers  # linked requests that were not overtaken, in a visit that went on
     last_opened: Numbers
     last_returned: Numbers  # of the last, the unopened ones whose referrer was next shown open
+    ends: Numbers  # counted: a visit's last linked request, where it is for a page that echoes
+    ends_opened: Numbers  # counted
     marked: Numbers  # of the last, the ones whose headers show a prefetch
     marked_opened: Numbers
     named: Numbers  # pages that a client's referrers name
@@ -76,9 +80,10 @@ class SiteKind:
     # hover. On a plain site: whether the prefetches that headers show were usually clicks.
     trusts_last: bool
     trusts_returns: bool  # the same, where the visit then goes on from the page before
+    trusts_ends: bool  # the same, where the visit then ends
 
 
-def ballot_of(requests: Requests, trail: Trail, pages: Pages, echoes: Flags, sites: int) -> Ballot:
+def ballot_of(requests: Requests, trail: Trail, pages: Pages, echoes: Echoes, sites: int) -> Ballot:
     signs = _Counter(requests, trail, pages, echoes, sites)
     fetches_assets = requests.clients_with(requests.kind == ASSET)[requests.client]
     voters = requests.is_undeclared
@@ -103,7 +108,8 @@ def _site_kind(signs: Signs, setting: str) -> SiteKind:
         opened_share=float(signs.opened / signs.linked) if signs.linked else None,
         has_headers=bool(signs.with_headers),
         trusts_last=bool(last and opened >= LAST_OPENED_SHARE * last),
-        trusts_returns=signs.last_returned <= RETURNED_SHARE * signs.last,
+        trusts_returns=bool(signs.last_returned <= RETURNED_SHARE * signs.last),
+        trusts_ends=bool(signs.ends < MIN_ENDS or signs.ends_opened > ENDS_SHARE * signs.ends),
     )
 
 
@@ -131,7 +137,7 @@ def sites_of(pages: Pages, numbers: Numbers) -> Numbers:
 
 class _Counter:
     def __init__(
-        self, requests: Requests, trail: Trail, pages: Pages, echoes: Flags, sites: int
+        self, requests: Requests, trail: Trail, pages: Pages, echoes: Echoes, sites: int
     ) -> None:
         self._requests, self._trail, self._sites = requests, trail, sites
         page, open_page, fetch = requests.page, requests.open_page, requests.fetch
@@ -141,9 +147,14 @@ class _Counter:
         page_before = requests.latest(trail.is_page, zeros, zeros)
         is_in_visit = requests.wait_since(page_before) <= VISIT_GAP
         goes_on = requests.pointed_at(page_before[trail.is_page & is_in_visit])
-        self._is_last = trail.is_linked & ~trail.is_overtaken & goes_on & (fetch != NAVIGATION)
-        is_telling = trail.is_overtaken | look_up(echoes, page) | (goes_on & (fetch == PREFETCH))
-        self._is_unused = trail.is_linked & ~trail.is_opened & is_telling & (fetch != NAVIGATION)
+        # A referrer out of the blue may be made up.
+        self._is_linked = trail.is_linked & is_in_visit
+        self._is_last = self._is_linked & ~trail.is_overtaken & goes_on & (fetch != NAVIGATION)
+        self._is_end = self._is_linked & ~goes_on & look_up(echoes.likely(), page)
+        is_telling = (
+            trail.is_overtaken | look_up(echoes.reliable(), page) | (goes_on & (fetch == PREFETCH))
+        )
+        self._is_unused = self._is_linked & ~trail.is_opened & is_telling & (fetch != NAVIGATION)
 
         is_showable = (open_page >= 0) & look_up(pages.is_showable, open_page) & is_in_visit
         is_first = requests.latest(is_showable, open_page, open_page) == NONE
@@ -154,7 +165,7 @@ class _Counter:
 
     def among(self, voters: Flags) -> Numbers:
         trail, fetch = self._trail, self._requests.fetch
-        linked, named = trail.is_linked & voters, self._names_page & voters
+        linked, named = self._is_linked & voters, self._names_page & voters
         unused, unrequested = self._is_unused & voters, self._is_unrequested & voters
         last = self._is_last & voters
         returns = trail.next_open == self._requests.referrer
@@ -171,6 +182,8 @@ class _Counter:
             last=self._sum(last, by_link),
             last_opened=self._sum(last & trail.is_opened, by_link),
             last_returned=self._sum(last & returns & ~trail.is_opened, by_link),
+            ends=self._sum(self._is_end & voters),
+            ends_opened=self._sum(self._is_end & voters & trail.has_echo),
             marked=self._sum(marked, by_link),
             marked_opened=self._sum(marked & trail.is_opened, by_link),
             named=self._sum(named, by_name),
@@ -193,4 +206,4 @@ class _Counter:
 
     def _clients(self, rows: Flags) -> Numbers:
         pairs = self._requests.client[rows].astype(np.int64) * self._sites + self._site[rows]
-        return np.bincount(np.unique(pairs) % self._sites, minlength=self._sites)
+        return np.bincount(distinct(pairs) % self._sites, minlength=self._sites)

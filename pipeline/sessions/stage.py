@@ -5,11 +5,13 @@ from collections import Counter
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from miners._workers import Workers
 from pipeline.reporting import Reporter
 from pipeline.sessions import passes
 from pipeline.sessions.accounting import save_left_out, save_totals
-from pipeline.sessions.background import judge_addresses
+from pipeline.sessions.background import judge_addresses, with_prefetched_pages
 from pipeline.sessions.crawlers import norms_of
 from pipeline.sessions.hosts import Hosts, learn_hosts
 from pipeline.sessions.merging import merge_shards, no_sessions
@@ -24,13 +26,24 @@ from pipeline.sessions.side_requests import site_evidence
 from pipeline.sessions.site_kinds import site_kinds
 from pipeline.sessions.survey import survey_shard
 from pipeline.sessions.window import Window, find_window
+from pipeline.sessions.wording import PREFETCHING
 from pipeline.settings.combined import Settings
 from pipeline.store import columns
-from pipeline.store.database import parquet_source, scalar
+from pipeline.store.database import parquet_source
 from pipeline.store.writing import Transaction
 
 SHARD_ROWS_PER_MB = 3_000
 MIN_SHARD_MEMORY_MB = 128
+# What kind of site it is shows in this many views by people. Their number is guessed from the
+# assets or else from the referrers, so that no crowd of machines thins them out of the sample.
+SAMPLE_VIEWS = 30_000
+MIN_ASSET_SIGNS = 1_000
+
+SIZES = """
+SELECT count(*), count(*) FILTER (bot IS NULL AND (kind = 'asset' OR echo_host IS NOT NULL)),
+       count(*) FILTER (bot IS NULL AND kind = 'view' AND referrer IS NOT NULL)
+FROM {}
+"""
 
 SOURCE_RANKS = """
 SELECT source_id, row_number() OVER (ORDER BY first_time, last_time, source_id)::INT AS source_rank
@@ -48,8 +61,8 @@ def build_sessions(
         return no_sessions(), SiteEvidence(namer=PageNamer(settings.sessions))
 
     plan = _plan(window, transaction, settings, workers)
-    hosts, places = _survey(plan, workers, reporter)
-    findings, files = _study_site(plan, hosts, places, workers)
+    hosts, places, viewers = _survey(plan, workers, reporter)
+    findings, files = _study_site(plan, hosts, places, viewers, workers)
     del places
     shards = _judge_clients(plan, findings, files, workers, reporter)
 
@@ -65,24 +78,30 @@ def build_sessions(
     return sessions, site_evidence(hosts.namer, names, side_requests, reporter)
 
 
-def _survey(plan: ShardPlan, workers: Workers, reporter: Reporter) -> tuple[Hosts, Places]:
+def _survey(
+    plan: ShardPlan, workers: Workers, reporter: Reporter
+) -> tuple[Hosts, Places, list[Path]]:
     shards = list(workers.map(survey_shard, plan, range(plan.shards)))
     hosts = learn_hosts(plan.settings, shards, reporter)
-    return hosts, name_places(hosts, shards)
+    return hosts, name_places(hosts, shards), [shard.viewers for shard in shards]
 
 
 def _study_site(
-    plan: ShardPlan, hosts: Hosts, places: Places, workers: Workers
+    plan: ShardPlan, hosts: Hosts, places: Places, viewers: list[Path], workers: Workers
 ) -> tuple[Findings, list[Path]]:
     """Which addresses are pages, and how each site loads them. The files hold the requests."""
     pages, sites = places.pages, max(1, len(hosts.distinct))
-    files, usages = zip(*workers.map(passes.load, (plan, places), range(plan.shards)), strict=True)
+    loaded = workers.map(passes.load, (plan, places), enumerate(viewers))
+    files, samples, usages = zip(*loaded, strict=True)
     usage = added_up(usages)
     roles = judge_addresses(pages, usage)
-    echoes = added_up(workers.map(passes.count_echoes, roles, files)).reliable()
-    ballot = added_up(workers.map(passes.vote, (pages, roles, echoes, sites), files))
+    echoes = added_up(workers.map(passes.count_echoes, roles, samples))
+    ballot = added_up(workers.map(passes.vote, (pages, roles, echoes, sites), samples))
     kinds = site_kinds(ballot, plan.settings.site_kind)
-    return Findings(pages, roles, echoes, usage.has_assets > 0, kinds), list(files)
+    prefetches = np.array([site.kind == PREFETCHING for site in kinds])
+    roles = with_prefetched_pages(roles, usage, prefetches[np.maximum(pages.sites, 0)])
+    lacks_assets = usage.starts_without > usage.starts_with_assets
+    return Findings(pages, roles, echoes.likely(), lacks_assets, kinds), list(files)
 
 
 def _judge_clients(
@@ -109,12 +128,14 @@ def _plan(
     sharers = 1 if general.scheduler else workers.count
     memory_mb = max(MIN_SHARD_MEMORY_MB, general.memory_mb // sharers)
     source = parquet_source(window.files, columns.VIEWS)
-    rows = scalar(transaction.db, f"SELECT count(*) FROM {source}")
+    [(rows, with_assets, referred)] = transaction.db.execute(SIZES.format(source)).fetchall()
+    by_people = with_assets if with_assets >= MIN_ASSET_SIGNS else referred
     rounds = math.ceil(rows / (memory_mb * SHARD_ROWS_PER_MB * workers.count))
     return ShardPlan(
         window=window,
         settings=settings.sessions,
         shards=rounds * workers.count,
+        thinning=max(1, by_people // SAMPLE_VIEWS),
         source_ranks=transaction.db.sql(SOURCE_RANKS).to_arrow_table(),
         scratch=transaction.scratch,
         memory_mb=memory_mb,

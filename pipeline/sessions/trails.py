@@ -51,20 +51,27 @@ def trail_of(requests: Requests, roles: Numbers) -> Trail:
 
 
 class Echoes(NamedTuple):
-    """For each page: how often a client went on from it, and how often it had echoed by then."""
+    """For each page: how often it was shown to be opened, and how often it echoed then."""
 
-    openings: Numbers
-    echoed: Numbers
+    clicked_from: Numbers
+    echoed_before_click: Numbers
+    echoed: Numbers  # whether or not the visit went on
 
     def reliable(self) -> Flags:
-        """The pages for which a request without an echo was never opened."""
-        usual = self.echoed.sum() / max(1, self.openings.sum())
-        share = (self.echoed + ECHO_PRIOR * usual) / (self.openings + ECHO_PRIOR)
+        """The pages for which a request without an echo was surely never opened."""
+        usual = self.echoed_before_click.sum() / max(1, self.clicked_from.sum())
+        share = (self.echoed_before_click + ECHO_PRIOR * usual) / (self.clicked_from + ECHO_PRIOR)
         return share >= ECHO_SHARE
+
+    def likely(self) -> Flags:
+        """Those, and the pages that have echoed and were never seen not to."""
+        is_unbroken = (self.echoed > 0) & (self.echoed_before_click == self.clicked_from)
+        return self.reliable() | is_unbroken
 
 
 def echoes_of(requests: Requests, trail: Trail, pages: int) -> Echoes:
     # The first page of a visit loads the styles and scripts that the others share.
-    opened = trail.is_linked & trail.is_clicked_from & requests.is_undeclared
-    counted = (requests.page[rows] for rows in (opened, opened & trail.has_echo))
-    return Echoes._make(np.bincount(own, minlength=pages) for own in counted)
+    linked = trail.is_linked & requests.is_undeclared
+    clicked_from = linked & trail.is_clicked_from
+    counted = (clicked_from, clicked_from & trail.has_echo, linked & trail.has_echo)
+    return Echoes._make(np.bincount(requests.page[rows], minlength=pages) for rows in counted)

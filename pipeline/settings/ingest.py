@@ -55,10 +55,12 @@ class IngestSettings:
     )
     trusted_proxies: tuple[str, ...] = setting(
         (),
-        "Proxies whose forwarded addresses are believed, besides those on private networks, "
+        "Proxies whose forwarded addresses are believed, besides private ones and the big CDNs, "
         'such as ["192.0.2.0/24"].',
         _networks,
     )
     keep_query: tuple[str, ...] = setting(
-        (), 'Query parameters that are part of a page\'s name, such as ["p", "id"].'
+        (),
+        "Query parameters that are part of a page's name, besides those of common software, "
+        'such as ["p", "id"].',
     )

@@ -41,6 +41,9 @@ VIEWS = pa.schema(
         # Files of format 1 end here.
         ("status", pa.int16()),
         ("fetch", pa.string()),
+        # Stands for the row of an asset that came in the same second, with this page on this host
+        # as its referrer.
+        ("echo_host", pa.string()),
         ("subnet", pa.uint64()),  # a keyed hash of an IPv6 address's /64, else null
         ("network", pa.string()),  # PRIVATE or a CDN's name, if the address is in one
         ("campaign", pa.string()),  # the utm_source, utm_medium and utm_campaign parameters

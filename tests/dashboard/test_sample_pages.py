@@ -138,6 +138,7 @@ def test_explorer_site_map_and_health(visitor, scope):
     visitor.go("Data health")
     visitor.sees(f"{scope.run.lines:,} lines")
     for tab, text in {
+        "Steps": "This site prefetches links",
         "Crawlers": "declared by its agent",
         "Files": "combined",
         "Runs": f"{scope.run.sessions:,}",

@@ -1,11 +1,14 @@
 import gzip
 import random
+from collections import Counter
 from pathlib import Path
+
+import pytest
 
 import sample_logs
 from pipeline.store.database import rows
 from pipeline.store.reading import read_store
-from sample_logs import catalogue, simulator
+from sample_logs import catalogue, crawlers, simulator
 from sample_logs.site import build_site
 
 
@@ -43,7 +46,26 @@ def test_the_pipeline_finds_what_was_planted(trodden):
     assert not [link for link in by_link if link[1] in site.links_on(link[0])]
     assert not [link for link in by_link if "checkout" in link[1] or "account" in link[1]]
     assert {(row["source"], row["target"]) for row in broken} == set(catalogue.BROKEN_LINKS)
-    assert sum(row["visitors"] for row in bots) == 6
+    machines = Counter()
+    for row in bots:
+        machines[row["reason"]] += row["visitors"]
+    assert machines.pop("one of a swarm") == crawlers.DAILY_SWARM * simulator.DAYS
+    # Every other scanner asks for a page, the last perhaps after the logs end.
+    assert machines.pop("probing") >= crawlers.DAILY_SCANNERS * simulator.DAYS // 2 - 1
+    assert machines.total() == 6
+
+
+def test_prefetches_and_machines_change_next_to_nothing(trodden, tmp_path):
+    found = []
+    for clean in (True, False):
+        simulator.simulate(tmp_path / str(clean), days=3, clean=clean)
+        trodden("run", tmp_path / str(clean) / "logs", "--store", f"{clean}-store")
+        found.append(trodden.export("sessions", "--store", f"{clean}-store"))
+    clean, noisy = found
+    assert len(noisy) == pytest.approx(len(clean), rel=0.002)
+    # Going back is inferred only where the site prefetches, so each page counts once here.
+    routes = [Counter(tuple(dict.fromkeys(row["pages"])) for row in rows) for rows in found]
+    assert (routes[0] & routes[1]).total() >= 0.99 * len(clean)
 
 
 def test_a_site_with_nothing_missing_gets_next_to_no_advice(trodden, tmp_path):

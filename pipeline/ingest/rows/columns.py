@@ -24,6 +24,8 @@ class Coded(NamedTuple, Generic[Value]):
         return Coded(self.codes, list(map(function, self.values)))
 
     def take(self, rows: Indexes) -> "Coded[Value]":
+        if len(self.values) == 1:  # As for every field that the log lacks.
+            return Coded(self.codes[: len(rows)], self.values)
         return Coded(self.codes[rows], self.values).without_unused()
 
     def without_unused(self) -> "Coded[Value]":
@@ -62,6 +64,8 @@ def first_known(*columns: Coded[str | None]) -> Coded[str | None]:
 
 def arrow_texts(column: Coded[Any]) -> Any:
     """A dictionary array, which Parquet stores as it is."""
+    if column.values.count(None) == len(column.values):
+        return pa.nulls(len(column.codes), pa.string())
     numbers: dict[str, int] = {}
     codes = column.map(lambda text: -1 if text is None else numbers.setdefault(text, len(numbers)))
     indexes = codes.array(np.int32)

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.ingest.rows.columns import Coded, Indexes, arrow_texts
+from pipeline.ingest.rows.echoes import fold_echoes
 from pipeline.ingest.rows.networks import ipv6_subnet, network_of
 from pipeline.ingest.rows.privacy import (
     hosts_without_addresses,
@@ -38,14 +39,15 @@ class DayTable(NamedTuple):
 
 
 def day_tables(requests: Requests, source_id: int, key: bytes) -> list[DayTable]:
-    stored = np.flatnonzero(requests.kind.map(bool).array(np.bool_))
+    kinds, echo_hosts = fold_echoes(requests)
+    stored = np.flatnonzero(kinds.map(bool).array(np.bool_))
     days = requests.times[requests.lines[stored]] // DAY
     order = np.argsort(days, kind="stable")
     is_view = requests.kind.map(lambda kind: kind == columns.VIEW).array(np.bool_)
     tables = []
     for places in np.split(order, np.flatnonzero(np.diff(days[order])) + 1) if len(days) else []:
         rows, day = stored[places], moment(days[places[0]] * DAY).date()
-        table = _table(requests, rows, source_id, key)
+        table = _table(requests, echo_hosts, rows, source_id, key)
         tables.append(DayTable(day, int(is_view[rows].sum()), table))
     return tables
 
@@ -65,7 +67,9 @@ def write_table(rows: DayTable, folder: Path) -> ViewFile:
     return ViewFile(path, rows.day, rows.views)
 
 
-def _table(requests: Requests, rows: Indexes, source_id: int, key: bytes) -> Any:
+def _table(
+    requests: Requests, echo_hosts: Coded[str | None], rows: Indexes, source_id: int, key: bytes
+) -> Any:
     clients, agents = requests.client.take(rows), requests.agent.take(rows)
     pages = cast(Coded[str | None], requests.page)
     arrays = {
@@ -81,7 +85,12 @@ def _table(requests: Requests, rows: Indexes, source_id: int, key: bytes) -> Any
         "source_id": arrow_numbers(np.full(len(rows), source_id, np.int32), pa.int32()),
         "position": arrow_numbers(requests.positions[rows], pa.int64()),
     }
-    for name, hosts in (("host", requests.host), ("referrer_host", requests.referrer_host)):
+    sites = {
+        "host": requests.host,
+        "referrer_host": requests.referrer_host,
+        "echo_host": echo_hosts,
+    }
+    for name, hosts in sites.items():
         arrays[name] = arrow_texts(hosts_without_addresses(hosts.take(rows), clients))
     named = {"page": pages, "referrer": requests.referrer, "campaign": requests.campaign}
     for name, texts in named.items():
@@ -91,6 +100,8 @@ def _table(requests: Requests, rows: Indexes, source_id: int, key: bytes) -> Any
 
 
 def _hashed_if_known(texts: Coded[str | None], key: bytes) -> Any:
+    if not any(texts.values):
+        return pa.nulls(len(texts.codes), pa.uint64())
     is_known = np.array(list(map(bool, texts.values)))
     hashes = np.zeros(len(is_known), np.uint64)
     hashes[is_known] = keyed_hashes(list(filter(None, texts.values)), key)

@@ -34,6 +34,8 @@ class Texts:
             if self.rows[:, field].max(initial=ABSENT) != ABSENT:
                 keys += (self.rows[:, field] + 1) * np.int64(limit)
                 places[field], limit = limit, limit * base
+        if not places:
+            return Coded(keys, [(None,) * len(fields)])
         used, codes = renumbered(keys, limit)
         columns = [
             [self._texts[number] for number in (used // places[field] % base).tolist()]

@@ -1,5 +1,11 @@
+import ipaddress
+import random
+import tomllib
+from pathlib import Path
+
 import pytest
 
+from pipeline.ingest.rows import networks
 from tests.pipeline.ingest.samples import COMBINED, SAMPLES
 from tests.pipeline.ingest.support import only, parse
 
@@ -47,6 +53,10 @@ def test_spellings_of_a_client(logged, client, host):
         ("198.51.100.1", "203.0.113.7", CDN, "203.0.113.7"),
         ("10.0.0.2", "192.0.2.66, 203.0.113.7, 198.51.100.1", CDN, "203.0.113.7"),
         ("203.0.113.7", "192.0.2.66", CDN, "203.0.113.7"),
+        ("162.158.1.9", "203.0.113.7", (), "203.0.113.7"),
+        ("2606:4700::1", "192.0.2.66, 203.0.113.7", (), "203.0.113.7"),
+        ("10.0.0.2", "192.0.2.66, 203.0.113.7, 151.101.2.3", (), "203.0.113.7"),
+        ("130.176.4.4", "203.0.113.7", CDN, "203.0.113.7"),
     ],
 )
 def test_only_trusted_proxies_are_believed(peer, forwarded, trusted, client):
@@ -58,3 +68,14 @@ def test_only_trusted_proxies_are_believed(peer, forwarded, trusted, client):
 def test_a_load_balancers_port_is_no_part_of_an_ipv6_address(name, logged):
     line = SAMPLES[name][0].replace("203.0.113.7", logged)
     assert only(parse(line), "client") == "2001:db8::7"
+
+
+def test_searching_the_cdns_ranges_equals_trying_each():
+    listed = tomllib.loads(Path(networks.__file__).with_name("cdn_ranges.toml").read_text())
+    ranges = {ipaddress.ip_network(text): cdn for cdn in listed for text in listed[cdn].split()}
+    rng = random.Random(0)
+    for network in ranges:
+        inside = network[rng.randrange(network.num_addresses)]
+        for address in (network[0] - 1, network[0], inside, network[-1], network[-1] + 1):
+            owners = [cdn for other, cdn in ranges.items() if address in other]
+            assert [networks.network_of(str(address))] == (owners or [None])

@@ -1,3 +1,5 @@
+import json
+
 import pyarrow.parquet as pq
 import pytest
 
@@ -77,8 +79,9 @@ def test_rejects_are_all_counted_and_the_first_listed(store, write):
 @pytest.mark.parametrize(
     ("url", "kept", "warns"),
     [
-        ("/index.php?p={}&lang=en", (), True),
-        ("/index.php?p={}&sid={}", ("p",), False),
+        ("/show.asp?p={}&lang=en", (), True),
+        ("/show.asp?p={}&sid={}", ("p",), False),
+        ("/index.php?p={}&lang=en", (), False),
         ("/?utm_campaign={}&gclid={}", (), False),
         ("/{}?p={}", (), False),
     ],
@@ -88,3 +91,71 @@ def test_pages_that_differ_only_in_their_query_draw_a_warning(store, write, url,
     store.read(write("a.log", "".join(lines)), keep_query=kept)
     assert store.warnings == ["query-merges-pages"] * warns
     assert all('keep_query = ["p"]' in notice.cure for notice in store.reporter.warnings)
+
+
+def test_the_hint_lists_every_parameter_needed_and_no_other(store, write):
+    url = "/show.asp?mod={}&part={}&item={}&lang={}&skin=1&visit={}&tab=2"
+    lines = [hit(n, n, url.format(n % 2, n % 3, n % 5, n % 7 > 3, n)) for n in range(200)]
+    store.read(write("a.log", "".join(lines)), keep_query=("tab",))
+    [notice] = store.reporter.warnings
+    assert 'keep_query = ["tab", "mod", "part", "item", "lang"]' in notice.cure
+
+
+def test_assets_leave_one_sign_for_each_page_and_second(store, write):
+    def assets(seconds, page):
+        return [hit(1, seconds, f"/{n}.png", referrer=f"https://a.example{page}") for n in range(5)]
+
+    lines = [hit(1, 0, "/a"), *assets(0, "/a"), *assets(1, "/a"), *assets(1, "/b")]
+    store.read(write("a.log", "".join(lines)))
+    assert [row["echo_host"] for row in store.rows()] == ["a.example"]
+    assert [row["referrer"] for row in store.rows("asset")] == ["/a", "/b"]
+
+
+def test_statuses_campaigns_and_networks_are_kept(store, write):
+    lines = [
+        hit("2001:db8::1", 0, "/?utm_campaign=spring&utm_term=private&utm_source=mail"),
+        hit("2001:db8::2", 1, "/", status=304),
+        hit("162.158.0.1", 2, "/", status=503),
+    ]
+    store.read(write("a.log", "".join(lines)))
+    (first, second), [failed] = store.rows(), store.rows("error")
+    assert (first["campaign"], second["campaign"]) == ("utm_source=mail&utm_campaign=spring", None)
+    assert first["subnet"] == second["subnet"] != failed["subnet"]
+    assert (second["status"], failed["status"], failed["network"]) == (304, 503, "Cloudflare")
+
+
+@pytest.mark.parametrize(
+    ("fields", "fetch"),
+    [
+        ({}, None),
+        ({"http_sec_fetch_dest": "document", "sent_http_content_type": "text/html"}, "navigation"),
+        ({"http_sec_fetch_dest": "empty", "http_sec_purpose": "-"}, "script"),
+        ({"http_sec_fetch_dest": "document", "http_sec_purpose": "prefetch;prerender"}, "prefetch"),
+        ({"http_sec_fetch_dest": "iframe", "http_sec_purpose": "prefetch;prerender"}, "prerender"),
+        ({"http_sec_purpose": "", "http_next_router_prefetch": "1"}, "prefetch"),
+        ({"request": {"headers": {"Sec-Fetch-Dest": ["iframe"]}}}, "frame"),
+        ({"resp_headers": {"Content-Type": ["application/json; charset=utf-8"]}}, "data"),
+        ({"EdgeResponseContentType": "application/rss+xml"}, "feed"),
+        ({"ClientRequestSource": "edgeWorkerFetch"}, "subrequest"),
+        ({"WorkerSubrequest": False}, None),
+        ({"uri": "/?feed=rss2", "http_sec_fetch_dest": "document"}, "feed"),
+    ],
+)
+def test_headers_say_what_a_request_was_for(store, write, fields, fetch):
+    line = {"ip": "192.0.2.1", "time": "2025-03-03T12:00:00Z", "uri": "/a"} | fields
+    store.read(write("a.log", json.dumps(line) + "\n"))
+    assert [row["fetch"] for row in store.rows()] == [fetch]
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        '%h %t "%r" "%{Sec-Purpose}i" "%{Content-Type}o"',
+        '$remote_addr [$time_local] "$request" "$http_sec_purpose" "$sent_http_content_type"',
+    ],
+)
+def test_headers_are_read_from_a_pasted_format(store, write, template):
+    start = f'192.0.2.1 {WHEN} "GET /a HTTP/1.1"'
+    lines = f'{start} "prefetch" "text/html"\n{start} "-" "image/png"\n'
+    store.read(write("a.log", lines), log_format=template)
+    assert [row["fetch"] for row in store.rows()] == ["prefetch", "data"]

@@ -47,3 +47,44 @@ def test_the_scanners_shortcut_agrees_with_is_asset(store, write):
     ]
     store.read(write("a.log", "".join(hit(1, 0, url) for url in urls)))
     assert store.pages() == [url.page for url in map(read_url, urls) if not url.is_asset]
+
+
+@pytest.mark.parametrize(
+    ("url", "page"),
+    [
+        ("/?p=12&utm_source=x&replytocom=4", "/?p=12"),
+        ("/blog/index.php?paged=2&cat=6", "/blog?cat=6&paged=2"),
+        ("/?s=my+name", "/?s="),
+        ("/?p=me@example.org", "/"),
+        ("/shoes?p=2", "/shoes"),
+        (
+            "/index.php?option=com_content&amp;view=article&amp;id=4%3Aalias&amp;Itemid=55",
+            "/?id=4&option=com_content&view=article",
+        ),
+        (
+            "/index.php?option=com_k2&view=list&Itemid=5&limitstart=20",
+            "/?Itemid=5&limitstart=20&option=com_k2&view=list",
+        ),
+        ("/w/index.php?title=Main+Page&action=view&search=x", "/w?title=Main_Page"),
+        ("/index.php?title=Cats&action=history&offset=3", "/?action=history&title=Cats"),
+        ("/?q=node/12", "/?q=node/12"),
+        ("/index.php?q=about-us", "/?q=about-us"),
+        ("/?q=search/node/secret", "/?q=search"),
+        ("/?q=secret", "/"),
+        ("/forum/viewtopic.php?f=2&t=31&start=0&sid=0a1b", "/forum/viewtopic.php?t=31"),
+        ("/viewforum.php?f=2&start=25", "/viewforum.php?f=2&start=25"),
+        ("/a;PHPSESSID=0a1b/b;sid=7", "/a/b"),
+        ("/a.cfm;CFID=1;CFTOKEN=2", "/a.cfm"),
+        ("/(S(lit3py55t21z5v55vlm25s55))/order.aspx", "/order.aspx"),
+        ("/shop/(X(1)S(abc)F(d-e_f))/cart", "/shop/cart"),
+        ("/wiki/Mercury_(planet)/(draft)", "/wiki/Mercury_(planet)/(draft)"),
+    ],
+)
+def test_common_software_names_its_pages_with_no_setting(url, page):
+    assert split_url(url)[1] == page
+
+
+def test_a_folder_is_a_page_whatever_its_name_ends_in():
+    pages = ["/tags/node.js/", "/docs/next.js/index.html", "/reviews/example.com.au/?x=1"]
+    assets = ["/tags/node.js", "/_next/data/", "/a.css?v=1/"]
+    assert [url for url in pages + assets if read_url(url).is_asset] == assets

@@ -34,6 +34,7 @@ BEHAVIOURS = {
     "inhuman rate": [hit(99, 0, "/site.css"), *visit(99, 0, pages(25), gap=0)],
     "clockwork polling": [hit(99, 0, "/site.css"), *visit(99, 0, ["/status"] * 20, gap=600)],
     "no assets": [hit(99, number**2, page) for number, page in enumerate(pages(8))],
+    "probing": [hit(99, 0, "/"), hit(99, 1, "/wp-login.php", status=404)],
 }
 
 
@@ -49,10 +50,11 @@ def test_each_kind_of_crawler_goes_with_its_reason_and_the_people_stay(trodden, 
 
 
 def test_a_thinned_survey_gives_the_same_verdicts_and_site(trodden, monkeypatch):
+    monkeypatch.setattr("pipeline.sessions.stage.SAMPLE_VIEWS", 10**9)
     trodden("run", sample_logs.LOGS)
     whole = trodden.export("bots"), trodden.summary()["site"], trodden.sessions()
     assert {verdict["reason"] for verdict in whole[0]} >= set(BEHAVIOURS) - {"no assets"}
-    monkeypatch.setattr("pipeline.sessions.survey.SAMPLE_VIEWS", 2_000)
+    monkeypatch.setattr("pipeline.sessions.stage.SAMPLE_VIEWS", 2_000)
     trodden("run")
     assert (trodden.export("bots"), trodden.summary()["site"], trodden.sessions()) == whole
 

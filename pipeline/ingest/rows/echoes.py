@@ -1,0 +1,37 @@
+"""Most assets come in the same second as their page. That is noted on the page's own row."""
+
+import numpy as np
+
+from pipeline.ingest.rows.columns import Coded
+from pipeline.ingest.rows.requests import Requests
+from pipeline.ingest.scanner.keeping import SECOND
+from pipeline.store import columns
+
+
+def fold_echoes(requests: Requests) -> tuple[Coded[str | None], Coded[str | None]]:
+    """Each row's kind, which is None for such an asset; and each row's `echo_host`."""
+    kind, host = requests.kind, requests.referrer_host
+    is_view = kind.map(lambda name: name == columns.VIEW).array(np.bool_)
+    may_fold = kind.map(lambda name: name == columns.ASSET).array(np.bool_)
+    may_fold &= host.map(bool).array(np.bool_) & (requests.status < 400)
+    may_fold &= requests.fetch.map(lambda fetch: fetch != columns.PRERENDER).array(np.bool_)
+
+    by_client = np.argsort(requests.client.codes, kind="stable")
+    places = np.arange(len(by_client))
+    view_before = by_client[np.maximum.accumulate(np.where(is_view[by_client], places, 0))]
+    assets, views = by_client[may_fold[by_client]], view_before[may_fold[by_client]]
+
+    numbers: dict[str | None, int] = {}
+    pages, referrers, hosts = (
+        np.array([numbers.setdefault(text, len(numbers)) for text in own.values], int)[own.codes]
+        for own in (requests.page, requests.referrer, requests.host)
+    )
+    fits = is_view[views] & (pages[views] == referrers[assets])
+    seconds = requests.times[requests.lines] // SECOND
+    for column in (requests.client.codes, requests.agent.codes, hosts, seconds):
+        fits &= column[views] == column[assets]
+
+    kinds, echoes = kind.codes.copy(), np.full(len(kind.codes), len(host.values))
+    kinds[assets[fits]] = kind.values.index(None)
+    echoes[views[fits]] = host.codes[assets[fits]]
+    return Coded(kinds, kind.values), Coded(echoes, [*host.values, None])
