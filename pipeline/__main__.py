@@ -1,4 +1,25 @@
-from pipeline.cli.main import program
+"""The `trodden` command's process. It imports next to nothing until it can answer Ctrl-C."""
+
+import gc
+
+
+def program() -> None:
+    try:
+        from pipeline.cli.interrupts import hear_interrupts
+
+        hear_interrupts()
+        from pipeline.cli.main import main
+        from pipeline.processes import tune_interpreter
+
+        tune_interpreter()
+        main()
+    except KeyboardInterrupt:
+        from pipeline.cli.interrupts import leave_interrupted
+
+        leave_interrupted()
+    finally:
+        gc.freeze()
+
 
 if __name__ == "__main__":
     program()

@@ -11,9 +11,9 @@ from pipeline.advice import wording
 from pipeline.advice.link_list import DeclaredLinks, read_link_list
 from pipeline.advice.site_files import html_files, read_site_files
 from pipeline.errors import UsageError
-from pipeline.ingest.urls import split_url
+from pipeline.ingest.urls import site_of, split_url
 from pipeline.reporting import Notice, Reporter
-from pipeline.sessions.pages import PageNamer, site_of
+from pipeline.sessions.pages import PageNamer
 from pipeline.settings.advice import AdviceSettings
 from pipeline.settings.combined import Settings
 from pipeline.text import counted, printable

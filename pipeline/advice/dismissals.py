@@ -8,8 +8,10 @@ from pathlib import Path
 from filelock import FileLock
 
 from pipeline.errors import TroddenError
+from pipeline.store import layout
+from pipeline.store.ownership import hand_back, ownership_problem
 
-FILE_NAME = "dismissed.json"
+FILE_NAME = layout.DISMISSALS
 LOCK_SECONDS = 10
 
 
@@ -53,8 +55,10 @@ def _editing(store_folder: Path) -> Iterator[set[tuple[str, str]]]:
             entries = [{"source": source, "target": target} for source, target in sorted(links)]
             draft.write_text(json.dumps(entries, indent=1) + "\n", encoding="utf-8")
             draft.replace(file)
+        hand_back(store_folder)
     except OSError as error:
         raise TroddenError(
-            f"Cannot write {file}: {error.strerror or error}. "
+            ownership_problem(store_folder)
+            or f"Cannot write {file}: {error.strerror or error}. "
             "Use an account that may write to the store's folder."
         ) from None

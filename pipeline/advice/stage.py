@@ -37,8 +37,12 @@ def advise(
     transaction: Transaction,
     settings: Settings,
     reporter: Reporter,
+    keeps_history: bool = False,
 ) -> None:
-    """This run's patterns and rules must be in the store already."""
+    """This run's patterns and rules must be in the store already.
+
+    With `keeps_history`, the table `link_history` stays as it is.
+    """
     days, now = days_covered(sessions), moment(sessions.starts.max(initial=0))
     is_merged = 2 * int((sessions.doubts == Doubt.PROXY).sum()) > len(sessions)
     session_ids = np.flatnonzero(sessions.doubts == Doubt.NONE)
@@ -60,7 +64,8 @@ def advise(
         link["example_sessions"] = session_ids[link["example_sessions"]].tolist()
     attach_mined_evidence(transaction.db, transaction.run_id, links)
     history.note_advice(links, unwanted, now, days)
-    history.save()
+    if not keeps_history:
+        history.save()
     verdict = _verdict(sessions, links, is_merged) | {
         "days": days,
         "pass_through_seconds": limit,

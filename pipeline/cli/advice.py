@@ -9,6 +9,9 @@ from pipeline.cli.terminal import say
 from pipeline.errors import TroddenError
 from pipeline.settings.loading import load_settings
 
+# A run that tries out flags does not add to the history.
+ADVISED = "SELECT source, target FROM link_history UNION SELECT source, target FROM recommendations"
+
 
 @click.command()
 @click.argument("source", help="The page that the link would be on.")
@@ -24,7 +27,7 @@ def dismiss(source: str, target: str, store: str | None, config: Path | None, un
 
     folder = Path(load_settings(config, store=store).general.store)
     with read_store(folder) as snapshot:
-        advised = snapshot.db.execute("SELECT source, target FROM link_history").fetchall()
+        advised = snapshot.db.execute(ADVISED).fetchall()
     if (pages := (split_url(source)[1], split_url(target)[1])) in advised:
         source, target = (source, target) if (source, target) in advised else pages
     if not undo:

@@ -1,19 +1,17 @@
 """The command's entry point: its subcommands, and how failures reach the user."""
 
 import errno
-import gc
 import os
 import sys
 from importlib import import_module
-from typing import Any, NoReturn
+from typing import Any
 
 import click
 
+from pipeline.cli.interrupts import leave_interrupted, was_interrupted
 from pipeline.cli.terminal import complain
 from pipeline.errors import TroddenError, UsageError
-from pipeline.processes import tune_interpreter
 
-INTERRUPTED = 130
 # Each command with its module, in the order in which a new user needs them.
 _HOMES = {
     "demo": "serving",
@@ -26,6 +24,9 @@ _HOMES = {
     "init": "upkeep",
     "check": "running",
     "ingest": "running",
+    "reread": "running",
+    "verify": "upkeep",
+    "forget": "forgetting",
     "mine": "mine",
 }
 
@@ -44,7 +45,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt:  # Click would exit with 1.
-            _leave_interrupted()
+            leave_interrupted()
 
 
 @click.group(
@@ -58,23 +59,17 @@ def app() -> None:
     """Finds the paths that visitors wear into a web site, and says which links to add."""
 
 
-def program() -> None:
-    """`main`, for a process that ends with it."""
-    tune_interpreter()
-    try:
-        main()
-    finally:
-        gc.freeze()
-
-
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # Under cron the locale may be ASCII, and page names are not.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="trodden")
+        # On Windows, Click would expand globs, and `init` would write today's file names.
+        app(prog_name="trodden", windows_expand_args=False)
     except Exception as error:
+        if was_interrupted():  # A library that is being imported may wrap the interruption.
+            leave_interrupted()
         if (message := _explained(error)) is None:
             raise
         complain(f"Error: {message}")
@@ -96,11 +91,3 @@ def _explained(error: Exception) -> str | None:
     if isinstance(error, OSError) or name == "IOException":
         return f"{cause}. Nothing is lost: check the path and its permissions, and run again."
     return None
-
-
-def _leave_interrupted() -> NoReturn:
-    complain("Interrupted.")
-    # A normal exit would wait for threads that are still compiling or sorting.
-    sys.stdout.flush()
-    sys.stderr.flush()
-    os._exit(INTERRUPTED)

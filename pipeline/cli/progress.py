@@ -1,16 +1,17 @@
-"""Shows a run as it goes: a progress bar on a terminal, and only notes and warnings elsewhere."""
+"""Shows a run as it goes: a progress bar on a terminal, and its notes and warnings anywhere."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from pipeline.cli.terminal import complain
+from pipeline.cli.terminal import complain, say
 from pipeline.reporting import Notice, Reporter
 
 
 class PlainReporter(Reporter):
     def note(self, message: str) -> None:
-        complain(message)
+        """With the results, so that a healthy night leaves standard error empty."""
+        say(message)
 
     def warn(self, notice: Notice) -> None:
         super().warn(notice)
@@ -25,7 +26,11 @@ class BarReporter(PlainReporter):
         super().__init__()
         columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn()
         self.bar = Progress(
-            *columns, TimeElapsedColumn(), console=Console(stderr=True), transient=True
+            *columns,
+            TimeElapsedColumn(),
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=sys.stdout.isatty(),
         )
 
     def stage(self, name: str) -> None:

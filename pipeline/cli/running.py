@@ -1,10 +1,10 @@
-"""The commands that read logs: run, ingest and check."""
+"""The commands that read logs: run, ingest, reread and check."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,6 +13,9 @@ from pipeline.cli.options import text, whole
 from pipeline.errors import UsageError
 from pipeline.settings.combined import Settings
 from pipeline.settings.loading import load_settings
+
+if TYPE_CHECKING:
+    from pipeline.job import Command
 
 
 @click.command()
@@ -44,19 +47,32 @@ def run(host: tuple[str, ...], **flags: Any) -> None:
         sys.exit(1)
 
 
+def _reading_flags(function: Callable[..., Any]) -> Callable[..., Any]:
+    flags = [options.logs, options.store, options.config, options.log_format]
+    flags += [options.log_timezone, options.keep_query, options.threads, options.scheduler]
+    for flag in reversed(flags):
+        function = flag(function)
+    return function
+
+
 @click.command()
-@options.logs
-@options.store
-@options.config
-@options.log_format
-@options.log_timezone
-@options.keep_query
-@options.threads
-@options.scheduler
+@_reading_flags
 def ingest(**flags: Any) -> None:
     """Read new log lines into the store, without analysing."""
     settings = load_settings(**flags)
-    if not run_and_summarise(_required_logs(settings), settings, analyse=False):
+    if not run_and_summarise(_required_logs(settings), settings, "ingest"):
+        sys.exit(1)
+
+
+@click.command()
+@_reading_flags
+def reread(**flags: Any) -> None:
+    """Read logs again under today's settings, and repair the store.
+
+    What they gave before is replaced. Link history, dismissals and the lines of other logs stay.
+    """
+    settings = load_settings(**flags)
+    if not run_and_summarise(_required_logs(settings), settings, "reread"):
         sys.exit(1)
 
 
@@ -75,7 +91,7 @@ def check(**flags: Any) -> None:
         sys.exit(1)
 
 
-def run_and_summarise(logs: Sequence[str], settings: Settings, *, analyse: bool = True) -> bool:
+def run_and_summarise(logs: Sequence[str], settings: Settings, command: "Command" = "run") -> bool:
     from pipeline.ingest.helpers import helped_threads
 
     # Before the slow imports, so that the helpers do theirs meanwhile.
@@ -83,18 +99,15 @@ def run_and_summarise(logs: Sequence[str], settings: Settings, *, analyse: bool 
         from miners import Threads
         from pipeline.cli.compiling import attended_compiling
         from pipeline.cli.progress import shown_progress
-        from pipeline.cli.summary import show_ingest, show_run
+        from pipeline.cli.summary import show_outcome
         from pipeline.job import run_job
         from pipeline.store.reading import read_store
 
-        rehearse = analyse and Threads(settings.general.threads or None).count > 1
+        rehearse = command == "run" and Threads(settings.general.threads or None).count > 1
         with shown_progress() as reporter, attended_compiling(reporter.note, rehearse=rehearse):
-            all_read = run_job(logs, settings, reporter, analyse=analyse, readers=readers)
+            all_read = run_job(logs, settings, reporter, command, readers=readers)
     with read_store(Path(settings.general.store)) as snapshot:
-        if analyse:
-            show_run(snapshot, settings.general)
-        else:
-            show_ingest(snapshot)
+        show_outcome(snapshot, settings.general)
     return all_read
 
 

@@ -28,12 +28,21 @@ def local_time(moment: datetime, zone: str) -> str:
     return f"{moment.replace(tzinfo=UTC).astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}"
 
 
-def show_ingest(snapshot: Snapshot) -> None:
-    new_lines = scalar(snapshot.db, "SELECT arg_max(new_lines, run_id) FROM runs")
-    say(f"Read {counted(new_lines, 'new line')}. `trodden run` analyses them.")
+def show_outcome(snapshot: Snapshot, settings: GeneralSettings) -> None:
+    """Of the command that has just been published."""
+    [run] = rows(snapshot.db, "FROM runs ORDER BY run_id DESC LIMIT 1")
+    if run["command"] == "reread":
+        read = f"SELECT sum(lines) FROM reads WHERE run_id = {run['run_id']}"
+        say(f"Read {counted(scalar(snapshot.db, read), 'line')} under today's settings.")
+    if run["run_id"] == snapshot.latest_analysis():
+        _show_run(snapshot, settings)
+    elif run["command"] == "reread":
+        say("`trodden run` analyses them.")
+    else:
+        say(f"Read {counted(run['new_lines'], 'new line')}. `trodden run` analyses them.")
 
 
-def show_run(snapshot: Snapshot, settings: GeneralSettings) -> None:
+def _show_run(snapshot: Snapshot, settings: GeneralSettings) -> None:
     totals = summary(snapshot)
 
     def of_run(table: str, rest: str = "") -> list[dict[str, Any]]:

@@ -1,8 +1,9 @@
-"""The commands for setting up a nightly run and watching it: init and status."""
+"""The commands for setting up a nightly run and watching it: init, status and verify."""
 
 from __future__ import annotations
 
 import sys
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,18 @@ if TYPE_CHECKING:
     from pipeline.store.reading import Snapshot
 
 FILES_SHOWN = 10
+
+LAST_ANALYSIS = "SELECT max(finished) FROM runs WHERE command = 'run'"
+LAST_NEW_LINE = """
+SELECT greatest(
+    (SELECT last_new_line FROM store_state), (SELECT max(finished) FROM runs WHERE new_lines > 0))
+"""
+# An `ingest` does not clear what the analysis before it warned of.
+STANDING_WARNINGS = """
+SELECT code, message, cure FROM warnings
+WHERE run_id IN ((SELECT max(run_id) FROM runs), (SELECT max(run_id) FROM analyses))
+GROUP BY ALL ORDER BY min(rowid)
+"""
 
 
 @click.command()
@@ -45,13 +58,18 @@ def init(logs: tuple[str, ...], config: Path) -> None:
 @options.store
 @options.config
 @options.text(
-    "--max-age", "HOURS", "An older last run is overdue.", type=click.FloatRange(0), default=26
+    "--max-age",
+    "HOURS",
+    "How old the last analysis and the last new line may be.",
+    type=click.FloatRange(0),
+    default=26,
 )
 @options.text("--ignore", "CODE", "A warning to accept. May be repeated.", multiple=True)
 def status(store: str | None, config: Path | None, max_age: float, ignore: tuple[str, ...]) -> None:
     """Say when the last run was, what it read and what it warned of.
 
-    Exits with 0 when all is well, and with 1 when there is no run, it is overdue, or it warned.
+    Exits with 0 when all is well; and with 1 when the analysis is overdue, no new line has arrived
+    for as long, or there is a warning.
     """
     from pipeline.cli.summary import local_time
     from pipeline.sessions.window import utc_now
@@ -68,19 +86,52 @@ def status(store: str | None, config: Path | None, max_age: float, ignore: tuple
         if newest := scalar(db, "SELECT arg_max(window_end, run_id) FROM analyses"):
             say(f"Analysed to  {local_time(newest, zone)}")
         _show_reads(snapshot, run)
-        warnings = rows(db, "FROM warnings WHERE run_id = ?", [run["run_id"]])
+        warnings = rows(db, STANDING_WARNINGS)
+        analysed, fed = scalar(db, LAST_ANALYSIS), scalar(db, LAST_NEW_LINE)
     for warning in warnings:
         say(f"Warning      [{warning['code']}] {warning['message']} {warning['cure']}")
     problems = []
-    if hours > max_age:
-        problems.append(
-            f"no run in the last {max_age:g} hours; see the scheduler's mail or journal"
-        )
+    recently = f"in the last {max_age:g} hours"
+
+    def is_overdue(moment: datetime | None) -> bool:
+        return moment is None or (utc_now() - moment).total_seconds() / 3600 > max_age
+
+    if is_overdue(run["finished"]):
+        problems.append(f"no run {recently}; see the scheduler's mail or journal")
+    else:
+        if is_overdue(analysed):
+            problems.append(f"no analysis {recently}; schedule `trodden run` too")
+        if is_overdue(fed):
+            problems.append(
+                f"no new line {recently}; check that the server still writes these logs"
+            )
     if heeded := [warning for warning in warnings if warning["code"] not in ignore]:
         problems.append(counted(len(heeded), "warning"))
     say(f"Status       {'; '.join(problems) or 'OK'}")
     if problems:
         sys.exit(1)
+
+
+@click.command()
+@options.store
+@options.config
+def verify(store: str | None, config: Path | None) -> None:
+    """Check the key, every listed file and the totals. Exits with 1 on damage."""
+    from pipeline.advice.dismissals import dismissed
+    from pipeline.store.damage import LISTED, damage_report, damaged_files, wrong_totals
+    from pipeline.store.key import key_problem
+    from pipeline.store.reading import read_store
+
+    with read_store(Path(load_settings(config, store=store).general.store)) as snapshot:
+        folder, db = snapshot.folder, snapshot.db
+        problems = [*filter(None, [key_problem(folder, db)]), *wrong_totals(db)]
+        if damaged := damaged_files(folder, db):
+            problems.append(damage_report(folder, damaged))
+        files = len(db.execute(LISTED).fetchall())
+    if problems:
+        raise TroddenError("\n".join(problems))
+    dismissed(folder)
+    say(f"The store in {folder} is whole: its key, {counted(files, 'file')} and the totals agree.")
 
 
 def _show_reads(snapshot: Snapshot, run: dict[str, Any]) -> None:

@@ -46,7 +46,7 @@ def mostly_rejected(log: LogFile, tally: Tally) -> Notice | None:
         "mostly-rejected",
         f"Most lines of {log.name} were rejected: {tally.rejected:,} of "
         f"{counted(tally.lines, 'line')} ({REASONS[tally.reasons.most_common(1)[0][0]]}).",
-        f"{_FORMAT_CURE} Rejected lines are not read again, except into a new store.",
+        f"{_FORMAT_CURE} Then `trodden reread` reads the rejected lines again.",
     )
 
 
@@ -55,7 +55,8 @@ def possible_copy(log: LogFile, others: Iterable[str]) -> Notice:
         "overlapping-logs",
         f"{log.name} repeats requests already read from {', '.join(sorted(others)[:3])}. "
         "It is no plain copy, so they may now be counted twice.",
-        "If it was merged or filtered from other logs, read only the originals, into a new store. "
+        "If it was merged or filtered from other logs, give Trodden only the originals; restoring "
+        "trodden.duckdb from before this run takes the doubles back. "
         "If the requests really were made twice, nothing is wrong.",
     )
 
@@ -69,6 +70,5 @@ def merged_by_query(sample: QuerySample, kept: tuple[str, ...]) -> Notice | None
     return Notice(
         "query-merges-pages",
         f"Most page views differ only in their query, and count as one page, such as {page[:80]}.",
-        f"If the query chooses the page, set keep_query = [{names}] and read the logs into a new "
-        "store.",
+        f"If the query chooses the page, set keep_query = [{names}] and run `trodden reread`.",
     )

@@ -1,5 +1,6 @@
 """Decides, for each file, which source it goes on from, if any."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
@@ -11,18 +12,25 @@ from pipeline.ingest.ledger.recognition import Glance, Memory, continued_source,
 from pipeline.ingest.ledger.sources import Source, open_head_lengths, sources_by_head
 from pipeline.ingest.reading import Plan
 from pipeline.ingest.results import Results
+from pipeline.ingest.scanning import Span
 from pipeline.store.database import scalar
+from pipeline.store.key import fingerprint_of
 from pipeline.store.writing import Transaction
 
 
 class Planner:
     """Files that need no reading go straight to `results`."""
 
-    def __init__(self, transaction: Transaction, workers: Workers, results: Results) -> None:
+    def __init__(
+        self, transaction: Transaction, workers: Workers, results: Results, settings: str
+    ) -> None:
+        """`settings` are those in force, as `past_settings` describes them."""
+        self._settings = settings
         self._db, self._key = transaction.db, transaction.key
         self._workers, self._results = workers, results
         self._last_id: int = scalar(self._db, "SELECT coalesce(max(source_id), 0) FROM sources")
         self._reserved_ids: dict[Glance, int] = {}
+        self._skips: dict[LogFile, tuple[Span, ...]] = {}
 
     def rounds(self, files: Sequence[LogFile], json_keys: dict[str, str]) -> Iterator[list[Plan]]:
         """Files with the same first line may be one log, so each waits until the one before it
@@ -35,6 +43,33 @@ class Planner:
             by_head[glance.head if glance.head_length else glance.log.name].append(glance)
         for turn in zip_longest(*by_head.values()):
             yield list(self._plans([glance for glance in turn if glance]))
+
+    def recognise(
+        self, files: Sequence[LogFile], json_keys: dict[str, str]
+    ) -> dict[LogFile, Source]:
+        """For reading files again: the source that each one gave, which the caller takes out.
+
+        What a file left out as copies the first time, it leaves out again. Under other settings
+        its requests might no longer look like their originals.
+        """
+        known = {
+            signature
+            for (signature,) in self._db.execute("SELECT signature FROM known_files").fetchall()
+        }
+        memory = Memory(self._key, json_keys, {}, open_head_lengths(self._db))
+        glances = self._workers.map(glance_at, memory, files)
+        tasks = self._with_namesakes([found for found in glances if isinstance(found, Glance)])
+        tasks = [task for task in tasks if task[1]]
+        matches = self._workers.map(continued_source, self._key, tasks)
+        sources = {}
+        for (glance, _), match in zip(tasks, matches, strict=True):
+            source, goes_on = (None, True) if isinstance(match, UnusableLogError) else match
+            # A file that was read to its end, and goes on past a source, only starts as that does.
+            if source and not (goes_on and glance.signature in known):
+                sources[glance.log] = source
+                self._skips[glance.log] = tuple(map(tuple, json.loads(source.skips)))
+                self._db.execute(f"DELETE FROM known_files WHERE signature = '{glance.signature}'")
+        return sources
 
     def new_source_id(self) -> int:
         self._last_id += 1
@@ -68,7 +103,15 @@ class Planner:
             source = None if source in taken else source
             taken.add(source)
             number = source.source_id if source else self._reserved_ids[glance]
-            yield Plan(glance=glance, source_id=number, continues=source, namesakes=namesakes)
+            yield Plan(
+                glance=glance,
+                source_id=number,
+                continues=source,
+                skips=() if source else self._skips.get(glance.log, ()),
+                key_fingerprint=fingerprint_of(self._key),
+                settings=self._settings,
+                namesakes=namesakes,
+            )
 
     def _with_namesakes(self, glances: list[Glance]) -> list[tuple[Glance, tuple[Source, ...]]]:
         heads = {glance: (glance.head, *glance.earlier_heads) for glance in glances}

@@ -7,15 +7,15 @@ from pipeline.ingest.files.chunks import Chunk, chunks
 from pipeline.ingest.files.content import Content, changed_while_read, open_content
 from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.formats.builtin import COMMON
-from pipeline.ingest.ledger.fingerprints import digest, fingerprint
+from pipeline.ingest.ledger.fingerprints import digest, fingerprint, line_marks
 from pipeline.ingest.ledger.recognition import Context, Glance
 from pipeline.ingest.ledger.sources import COPIED, Progress
 from pipeline.ingest.limits import MAX_LINE_BYTES
+from pipeline.ingest.rows.erasing import without_erased
 from pipeline.ingest.rows.parquet import DayTable, day_tables, write_table
 from pipeline.ingest.rows.requests import Requests
 from pipeline.ingest.rows.tally import DayOutcome, Tally, tally_of
 from pipeline.ingest.scanning import Scanner, Span
-from pipeline.settings.ingest import IngestSettings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +30,7 @@ class Range:
     header: str
     skips: tuple[Span, ...]
     expected_bytes: int
+    lines_before: int | None  # if all of those are of one moment, and this range follows them
     unpacks_ahead: bool  # on a thread of its own, if the log is an archive
 
 
@@ -41,6 +42,7 @@ class RangeResult:
     tally: Tally = field(default_factory=Tally)
     ending: Progress | None = None
     holds_back: bool = False  # a half-written last line waits for the next run
+    line_marks: str = ""
 
 
 def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
@@ -49,6 +51,7 @@ def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
     unwritten: list[DayTable] = []
 
     def keep(requests: Requests, formats: Counter[str]) -> None:
+        requests = without_erased(requests, context.erasures)
         unwritten.extend(day_tables(requests, task.source_id, context.key))
         result.tally.extend(replace(tally_of(requests), formats=formats))
 
@@ -69,6 +72,9 @@ def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
                 write()
             scanner.flush()
             write()
+            if task.lines_before is not None:
+                lines = task.lines_before + result.tally.first_moment
+                result.line_marks = line_marks(content, lines, context.key)
             _check_head(content, glance, context.key)
     except UnusableLogError as error:
         return error
@@ -95,7 +101,7 @@ def _finish(
     if last.length and any(start <= last.offset < stop for start, stop in task.skips):
         outcome = COPIED
     elif last.length:
-        tried = _try_line(context.settings, scanner.header, last)
+        tried = _try_line(context, scanner.header, last)
         if tried.lines and not task.glance.finished and _looks_half_written(tried, last, content):
             result.holds_back = True
         elif tried.lines:
@@ -113,13 +119,14 @@ def _finish(
     )
 
 
-def _try_line(settings: IngestSettings, header: str, line: Chunk) -> Tally:
+def _try_line(context: Context, header: str, line: Chunk) -> Tally:
     tally = Tally()
 
     def count(requests: Requests, formats: Counter[str]) -> None:
-        tally.extend(replace(tally_of(requests), formats=formats))
+        counted = tally_of(without_erased(requests, context.erasures))
+        tally.extend(replace(counted, formats=formats))
 
-    scanner = Scanner(settings, header, count, 0)
+    scanner = Scanner(context.settings, header, count, 0)
     scanner.scan(line._replace(data=line.data.copy()))  # Scanning unescapes JSON in place.
     scanner.flush()
     return tally

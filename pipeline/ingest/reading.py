@@ -1,5 +1,6 @@
 """Reads the new part of each log, in ranges that the workers share."""
 
+import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -7,6 +8,7 @@ from itertools import accumulate, pairwise
 
 from miners._workers import Workers
 from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.ledger.past_settings import continued
 from pipeline.ingest.ledger.recognition import Context, Glance
 from pipeline.ingest.ledger.sources import COPIED, Progress, Source
 from pipeline.ingest.ranges import Range, RangeResult, read_range
@@ -33,6 +35,8 @@ class Plan:
     source_id: int
     continues: Source | None = None
     skips: tuple[Span, ...] = ()
+    key_fingerprint: str = ""
+    settings: str = "{}"  # as `past_settings` describes them
     namesakes: tuple[Source, ...] = ()  # the sources that have the same first line
 
     @property
@@ -55,14 +59,20 @@ class Reading:
     tally: Tally = field(default_factory=Tally)
     ending: Progress = field(default_factory=Progress)
     holds_back: bool = False
+    line_marks: str = ""
     problem: UnusableLogError | None = None
 
     @cached_property
     def source(self) -> Source:
         """As it stands once this reading is recorded."""
         plan, times, formats = self.plan, self.tally.times, self.tally.formats
-        if plan.continues and plan.continues.source_id == plan.source_id:
-            times = time_span(*times, *plan.continues.times)
+        settings, account, marks, skips = plan.settings, plan.source_id, "", list(plan.skips)
+        if (before := plan.continues) and before.source_id == plan.source_id:
+            times, marks = time_span(*times, *before.times), before.line_marks
+            settings, account = continued(before.settings, settings), before.counted_as
+            skips += json.loads(before.skips)
+        elif before:
+            skips.append((0, before.resume))
         names = [name for name, _ in formats.most_common(1)] + [
             old.format for old in plan.namesakes
         ]
@@ -75,6 +85,11 @@ class Reading:
             last_time=times[1] if times else None,
             head=plan.glance.head,
             head_length=plan.glance.head_length,
+            key_fingerprint=plan.key_fingerprint,
+            settings=settings,
+            skips=json.dumps(skips),
+            line_marks=self.line_marks or marks,
+            counted_as=account,
         )
 
 
@@ -134,6 +149,7 @@ def _ranges(plan: Plan, cutter: _Cutter) -> Iterator[Range]:
     start, skips = plan.start, plan.skips
     if start.open_outcome == COPIED:
         skips += ((start.resume, start.resume + 1),)
+    is_one_moment = not plan.continues or len(set(plan.continues.times)) <= 1
     starts = cutter.starts(plan)
     for cut, stop in pairwise([*starts, None]):
         is_first = cut == start.resume
@@ -146,6 +162,7 @@ def _ranges(plan: Plan, cutter: _Cutter) -> Iterator[Range]:
             header=start.header if is_first else start.header or plan.glance.likely_header,
             skips=skips,
             expected_bytes=(stop or start.resume + plan.expected_bytes) - (cut or 0),
+            lines_before=start.lines if is_first and is_one_moment else None,
             unpacks_ahead=len(starts) == 1 and cutter.outlasts_the_rest(plan),
         )
 
@@ -167,6 +184,7 @@ def _joined(plan: Plan, results: list[RangeResult | UnusableLogError]) -> Readin
         if isinstance(result, UnusableLogError):
             return Reading(plan, problem=result)
         reading.tally.extend(result.tally)
+        reading.line_marks = reading.line_marks or result.line_marks
         if result.ending:
             has_open_line = result.ending.open_outcome not in (None, COPIED)
             lines = plan.start.lines + reading.tally.length - has_open_line

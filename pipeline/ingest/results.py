@@ -1,6 +1,6 @@
 """What a run did with each file, for the `reads` table and for the user."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -35,6 +35,7 @@ class FileResult(NamedTuple):
 class Results:
     files: list[FileResult] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
+    unusable: dict[LogFile, Notice] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     signatures: dict[str, str] = field(default_factory=dict)
     days: set[date] = field(default_factory=set)
@@ -48,7 +49,8 @@ class Results:
 
     def add_unusable(self, log: LogFile, problem: UnusableLogError) -> None:
         self.files.append(FileResult(log.name, None, problem.code))
-        self.notices.append(notices.unusable(log, problem))
+        self.unusable[log] = notices.unusable(log, problem)
+        self.notices.append(self.unusable[log])
         self.failed |= not (log.met and problem.code == notices.UNRECOGNISED)
 
     def add_reading(self, reading: Reading) -> None:
@@ -75,8 +77,15 @@ class Results:
         self.days.update(file.day for file in tally.files)
         self.queries.extend(tally.queries)
 
-    def require_a_log(self, logs: Sequence[str]) -> None:
-        if any(file.status in (READ, UNCHANGED) for file in self.files):
+    def problems_with(self, logs: Collection[LogFile]) -> list[str]:
+        return [
+            f"{found.message} {found.cure}" for log, found in self.unusable.items() if log in logs
+        ]
+
+    def require_a_log(self, logs: Sequence[str], *, is_first: bool) -> None:
+        """After the first run, a log that is empty has just been rotated."""
+        usable = (READ, UNCHANGED) if is_first or self.failed else (READ, UNCHANGED, EMPTY)
+        if any(file.status in usable for file in self.files):
             return
         causes = [notice.message for notice in self.notices] + self.notes
         cures = dict.fromkeys(notice.cure for notice in self.notices)

@@ -1,29 +1,40 @@
 """The ingest stage: reads what is new in the logs, and enters it into the store."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 from miners._workers import Workers, local_threads
+from pipeline.errors import TroddenError
 from pipeline.ingest import notices
-from pipeline.ingest.files.finding import find_logs
+from pipeline.ingest.files.finding import LogFile, find_logs
 from pipeline.ingest.ledger.overlaps import find_overlaps
+from pipeline.ingest.ledger.past_settings import described
 from pipeline.ingest.ledger.recognition import Context
 from pipeline.ingest.ledger.recording import record
+from pipeline.ingest.ledger.replacing import settle_shared, take_out, under_another_key
 from pipeline.ingest.ledger.rewriting import merge_small_files
+from pipeline.ingest.ledger.sources import Source
+from pipeline.ingest.outside_referrers import withhold_outside_paths
 from pipeline.ingest.planning import Planner
 from pipeline.ingest.reading import Plan, Reading, read_logs
 from pipeline.ingest.results import Results
 from pipeline.reporting import Reporter
 from pipeline.settings.ingest import IngestSettings
+from pipeline.store.database import scalar
 from pipeline.store.writing import Transaction
+
+ALL_LINES = "SELECT coalesce(sum(lines), 0) FROM line_counts"
+VIEW_FILES = "SELECT path, day FROM view_files"
 
 
 @dataclass(frozen=True)
 class IngestReport:
     """`failed` says that a log was left for the next run; the others have been read."""
 
-    new_lines: int
-    failed: bool
+    new_lines: int = 0
+    failed: bool = False
+    replaced_days: frozenset[date] = frozenset()  # those of the logs that were read again
 
 
 def ingest(
@@ -32,19 +43,37 @@ def ingest(
     settings: IngestSettings,
     workers: Workers,
     reporter: Reporter,
+    *,
+    again: bool = False,
+    flags: Collection[str] = (),
+    own_hosts: Collection[str] = (),
 ) -> IngestReport:
-    """`logs` are files, folders, globs or "-". Raises TroddenError if none of them is usable."""
+    """`logs` are files, folders, globs or "-". Raises TroddenError if none of them is usable.
+
+    With `again`, they are read from their start, and replace what they gave before. `flags` names
+    the settings that came from the command line.
+    """
     reporter.stage("Reading logs")
+    lines_before = scalar(transaction.db, ALL_LINES)
+    stored = dict(transaction.db.execute(VIEW_FILES).fetchall())
     with find_logs(logs, transaction.folder) as files:
         if any(file.is_piped for file in files):
             workers = local_threads(workers)  # No other machine can see the copy of a pipe.
-        run = _Run(transaction, settings, workers, reporter)
+        run = _Run(transaction, settings, flags, workers, reporter)
+        if again:
+            run.take_out(run.planner.recognise(files, settings.json_keys))
         for plans in run.planner.rounds(files, settings.json_keys):
             run.read(plans)
-    run.results.require_a_log(logs)
+    run.results.require_a_log(logs, is_first=not lines_before)
+    run.settle()
+    listed = transaction.db.execute(VIEW_FILES).fetchall()
+    new = {path: day for path, day in listed if path not in stored}
+    withhold_outside_paths(new, own_hosts, transaction, workers)
     merge_small_files(run.results.days, transaction, workers)
     run.results.publish(transaction, settings, reporter)
-    return IngestReport(max(0, run.new_lines), run.results.failed)
+    new_lines = max(0, scalar(transaction.db, ALL_LINES) - lines_before)
+    replaced_days = run.replaced_days | (run.results.days if run.replaced else set())
+    return IngestReport(new_lines, run.results.failed, frozenset(replaced_days))
 
 
 class _Run:
@@ -52,19 +81,30 @@ class _Run:
         self,
         transaction: Transaction,
         settings: IngestSettings,
+        flags: Collection[str],
         workers: Workers,
         reporter: Reporter,
     ) -> None:
         self.transaction, self.workers, self.reporter = transaction, workers, reporter
-        self.context = Context(transaction.folder, transaction.key, settings)
+        self.context = Context(
+            transaction.folder, transaction.key, settings, transaction.erasures()
+        )
         self.results = Results()
-        self.planner = Planner(transaction, workers, self.results)
-        self.new_lines = 0
+        in_force = described(settings, flags, transaction.key)
+        self.planner = Planner(transaction, workers, self.results, in_force)
+        self.replaced: dict[LogFile, Source] = {}
+        self.replaced_days: set[date] = set()
+        self._recorded: dict[LogFile, Reading] = {}
+
+    def take_out(self, replaced: dict[LogFile, Source]) -> None:
+        self.replaced |= replaced
+        self.replaced_days |= take_out(list(set(replaced.values())), self.transaction, self.workers)
 
     def read(self, plans: list[Plan]) -> None:
         """Files that turn out to hold copies are read again, without those stretches."""
         readings, again = [], []
         first_readings = self._usable(plans)
+        self.take_out(under_another_key(first_readings, self.transaction))
         overlaps = find_overlaps(first_readings, self.transaction, self.workers)
         for reading, overlap in zip(first_readings, overlaps, strict=True):
             plan = reading.plan
@@ -77,11 +117,21 @@ class _Run:
                 continue
             # A joined file gets a source of its own, since the log it starts with may still grow.
             number = self.planner.new_source_id() if plan.continues else plan.source_id
-            again.append(replace(plan, source_id=number, skips=tuple(overlap.copies)))
+            again.append(replace(plan, source_id=number, skips=(*plan.skips, *overlap.copies)))
         readings += self._usable(again)
-        self.new_lines += record(readings, self.transaction, self.workers)
+        record(readings, self.transaction, self.workers)
         for reading in readings:
             self.results.add_reading(reading)
+            self._recorded[reading.plan.glance.log] = reading
+
+    def settle(self) -> None:
+        """A log that was taken out, and could not be read again, would be lost."""
+        if unread := self.results.problems_with(self.replaced):
+            raise TroddenError("\n".join([*unread, "Nothing was changed."]))
+        again = {
+            old: self._recorded[log] for log, old in self.replaced.items() if log in self._recorded
+        }
+        settle_shared(list(again.items()), self.transaction)
 
     def _usable(self, plans: list[Plan]) -> list[Reading]:
         usable = []

@@ -95,6 +95,11 @@ def host_name(authority: str) -> str | None:
     return None if host in ("-", "_") else host
 
 
+def site_of(host: str) -> str:
+    """www.example.org and example.org are one site."""
+    return host.lower().removeprefix("www.")
+
+
 def is_asset(page: str) -> bool:
     """Whether this is a part of a page, a download or a file for programs."""
     path = page.partition("?")[0]

@@ -75,6 +75,8 @@ OUTCOMES = {
     "excluded": "Left out by the `exclude` setting.",
     "outside window": "Page views outside the days that this run analysed.",
     "session too long": "In a visit too long to be one person's.",
+    "forgotten": "Page views that `trodden forget` erased.",
+    "lost": "Page views in damaged files, which no log could replace.",
     "rejected": "Could not be read as a log line.",
 }
 BOT_SIGNS = {

@@ -3,8 +3,10 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
+from pipeline.ingest.outside_referrers import SURE_VOUCHERS
+from pipeline.ingest.urls import site_of
 from pipeline.reporting import Notice, Reporter
-from pipeline.sessions.pages import PageNamer, site_of
+from pipeline.sessions.pages import PageNamer
 from pipeline.sessions.shards import Counts, added_up
 from pipeline.sessions.survey import HostViews, HostVotes, ShardSurvey
 from pipeline.settings.sessions import SessionSettings
@@ -13,8 +15,6 @@ from pipeline.settings.sessions import SessionSettings
 MAIN_SITE_SHARE = 0.95
 # With fewer views by browsers than this, all views are weighed.
 MIN_BROWSER_VIEWS = 50
-# So many clients vouch for a host that no number of made-up referrers outweighs them.
-SURE_VOUCHERS = 10
 # A second site in a log that names no host is worth a mention from this many clients.
 NOTABLE_CLIENTS = 3
 

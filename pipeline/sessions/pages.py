@@ -5,12 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
+from pipeline.ingest.urls import site_of
 from pipeline.settings.sessions import SessionSettings
-
-
-def site_of(host: str) -> str:
-    """www.example.org and example.org are one site."""
-    return host.lower().removeprefix("www.")
 
 
 def path_of(name: str) -> str:

@@ -226,7 +226,10 @@ def _resolve_origins(requests: Requests, pages: Pages, site: Numbers, origin: Nu
     It is taken to be the one that the client last asked for there.
     """
     crosses = (origin != UNKNOWN_SITE) & (site != UNKNOWN_SITE) & (site != origin)
-    if not crosses.any():
+    # Where several sites share a log that names no host, a missing page could be on any.
+    may_cross = (origin != UNKNOWN_SITE) & (site == UNKNOWN_SITE) & (requests.kind == MISSING)
+    may_cross &= pages.sites.max(initial=0) > 0
+    if not (crosses | may_cross).any():
         return
     is_page, zeros = requests.asks_for_page(pages.roles), np.zeros(len(requests), np.int32)
     there = requests.latest(is_page, site, origin)
@@ -234,6 +237,7 @@ def _resolve_origins(requests: Requests, pages: Pages, site: Numbers, origin: Nu
     source = np.maximum(there, maybe_there)
     is_known = (requests.wait_since(source) <= VISIT_GAP) & (requests.kind < ASSET)
     requests.referrer[crosses] = np.where(is_known, requests.page[source], OTHER_REFERRER)[crosses]
+    requests.referrer[may_cross & (requests.page[source] != requests.referrer)] = OTHER_REFERRER
 
 
 @kernel

@@ -1,6 +1,6 @@
 """Writes a run's sessions, how they were judged, and the daily totals to the store."""
 
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -21,9 +21,14 @@ from pipeline.store.arrays import (
     arrow_table,
 )
 from pipeline.store.database import append, scalar
-from pipeline.store.writing import Transaction, new_data_file
+from pipeline.store.sweeping import new_data_file
+from pipeline.store.writing import Transaction
 
 SESSIONS_PER_GROUP = 50_000
+
+BEGAN_IN_REMOVED_DAY = """
+SELECT count(*) FROM line_counts, store_state WHERE day = ?::DATE AND day < removed_before
+"""
 
 
 def save_sessions(sessions: Sessions, transaction: Transaction) -> None:
@@ -68,21 +73,20 @@ def save_judgements(
 
 
 def save_daily_totals(
-    sessions: Sessions, window: Window, zone: ZoneInfo, transaction: Transaction
+    sessions: Sessions, window: Window, zone_name: str, transaction: Transaction
 ) -> None:
     """A session counts on the day that it starts."""
+    zone = ZoneInfo(zone_name)
     first, last = (
         moment.replace(tzinfo=UTC).astimezone(zone).date() for moment in (window.start, window.end)
     )
     db = transaction.db
     # The window holds only part of its first day, which an earlier run may have seen whole.
-    if window.is_cut and scalar(db, "SELECT count(*) FROM daily_totals WHERE day = ?", [first]):
+    is_partial = window.is_cut or scalar(db, BEGAN_IN_REMOVED_DAY, [_midnight(first, zone)])
+    if is_partial and scalar(db, "SELECT count(*) FROM daily_totals WHERE day = ?", [first]):
         first += timedelta(days=1)
     days = [first + timedelta(days=number) for number in range((last - first).days + 2)]
-    midnights = [datetime.combine(day, time(), zone).astimezone(UTC) for day in days]
-    bounds = np.searchsorted(
-        sessions.starts, [micros_of(m.replace(tzinfo=None)) for m in midnights]
-    )
+    bounds = np.searchsorted(sessions.starts, [micros_of(_midnight(day, zone)) for day in days])
     totals = [
         {
             "day": day,
@@ -95,3 +99,8 @@ def save_daily_totals(
     ]
     db.execute("DELETE FROM daily_totals WHERE day >= ?", [first])
     append(db, "daily_totals", totals)
+
+
+def _midnight(day: date, zone: ZoneInfo) -> datetime:
+    """In UTC."""
+    return datetime.combine(day, time(), zone).astimezone(UTC).replace(tzinfo=None)

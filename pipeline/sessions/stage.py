@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -29,7 +30,7 @@ from pipeline.sessions.window import Window, find_window
 from pipeline.sessions.wording import PREFETCHING
 from pipeline.settings.combined import Settings
 from pipeline.store import columns
-from pipeline.store.database import parquet_source
+from pipeline.store.database import parquet_source, scalar
 from pipeline.store.writing import Transaction
 
 SHARD_ROWS_PER_MB = 3_000
@@ -52,30 +53,60 @@ FROM sources
 
 
 def build_sessions(
-    transaction: Transaction, settings: Settings, workers: Workers, reporter: Reporter
+    transaction: Transaction,
+    settings: Settings,
+    workers: Workers,
+    reporter: Reporter,
+    keeps_totals: bool = False,
 ) -> tuple[Sessions, SiteEvidence]:
+    """With `keeps_totals`, the table `daily_totals` stays as it is."""
     reporter.stage("Building sessions")
     window = find_window(transaction, settings.sessions, reporter)
     if window is None:
         save_totals(transaction, no_sessions(), None, Counter(), None, reporter)
         return no_sessions(), SiteEvidence(namer=PageNamer(settings.sessions))
 
-    plan = _plan(window, transaction, settings, workers)
-    hosts, places, viewers = _survey(plan, workers, reporter)
-    findings, files = _study_site(plan, hosts, places, viewers, workers)
-    del places
-    shards = _judge_clients(plan, findings, files, workers, reporter)
-
+    hosts, findings, shards = _go_through(window, transaction, settings, workers, reporter)
     names = findings.pages.names
     sessions = merge_shards([shard.sessions for shard in shards], names)
     left_out = added_up(shard.left_out for shard in shards)
     save_sessions(sessions, transaction)
-    save_daily_totals(sessions, window, ZoneInfo(settings.general.display_timezone), transaction)
+    if not keeps_totals:
+        save_daily_totals(sessions, window, settings.general.display_timezone, transaction)
     save_judgements(sessions, hosts, findings.kinds, transaction)
     save_left_out(transaction, left_out, names)
     save_totals(transaction, sessions, window, left_out.lines, hosts.main, reporter)
     side_requests = [shard.side_requests for shard in shards]
     return sessions, site_evidence(hosts.namer, names, side_requests, reporter)
+
+
+def recount_days(
+    transaction: Transaction, settings: Settings, first: date, workers: Workers
+) -> None:
+    """Makes the daily totals again from this UTC day on, which may lie before the window."""
+    last = scalar(transaction.db, "SELECT max(day) FROM view_files") or first
+    # A day in the display time zone may begin on the one before, and a window's first is partial.
+    since_then = replace(settings.sessions, days=max(0, (last - first).days) + 3)
+    settings, quiet = replace(settings, sessions=since_then), Reporter()
+    transaction.db.execute(f"DELETE FROM daily_totals WHERE day >= '{first}'")
+    if window := find_window(transaction, since_then, quiet):
+        _, findings, shards = _go_through(window, transaction, settings, workers, quiet)
+        sessions = merge_shards([shard.sessions for shard in shards], findings.pages.names)
+        save_daily_totals(sessions, window, settings.general.display_timezone, transaction)
+
+
+def _go_through(
+    window: Window,
+    transaction: Transaction,
+    settings: Settings,
+    workers: Workers,
+    reporter: Reporter,
+) -> tuple[Hosts, Findings, list[passes.Judged]]:
+    plan = _plan(window, transaction, settings, workers)
+    hosts, places, viewers = _survey(plan, workers, reporter)
+    findings, files = _study_site(plan, hosts, places, viewers, workers)
+    del places
+    return hosts, findings, _judge_clients(plan, findings, files, workers, reporter)
 
 
 def _survey(

@@ -38,7 +38,7 @@ WITH sample AS (
     FROM sample WHERE kind = 'view' GROUP BY ALL
 ), referrers AS (
     SELECT client, micros, kind, referrer_host, referrer FROM sample
-    WHERE referrer_host != '' AND referrer != page
+    WHERE referrer_host != '' AND referrer NOT IN (page, '')
     UNION ALL
     SELECT client, micros, 'asset', echo_host, page FROM sample WHERE echo_host IS NOT NULL
 ), namings AS (
@@ -71,7 +71,7 @@ FROM requests GROUP BY GROUPING SETS ((host, page), (referrer_host, referrer), (
 
 FOUND_PLACES = """
 SELECT place_host AS host, place AS page, is_referrer, views FROM places
-WHERE place_host IS NOT NULL AND place IS NOT NULL
+WHERE place_host IS NOT NULL AND place IS NOT NULL AND (place != '' OR NOT is_referrer)
 """
 
 HOSTS = """

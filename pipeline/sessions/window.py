@@ -7,6 +7,7 @@ from pathlib import Path
 from pipeline.reporting import Notice, Reporter
 from pipeline.settings.sessions import SessionSettings
 from pipeline.store import columns
+from pipeline.store.damage import require_intact
 from pipeline.store.database import parquet_source, scalar
 from pipeline.store.writing import Transaction
 from pipeline.text import counted
@@ -113,8 +114,9 @@ def _shortened(
 
 def _files(transaction: Transaction, first: date, last: date) -> list[Path]:
     query = "SELECT path FROM view_files WHERE day BETWEEN ? AND ? ORDER BY day, path"
-    listed = transaction.db.execute(query, [first, last]).fetchall()
-    return [transaction.folder / path for (path,) in listed]
+    listed = [path for (path,) in transaction.db.execute(query, [first, last]).fetchall()]
+    require_intact(transaction.folder, transaction.db, set(listed), reads_through=False)
+    return [transaction.folder / path for path in listed]
 
 
 def _extreme(transaction: Transaction, aggregate: str, day: date) -> datetime:

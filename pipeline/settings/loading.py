@@ -33,7 +33,7 @@ def load_settings(config: Path | None = None, **flags: Any) -> Settings:
     if store := os.environ.get("TRODDEN_STORE"):
         settings = override(settings, {"store": store})
     given = {key: value for key, value in flags.items() if value not in (None, [], ())}
-    return override(settings, given, "--{flag}")
+    return override(replace(settings, configured=settings), given, "--{flag}")
 
 
 def override(settings: Settings, values: Mapping[str, Any], subject: str = "`{key}`") -> Settings:

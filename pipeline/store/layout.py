@@ -1,5 +1,6 @@
 """What lies where in a store's folder, and which formats this version can open."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import duckdb
@@ -18,18 +19,27 @@ LOCK = "writer.lock"
 LOCK_HOLDER = "writer.lock.holder"
 VIEWS = "views"
 SESSIONS = "sessions"
-# The writer's unpublished database, scratch files and spilled memory.
+# Each run's unpublished database, scratch files and spilled memory, in a folder of its own.
 WORK = "work"
+SET_ASIDE = "set-aside"
+ERASURES = "forgotten.json"
+DISMISSALS = "dismissed.json"
+OWN_NAMES = (
+    *(DATABASE, KEY, LOCK, LOCK_HOLDER, VIEWS, SESSIONS, WORK, SET_ASIDE, ERASURES),
+    *(DISMISSALS, "dismissed.lock", "dismissed.draft"),
+)
 
-# The files in schema/ whose tables each format version added.
-_SCRIPTS = {1: ("runs", "ledger", "analysis", "advice"), 2: ("judgements",)}
+# A draft that crashes is thrown away, so it needs no write-ahead log.
+WRITING = f"TYPE duckdb, STORAGE_VERSION '{DUCKDB_STORAGE_VERSION}', RECOVERY_MODE no_wal_writes"
+
+# The files in schema/ that each format version added: with its tables, and with its other changes.
+_TABLES = {1: ("runs", "ledger", "analysis", "advice"), 2: ("judgements", "upkeep")}
+_CHANGES = {2: ("migration-2",)}
 
 
 def attach(connection: Connection, file: Path, *, read_only: bool) -> None:
-    # A draft that crashes is thrown away, so it needs no write-ahead log.
-    writing = f"STORAGE_VERSION '{DUCKDB_STORAGE_VERSION}', RECOVERY_MODE no_wal_writes"
-    mode = "READ_ONLY" if read_only else writing
-    connection.execute(f"ATTACH {literal(file)} AS store (TYPE duckdb, {mode}); USE store")
+    options = "TYPE duckdb, READ_ONLY" if read_only else WRITING
+    connection.execute(f"ATTACH {literal(file)} AS store ({options}); USE store")
 
 
 def attach_published(connection: Connection, folder: Path) -> None:
@@ -44,7 +54,10 @@ def attach_published(connection: Connection, folder: Path) -> None:
         elif "Permission denied" in cause:
             cure = "Use the account that writes the store, or give this one read access."
         else:
-            cure = "Upgrade Trodden if a newer one wrote it; else restore it from a backup."
+            cure = (
+                "Upgrade Trodden if a newer one wrote it; else restore it from a backup. Without "
+                "one, move it away, and `trodden reread LOG...` builds it again from the logs."
+            )
         raise TroddenError(f"Cannot open the store in {folder}: {cause}\n{cure}") from error
     if version > FORMAT_VERSION:
         raise TroddenError(
@@ -52,24 +65,27 @@ def attach_published(connection: Connection, folder: Path) -> None:
             f"reads up to {FORMAT_VERSION}. Upgrade Trodden, or choose another --store."
         )
     # A reader cannot migrate the store, so it gets the newer tables empty and in memory.
-    for script in _scripts_after(version):
+    for script in _scripts(_TABLES, version):
         connection.execute(script.replace("CREATE TABLE", "CREATE TEMP TABLE"))
 
 
 def create_tables(connection: Connection) -> None:
-    for script in _scripts_after(0):
-        connection.execute(script)
+    _bring_up(connection, 0)
     connection.execute(f"INSERT INTO store_info VALUES ({FORMAT_VERSION})")
 
 
 def migrate(connection: Connection) -> None:
     """Bring a draft up to this format. Parquet files stay as they are: see `parquet_source`."""
-    for script in _scripts_after(scalar(connection, "SELECT format_version FROM store_info")):
-        connection.execute(script)
+    _bring_up(connection, scalar(connection, "SELECT format_version FROM store_info"))
     connection.execute(f"UPDATE store_info SET format_version = {FORMAT_VERSION}")
 
 
-def _scripts_after(version: int) -> list[str]:
+def _bring_up(connection: Connection, version: int) -> None:
+    for script in _scripts(_TABLES, version) + _scripts(_CHANGES, version):
+        connection.execute(script)
+
+
+def _scripts(by_version: Mapping[int, tuple[str, ...]], after: int) -> list[str]:
     folder = Path(__file__).with_name("schema")
-    names = [name for added_in, own in _SCRIPTS.items() if added_in > version for name in own]
+    names = [name for added_in, own in by_version.items() if added_in > after for name in own]
     return [(folder / f"{name}.sql").read_text(encoding="utf-8") for name in names]

@@ -5,10 +5,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import duckdb
 import pyarrow as pa
 
 from pipeline.errors import TroddenError
 from pipeline.store import columns, layout
+from pipeline.store.damage import require_intact
 from pipeline.store.database import Connection, connect, parquet_source, scalar
 
 
@@ -37,13 +39,33 @@ def store_exists(folder: Path) -> bool:
     return (folder / layout.DATABASE).is_file()
 
 
-@contextmanager
-def read_store(folder: Path) -> Iterator[Snapshot]:
+def require_store(folder: Path) -> None:
     if not store_exists(folder):
         raise TroddenError(
             f"There is no store in {folder}. Make one with `trodden run LOG`, "
             "or name its folder with --store."
         )
+
+
+@contextmanager
+def read_store(folder: Path) -> Iterator[Snapshot]:
+    require_store(folder)
     with connect() as db:
         layout.attach_published(db, folder.resolve())
-        yield Snapshot(folder.resolve(), db)
+        with explaining_damage(folder.resolve()):
+            yield Snapshot(folder.resolve(), db)
+
+
+@contextmanager
+def explaining_damage(folder: Path) -> Iterator[None]:
+    """If reading fails because a listed file is damaged, the error says which, and the repair."""
+    try:
+        yield
+    except (duckdb.Error, pa.ArrowException, OSError) as error:
+        is_unrelated = isinstance(error, duckdb.OutOfMemoryException | BrokenPipeError)
+        if not is_unrelated and store_exists(folder):
+            # Not the open database: a run may have replaced it, and removed its files.
+            with connect() as published:
+                layout.attach_published(published, folder)
+                require_intact(folder, published)
+        raise

@@ -1,5 +1,6 @@
 """Lets go of old runs and old page views. Their files are removed once that is published."""
 
+from collections.abc import Collection
 from datetime import timedelta
 
 from pipeline.reporting import Reporter
@@ -12,11 +13,14 @@ SELECT table_name FROM duckdb_columns() WHERE database_name = 'store' AND column
 """
 
 
-def apply_retention(db: Connection, settings: GeneralSettings, reporter: Reporter) -> None:
+def apply_retention(
+    db: Connection, settings: GeneralSettings, windows: Collection[int | str], reporter: Reporter
+) -> None:
+    """`windows` are the `days` of trodden.toml and of the usual run, kept besides this run's."""
     if isinstance(settings.keep_runs, int):
         _drop_old_runs(db, settings.keep_runs)
-    if isinstance(settings.keep_days, int):
-        _drop_old_views(db, settings.keep_days, reporter)
+    if isinstance(settings.keep_days, int) and "all" not in windows:
+        _drop_old_views(db, max(settings.keep_days, *(int(days) + 1 for days in windows)), reporter)
 
 
 def _drop_old_runs(db: Connection, keep: int) -> None:
@@ -35,5 +39,7 @@ def _drop_old_views(db: Connection, keep_days: int, reporter: Reporter) -> None:
     days = min(max(keep_days, (end.date() - start.date()).days + 1), end.toordinal() - 1)
     first_kept = end.date() - timedelta(days=days)
     dropped = db.execute("DELETE FROM view_files WHERE day < ? RETURNING views", [first_kept])
-    if views := sum(count for (count,) in dropped.fetchall()):
+    views = sum(count for (count,) in dropped.fetchall())
+    db.execute("UPDATE store_state SET removed_before = greatest(removed_before, ?)", [first_kept])
+    if views:
         reporter.note(f"Removed {counted(views, 'page view')} from before {first_kept}.")

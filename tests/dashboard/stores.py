@@ -29,7 +29,7 @@ def publish(store, lines, *, analyse=True, **settings):
         [str(log)],
         override(Settings(), {"store": str(store), **settings}),
         Reporter(),
-        analyse=analyse,
+        "run" if analyse else "ingest",
     )
     return store
 

@@ -5,6 +5,7 @@ import hmac
 import os
 import re
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 
 from pipeline.ingest.files.content import OPENING_BYTES, Content, open_log
@@ -14,6 +15,7 @@ HEAD_BYTES = 1 << 16
 _ENDING_BYTES = 1 << 16
 _SIGNATURE_BYTES = 1 << 14
 _LINE = re.compile(rb"[^\r\n]+")
+_WHOLE_LINE = re.compile(rb"(?m)^[^\n]*\n")
 _DIGIT = re.compile(rb"\d")
 
 
@@ -37,6 +39,12 @@ def fingerprint(content: Content, length: int, key: bytes) -> str:
     opening = content.read(0, min(length, OPENING_BYTES))
     ending_start = max(OPENING_BYTES, length - _ENDING_BYTES)
     return digest(key, (opening, content.read(ending_start, max(0, length - ending_start))))
+
+
+def line_marks(content: Content, lines: int, key: bytes) -> str:
+    """A short hash of each of the first lines, as far as the first megabyte has them whole."""
+    whole = islice(_WHOLE_LINE.finditer(content.read(0, OPENING_BYTES)), lines)
+    return "".join(hashlib.blake2s(line[0], key=key, digest_size=3).hexdigest() for line in whole)
 
 
 def signature(path: Path, key: bytes) -> tuple[str, bool, os.stat_result]:

@@ -47,7 +47,10 @@ def find_overlaps(
     """Each reading is compared with the store, and with the readings before it."""
     stored = _stored_around(readings, transaction)
     starts = tuple((reading.plan.source_id, reading.plan.start.resume) for reading in readings)
-    comparison, paths = Comparison(transaction.folder, starts), _paths_by_day(readings, transaction)
+    comparison, paths = (
+        Comparison(transaction.folder, transaction.scratch, starts),
+        _paths_by_day(readings, transaction),
+    )
     shared = _shared_times([*(old.times for old in stored), *(new.tally.times for new in readings)])
     days = [Day(paths[day], times) for day in paths if (times := _within(day, shared))]
     sources = {source.source_id: source for source in [*stored, *(r.source for r in readings)]}
@@ -98,7 +101,9 @@ def _old_copies(
         longer = tuple(
             known.source_id
             for known in plan.namesakes
-            if known.length > length and time_span(*known.times, *times) == known.times
+            if known.length > length
+            and time_span(*known.times, *times) == known.times
+            and _may_begin_with(known, reading)
         )
         if longer and not plan.continues:
             whole = number, plan.start.resume, length
@@ -107,6 +112,11 @@ def _old_copies(
             else:
                 yield whole
     yield from compress(doubtful, workers.map(begins_a_source, comparison, doubtful.values()))
+
+
+def _may_begin_with(known: Source, reading: Reading) -> bool:
+    """Few assets have a row, so the lines of the first moment are compared by their hashes."""
+    return not known.line_marks or known.line_marks.startswith(reading.line_marks)
 
 
 def _is_inside(place: Stretch, overlaps: list[Overlap]) -> bool:

@@ -19,6 +19,7 @@ from pipeline.ingest.ledger.fingerprints import (
 )
 from pipeline.ingest.ledger.sources import Progress, Source
 from pipeline.settings.ingest import IngestSettings
+from pipeline.store.erasures import Erasures
 
 # No server takes this long over one line.
 SETTLED_SECONDS = 3600
@@ -31,6 +32,7 @@ class Context:
     folder: Path
     key: bytes
     settings: IngestSettings
+    erasures: Erasures
 
 
 @dataclass(frozen=True)

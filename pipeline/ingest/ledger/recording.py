@@ -6,24 +6,25 @@ from dataclasses import replace
 from typing import Any
 
 from miners._workers import Workers
-from pipeline.ingest.ledger.rewriting import remove_row
+from pipeline.ingest.ledger.counts import Entry, add_counts, counts_of
+from pipeline.ingest.ledger.rewriting import Edit, edit_files
 from pipeline.ingest.ledger.sources import COPIED, Source, save_sources
 from pipeline.ingest.reading import Reading
-from pipeline.ingest.rows.tally import DayOutcome
 from pipeline.ingest.scanner.outcomes import REASONS
 from pipeline.store.database import append, literal
 from pipeline.store.writing import Transaction
 
 
-def record(readings: Sequence[Reading], transaction: Transaction, workers: Workers) -> int:
-    """Gives the number of new lines."""
-    db, counts = transaction.db, Counter[DayOutcome]()
+def record(readings: Sequence[Reading], transaction: Transaction, workers: Workers) -> None:
+    db, counts = transaction.db, Counter[Entry]()
     sources = []
     for reading in readings:
-        counts.update(reading.tally.counts)
+        account = reading.source.counted_as
+        counts.update({(account, *key): lines for key, lines in reading.tally.counts.items()})
         if (before := reading.plan.continues) and before.open_outcome not in (None, COPIED):
-            sources.append(_take_back_open_line(before, transaction, workers))
-            counts[before.open_day, before.open_outcome or ""] -= 1
+            outcome = _take_back_open_line(before, transaction, workers)
+            counts[before.counted_as, before.open_day, outcome] -= 1
+            sources.append(replace(before, open_outcome=COPIED, open_day=None))
         # A file that is all copies makes no source: it may yet grow into another server's log.
         if reading.tally.lines or (before and not reading.plan.skips):
             sources.append(reading.source)
@@ -32,14 +33,19 @@ def record(readings: Sequence[Reading], transaction: Transaction, workers: Worke
         db, "view_files", [file._asdict() for reading in readings for file in reading.tally.files]
     )
     append(db, "rejects", [row for reading in readings for row in _rejects(reading, transaction)])
-    _add_counts(counts, transaction)
-    return counts.total()
+    add_counts(db, counts)
 
 
-def _take_back_open_line(source: Source, transaction: Transaction, workers: Workers) -> Source:
-    """It has just been read again, perhaps longer than it was."""
+def _take_back_open_line(source: Source, transaction: Transaction, workers: Workers) -> str:
+    """It has just been read again, perhaps longer than it was. Gives what it is counted as."""
     if source.open_day:
-        remove_row(source.open_day, source.source_id, source.resume, transaction, workers)
+        row = Edit(f"source_id = {source.source_id} AND position = {source.resume}")
+        had_row = edit_files(row, [source.open_day], transaction, workers)
+        if source.open_outcome == "view" and not had_row:
+            counts = counts_of(transaction.db, [source.counted_as])
+            for outcome in ("forgotten", "lost"):
+                if counts[source.counted_as, source.open_day, outcome]:
+                    return outcome
     else:
         transaction.db.execute(f"""
             DELETE FROM rejects WHERE rowid = (
@@ -47,7 +53,7 @@ def _take_back_open_line(source: Source, transaction: Transaction, workers: Work
                 WHERE file = {literal(source.name)} AND line = {source.lines + 1}
             )
         """)
-    return replace(source, open_outcome=COPIED, open_day=None)
+    return source.open_outcome or ""
 
 
 def _rejects(reading: Reading, transaction: Transaction) -> list[dict[str, Any]]:
@@ -56,18 +62,3 @@ def _rejects(reading: Reading, transaction: Transaction) -> list[dict[str, Any]]
         where | {"line": reading.plan.start.lines + line, "reason": REASONS[reason]}
         for line, reason in reading.tally.rejects
     ]
-
-
-def _add_counts(counts: Counter[DayOutcome], transaction: Transaction) -> None:
-    """Keeps one row for each day and outcome."""
-    if not counts:
-        return
-    db = transaction.db
-    days = ", ".join(f"DATE '{day}'" for day in {day for day, _ in counts if day}) or "NULL"
-    touched = f"FROM line_counts WHERE day IS NULL OR day IN ({days})"
-    totals = counts.copy()
-    for day, outcome, lines in db.execute(f"SELECT day, outcome, lines {touched}").fetchall():
-        totals[day, outcome] += lines
-    db.execute(f"DELETE {touched}")
-    rows = [{"day": day, "outcome": outcome, "lines": n} for (day, outcome), n in (+totals).items()]
-    append(db, "line_counts", rows)

@@ -39,6 +39,12 @@ class Source(Progress):
     last_time: datetime | None = None
     head: str
     head_length: int
+    # The rest are explained in schema/migration-2.sql.
+    key_fingerprint: str = ""
+    settings: str | None = None
+    skips: str = "[]"
+    line_marks: str = ""
+    counted_as: int = 0
 
     @property
     def times(self) -> tuple[datetime, ...]:

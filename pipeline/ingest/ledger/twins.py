@@ -12,7 +12,7 @@ from pathlib import Path
 from secrets import token_hex
 from typing import NamedTuple
 
-from pipeline.store import columns, layout
+from pipeline.store import columns
 from pipeline.store.database import Connection, connect, parquet_source, scalar
 
 _MEMORY_MB = 256
@@ -28,6 +28,7 @@ class Comparison:
     """The run's nth reading holds the rows of `starts[n]`: a source, from a position on."""
 
     folder: Path
+    scratch: Path
     starts: tuple[tuple[int, int], ...]
 
 
@@ -107,7 +108,7 @@ def _requests(comparison: Comparison, day: Day, merges_equal: bool = True) -> It
     """Equal rows of one reading are taken as one, or their pairs could number billions."""
     starts = ", ".join(str((number, *start)) for number, start in enumerate(comparison.starts))
     during = "time BETWEEN '{}' AND '{}'".format(*day.times) if day.times else "true"
-    with connect(1, _MEMORY_MB, comparison.folder / layout.WORK / token_hex(8)) as db:
+    with connect(1, _MEMORY_MB, comparison.scratch / token_hex(8)) as db:
         db.execute(f"""
             CREATE TEMP TABLE requests AS
             SELECT time, visitor, coalesce(agent, 0) AS agent,

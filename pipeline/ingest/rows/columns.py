@@ -28,6 +28,9 @@ class Coded(NamedTuple, Generic[Value]):
             return Coded(self.codes[: len(rows)], self.values)
         return Coded(self.codes[rows], self.values).without_unused()
 
+    def blanked(self, rows: NDArray[np.bool_]) -> "Coded[Value | None]":
+        return Coded(np.where(rows, len(self.values), self.codes), [*self.values, None])
+
     def without_unused(self) -> "Coded[Value]":
         """Parquet would store a value that no row uses, too."""
         used, codes = renumbered(self.codes, len(self.values))

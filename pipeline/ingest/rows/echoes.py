@@ -31,7 +31,7 @@ def fold_echoes(requests: Requests) -> tuple[Coded[str | None], Coded[str | None
     for column in (requests.client.codes, requests.agent.codes, hosts, seconds):
         fits &= column[views] == column[assets]
 
-    kinds, echoes = kind.codes.copy(), np.full(len(kind.codes), len(host.values))
-    kinds[assets[fits]] = kind.values.index(None)
+    is_folded, echoes = np.zeros_like(is_view), np.full(len(is_view), len(host.values))
+    is_folded[assets[fits]] = True
     echoes[views[fits]] = host.codes[assets[fits]]
-    return Coded(kinds, kind.values), Coded(echoes, [*host.values, None])
+    return kind.blanked(is_folded), Coded(echoes, [*host.values, None])

@@ -27,6 +27,8 @@ class Tally:
     rejects: list[tuple[int, int]] = field(default_factory=list)
     formats: Counter[str] = field(default_factory=Counter)
     times: tuple[datetime, ...] = ()  # the first and the last, if there are any
+    first_time: tuple[datetime, ...] = ()  # of the first line that has one
+    first_moment: int = 0  # how many lines from the start have no other time than the first
     files: list[ViewFile] = field(default_factory=list)
     queries: QuerySample = field(default_factory=QuerySample)
 
@@ -41,6 +43,10 @@ class Tally:
     def extend(self, following: "Tally") -> None:
         room = MAX_LISTED_REJECTS - len(self.rejects)
         self.rejects += [(self.length + line, reason) for line, reason in following.rejects[:room]]
+        is_one_moment = len({*self.times, *following.first_time}) <= 1
+        if self.first_moment == self.length and is_one_moment:
+            self.first_moment += following.first_moment
+        self.first_time = self.first_time or following.first_time
         self.length += following.length
         self.counts += following.counts
         self.reasons += following.reasons
@@ -64,7 +70,11 @@ def tally_of(requests: Requests) -> Tally:
         tally.counts[None, REJECTED] = len(rejected)
     is_read = outcomes < PASSED_OVER
     times, outcomes = requests.times[is_read], outcomes[is_read]
+    tally.first_moment = tally.length
     if len(times):
+        tally.first_time = (moment(times[0]),)
+        if (later := times != times[0]).any():
+            tally.first_moment = int(np.flatnonzero(is_read)[later.argmax()])
         tally.times = (moment(times.min()), moment(times.max()))
         first_day = times.min() // DAY
         counts = np.bincount((times // DAY - first_day) * len(COUNTED_AS) + outcomes)

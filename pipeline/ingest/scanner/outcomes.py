@@ -7,22 +7,23 @@ ASSET = 1
 OTHER_METHOD = 2
 OTHER_STATUS = 3
 NO_REQUEST = 4
-PASSED_OVER = 5  # blank, a header, or already read from another file
+FORGOTTEN = 5  # a view that `trodden forget` covers
+PASSED_OVER = 6  # blank, a header, or already read from another file
 # From here on a line is rejected. Of several layouts' reasons, the highest says the most.
-UNKNOWN_FORMAT = 6
-CUT_SHORT = 7
-BAD_JSON = 8
-TOO_DEEP = 9
-NO_URL = 10
-NO_CLIENT = 11
-BAD_STATUS = 12
-BAD_TIME = 13
-AMBIGUOUS_DATE = 14
-TOO_LONG = 15
-READ = 16  # between kernels only: no fault so far
+UNKNOWN_FORMAT = 7
+CUT_SHORT = 8
+BAD_JSON = 9
+TOO_DEEP = 10
+NO_URL = 11
+NO_CLIENT = 12
+BAD_STATUS = 13
+BAD_TIME = 14
+AMBIGUOUS_DATE = 15
+TOO_LONG = 16
+READ = 17  # between kernels only: no fault so far
 
 REJECTED = "rejected"
-COUNTED_AS = ("view", "asset", "method", "status", "no request")
+COUNTED_AS = ("view", "asset", "method", "status", "no request", "forgotten")
 # Fixed words, because a quotation from the line could hold an address.
 REASONS = {
     UNKNOWN_FORMAT: "not in a known log format",

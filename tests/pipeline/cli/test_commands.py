@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import duckdb
 import pyarrow.parquet as pq
 import pytest
 
@@ -164,3 +165,68 @@ def test_a_later_run_loads_no_compiler_and_no_library_for_looking_at_results(tro
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     assert "duckdb" in imports
     assert not {"numba", "pandas", "networkx", "plotly", "streamlit"} & set(imports)
+
+
+def set_back(hours, table, column, where="true"):
+    with duckdb.connect("trodden-store/trodden.duckdb") as db:
+        db.execute(f"UPDATE {table} SET {column} = {column} - INTERVAL {hours} HOURS WHERE {where}")
+
+
+def test_status_fails_when_only_ingest_is_recent(trodden):
+    trodden.run_lines(busy_site())
+    set_back(30, "runs", "finished")
+    Path("2.log").write_text("".join(busy_site(100, 9000)))
+    trodden("ingest", "2.log")
+    assert "no analysis in the last 26 hours" in trodden("status", code=1).out
+    trodden("run")
+    trodden("status")
+
+
+def test_status_fails_when_no_new_line_arrives(trodden):
+    trodden.configure(keep_runs=1)
+    trodden.run_lines(busy_site())
+    trodden("run", "access.log")
+    trodden("status")
+    set_back(30, "store_state", "last_new_line")
+    assert "no new line in the last 26 hours" in trodden("status", code=1).out
+    trodden("status", "--max-age", 31)
+
+
+def test_a_healthy_night_writes_nothing_to_standard_error(trodden):
+    trodden.configure(keep_days=1, days=1, pattern_budget=5)
+    lines = [*busy_site(), *busy_site(100, 9 * 86_400), hit(1, 0, "/half")[:30]]
+    Path("access.log").touch()
+    assert trodden.run_lines(lines, "access.log", name="access.log.1").err == ""
+    assert trodden("run", "access.log").err == ""
+    trodden("status")
+
+
+def test_click_does_not_expand_globs_on_windows(trodden, monkeypatch):
+    asked = {}
+    monkeypatch.setattr("pipeline.cli.main.app", lambda **options: sys.exit(asked.update(options)))
+    trodden("init", "*.log", code=None)
+    assert asked["windows_expand_args"] is False
+
+
+# Ctrl-C arrives while the named module is being imported, and perhaps is wrapped by it.
+INTERRUPTED_AT = """
+import signal, sys
+module, wraps = sys.argv.pop(1), sys.argv.pop(1)
+class Finder:
+    def find_spec(name, *_):
+        if name == module:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt as error:
+                raise ImportError("initialization failed") if wraps else error
+sys.meta_path.insert(0, Finder)
+from pipeline.__main__ import program
+program()
+"""
+
+
+@pytest.mark.parametrize(("module", "wraps"), [("click", ""), ("numpy", ""), ("duckdb", "wraps")])
+def test_ctrl_c_during_start_up_gives_no_traceback(trodden, module, wraps):
+    command = [sys.executable, "-c", INTERRUPTED_AT, module, wraps, "run", "access.log"]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (130, "Interrupted.\n")

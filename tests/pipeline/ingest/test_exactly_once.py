@@ -255,3 +255,16 @@ def test_any_cutting_rotating_and_compressing_equals_one_clean_run(tmp_path, log
         nightly.read(logs)
         assert nightly.sessions() == clean.sessions()
         assert nightly.counts() == clean.counts()
+
+
+@pytest.mark.parametrize("alike", [1, 150])
+@pytest.mark.parametrize("grows", [False, True])
+def test_a_log_of_one_second_that_differs_only_in_assets_is_no_copy(store, write, alike, grows):
+    start = hit(1, 0, "/") * alike
+    longer = start + "".join(hit(1, 0, path) for path in ("/a.css", "/b.css", "/c.css", "/x"))
+    if grows:
+        store.read(write("a.log", start))
+    store.read(write("a.log", longer))
+    other = start + hit(1, 0, "/a.css") + hit(1, 0, "/z.css")
+    assert store.read(write("b.log", other)).new_lines == alike + 2
+    assert store.read(write("copy.log", start + hit(1, 0, "/a.css"))).new_lines == 0

@@ -56,7 +56,7 @@ def test_the_budget_raises_the_minimum_says_so_and_is_complete_there(trodden, ra
     unlimited = trodden.export("patterns", "--miner", "agm")
     outcome = trodden("run", "--pattern-budget", 20)
     minimum = trodden.summary()["min_support"]["agm"]
-    assert f"AGM was raised from 5 to {minimum}" in outcome.err
+    assert f"AGM was raised from 5 to {minimum}" in outcome.out
     assert max(Counter(p["miner"] for p in trodden.export("patterns")).values()) <= 20
     kept = [p["support"] for p in trodden.export("patterns", "--miner", "agm")]
     assert kept == [p["support"] for p in unlimited if p["support"] >= minimum]
@@ -69,7 +69,7 @@ def test_a_percentage_rounds_up_exactly(trodden):
 
 def test_journeys_can_be_kept_to_the_newest_sessions(trodden):
     trodden.configure(journey_steps=40)
-    assert "newest 10 sessions" in trodden.run_lines(busy_site()).err
+    assert "newest 10 sessions" in trodden.run_lines(busy_site()).out
     assert {p["support"] for p in trodden.export("patterns", "--miner", "grew")} == {10}
 
 

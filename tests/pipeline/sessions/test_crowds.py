@@ -122,7 +122,7 @@ def test_the_list_of_broken_links_is_bounded(trodden, monkeypatch):
     lines = everyone("0 /a, 0 /site.css</a", count=9)
     for n, target in enumerate("xyyzzzwvu", 1):
         lines += lines_of(n, 400 * n, f"9 /{target}</a", status=404)
-    assert "Of 6 broken links, the worst 2" in trodden.run_lines(lines).err
+    assert "Of 6 broken links, the worst 2" in trodden.run_lines(lines).out
     assert [link["target"] for link in trodden.export("broken-links")] == ["/z", "/y"]
 
 

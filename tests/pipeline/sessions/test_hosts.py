@@ -50,9 +50,10 @@ def test_a_bare_origin_from_another_host_is_the_page_last_seen_there(trodden, lo
     main, docs = (host.removesuffix(":443") for host in hosts)
     advised = [(row["source"], row["target"]) for row in trodden.export("recommendations")]
     assert advised == [(f"{main}/", f"{docs}/start")]
-    assert ("seem to serve 2 hosts" in outcome.err) != logs_hosts
-    if logs_hosts:
-        assert [link["source"] for link in trodden.export("broken-links")] == [f"{main}/pricing"]
+    assert ("seem to serve 2 hosts" in outcome.out) != logs_hosts
+    # Without hosts, nothing says whose the missing page is, and so which page links to it.
+    sources = [link["source"] for link in trodden.export("broken-links")]
+    assert sources == [f"{main}/pricing"] * logs_hosts
 
 
 def test_each_site_is_judged_by_itself(trodden):

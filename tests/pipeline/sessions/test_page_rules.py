@@ -16,7 +16,7 @@ def test_rules_apply_to_what_is_already_stored(trodden):
 def test_sites_are_kept_apart_and_can_be_picked(trodden):
     hosts = ["www.example.org:443", "example.org:80", "shop.example.net:443"]
     lines = [hit(number, number, "/about", host=host) for number, host in enumerate(hosts)]
-    assert "--host" in trodden.run_lines(lines).err
+    assert "--host" in trodden.run_lines(lines).out
     assert trodden.sessions() == [["example.org/about"]] * 2 + [["shop.example.net/about"]]
     trodden("run", "--host", "example.org")
     assert trodden.sessions() == [["/about"]] * 2

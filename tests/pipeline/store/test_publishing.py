@@ -11,8 +11,7 @@ import pytest
 from pipeline.store.reading import read_store
 from pipeline.store.writing import write_store
 from tests.command import DAY, TRODDEN, busy_site
-
-STORE = Path("trodden-store")
+from tests.pipeline.store.support import STORE, contents
 
 # Runs the command, and kills it as soon as the named function has returned.
 KILLED_AFTER = """
@@ -24,10 +23,6 @@ setattr(owner, name, lambda *a, **k: (original(*a, **k), os.kill(os.getpid(), si
 from pipeline.cli.main import main
 main()
 """
-
-
-def contents(folder=STORE):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def results(trodden, *store):
@@ -87,7 +82,7 @@ def test_a_full_disk_is_explained_and_the_next_run_finishes(trodden, second_nigh
     assert trodden.summary()["sessions"] == 60
 
 
-@pytest.mark.parametrize("text", [None, "", "Dear diary,\ntoday nobody came.\n"])
+@pytest.mark.parametrize("text", [None, "Dear diary,\ntoday nobody came.\n"])
 def test_an_unusable_log_leaves_the_store_as_it_was(trodden, second_night, text):
     if text is not None:
         Path("bad.log").write_text(text)

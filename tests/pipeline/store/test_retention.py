@@ -21,7 +21,7 @@ def test_old_runs_go_with_their_rows_and_files(trodden):
 def test_old_page_views_go_and_are_not_read_again(trodden):
     trodden.configure(keep_days=5, days=2)
     lines = [hit(day, day * DAY, f"/{day}") for day in (0, 4, 5, 10)]
-    assert "Removed 2 page views" in trodden.run_lines(lines).err
+    assert "Removed 2 page views" in trodden.run_lines(lines).out
     assert len(list((STORE / "views").iterdir())) == 2
     trodden.run_lines(lines, "--days", "all")
     assert trodden.sessions() == [["/5"], ["/10"]]

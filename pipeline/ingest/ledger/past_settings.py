@@ -1,0 +1,74 @@
+"""Remembers the settings that each log was read with, and says when today's differ."""
+
+import json
+from collections.abc import Collection
+from dataclasses import asdict
+from typing import Any
+
+from pipeline.ingest.ledger.fingerprints import digest
+from pipeline.reporting import Notice
+from pipeline.settings.ingest import IngestSettings
+from pipeline.store.database import Connection
+from pipeline.text import counted
+
+# In place of a value, for a log whose lines were read partly with one and partly with another.
+_MIXED = None
+_BY_FLAG = "by_flag"
+
+# Logs that have left the window may be gone, and a warning that nobody can clear hides the next.
+RECENT = """
+SELECT settings, count(*), min(first_time), max(last_time) FROM sources
+WHERE settings IS NOT NULL AND last_time >= (
+    SELECT max(last_time) FROM sources WHERE last_time <= now()::TIMESTAMP + INTERVAL 2 DAYS
+) - INTERVAL {days} DAYS
+GROUP BY settings
+"""
+
+
+def described(settings: IngestSettings, flags: Collection[str], key: bytes) -> str:
+    """For `sources.settings`. The store holds no address, so those of proxies are hashed."""
+    values = asdict(settings)
+    values["keep_query"] = sorted(set(settings.keep_query))
+    values["trusted_proxies"] = sorted(
+        digest(key, [net.encode()]) for net in settings.trusted_proxies
+    )
+    return json.dumps(values | {_BY_FLAG: sorted(values.keys() & set(flags))})
+
+
+def continued(earlier: str | None, now: str) -> str:
+    """For a log that goes on under the settings `now`."""
+    values = json.loads(now)
+    return json.dumps(values | dict.fromkeys(_changed(json.loads(earlier or now), values), _MIXED))
+
+
+def read_otherwise(db: Connection, now: str, days: int | str) -> Notice | None:
+    recent = db.execute(RECENT.format(days=days if isinstance(days, int) else 100_000)).fetchall()
+    stale = [(_changed(json.loads(then), json.loads(now)), *rest) for then, *rest in recent]
+    if not (stale := [row for row in stale if row[0]]):
+        return None
+    keys, logs, firsts, lasts = zip(*stale, strict=True)
+    names = ", ".join(f"`{key}`" for key in sorted(set().union(*keys)))
+    return Notice(
+        "read-with-other-settings",
+        f"The stored lines of {counted(sum(logs), 'log')}, from {min(firsts):%Y-%m-%d} to "
+        f"{max(lasts):%Y-%m-%d}, were read with other settings ({names}), and stay so.",
+        "`trodden reread LOG...` reads them again under today's.",
+    )
+
+
+def _changed(then: dict[str, Any], now: dict[str, Any]) -> set[str]:
+    defaults = json.loads(described(IngestSettings(), (), b""))
+    changed = set()
+    for name in defaults.keys() - {_BY_FLAG}:
+        old, new = then.get(name, defaults[name]), now[name]
+        # A flag that one log needed is not expected on every later command.
+        is_only_omitted = name in then.get(_BY_FLAG, ()) and new == defaults[name]
+        # Format 1 kept only the number of trusted proxies, and parameters as they were given.
+        is_same = old == len(new) if isinstance(old, int) else _unordered(old) == new
+        if not (is_same or is_only_omitted):
+            changed.add(name)
+    return changed
+
+
+def _unordered(value: Any) -> Any:
+    return sorted(set(value)) if isinstance(value, list) else value
