@@ -23,6 +23,12 @@ def corpus():
 
 
 @pytest.fixture
+def many_shards(monkeypatch):
+    """Even a small log is then shared out among the threads."""
+    monkeypatch.setattr("pipeline.sessions.stage.MIN_SHARD_ROWS", 1)
+
+
+@pytest.fixture
 def trodden(tmp_path, monkeypatch, capsysbinary):
     """The command, run in this process and in an empty folder."""
     monkeypatch.chdir(tmp_path)

@@ -7,19 +7,17 @@ hold others' paths are therefore written again, before they are published.
 from collections import Counter
 from collections.abc import Collection
 from datetime import date
-from pathlib import Path
 
 from miners._workers import Workers
 from pipeline.ingest.ledger.rewriting import Edit, edit_paths
 from pipeline.ingest.urls import site_of
 from pipeline.store import columns
-from pipeline.store.database import Connection, append, connect, literal, parquet_source
+from pipeline.store.database import Connection, append, literal, parquet_source
 from pipeline.store.writing import Transaction
 
 # So many vouch for a host that no number of made-up referrers outweighs them.
 SURE_VOUCHERS = 10
 SURE_ECHOES = 100
-_MEMORY_MB = 256
 
 HOSTS = """
 SELECT host, referrer_host, echo_host, count(*) FILTER (page != '/' AND kind = 'view'),
@@ -64,14 +62,14 @@ def withhold_outside_paths(
     """`files` are the run's new ones, and `named_hosts` those that the user says are the site's."""
     if not files:
         return
-    known = {site for (site,) in transaction.db.execute("FROM own_sites").fetchall()}
-    with connect(0, _MEMORY_MB, transaction.scratch / "referrers") as db:
-        source = parquet_source([Path(transaction.folder, path) for path in files], columns.VIEWS)
-        db.execute(f"CREATE VIEW requests AS FROM {source}")
-        own, outside = _sort_hosts(db, known | set(map(site_of, named_hosts)))
-        found = db.execute(HARMLESS, {"hosts": outside}).fetchall() if outside else []
-    append(transaction.db, "own_sites", [{"site": site} for site in sorted(own - known)])
+    db = transaction.db
+    known = {site for (site,) in db.execute("FROM own_sites").fetchall()}
+    source = parquet_source([transaction.folder / path for path in files], columns.VIEWS)
+    db.execute(f"CREATE OR REPLACE TEMP VIEW requests AS FROM {source}")
+    own, outside = _sort_hosts(db, known | set(map(site_of, named_hosts)))
+    append(db, "own_sites", [{"site": site} for site in sorted(own - known)])
     if outside:
+        found = db.execute(HARMLESS, {"hosts": outside}).fetchall()
         hosts = ", ".join(map(literal, outside))
         harmless = ", ".join(map(literal, ["/", *(page for (page,) in found)]))
         withheld = f"referrer_host IN ({hosts}) AND referrer NOT IN ({harmless})"

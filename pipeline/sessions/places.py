@@ -14,7 +14,7 @@ from pipeline.sessions.model import OTHER_REFERRER
 from pipeline.sessions.pages import page_matcher, path_of
 from pipeline.sessions.survey import ShardSurvey
 from pipeline.store.arrays import arrow_numbers
-from pipeline.store.database import connect
+from pipeline.store.database import Connection
 
 # In place of a page's number.
 EXCLUDED, OTHER_SITE, UNNAMED = -1, -2, -3
@@ -50,11 +50,11 @@ class Places(NamedTuple):
     table: pa.Table
 
 
-def name_places(hosts: Hosts, shards: list[ShardSurvey]) -> Places:
-    with connect(threads=1) as db:
-        db.register("found", pa.concat_tables(shard.places for shard in shards))
-        own = {"sites": [*hosts.namer.sites, ""]}
-        table: pa.Table = db.sql(OWN_PLACES, params=own).to_arrow_table()
+def name_places(db: Connection, hosts: Hosts, shards: list[ShardSurvey]) -> Places:
+    db.register("found", pa.concat_tables(shard.places for shard in shards))
+    own = {"sites": [*hosts.namer.sites, ""]}
+    table: pa.Table = db.sql(OWN_PLACES, params=own).to_arrow_table()
+    db.unregister("found")
     naming = _Naming(hosts)
     columns = (column.to_pylist() for column in table.columns)
     ids = np.fromiter(map(naming.identify, *columns), np.int32)

@@ -30,11 +30,13 @@ from pipeline.sessions.window import Window, find_window
 from pipeline.sessions.wording import PREFETCHING
 from pipeline.settings.combined import Settings
 from pipeline.store import columns
-from pipeline.store.database import parquet_source, scalar
+from pipeline.store.database import Connection, parquet_source, scalar
 from pipeline.store.writing import Transaction
 
 SHARD_ROWS_PER_MB = 3_000
 MIN_SHARD_MEMORY_MB = 128
+# Setting a shard up takes as long as going through this many.
+MIN_SHARD_ROWS = 20_000
 # What kind of site it is shows in this many views by people. Their number is guessed from the
 # assets or else from the referrers, so that no crowd of machines thins them out of the sample.
 SAMPLE_VIEWS = 30_000
@@ -103,18 +105,18 @@ def _go_through(
     reporter: Reporter,
 ) -> tuple[Hosts, Findings, list[passes.Judged]]:
     plan = _plan(window, transaction, settings, workers)
-    hosts, places, viewers = _survey(plan, workers, reporter)
+    hosts, places, viewers = _survey(plan, transaction.db, workers, reporter)
     findings, files = _study_site(plan, hosts, places, viewers, workers)
     del places
     return hosts, findings, _judge_clients(plan, findings, files, workers, reporter)
 
 
 def _survey(
-    plan: ShardPlan, workers: Workers, reporter: Reporter
+    plan: ShardPlan, db: Connection, workers: Workers, reporter: Reporter
 ) -> tuple[Hosts, Places, list[Path]]:
     shards = list(workers.map(survey_shard, plan, range(plan.shards)))
     hosts = learn_hosts(plan.settings, shards, reporter)
-    return hosts, name_places(hosts, shards), [shard.viewers for shard in shards]
+    return hosts, name_places(db, hosts, shards), [shard.viewers for shard in shards]
 
 
 def _study_site(
@@ -165,7 +167,7 @@ def _plan(
     return ShardPlan(
         window=window,
         settings=settings.sessions,
-        shards=rounds * workers.count,
+        shards=min(rounds * workers.count, math.ceil(rows / MIN_SHARD_ROWS)),
         thinning=max(1, by_people // SAMPLE_VIEWS),
         source_ranks=transaction.db.sql(SOURCE_RANKS).to_arrow_table(),
         scratch=transaction.scratch,

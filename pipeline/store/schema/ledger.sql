@@ -1,4 +1,4 @@
--- One row for each log, known by its content.
+-- One row for each log, known by its content. migration-2.sql adds more columns.
 CREATE TABLE sources (
     source_id INTEGER NOT NULL,
     name VARCHAR NOT NULL,

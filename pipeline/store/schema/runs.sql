@@ -2,7 +2,7 @@
 
 CREATE TABLE store_info (format_version INTEGER NOT NULL);
 
--- One row for each `run` or `ingest` that was published.
+-- One row for each `run`, `ingest`, `reread` or `forget` that was published.
 CREATE TABLE runs (
     run_id INTEGER NOT NULL,
     command VARCHAR NOT NULL,

@@ -28,7 +28,7 @@ def warnings(trodden):
 
 
 @pytest.mark.parametrize("referrer", ["-", SEARCH, f"{SITE}/"])
-def test_a_swarm_goes_whatever_it_claims(trodden, referrer):
+def test_a_swarm_goes_whatever_it_claims(trodden, many_shards, referrer):
     trodden.run_lines(crowd() + swarm(500, referrer))
     assert trodden.summary()["visitors"] == 40
     assert [(bot["reason"], bot["visitors"]) for bot in trodden.export("bots")] == [
@@ -96,7 +96,7 @@ def test_examples_are_the_stored_sessions_though_doubtful_ones_came_first(trodde
 
 
 @pytest.mark.parametrize(("address", "links"), [("2001:db8::{}", 0), ("2001:db8:{}::1", 1)])
-def test_an_ipv6_subnet_is_one_witness(trodden, address, links):
+def test_an_ipv6_subnet_is_one_witness(trodden, many_shards, address, links):
     lines = []
     for n in range(1, 31):
         lines += lines_of(address.format(n), 400 * n, DETOUR)
@@ -135,7 +135,7 @@ def test_the_list_of_broken_links_is_bounded(trodden, monkeypatch):
     ],
     ids=["balancers", "a CDN", "another proxy"],
 )
-def test_proxies_are_warned_of_and_get_no_advice(trodden, address, agents, words):
+def test_proxies_are_warned_of_and_get_no_advice(trodden, many_shards, address, agents, words):
     lines = []
     for n in range(200):
         lines += walk(n, address=address(n), agent=f"{BROWSER} {n % agents}")

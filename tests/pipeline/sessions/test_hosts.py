@@ -6,7 +6,7 @@ from tests.command import hit
 from tests.pipeline.sessions.browsers import SEARCH, crowd, everyone
 
 
-def test_the_site_is_learnt_though_machines_outnumber_its_people(trodden):
+def test_the_site_is_learnt_though_machines_outnumber_its_people(trodden, many_shards):
     spam = [hit(1000 + n, n, "/", referrer=f"https://example.org/made-up/{n}") for n in range(900)]
     liars = everyone(f"0 /<{SEARCH}, 1 /site.css<{SEARCH}", count=12, first=100)
     bounces = everyone(f"0 /page/1<{SEARCH}, 0 /site.css</page/1", count=60, first=200)

@@ -11,7 +11,7 @@ from tests.command import hit
 SITE = "https://example.org"
 
 
-def test_referrers_redirects_broken_links_and_forms_reach_the_later_stages(trodden):
+def test_referrers_redirects_broken_links_and_forms_reach_the_later_stages(trodden, many_shards):
     lines = [hit(9, 100, "/a", referrer="https://search.example/a")]
     for visitor in (1, 2):
         lines += [

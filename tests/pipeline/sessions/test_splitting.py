@@ -57,7 +57,7 @@ def test_an_overlong_session_is_counted_and_warned_of(trodden):
 
 
 @pytest.mark.parametrize(("seed", "threads"), [(0, 1), (1, 2), (2, 5)])
-def test_random_logs_give_the_naive_sessions(trodden, seed, threads):
+def test_random_logs_give_the_naive_sessions(trodden, many_shards, seed, threads):
     chance = random.Random(seed)
     views = [
         (chance.randrange(40), DAY // 2 + 100 * chance.randint(-40, 40), f"/{chance.randrange(4)}")

@@ -156,7 +156,7 @@ def test_a_link_that_is_prefetched_exists_and_is_not_advised(trodden):
     assert (trodden.sessions()[0], trodden.export("recommendations")) == (["/a", "/b", "/c"], [])
 
 
-def test_batches_shards_and_keys_change_nothing(trodden, monkeypatch):
+def test_batches_shards_and_keys_change_nothing(trodden, many_shards, monkeypatch):
     log = sample_logs.LOGS / "access.log.1.gz"
     trodden("run", log, "--threads", 1)
     monkeypatch.setattr("pipeline.ingest.scanner.batch.MAX_ROWS", 256)
