@@ -123,16 +123,19 @@ def judge_clients(clients: Clients, did: Behaviour, norms: Norms, is_proxy: Flag
     # nothing but its appetite tells a crawler from a text browser.
     is_greedy = did.views >= np.where(clients.has_agent, 40, 200)
     is_greedy |= norms.send_referrers & (did.views >= 5) & ~did.sent_referrer
-    signs = [
-        _fetched_robots(clients, did),
-        did.is_rapid,
-        norms.are_irregular & did.is_regular & (did.views >= 30),
-        _is_probing(did),
-        norms.fetch_assets & ~did.fetched_assets & is_greedy,
-        (norms.has_bare_swarm & _is_bare(did)) | (norms.has_direct_swarm & _is_direct_bounce(did)),
+    is_clockwork = norms.are_irregular & did.is_regular & (did.views >= 30)
+    is_in_swarm = norms.has_bare_swarm & _is_bare(did)
+    is_in_swarm |= norms.has_direct_swarm & _is_direct_bounce(did)
+    is_alone = ~is_proxy
+    fits = [
+        clients.bot != "",
+        is_alone & _fetched_robots(clients, did),
+        is_alone & did.is_rapid,
+        (is_alone & is_clockwork) | is_polling(did),
+        is_alone & _is_probing(did),
+        is_alone & norms.fetch_assets & ~did.fetched_assets & is_greedy,
+        is_alone & is_in_swarm,
     ]
-    fits = [clients.bot != "", *(sign & ~is_proxy for sign in signs)]
-    fits[REASONS.index("clockwork polling") - 1] |= is_polling(did)
     return np.select(fits, list(range(DECLARED, len(REASONS))), PERSON).astype(np.int8)
 
 

@@ -17,6 +17,8 @@ MAIN_SITE_SHARE = 0.95
 MIN_BROWSER_VIEWS = 50
 # A second site in a log that names no host is worth a mention from this many clients.
 NOTABLE_CLIENTS = 3
+# Only the busiest are judged by themselves: a server may answer to every name that is made up.
+MOST_SITES = 1000
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def learn_hosts(settings: SessionSettings, shards: list[ShardSurvey], reporter: 
     votes = _by_host([shard.referrer_hosts for shard in shards])
     own = _own_referrer_hosts(votes)
     namer = _namer(settings, views, own, reporter)
-    logged = {site_of(host) for host in views if host and _names_hosts(views)}
+    logged = {site_of(host) for host in views if host} if _names_hosts(views) else set()
     if logged:
         distinct = tuple(site for site in namer.sites if site in logged)
     else:
@@ -52,7 +54,7 @@ def learn_hosts(settings: SessionSettings, shards: list[ShardSurvey], reporter: 
     names = [*own, *_busiest_first(views), *settings.hosts]
     main_names = (name for name in names if (site_of(name),) == namer.sites[:1])
     main = None if namer.several_sites or is_mixed else next(main_names, None)
-    return Hosts(namer, main, distinct)
+    return Hosts(namer, main, distinct[:MOST_SITES])
 
 
 def _by_host(shards: list[dict[str, Counts]]) -> dict[str, Counts]:

@@ -54,7 +54,11 @@ class PageNamer:
         return prefix + path
 
     def is_internal(self, host: str) -> bool:
-        return site_of(host) in self.sites
+        return site_of(host) in self._site_set
+
+    @cached_property
+    def _site_set(self) -> frozenset[str]:
+        return frozenset(self.sites)
 
     @cached_property
     def _excluded(self) -> re.Pattern[str]:

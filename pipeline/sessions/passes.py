@@ -10,12 +10,13 @@ from pipeline.sessions.accounting import TOO_LONG, LeftOut, left_out
 from pipeline.sessions.background import Usage, usage_of
 from pipeline.sessions.behaviour import behaviour_of
 from pipeline.sessions.doubts import doubts_of_clients, with_own_doubts
+from pipeline.sessions.loading import load_requests
 from pipeline.sessions.merging import ShardSessions
 from pipeline.sessions.model import Doubt
 from pipeline.sessions.openings import Findings, Openings, find_openings
 from pipeline.sessions.places import Pages, Places
 from pipeline.sessions.proxies import Suspects, suspects_of
-from pipeline.sessions.requests import Numbers, load_requests
+from pipeline.sessions.requests import Numbers
 from pipeline.sessions.shards import ShardPlan, take_up
 from pipeline.sessions.side_requests import SideRequests, side_requests
 from pipeline.sessions.site_kinds import Ballot, ballot_of

@@ -23,7 +23,7 @@ UNKNOWN_SITE = -1
 # Referrers come last, so that it is known by then which pages were viewed.
 OWN_PLACES = """
 SELECT host, page, is_referrer, sum(views)::BIGINT AS views FROM found
-WHERE NOT is_referrer OR host = '' OR list_contains($sites, regexp_replace(host, '^www\\.', ''))
+WHERE NOT is_referrer OR regexp_replace(host, '^www\\.', '') IN (SELECT unnest($sites))
 GROUP BY ALL ORDER BY is_referrer, views, host, page
 """
 

@@ -84,7 +84,7 @@ class SiteKind:
 
 
 def ballot_of(requests: Requests, trail: Trail, pages: Pages, echoes: Echoes, sites: int) -> Ballot:
-    signs = _Counter(requests, trail, pages, echoes, sites)
+    signs = _SignCounter(requests, trail, pages, echoes, sites)
     fetches_assets = requests.clients_with(requests.kind == ASSET)[requests.client]
     voters = requests.is_undeclared
     return Ballot(signs.among(voters & fetches_assets), signs.among(voters))
@@ -135,7 +135,7 @@ def sites_of(pages: Pages, numbers: Numbers) -> Numbers:
     return np.maximum(look_up(pages.sites, numbers), 0)
 
 
-class _Counter:
+class _SignCounter:
     def __init__(
         self, requests: Requests, trail: Trail, pages: Pages, echoes: Echoes, sites: int
     ) -> None:

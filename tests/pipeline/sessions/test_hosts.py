@@ -2,6 +2,7 @@
 
 import pytest
 
+from pipeline.sessions.hosts import MOST_SITES
 from tests.command import hit
 from tests.pipeline.sessions.browsers import SEARCH, crowd, everyone
 
@@ -19,6 +20,13 @@ def test_crawlers_do_not_choose_the_main_site(trodden):
     trodden.run_lines(crowd(host="example.org:443") + crawled)
     assert trodden.summary()["site"] == "example.org"
     assert all(page.startswith("/page/") for session in trodden.sessions() for page in session)
+
+
+def test_a_server_may_answer_to_countless_made_up_names(trodden):
+    made_up = [hit(1000 + n, n % 900, "/", host=f"h{n}.example:80") for n in range(33_000)]
+    trodden.run_lines(crowd(host="example.org:443") + made_up)
+    assert trodden.summary()["site"] == "example.org"
+    assert len(trodden.table("site_kinds")) == MOST_SITES
 
 
 def test_a_request_meant_for_a_proxy_does_not_rename_the_site(trodden):
