@@ -6,6 +6,14 @@ import pytest
 
 from tests.command import Command
 
+SLOW_FIXTURES = {"browser", "recorded", "cluster", "corpus"}
+
+
+def pytest_itemcollected(item):
+    """A test is slow if it drives Chromium or a cluster, or reads the corpus."""
+    if SLOW_FIXTURES.intersection(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def ctrl_c_is_heard():
