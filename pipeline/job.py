@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import asdict
 from datetime import date
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
@@ -156,9 +157,8 @@ def _analyse(
 
     corrections.drop_damaged_sessions(transaction, reporter)
     sessions, evidence = build_sessions(transaction, settings, workers, reporter, keeps_totals)
-    mine_sessions(sessions, transaction, settings, workers, reporter)
-    reporter.stage("Choosing links")
-    advise(sessions, evidence, transaction, settings, reporter, keeps_history)
+    mine = partial(mine_sessions, sessions, transaction, settings, workers, reporter)
+    advise(sessions, evidence, transaction, settings, reporter, keeps_history, mine)
 
 
 def _recount_days(

@@ -1,5 +1,8 @@
 """The last stage: from sessions to the links to add, in the tables of schema/advice.sql."""
 
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -38,8 +41,9 @@ def advise(
     settings: Settings,
     reporter: Reporter,
     keeps_history: bool = False,
+    mine: Callable[[], None] = lambda: None,
 ) -> None:
-    """This run's patterns and rules must be in the store already.
+    """`mine` puts this run's patterns and rules in the store, unless they are there already.
 
     With `keeps_history`, the table `link_history` stays as it is.
     """
@@ -59,7 +63,15 @@ def advise(
 
     limit = pass_through_limit(sessions, settings.advice.pass_through_seconds)
     settings = replace(settings, advice=replace(settings.advice, pass_through_seconds=limit))
-    links = _links(sessions, site, settings, days) if len(sessions) else []
+    # Mining leaves a core idle much of the time, and choosing needs none of its results.
+    with _second_thread() as thread:
+        choosing = thread.submit(_links, sessions, site, settings, days)
+        testing = thread.submit(backtest, sessions, site, settings)
+        if settings.general.threads == 1:
+            wait([choosing, testing])
+        mine()
+        reporter.stage("Choosing links")
+        links, tested = choosing.result(), testing.result()
     for link in links:
         link["example_sessions"] = session_ids[link["example_sessions"]].tolist()
     attach_mined_evidence(transaction.db, transaction.run_id, links)
@@ -72,7 +84,6 @@ def advise(
         "min_visitors": settings.advice.min_visitors,
         "missing_by": next(best for best in wording.WHY_MISSING if best in sources),
     }
-    tested = backtest(sessions, site, settings)
     for table, new_rows in (
         ("recommendations", links),
         ("advice_verdicts", [verdict]),
@@ -80,6 +91,16 @@ def advise(
         ("broken_links", _broken_links(evidence)),
     ):
         append(transaction.db, table, [row | {"run_id": transaction.run_id} for row in new_rows])
+
+
+@contextmanager
+def _second_thread() -> Iterator[ThreadPoolExecutor]:
+    """Neither an error nor Ctrl-C waits for it."""
+    thread = ThreadPoolExecutor(1)
+    try:
+        yield thread
+    finally:
+        thread.shutdown(wait=False, cancel_futures=True)
 
 
 def _as_evidence(sessions: Sessions, undoubted: NDArray[np.int64]) -> Sessions:
@@ -90,6 +111,8 @@ def _as_evidence(sessions: Sessions, undoubted: NDArray[np.int64]) -> Sessions:
 
 
 def _links(sessions: Sessions, site: Site, settings: Settings, days: float) -> list[dict[str, Any]]:
+    if not len(sessions):
+        return []
     traffic = study_traffic(sessions, site, settings)
     return [
         {"rank": rank} | explain(traffic, sessions.pages, choice, gain, days)
