@@ -1,7 +1,7 @@
 """The last stage: from sessions to the links to add, in the tables of schema/advice.sql."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -68,7 +68,7 @@ def advise(
         choosing = thread.submit(_links, sessions, site, settings, days)
         testing = thread.submit(backtest, sessions, site, settings)
         if settings.general.threads == 1:
-            wait([choosing, testing])
+            thread.shutdown()  # Waits for both.
         mine()
         reporter.stage("Choosing links")
         links, tested = choosing.result(), testing.result()
