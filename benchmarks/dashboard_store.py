@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.job import run_job
-from pipeline.reporting import Reporter
+from pipeline.runtime.progress import Reporter
 from pipeline.settings.combined import Settings
 from pipeline.settings.loading import override
 

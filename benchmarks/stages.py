@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from pipeline.ingest.helpers import helped_threads
 from pipeline.job import run_job
-from pipeline.processes import tune_interpreter
-from pipeline.reporting import Reporter
+from pipeline.runtime.processes import tune_interpreter
+from pipeline.runtime.progress import Reporter
 from pipeline.settings.combined import Settings
 from pipeline.settings.loading import override
 

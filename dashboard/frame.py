@@ -10,11 +10,11 @@ from urllib.parse import urlencode
 import streamlit as st
 
 from dashboard.widgets import in_url, show
-from pipeline.queries.periods import Period
-from pipeline.queries.runs import Run
-from pipeline.queries.scope import Scope, whole_run
-from pipeline.report.phrases import NO_VISITS, freshness
-from pipeline.sessions.window import utc_now
+from pipeline.results.queries.periods import Period
+from pipeline.results.queries.runs import Run
+from pipeline.results.queries.scope import Scope, whole_run
+from pipeline.results.wording.phrases import NO_VISITS, freshness
+from pipeline.runtime.clock import utc_now
 from pipeline.store.layout import DATABASE
 from pipeline.store.reading import Snapshot
 

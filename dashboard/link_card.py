@@ -7,15 +7,15 @@ import streamlit as st
 
 from dashboard.pattern_cards import gallery
 from dashboard.widgets import card, chart, on_phone, show, spread, table
-from pipeline.advice.dismissals import dismiss
-from pipeline.advice.wording import KINDS, WHY_MISSING, rounded
-from pipeline.errors import TroddenError
-from pipeline.figures.routes import detour_figure
-from pipeline.queries import advice
-from pipeline.queries.patterns import link_evidence
-from pipeline.queries.runs import Row
-from pipeline.queries.scope import Scope
-from pipeline.report.phrases import Tile, shown
+from pipeline.results.figures.routes import detour_figure
+from pipeline.results.queries import advice
+from pipeline.results.queries.patterns import link_evidence
+from pipeline.results.queries.runs import Row
+from pipeline.results.queries.scope import Scope
+from pipeline.results.wording.advice import KINDS, WHY_MISSING, rounded
+from pipeline.results.wording.phrases import Tile, shown
+from pipeline.runtime.errors import TroddenError
+from pipeline.store.dismissals import dismiss
 
 
 def link_card(scope: Scope, link: Row) -> None:

@@ -6,13 +6,13 @@ import streamlit as st
 
 from dashboard.pattern_controls import explain
 from dashboard.widgets import card, chart, download, on_phone, show, spread
-from pipeline.figures.routes import needs_whole_row, pattern_figure
-from pipeline.figures.timeline import timeline_figure
-from pipeline.queries.runs import Row
-from pipeline.queries.scope import Scope
-from pipeline.queries.trends import pattern_visits
-from pipeline.report import phrases
-from pipeline.text import counted
+from pipeline.results.figures.routes import needs_whole_row, pattern_figure
+from pipeline.results.figures.timeline import timeline_figure
+from pipeline.results.queries.runs import Row
+from pipeline.results.queries.scope import Scope
+from pipeline.results.queries.trends import pattern_visits
+from pipeline.results.wording import phrases
+from pipeline.runtime.text import counted
 
 SHOWN_VISITS = 15
 DESCRIPTION = "A pattern's pages and the moves between them"

@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from dashboard.widgets import in_url, show
-from pipeline.queries.patterns import PatternFilter, searches
-from pipeline.queries.scope import Scope
-from pipeline.report.phrases import KINDS
+from pipeline.results.queries.patterns import PatternFilter, searches
+from pipeline.results.queries.scope import Scope
+from pipeline.results.wording.phrases import KINDS
 
 MOST_PAGES = 10  # the slider's end, which stands for any size
 PAGE_NUMBER = "patterns-page"

@@ -6,9 +6,9 @@ import streamlit as st
 
 from dashboard import frame, welcome
 from dashboard.widgets import show
-from pipeline.errors import TroddenError
-from pipeline.queries.runs import analysed_runs
-from pipeline.report.parts import stylesheet
+from pipeline.results.queries.runs import analysed_runs
+from pipeline.results.report.parts import stylesheet
+from pipeline.runtime.errors import TroddenError
 from pipeline.store.reading import read_store, store_exists
 
 ASSETS = Path(__file__).with_name("assets")

@@ -12,10 +12,10 @@ from typing import IO
 import streamlit as st
 
 from dashboard.widgets import card, show, spread
-from pipeline.demo import demo_settings
-from pipeline.errors import TroddenError
-from pipeline.reporting import Reporter
+from pipeline.runtime.errors import TroddenError
+from pipeline.runtime.progress import Reporter
 from pipeline.settings.combined import Settings
+from pipeline.settings.demo import demo_settings
 from pipeline.settings.loading import load_settings
 
 SAMPLE_STORE = "trodden-demo-store"

@@ -15,10 +15,10 @@ import pyarrow as pa
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pipeline.exports.formats import write_rows
-from pipeline.figures.style import CONFIG
-from pipeline.queries.runs import Row
-from pipeline.report.parts import part
+from pipeline.results.exports.formats import write_rows
+from pipeline.results.figures.style import CONFIG
+from pipeline.results.queries.runs import Row
+from pipeline.results.report.parts import part
 
 TABLE_ROWS = 100
 ALWAYS_FITS = 280  # pixels

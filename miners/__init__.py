@@ -23,11 +23,12 @@ if TYPE_CHECKING:
         with_edge_vertices,
     )
     from miners._closed import ClosedResult, delta_closed
+    from miners._core.graphs import GraphSet
+    from miners._core.limits import Limits, Progress
+    from miners._core.results import Embedding, MiningResult, Pattern
+    from miners._core.workers import Threads, Workers
     from miners._files import GraphFileError, read_graphs
     from miners._grew import GrewResult, grew
-    from miners._limits import Limits, Progress
-    from miners._results import Embedding, MiningResult, Pattern
-    from miners._workers import Threads, Workers
 
 _HOMES = {
     "_agm": [
@@ -47,9 +48,10 @@ _HOMES = {
     "_closed": ["ClosedResult", "delta_closed"],
     "_files": ["GraphFileError", "read_graphs"],
     "_grew": ["GrewResult", "grew"],
-    "_limits": ["Limits", "Progress"],
-    "_results": ["Embedding", "MiningResult", "Pattern"],
-    "_workers": ["Threads", "Workers"],
+    "_core.graphs": ["GraphSet"],
+    "_core.limits": ["Limits", "Progress"],
+    "_core.results": ["Embedding", "MiningResult", "Pattern"],
+    "_core.workers": ["Threads", "Workers"],
 }
 
 __all__ = [
@@ -57,6 +59,7 @@ __all__ = [
     "ClosedResult",
     "Embedding",
     "GraphFileError",
+    "GraphSet",
     "GrewResult",
     "Level",
     "Limits",

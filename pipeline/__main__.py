@@ -9,7 +9,7 @@ def program() -> None:
 
         hear_interrupts()
         from pipeline.cli.main import main
-        from pipeline.processes import tune_interpreter
+        from pipeline.runtime.processes import tune_interpreter
 
         tune_interpreter()
         main()

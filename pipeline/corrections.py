@@ -5,21 +5,20 @@ from pathlib import Path
 
 import duckdb
 
-from miners._workers import Workers
-from pipeline.advice import dismissals
+from miners import Workers
 from pipeline.ingest.ledger.counts import recount_views
 from pipeline.ingest.ledger.rewriting import Edit, Rewrite, edit_files, rewrite_files
 from pipeline.ingest.rows.erasing import is_erased_page
-from pipeline.reporting import Notice, Reporter
+from pipeline.runtime.progress import Notice, Reporter
+from pipeline.runtime.text import counted
 from pipeline.sessions.pages import path_of
-from pipeline.store import columns, layout
+from pipeline.store import columns, dismissals, layout
 from pipeline.store.damage import damaged_files, require_intact
 from pipeline.store.database import Connection, connect, literal, parquet_source, scalar
 from pipeline.store.erasures import Erasures, load_erasures
 from pipeline.store.retention import TABLES_BY_RUN
 from pipeline.store.sweeping import data_files
 from pipeline.store.writing import ERASED, Transaction
-from pipeline.text import counted
 
 # These say what was read and when. Every other table of a run may name a page, or count a visitor.
 _RECORDS_OF_RUNS = ("runs", "reads", "rejects", "run_flags")

@@ -10,15 +10,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
-from miners._workers import Threads, Workers
-from pipeline import corrections, trials
-from pipeline.errors import UsageError
+from miners import Threads, Workers
+from pipeline import corrections
 from pipeline.ingest.helpers import HelpedThreads
 from pipeline.ingest.ledger.past_settings import described, read_otherwise
 from pipeline.ingest.stage import IngestReport, ingest
-from pipeline.reporting import Reporter
-from pipeline.sessions.window import utc_now
+from pipeline.runtime.clock import utc_now
+from pipeline.runtime.errors import UsageError
+from pipeline.runtime.progress import Reporter
 from pipeline.settings.combined import Settings
+from pipeline.store import trial_runs
 from pipeline.store.database import append, scalar
 from pipeline.store.erasures import Erasures
 from pipeline.store.reading import store_exists
@@ -78,7 +79,7 @@ def run_job(
         if command == "run":
             _analyse_nightly(transaction, settings, corrected, workers, reporter)
         elif had_results and (is_reread or erased_days is not None):
-            settings = trials.with_usual_flags(db, settings)
+            settings = trial_runs.with_usual_flags(db, settings)
             _recount_days(transaction, settings, corrected, workers)
             _analyse(
                 transaction, settings, workers, reporter, keeps_totals=False, keeps_history=True
@@ -109,7 +110,7 @@ def _check(logs: Sequence[str], settings: Settings, command: Command) -> None:
             "`trodden run access.log`, or set `logs` in trodden.toml."
         )
     if command == "run":
-        from pipeline.advice.declared import check_inputs
+        from pipeline.site.declared_links import check_inputs
 
         check_inputs(settings.advice)
 
@@ -124,8 +125,8 @@ def _analyse_nightly(
     from pipeline.store.retention import apply_retention
 
     db = transaction.db
-    is_trial = trials.is_trial(db, settings)
-    if flags := trials.analysis_flags(settings):
+    is_trial = trial_runs.is_trial(db, settings)
+    if flags := trial_runs.analysis_flags(settings):
         noted = {"run_id": transaction.run_id, "flags": json.dumps(flags), "is_trial": is_trial}
         append(db, "run_flags", [noted])
     if is_trial:
@@ -133,7 +134,7 @@ def _analyse_nightly(
             f"This run tries other settings ({', '.join(flags)}), so the daily totals and the link "
             "history stay as they are. To make them last, put them in trodden.toml."
         )
-    usual = trials.with_usual_flags(db, settings.without_flags()) if is_trial else settings
+    usual = trial_runs.with_usual_flags(db, settings.without_flags()) if is_trial else settings
     _recount_days(transaction, usual, corrected, workers)
     _analyse(
         transaction, settings, workers, reporter, keeps_totals=is_trial, keeps_history=is_trial
@@ -176,7 +177,7 @@ def _workers(settings: Settings, transaction: Transaction) -> Iterator[Workers]:
     if not general.scheduler:
         yield Threads(general.threads or None)
         return
-    from pipeline.cluster.connecting import cluster_workers
+    from pipeline.runtime.cluster.connecting import cluster_workers
 
     with cluster_workers(general.scheduler, general.threads, transaction.scratch) as workers:
         yield workers

@@ -4,11 +4,11 @@ import streamlit as st
 
 from dashboard.frame import scope_with_visits
 from dashboard.widgets import card, chart, in_url, on_phone, show, table
-from pipeline.figures.sankey import sankey_figure
-from pipeline.queries.flows import Flows, busiest_pages, find_page, page_flows
-from pipeline.queries.scope import Scope
-from pipeline.report.phrases import Tile, percent, shown
-from pipeline.text import printable
+from pipeline.results.figures.sankey import sankey_figure
+from pipeline.results.queries.flows import Flows, busiest_pages, find_page, page_flows
+from pipeline.results.queries.scope import Scope
+from pipeline.results.wording.phrases import Tile, percent, shown
+from pipeline.runtime.text import printable
 
 LISTED_PAGES = 1_000
 MOVE_COLUMNS = {"step": "Step", "source": "From", "target": "To", "sessions": "Visits"}

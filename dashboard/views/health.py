@@ -2,12 +2,12 @@
 
 from dashboard.frame import current_scope
 from dashboard.widgets import card, download, open_tab, show, spread, table
-from pipeline.queries import health
-from pipeline.queries.patterns import searches
-from pipeline.queries.scope import Scope
-from pipeline.report.phrases import BOT_SIGNS, KINDS, OUTCOMES, in_visits
-from pipeline.sessions.wording import doubt_sentence, site_sentences
-from pipeline.text import counted
+from pipeline.results.queries import health
+from pipeline.results.queries.patterns import searches
+from pipeline.results.queries.scope import Scope
+from pipeline.results.wording.phrases import BOT_SIGNS, KINDS, OUTCOMES, in_visits
+from pipeline.results.wording.sessions import doubt_sentence, site_sentences
+from pipeline.runtime.text import counted
 
 
 def lines(scope: Scope) -> None:

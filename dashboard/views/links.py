@@ -14,15 +14,15 @@ from dashboard.widgets import (
     spread,
     table,
 )
-from pipeline.advice.dismissals import restore
-from pipeline.advice.export import links_by_source
-from pipeline.advice.wording import ASSUMPTION
-from pipeline.exports.formats import to_json
-from pipeline.queries import advice
-from pipeline.queries.scope import Scope
-from pipeline.report import phrases
-from pipeline.report.page import report_html
-from pipeline.report.parts import part
+from pipeline.results.exports.formats import to_json
+from pipeline.results.exports.site_json import links_by_source
+from pipeline.results.queries import advice
+from pipeline.results.queries.scope import Scope
+from pipeline.results.report.page import report_html
+from pipeline.results.report.parts import part
+from pipeline.results.wording import phrases
+from pipeline.results.wording.advice import ASSUMPTION
+from pipeline.store.dismissals import restore
 
 CARDS = 5
 

@@ -6,13 +6,13 @@ import streamlit as st
 
 from dashboard.frame import explorer_address, scope_with_visits
 from dashboard.widgets import card, chart, download, in_url, show, spread
-from pipeline.advice.wording import ASSUMPTION
-from pipeline.figures.timeline import timeline_figure
-from pipeline.queries import advice, health
-from pipeline.queries.scope import Scope
-from pipeline.queries.traffic import MEASURES, daily_history, end_pages, traffic
-from pipeline.report import phrases
-from pipeline.text import counted
+from pipeline.results.figures.timeline import timeline_figure
+from pipeline.results.queries import advice, health
+from pipeline.results.queries.scope import Scope
+from pipeline.results.queries.traffic import MEASURES, daily_history, end_pages, traffic
+from pipeline.results.wording import phrases
+from pipeline.results.wording.advice import ASSUMPTION
+from pipeline.runtime.text import counted
 
 TOP_LINKS = 3
 END_PAGES = 8

@@ -8,12 +8,12 @@ from dashboard import pattern_controls as controls
 from dashboard.frame import scope_with_visits
 from dashboard.pattern_cards import close_up, gallery
 from dashboard.widgets import download, first_row, open_tab, show, spread
-from pipeline.queries import patterns
-from pipeline.queries.runs import Row
-from pipeline.queries.scope import Scope
-from pipeline.queries.trends import CHANGES, pattern_changes
-from pipeline.report.phrases import KINDS, RULES_METHOD
-from pipeline.text import counted
+from pipeline.results.queries import patterns
+from pipeline.results.queries.runs import Row
+from pipeline.results.queries.scope import Scope
+from pipeline.results.queries.trends import CHANGES, pattern_changes
+from pipeline.results.wording.phrases import KINDS, RULES_METHOD
+from pipeline.runtime.text import counted
 
 CARDS, CHANGE_CARDS = 6, 2
 

@@ -4,9 +4,9 @@ import streamlit as st
 
 from dashboard.frame import scope_with_visits
 from dashboard.widgets import card, chart, in_url, show, table
-from pipeline.figures.site_map import site_map_figure
-from pipeline.queries.site_map import Level, site_map
-from pipeline.text import printable
+from pipeline.results.figures.site_map import site_map_figure
+from pipeline.results.queries.site_map import Level, site_map
+from pipeline.runtime.text import printable
 
 EVERYTHING = "Everything"
 LEVELS: dict[str, Level] = {"Pages": "page", "Sections": "section"}

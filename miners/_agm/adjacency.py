@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from miners._agm.codes import BUNDLE_BITS, BUNDLE_MASK
-from miners._graphs import GraphSet, as_graph_set
+from miners._core.graphs import GraphSet, as_graph_set
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._agm.codes import BUNDLE_MASK
-from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import kernel
+from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
+from miners._core.kernels import kernel
 
 
 class Bundles(NamedTuple):

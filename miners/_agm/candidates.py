@@ -7,11 +7,11 @@ import numpy as np
 
 from miners._agm.canonical import canonical_codes
 from miners._agm.codes import flip_all, keys_of
+from miners._agm.prefilter import passes, sieve_of
 from miners._agm.runs import expand_runs
-from miners._agm.sieve import passes, sieve_of
 from miners._agm.subpatterns import find_subpatterns
-from miners._graphs import Int32s, Int64s, offsets_of
-from miners._search._arrays import cut_by_cost, distinct_rows
+from miners._core.arrays import cut_by_cost, distinct_rows
+from miners._core.graphs import Int32s, Int64s, offsets_of
 
 CELLS_A_TASK = 1_000_000
 # The early levels have few cells and much to join, so they are shared out by their patterns.

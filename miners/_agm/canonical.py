@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._agm.codes import code_length, flipped, scrambled
-from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel, kernel_helper, kernel_inline
+from miners._core.graphs import Int32s, Int64s
+from miners._core.kernels import kernel, kernel_helper, kernel_inline
 
 # The rows of `codes` and `paths`. The latest distinct leaves take the rows from RECENT on in turn.
 FIRST, BEST, CURRENT, RECENT = range(4)

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel_inline
-from miners._search._arrays import joined
-from miners._workers import Threads
+from miners._core.arrays import joined
+from miners._core.graphs import Int32s, Int64s
+from miners._core.hashing import SECOND_HASH_MULTIPLIER
+from miners._core.kernels import kernel_inline
+from miners._core.workers import Threads
 
 BUNDLE_BITS = 15
 BUNDLE_MASK = (1 << BUNDLE_BITS) - 1
-SCRAMBLER = 0x5851F42D4C957F2D
 
 
 class Patterns(NamedTuple):
@@ -51,7 +51,7 @@ def flipped(state: int) -> int:
 @kernel_inline
 def scrambled(number: int) -> int:
     """A hash, whose low bits depend on all of the number's."""
-    product = number * SCRAMBLER
+    product = number * SECOND_HASH_MULTIPLIER
     return product ^ product >> 32
 
 

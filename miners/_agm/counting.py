@@ -8,9 +8,9 @@ from miners._agm.canonical import Labeller, canonicalise
 from miners._agm.codes import Patterns
 from miners._agm.hosts import Hosts, Matcher, count_in_graph, state_number
 from miners._agm.search import Request
-from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel, kernel_inline
-from miners._kernel.intrinsics import popcount
+from miners._core.graphs import Int32s, Int64s
+from miners._core.kernels import kernel, kernel_inline
+from miners._core.kernels.intrinsics import popcount
 
 
 class Task(NamedTuple):

@@ -7,10 +7,10 @@ import numpy as np
 
 from miners._agm.codes import BUNDLE_BITS, BUNDLE_MASK, Patterns
 from miners._agm.rows import Database
-from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import kernel
-from miners._search._arrays import joined
-from miners._workers import Threads
+from miners._core.arrays import joined
+from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
+from miners._core.kernels import kernel
+from miners._core.workers import Threads
 
 PATTERNS_A_TASK = 1 << 14
 

@@ -13,9 +13,9 @@ import numpy as np
 from miners._agm.codes import Patterns, code_length, flipped
 from miners._agm.projection import Projection
 from miners._agm.search import Request
-from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel, kernel_helper
-from miners._kernel.intrinsics import popcount
+from miners._core.graphs import Int32s, Int64s
+from miners._core.kernels import kernel, kernel_helper
+from miners._core.kernels.intrinsics import popcount
 
 FINISHED, OUTPUT_FULL, STACK_FULL = range(3)
 OUTPUT_PATTERNS = 1 << 15

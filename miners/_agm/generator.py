@@ -6,8 +6,7 @@ import random
 from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
-from miners._agm.mining import check_counts
-from miners._thresholds import share
+from miners._core.thresholds import check_counts, share
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -6,10 +6,10 @@ import numpy as np
 
 from miners._agm.codes import flip_all, flipped
 from miners._agm.rows import Rows
-from miners._graphs import Int32s, Int64s, offsets_of
-from miners._kernel import kernel, kernel_inline
-from miners._kernel.intrinsics import matrix_at, popcount
-from miners._search._arrays import distinct_rows
+from miners._core.arrays import distinct_rows
+from miners._core.graphs import Int32s, Int64s, offsets_of
+from miners._core.kernels import kernel, kernel_inline
+from miners._core.kernels.intrinsics import matrix_at, popcount
 
 
 class Hosts(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from miners._agm.background import Background
 from miners._agm.candidates import (
     Frontier,
     Joints,
@@ -13,8 +14,7 @@ from miners._agm.candidates import (
     merge_candidates,
 )
 from miners._agm.codes import Patterns, find_codes, keys_of
-from miners._agm.result import Background
-from miners._workers import Threads
+from miners._core.workers import Threads
 
 
 def count_candidates(

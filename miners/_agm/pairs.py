@@ -8,9 +8,9 @@ import numpy as np
 from miners._agm.codes import flipped, scrambled
 from miners._agm.rows import Database, Rows
 from miners._agm.search import Request, Search
-from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel, kernel_inline
-from miners._search._arrays import cut_by_cost
+from miners._core.arrays import cut_by_cost
+from miners._core.graphs import Int32s, Int64s
+from miners._core.kernels import kernel, kernel_inline
 
 # A task takes a run of items. Long runs read the rows in order, but need a large table.
 HOLDERS_A_TASK = 50_000

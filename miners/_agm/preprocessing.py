@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from itertools import count
 from typing import TYPE_CHECKING
 
-from miners._agm.mining import check_counts
+from miners._core.thresholds import check_counts
 
 if TYPE_CHECKING:
     import networkx as nx

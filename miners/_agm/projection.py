@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.marks import Marks, PairList
-from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel
+from miners._agm.row_items import Marks, PairList
+from miners._core.graphs import Int32s, Int64s
+from miners._core.kernels import kernel
 
 
 class Source(NamedTuple):

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from miners._agm.background import Background
 from miners._agm.codes import Patterns
-from miners._graphs import Int32s
-from miners._results import MiningResult
+from miners._core.results import MiningResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,18 +21,6 @@ class Level(NamedTuple):
     size: int
     candidates: int
     frequent: int
-
-
-class Background(NamedTuple):
-    """What the levels and the rules need to know of the graphs and the search."""
-
-    total_weight: int
-    unique_labels: bool
-    connected: bool
-    max_vertices: int
-    item_labels: Int32s
-    item_count: int
-    bundle_count: int
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,10 +6,10 @@ import numpy as np
 
 from miners._agm.alphabet import Bundles, Items, parallel_edges, plain, rank_items, single_edges
 from miners._agm.codes import BUNDLE_BITS, BUNDLE_MASK
-from miners._graphs import GraphSet, Int32s, Int64s, offsets_of
-from miners._kernel import kernel
-from miners._search._arrays import cut_by_cost
-from miners._workers import Threads
+from miners._core.arrays import cut_by_cost
+from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
+from miners._core.kernels import kernel
+from miners._core.workers import Threads
 
 EDGES_A_TASK = 100_000
 

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
-from miners._agm.mining import check_counts
 from miners._agm.result import AgmResult
 from miners._agm.splits import PatternIndex
-from miners._graphs import Int64s
-from miners._results import Pattern
-from miners._thresholds import exact, share
+from miners._core.graphs import Int64s
+from miners._core.results import Pattern
+from miners._core.thresholds import check_counts, exact, share
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from miners._graphs import Int64s
-from miners._search._arrays import spans
+from miners._core.arrays import spans
+from miners._core.graphs import Int64s
 
 
 def expand_runs(starts: Int64s, ends: Int64s) -> tuple[Int64s, Int64s]:

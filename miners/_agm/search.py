@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._agm.codes import Patterns, join_patterns
-from miners._graphs import Int64s
-from miners._limits import Limits, OnProgress, Progress, StopReason, Watch
-from miners._workers import Threads, Workers
+from miners._core.graphs import Int64s
+from miners._core.limits import Limits, OnProgress, Progress, StopReason, Watch
+from miners._core.workers import Threads, Workers
 
 
 class Request(NamedTuple):

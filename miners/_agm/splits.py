@@ -8,7 +8,7 @@ import numpy as np
 
 from miners._agm.codes import cells, column_starts, find_codes, keys_of, select_vertices
 from miners._agm.result import AgmResult
-from miners._graphs import Int32s, Int64s, offsets_of
+from miners._core.graphs import Int32s, Int64s, offsets_of
 
 
 class Split(NamedTuple):

@@ -4,9 +4,9 @@ import numpy as np
 
 from miners._agm.canonical import BEST, Labeller, canonicalise
 from miners._agm.codes import code_length
-from miners._agm.sieve import is_connected
-from miners._graphs import Int32s, Int64s
-from miners._kernel import kernel, kernel_inline
+from miners._agm.prefilter import is_connected
+from miners._core.graphs import Int32s, Int64s
+from miners._core.kernels import kernel, kernel_inline
 
 
 def find_subpatterns(

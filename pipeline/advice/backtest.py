@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from pipeline.advice.choice import choose_links
-from pipeline.advice.moments import moment
-from pipeline.advice.pairs import split_keys
+from pipeline.advice.detours import detour_window, tally
 from pipeline.advice.routes import END, reach
 from pipeline.advice.savings import Savings
-from pipeline.advice.site import Site
-from pipeline.advice.spans import detour_window, tally
+from pipeline.advice.times import moment
 from pipeline.advice.traffic import Traffic, study_traffic
 from pipeline.sessions.model import Sessions
 from pipeline.settings.combined import Settings
+from pipeline.site.model import Site
+from pipeline.site.page_pairs import split_keys
 
 
 def backtest(sessions: Sessions, site: Site, settings: Settings) -> dict[str, Any] | None:

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.advice.chance import NOWHERE, expected_spans, is_beyond_chance
-from pipeline.advice.pairs import look_up, split_keys
+from pipeline.advice.detours import Spans, Tally, detour_window, tally
 from pipeline.advice.routes import reach
-from pipeline.advice.spans import Spans, Tally, detour_window, tally
 from pipeline.advice.traffic import Traffic
 from pipeline.settings.advice import AdviceSettings
+from pipeline.site.page_pairs import look_up, split_keys
 
 # How many candidates are weighed for each place, in the list and on one page.
 SHORTLIST_FACTOR = 12

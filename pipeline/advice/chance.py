@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import kernel
-from pipeline.advice.pairs import Keys, split_keys
+from miners._core.kernels import kernel
 from pipeline.advice.routes import Routes
+from pipeline.site.page_pairs import Keys, split_keys
 
 NOWHERE = -1
 WALKS_PER_VIEW, MIN_WALKS, MAX_WALKS = 4, 1_500, 12_000

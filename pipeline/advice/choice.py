@@ -5,12 +5,18 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipeline.advice.aims import MIN_MEMORY, Sign, memory, signs_of_purpose, with_needs_favoured
 from pipeline.advice.candidates import USUAL_CLICKS, Candidate, find_candidates, needed_passing
+from pipeline.advice.detours import Spans
 from pipeline.advice.related import find_related
 from pipeline.advice.routes import shows_reading
 from pipeline.advice.savings import Gain, Savings
-from pipeline.advice.spans import Spans
+from pipeline.advice.significance import (
+    MIN_MEMORY,
+    Sign,
+    memory,
+    signs_of_purpose,
+    with_needs_favoured,
+)
 from pipeline.advice.traffic import Traffic
 from pipeline.settings.advice import AdviceSettings
 

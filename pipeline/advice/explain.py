@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.advice import wording
 from pipeline.advice.choice import Choice
+from pipeline.advice.detours import Spans
 from pipeline.advice.related import lift
 from pipeline.advice.routes import BACK, Routes
 from pipeline.advice.savings import Gain
-from pipeline.advice.spans import Spans
 from pipeline.advice.traffic import Traffic
+from pipeline.store import vocabulary
 
 DETOURS_SHOWN, EXAMPLES_SHOWN = 5, 5
 Z_FOR_90_PERCENT = 1.645
@@ -34,7 +34,7 @@ def explain(
     return {
         "source": pages[choice.source],
         "target": pages[choice.target],
-        "kind": wording.RELATED if choice.is_related else _detour_kind(routes, spans),
+        "kind": vocabulary.RELATED if choice.is_related else _detour_kind(routes, spans),
         "sessions": len(its_routes),
         "visitors": len(np.unique(routes.visitors[its_routes])),
         "clicks_saved": gain.total,
@@ -58,7 +58,7 @@ def _shortest_in_each_route(routes: Routes, spans: Spans) -> Spans:
 
 def _detour_kind(routes: Routes, spans: Spans) -> str:
     turned_back = (routes.left_by[spans.starts] == BACK) & routes.is_quick[spans.starts]
-    return wording.WRONG_TURN if turned_back.mean() >= 0.5 else wording.SHORTCUT
+    return vocabulary.WRONG_TURN if turned_back.mean() >= 0.5 else vocabulary.SHORTCUT
 
 
 def _range(gain: Gain) -> tuple[float, float]:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.advice import wording
-from pipeline.advice.clicks import Clicks
-from pipeline.advice.moments import days_covered, time_of_step
-from pipeline.advice.pairs import contains, pair_keys
-from pipeline.advice.site import Link, Site
+from pipeline.advice.times import days_covered, time_of_step
 from pipeline.sessions.model import Sessions
+from pipeline.site.clicked_links import Clicks
+from pipeline.site.model import Link, Site
+from pipeline.site.page_pairs import contains, pair_keys
+from pipeline.store import vocabulary
 from pipeline.store.database import Connection, append, rows
 
 
@@ -43,12 +43,12 @@ class History:
     ) -> None:
         """Updates every status, and gives the advised rows their `status` and `first_seen`."""
         for link, row in self._links.items():
-            undecided = wording.DISMISSED if link in dismissed else wording.LAPSED
-            row["status"] = wording.ADOPTED if row["adopted_at"] else undecided
+            undecided = vocabulary.DISMISSED if link in dismissed else vocabulary.LAPSED
+            row["status"] = vocabulary.ADOPTED if row["adopted_at"] else undecided
         for advice in advised:
             link = (advice["source"], advice["target"])
             known = self._links.get(link)
-            advice["status"] = wording.STANDING if known else wording.NEW
+            advice["status"] = vocabulary.STANDING if known else vocabulary.NEW
             advice["first_seen"] = known["first_seen"] if known else now
             kept = {
                 key: advice[key] for key in ("source", "target", "kind", "status", "first_seen")

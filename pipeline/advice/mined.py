@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipeline.advice import wording
+from pipeline.store import vocabulary
 from pipeline.store.database import Connection, rows
 
 PATTERNS_PER_MINER, RULES_SHOWN = 2, 3
@@ -12,7 +12,7 @@ SHOWING = f"""
 CREATE TEMP TABLE showing AS
 WITH links AS (
     SELECT unnest($ranks) AS rank, unnest($sources) AS source, unnest($targets) AS target,
-           unnest($kinds) = '{wording.RELATED}' AS is_related
+           unnest($kinds) = '{vocabulary.RELATED}' AS is_related
 ), by_page AS (
     SELECT pattern_id, kind, support, nodes, edges, unnest(nodes) AS page
     FROM patterns

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.advice.aims import NEED_WEIGHT
 from pipeline.advice.candidates import USUAL_CLICKS, shortlist
 from pipeline.advice.chance import NOWHERE, expected_spans, is_beyond_chance
-from pipeline.advice.pairs import contains, pair_keys, split_keys
+from pipeline.advice.detours import Spans, Window, spans_of, tally, views_of
 from pipeline.advice.routes import ELSEWHERE, END, Routes, reach, shows_reading
-from pipeline.advice.spans import Spans, Window, spans_of, tally, views_of
+from pipeline.advice.significance import NEED_WEIGHT
 from pipeline.advice.traffic import Traffic
 from pipeline.settings.advice import AdviceSettings
+from pipeline.site.page_pairs import contains, pair_keys, split_keys
 
 STEPS_APART = 20
 SAMPLED_SPANS = 200

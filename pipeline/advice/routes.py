@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import kernel
-from pipeline.advice.clicks import referrers_mislead
-from pipeline.advice.guards import Guards
-from pipeline.advice.pairs import contains, pair_keys
+from miners._core.kernels import kernel
 from pipeline.sessions.model import NO_REFERRER, Sessions
+from pipeline.site.clicked_links import referrers_mislead
+from pipeline.site.page_pairs import contains, pair_keys
+from pipeline.site.protected_steps import Guards
 
 # How a step was left: the session ended; by a link; back to an earlier page; by a search engine,
 # a bookmark or another tab; by sending a form.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import kernel
+from miners._core.kernels import kernel
+from pipeline.advice.detours import Spans
 from pipeline.advice.routes import Routes
-from pipeline.advice.spans import Spans
 
 
 class Gain(NamedTuple):

@@ -9,23 +9,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.advice import wording
 from pipeline.advice.backtest import backtest
 from pipeline.advice.choice import choose_links
-from pipeline.advice.clicks import observed_clicks
-from pipeline.advice.declared import check_inputs, declared_links
-from pipeline.advice.dismissals import dismissed
 from pipeline.advice.explain import explain
 from pipeline.advice.history import History
 from pipeline.advice.mined import attach_mined_evidence
-from pipeline.advice.moments import days_covered, moment
 from pipeline.advice.routes import pass_through_limit
-from pipeline.advice.site import Site, learn_site
+from pipeline.advice.times import days_covered, moment
 from pipeline.advice.traffic import study_traffic
-from pipeline.reporting import Reporter
+from pipeline.runtime.progress import Reporter
 from pipeline.sessions.model import Doubt, Sessions, SiteEvidence
 from pipeline.settings.combined import Settings
+from pipeline.site.clicked_links import observed_clicks
+from pipeline.site.declared_links import check_inputs, declared_links
+from pipeline.site.model import Site, learn_site
+from pipeline.store import vocabulary
 from pipeline.store.database import append
+from pipeline.store.dismissals import dismissed
 from pipeline.store.writing import Transaction
 
 __all__ = ["advise", "check_inputs"]
@@ -57,7 +57,7 @@ def advise(
     history = History(transaction.db)
     unwanted = dismissed(transaction.folder)
     site = site.with_decisions(history.note_clicks(sessions, site, clicks), unwanted)
-    observed = wording.REFERRERS if clicks.by_referrers.any() else wording.DIRECT_STEPS
+    observed = vocabulary.REFERRERS if clicks.by_referrers.any() else vocabulary.DIRECT_STEPS
     sources = {observed, *site.origins.values()}
     del clicks
 
@@ -82,7 +82,7 @@ def advise(
         "days": days,
         "pass_through_seconds": limit,
         "min_visitors": settings.advice.min_visitors,
-        "missing_by": next(best for best in wording.WHY_MISSING if best in sources),
+        "missing_by": next(best for best in vocabulary.MISSING_BY_SUREST_FIRST if best in sources),
     }
     for table, new_rows in (
         ("recommendations", links),
@@ -122,11 +122,13 @@ def _links(sessions: Sessions, site: Site, settings: Settings, days: float) -> l
 
 def _verdict(sessions: Sessions, links: list[dict[str, Any]], is_merged: bool) -> dict[str, Any]:
     long_enough = int(np.count_nonzero(np.diff(sessions.offsets) >= 3))
-    without = wording.NOTHING_MISSING if long_enough >= ENOUGH_SESSIONS else wording.TOO_LITTLE_DATA
+    without = (
+        vocabulary.NOTHING_MISSING if long_enough >= ENOUGH_SESSIONS else vocabulary.TOO_LITTLE_DATA
+    )
     if is_merged:
-        without = wording.VISITORS_MERGED
+        without = vocabulary.VISITORS_MERGED
     return {
-        "verdict": wording.ADVICE if links else without,
+        "verdict": vocabulary.ADVICE if links else without,
         "links": len(links),
         "clicks_saved": sum(link["clicks_saved"] for link in links),
         "sessions": long_enough,

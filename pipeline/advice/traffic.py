@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.advice.clicks import Clicks, observed_clicks
-from pipeline.advice.pairs import Keys, pair_keys
+from pipeline.advice.detours import Allowed, Spans, Window, allowed_links, detour_window, spans_of
 from pipeline.advice.routes import BACK, CLICK, Routes, build_routes, pass_through_limit, reach
 from pipeline.advice.savings import Savings
-from pipeline.advice.site import Site
-from pipeline.advice.spans import Allowed, Spans, Window, allowed_links, detour_window, spans_of
 from pipeline.sessions.model import Sessions
 from pipeline.settings.combined import Settings
+from pipeline.site.clicked_links import Clicks, observed_clicks
+from pipeline.site.model import Site
+from pipeline.site.page_pairs import Keys, pair_keys
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,7 +6,7 @@ import click
 
 from pipeline.cli import options
 from pipeline.cli.terminal import say
-from pipeline.errors import TroddenError
+from pipeline.runtime.errors import TroddenError
 from pipeline.settings.loading import load_settings
 
 # A run that tries out flags does not add to the history.
@@ -21,8 +21,8 @@ ADVISED = "SELECT source, target FROM link_history UNION SELECT source, target F
 @options.switch("--undo", "Allow the link to be advised again.")
 def dismiss(source: str, target: str, store: str | None, config: Path | None, undo: bool) -> None:
     """Stop advising one link."""
-    from pipeline.advice import dismissals
     from pipeline.ingest.urls import split_url
+    from pipeline.store import dismissals
     from pipeline.store.reading import read_store
 
     folder = Path(load_settings(config, store=store).general.store)

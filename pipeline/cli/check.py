@@ -6,8 +6,8 @@ from pipeline.ingest import notices
 from pipeline.ingest.files.finding import LogFile, find_logs
 from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.preview import Preview, PreviewLine, preview
+from pipeline.runtime.text import counted, printable
 from pipeline.settings.ingest import IngestSettings
-from pipeline.text import counted, printable
 
 _WIDTH = 110
 

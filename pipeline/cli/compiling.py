@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from miners._kernel.cache import cache_root
-from miners._kernel.calling import compile_listeners
-from pipeline.processes import running_module
+from miners._core.kernels.cache import cache_root
+from miners._core.kernels.calling import compile_listeners
+from pipeline.runtime.processes import running_module
 
 
 @contextmanager
@@ -26,7 +26,7 @@ def attended_compiling(say: Callable[[str], None], *, rehearse: bool = False) ->
             later = "To do this only once, set NUMBA_CACHE_DIR to a writable folder."
         say(f"Compiling for this machine, which takes up to a minute. {later}")
         if rehearse and cache_root():
-            stack.enter_context(running_module("pipeline.mining.rehearsal"))
+            stack.enter_context(running_module("pipeline.mining.warm_up"))
 
     with ExitStack() as stack:
         compile_listeners.append(begin)

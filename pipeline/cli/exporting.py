@@ -10,7 +10,7 @@ import click
 
 from pipeline.cli import options
 from pipeline.cli.terminal import say
-from pipeline.errors import TroddenError, UsageError
+from pipeline.runtime.errors import TroddenError, UsageError
 from pipeline.settings.loading import load_settings
 
 What = Literal[
@@ -53,9 +53,9 @@ def export(
     output: Path | None,
 ) -> None:
     """Write the latest results as JSON Lines, CSV, Parquet or JSON."""
-    from pipeline.advice.export import links_by_source
-    from pipeline.exports.formats import to_json, write_rows
-    from pipeline.exports.tables import analysed_run, export_table
+    from pipeline.results.exports.formats import to_json, write_rows
+    from pipeline.results.exports.site_json import links_by_source
+    from pipeline.results.exports.tables import analysed_run, export_table
     from pipeline.store.reading import read_store
 
     suffix = output.suffix.lower().lstrip(".") if output else ""
@@ -80,8 +80,8 @@ def export(
 )
 def report(store: str | None, config: Path | None, output: Path) -> None:
     """Write one self-contained HTML file to send on."""
-    from pipeline.exports.tables import analysed_run
-    from pipeline.report.page import report_html
+    from pipeline.results.exports.tables import analysed_run
+    from pipeline.results.report.page import report_html
     from pipeline.store.reading import read_store
 
     settings = load_settings(config, store=store)

@@ -7,7 +7,7 @@ import click
 
 from pipeline.cli import options
 from pipeline.cli.terminal import say
-from pipeline.errors import UsageError
+from pipeline.runtime.errors import UsageError
 from pipeline.settings.loading import load_settings
 
 if TYPE_CHECKING:

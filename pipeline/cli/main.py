@@ -10,7 +10,7 @@ import click
 
 from pipeline.cli.interrupts import leave_interrupted, was_interrupted
 from pipeline.cli.terminal import complain
-from pipeline.errors import TroddenError, UsageError
+from pipeline.runtime.errors import TroddenError, UsageError
 
 # Each command with its module, in the order in which a new user needs them.
 _HOMES = {
@@ -27,7 +27,7 @@ _HOMES = {
     "reread": "running",
     "verify": "upkeep",
     "forget": "forgetting",
-    "mine": "mine",
+    "mine": "mine.command",
 }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from pipeline.cli.terminal import complain, say
-from pipeline.reporting import Notice, Reporter
+from pipeline.runtime.progress import Notice, Reporter
 
 
 class PlainReporter(Reporter):

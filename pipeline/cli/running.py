@@ -10,7 +10,7 @@ import click
 
 from pipeline.cli import options
 from pipeline.cli.options import text, whole
-from pipeline.errors import UsageError
+from pipeline.runtime.errors import UsageError
 from pipeline.settings.combined import Settings
 from pipeline.settings.loading import load_settings
 

@@ -8,7 +8,7 @@ import click
 
 from pipeline.cli import options
 from pipeline.cli.running import run_and_summarise
-from pipeline.errors import TroddenError
+from pipeline.runtime.errors import TroddenError
 from pipeline.settings.loading import load_settings
 
 APP = Path(__file__).parents[2] / "dashboard" / "streamlit_app.py"
@@ -41,7 +41,7 @@ def dashboard(store: str | None, config: Path | None, port: int | None, no_brows
 @options.no_browser
 def demo(store: Path, port: int | None, no_browser: bool) -> None:
     """Process a simulated site's logs and open the dashboard."""
-    from pipeline.demo import demo_settings
+    from pipeline.settings.demo import demo_settings
 
     _require_free(port)
     settings = demo_settings(store)

@@ -5,14 +5,14 @@ from datetime import UTC, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from pipeline.advice import wording
 from pipeline.cli.terminal import say
-from pipeline.exports.tables import summary
-from pipeline.sessions.wording import doubt_sentence, site_sentences
+from pipeline.results.exports.tables import summary
+from pipeline.results.wording import advice as wording
+from pipeline.results.wording.sessions import doubt_sentence, site_sentences
+from pipeline.runtime.text import counted
 from pipeline.settings.general import DEFAULT_STORE, GeneralSettings
 from pipeline.store.database import rows, scalar
 from pipeline.store.reading import Snapshot
-from pipeline.text import counted
 
 TOP_LINKS = 5
 TOP_BROKEN_LINKS = 3

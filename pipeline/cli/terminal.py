@@ -2,7 +2,7 @@
 
 import sys
 
-from pipeline.text import printable
+from pipeline.runtime.text import printable
 
 
 def say(text: str = "") -> None:

@@ -11,9 +11,9 @@ import click
 
 from pipeline.cli import options
 from pipeline.cli.terminal import say
-from pipeline.errors import TroddenError
+from pipeline.runtime.errors import TroddenError
+from pipeline.runtime.text import counted
 from pipeline.settings.loading import CONFIG_NAME, load_settings
-from pipeline.text import counted
 
 if TYPE_CHECKING:
     from pipeline.store.reading import Snapshot
@@ -72,7 +72,7 @@ def status(store: str | None, config: Path | None, max_age: float, ignore: tuple
     for as long, or there is a warning.
     """
     from pipeline.cli.summary import local_time
-    from pipeline.sessions.window import utc_now
+    from pipeline.runtime.clock import utc_now
     from pipeline.store.database import rows, scalar
     from pipeline.store.reading import read_store
 
@@ -117,8 +117,8 @@ def status(store: str | None, config: Path | None, max_age: float, ignore: tuple
 @options.config
 def verify(store: str | None, config: Path | None) -> None:
     """Check the key, every listed file and the totals. Exits with 1 on damage."""
-    from pipeline.advice.dismissals import dismissed
     from pipeline.store.damage import LISTED, damage_report, damaged_files, wrong_totals
+    from pipeline.store.dismissals import dismissed
     from pipeline.store.key import key_problem
     from pipeline.store.reading import read_store
 

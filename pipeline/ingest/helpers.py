@@ -14,9 +14,10 @@ from pathlib import Path
 from queue import PriorityQueue
 from typing import Any, Self
 
-from miners._workers import Result, Shared, Task, Threads
+from miners import Threads
+from miners._core.workers import Result, Shared, Task
 from pipeline.ingest.files.finding import files_on_disk
-from pipeline.processes import Process, running_module, tune_interpreter
+from pipeline.runtime.processes import Process, running_module, tune_interpreter
 from pipeline.settings.general import GeneralSettings
 
 BYTES_A_HELPER = 256 << 20

@@ -7,8 +7,8 @@ from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.rows.queries import QuerySample
 from pipeline.ingest.rows.tally import Tally
 from pipeline.ingest.scanner.outcomes import AMBIGUOUS_DATE, REASONS, UNKNOWN_FORMAT
-from pipeline.reporting import Notice
-from pipeline.text import counted
+from pipeline.runtime.progress import Notice
+from pipeline.runtime.text import counted
 
 UNRECOGNISED = "unrecognised-log"
 _FORMAT_CURE = (

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Collection
 from datetime import date
 
-from miners._workers import Workers
+from miners import Workers
 from pipeline.ingest.ledger.rewriting import Edit, edit_paths
 from pipeline.ingest.urls import site_of
 from pipeline.store import columns

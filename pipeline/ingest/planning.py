@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
-from miners._workers import Workers
+from miners import Workers
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.ledger.readings import Plan
 from pipeline.ingest.ledger.recognition import Glance, Memory, continued_source, glance_at
 from pipeline.ingest.ledger.sources import Source, open_head_lengths, sources_by_head
-from pipeline.ingest.reading import Plan
 from pipeline.ingest.results import Results
 from pipeline.ingest.scanning import Span
 from pipeline.store.database import scalar

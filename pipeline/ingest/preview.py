@@ -7,13 +7,13 @@ from pipeline.ingest.files.chunks import chunks
 from pipeline.ingest.files.content import open_content, open_log
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import packing_of
-from pipeline.ingest.formats.headers import table_header
 from pipeline.ingest.ledger.fingerprints import HEAD_BYTES
 from pipeline.ingest.rows.requests import Requests
 from pipeline.ingest.rows.tally import Tally, tally_of
 from pipeline.ingest.rows.zones import moment
 from pipeline.ingest.scanner.outcomes import COUNTED_AS, PASSED_OVER, REASONS, VIEW
 from pipeline.ingest.scanning import Scanner
+from pipeline.log_formats.headers import table_header
 from pipeline.settings.ingest import IngestSettings
 
 PREVIEW_BYTES = 1 << 20

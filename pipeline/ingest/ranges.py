@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from pipeline.ingest.files.chunks import Chunk, chunks
 from pipeline.ingest.files.content import Content, changed_while_read, open_content
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.formats.builtin import COMMON
 from pipeline.ingest.ledger.fingerprints import digest, fingerprint, line_marks
 from pipeline.ingest.ledger.recognition import Context, Glance
 from pipeline.ingest.ledger.sources import COPIED, Progress
@@ -16,6 +15,7 @@ from pipeline.ingest.rows.parquet import DayTable, day_tables, write_table
 from pipeline.ingest.rows.requests import Requests
 from pipeline.ingest.rows.tally import DayOutcome, Tally, tally_of
 from pipeline.ingest.scanning import Scanner, Span
+from pipeline.log_formats.builtin import COMMON
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from pipeline.errors import TroddenError
 from pipeline.ingest import notices
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.reading import Reading
+from pipeline.ingest.ledger.readings import Reading
 from pipeline.ingest.rows.queries import QuerySample
-from pipeline.reporting import Notice, Reporter
+from pipeline.runtime.errors import TroddenError
+from pipeline.runtime.progress import Notice, Reporter
+from pipeline.runtime.text import printable
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store.database import append
 from pipeline.store.writing import Transaction
-from pipeline.text import printable
 
 READ, UNCHANGED, EMPTY = "read", "unchanged", "empty"
 _MAX_NAMED = 5

@@ -7,16 +7,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pipeline.ingest.files.chunks import Chunk
-from pipeline.ingest.formats.builtin import COMMON
-from pipeline.ingest.formats.fields import AGENT
-from pipeline.ingest.formats.headers import CLOUDFRONT, header_text
 from pipeline.ingest.rows.requests import Requests, requests_of
 from pipeline.ingest.scanner.batch import LINES, ROWS, empty_batch, new_batch, room_for
-from pipeline.ingest.scanner.keeping import classify_lines, keep_lines
+from pipeline.ingest.scanner.batching import classify_lines, keep_lines
 from pipeline.ingest.scanner.lines import ABSENT, LINE, NO_HEADER, Lines, split_lines
 from pipeline.ingest.scanner.outcomes import PASSED_OVER
 from pipeline.ingest.scanner.parsing import format_names, parse_lines
 from pipeline.ingest.scanner.program import asset_extensions, build_program
+from pipeline.log_formats.builtin import COMMON
+from pipeline.log_formats.fields import AGENT
+from pipeline.log_formats.headers import CLOUDFRONT, header_text
 from pipeline.settings.ingest import IngestSettings
 
 Span = tuple[int, int]

@@ -4,12 +4,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from miners._workers import Workers, local_threads
-from pipeline.errors import TroddenError
+from miners import Workers
+from miners._core.workers import local_threads
 from pipeline.ingest import notices
 from pipeline.ingest.files.finding import LogFile, find_logs
 from pipeline.ingest.ledger.overlaps import find_overlaps
 from pipeline.ingest.ledger.past_settings import described
+from pipeline.ingest.ledger.readings import Plan, Reading
 from pipeline.ingest.ledger.recognition import Context
 from pipeline.ingest.ledger.recording import record
 from pipeline.ingest.ledger.replacing import settle_shared, take_out, under_another_key
@@ -17,9 +18,10 @@ from pipeline.ingest.ledger.rewriting import merge_small_files
 from pipeline.ingest.ledger.sources import Source
 from pipeline.ingest.outside_referrers import withhold_outside_paths
 from pipeline.ingest.planning import Planner
-from pipeline.ingest.reading import Plan, Reading, read_logs
+from pipeline.ingest.reading import read_logs
 from pipeline.ingest.results import Results
-from pipeline.reporting import Reporter
+from pipeline.runtime.errors import TroddenError
+from pipeline.runtime.progress import Reporter
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store.database import scalar
 from pipeline.store.writing import Transaction

@@ -5,10 +5,8 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pyarrow as pa
 
-from miners._agm import Rules
-from miners._closed import ClosedResult
-from miners._graphs import Int32s
-from miners._results import MiningResult
+from miners import ClosedResult, MiningResult, Rules
+from miners._core.graphs import Int32s
 from pipeline.store.arrays import arrow_lists, arrow_numbers, arrow_strings, arrow_table
 from pipeline.store.database import append, scalar
 from pipeline.store.writing import Transaction

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._graphs import GraphSet, Int32s, Int64s
-from miners._kernel import kernel
+from miners import GraphSet
+from miners._core.graphs import Int32s, Int64s
+from miners._core.kernels import kernel
 from pipeline.sessions.model import Sessions
 
 EDGE_LABELS = ("direct", "virtual")

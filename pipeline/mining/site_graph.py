@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from miners._graphs import GraphSet, number_labels, offsets_of
+from miners import GraphSet
+from miners._core.graphs import number_labels, offsets_of
 from pipeline.mining.session_graphs import DIRECT, EDGE_LABELS
 from pipeline.sessions.model import Sessions
 

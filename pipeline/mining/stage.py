@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 import miners
-from miners._graphs import GraphSet
-from miners._thresholds import support_count
+from miners import GraphSet
+from miners._core.thresholds import support_count
 from pipeline.mining.saving import save_rules, save_search
 from pipeline.mining.session_graphs import newest_graphs, session_graphs
 from pipeline.mining.site_graph import site_graph
-from pipeline.reporting import Reporter
+from pipeline.runtime.progress import Reporter
 from pipeline.sessions.model import Sessions
 from pipeline.settings.combined import Settings
 from pipeline.settings.mining import DEFAULT_FLOOR, DEFAULT_SHARE, MiningSettings

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.reporting import Notice, Reporter
+from pipeline.runtime.progress import Notice, Reporter
+from pipeline.runtime.text import counted
 from pipeline.sessions import crawlers
 from pipeline.sessions.known_addresses import Role
 from pipeline.sessions.model import Sessions
@@ -15,7 +16,6 @@ from pipeline.sessions.requests import NAVIGATION, UNMARKED, VIEW, Flags, Number
 from pipeline.sessions.window import Window
 from pipeline.store.database import append
 from pipeline.store.writing import Transaction
-from pipeline.text import counted
 
 TOO_LONG = "session too long"
 MAX_NON_PAGES = 200

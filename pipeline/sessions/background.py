@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._graphs import number_labels
+from miners._core.graphs import number_labels
 from pipeline.sessions.known_addresses import Role, is_certainly_no_page
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
 from pipeline.sessions.pages import path_of

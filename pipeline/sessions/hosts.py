@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pipeline.ingest.outside_referrers import SURE_VOUCHERS
 from pipeline.ingest.urls import site_of
-from pipeline.reporting import Notice, Reporter
+from pipeline.runtime.progress import Notice, Reporter
 from pipeline.sessions.pages import PageNamer
 from pipeline.sessions.shards import Counts, added_up
 from pipeline.sessions.survey import HostViews, HostVotes, ShardSurvey

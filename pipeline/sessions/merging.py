@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._graphs import offsets_of
+from miners._core.graphs import offsets_of
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER, Sessions
 
 

@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._graphs import offsets_of
+from miners._core.graphs import offsets_of
 from pipeline.sessions.pages import PageNamer
 
 NO_REFERRER = -1

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._kernel import kernel, kernel_inline
+from miners._core.kernels import kernel, kernel_inline
 from pipeline.sessions.known_addresses import Role
 from pipeline.sessions.model import NO_REFERRER
 from pipeline.sessions.places import Pages
@@ -23,7 +23,7 @@ from pipeline.sessions.requests import (
 )
 from pipeline.sessions.site_kinds import SiteKind, sites_of
 from pipeline.sessions.trails import Trail, trail_of
-from pipeline.sessions.wording import PLAIN, PREFETCHING
+from pipeline.store.vocabulary import PLAIN, PREFETCHING
 
 # A page that still asks for things this long after it was opened does so from a hidden tab too.
 LOADING_TIME = 10 * SECOND

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.reporting import Notice
+from pipeline.runtime.progress import Notice
 from pipeline.sessions.behaviour import Behaviour
 from pipeline.sessions.crawlers import is_polling
 from pipeline.sessions.requests import Clients, Flags, Numbers

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import kernel
+from miners._core.kernels import kernel
 from pipeline.sessions.known_addresses import Role
 from pipeline.sessions.model import NO_REFERRER
 from pipeline.store import columns

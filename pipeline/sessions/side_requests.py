@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.reporting import Reporter
+from pipeline.runtime.progress import Reporter
 from pipeline.sessions.known_addresses import Role
 from pipeline.sessions.model import BrokenLink, FormPost, Redirect, SiteEvidence
 from pipeline.sessions.openings import Findings, Openings

@@ -23,7 +23,7 @@ from pipeline.sessions.requests import (
     look_up,
 )
 from pipeline.sessions.trails import Echoes, Trail
-from pipeline.sessions.wording import IN_BROWSER, PLAIN, PREFETCHING
+from pipeline.store.vocabulary import IN_BROWSER, PLAIN, PREFETCHING
 
 # Every client has this much weight to spread over its requests, so that no crawler decides.
 VOTE = 1000

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._graphs import offsets_of
+from miners._core.graphs import offsets_of
 from pipeline.sessions.model import Sessions
 from pipeline.sessions.openings import Openings
 from pipeline.sessions.requests import NONE, SECOND, Flags, Numbers, Requests

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from miners._workers import Workers
-from pipeline.reporting import Reporter
+from miners import Workers
+from pipeline.runtime.progress import Reporter
 from pipeline.sessions import passes
 from pipeline.sessions.accounting import save_left_out, save_totals
 from pipeline.sessions.background import judge_addresses, with_prefetched_pages
@@ -27,10 +27,10 @@ from pipeline.sessions.side_requests import site_evidence
 from pipeline.sessions.site_kinds import site_kinds
 from pipeline.sessions.survey import survey_shard
 from pipeline.sessions.window import Window, find_window
-from pipeline.sessions.wording import PREFETCHING
 from pipeline.settings.combined import Settings
 from pipeline.store import columns
 from pipeline.store.database import Connection, parquet_source, scalar
+from pipeline.store.vocabulary import PREFETCHING
 from pipeline.store.writing import Transaction
 
 SHARD_ROWS_PER_MB = 3_000

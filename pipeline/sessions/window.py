@@ -1,16 +1,17 @@
 """Which stretch of time is analysed: the days up to the newest believable page view."""
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
-from pipeline.reporting import Notice, Reporter
+from pipeline.runtime.clock import utc_now
+from pipeline.runtime.progress import Notice, Reporter
+from pipeline.runtime.text import counted
 from pipeline.settings.sessions import SessionSettings
 from pipeline.store import columns
 from pipeline.store.damage import require_intact
 from pipeline.store.database import parquet_source, scalar
 from pipeline.store.writing import Transaction
-from pipeline.text import counted
 
 # A log's zone may be unknown, and clocks drift.
 CLOCK_SLACK = timedelta(days=2)
@@ -31,10 +32,6 @@ class Window:
     is_cut: bool
     files: list[Path]
     views: int
-
-
-def utc_now() -> datetime:
-    return datetime.now(UTC).replace(tzinfo=None)
 
 
 def micros_of(moment: datetime) -> int:

@@ -2,8 +2,8 @@ import codecs
 import ipaddress
 from dataclasses import dataclass
 
-from pipeline.ingest.formats.fields import SETTING_NAMES
-from pipeline.ingest.formats.templates import layout_of
+from pipeline.log_formats.fields import SETTING_NAMES
+from pipeline.log_formats.templates import layout_of
 from pipeline.settings.fields import one_of, setting, time_zone
 
 

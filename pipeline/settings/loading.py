@@ -8,7 +8,7 @@ from dataclasses import Field, replace
 from pathlib import Path
 from typing import Any, get_origin
 
-from pipeline.errors import UsageError
+from pipeline.runtime.errors import UsageError
 from pipeline.settings.combined import Settings, declared_settings
 from pipeline.settings.general import DEFAULT_STORE
 

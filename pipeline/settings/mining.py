@@ -7,7 +7,7 @@ DEFAULT_FLOOR = 5
 
 
 def _support(value: int | str) -> None:
-    from miners._thresholds import support_count
+    from miners._core.thresholds import support_count
 
     try:
         if value != "auto":

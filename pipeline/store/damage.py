@@ -8,10 +8,10 @@ from typing import NamedTuple
 import duckdb
 from zlib_ng import zlib_ng
 
-from pipeline.errors import TroddenError
+from pipeline.runtime.errors import TroddenError
+from pipeline.runtime.text import counted
 from pipeline.store import columns
 from pipeline.store.database import Connection, append, connect, parquet_source, scalar
-from pipeline.text import counted
 
 _MAX_NAMED = 10
 _BLOCK_BYTES = 1 << 20

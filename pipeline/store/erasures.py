@@ -9,7 +9,7 @@ import json
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from pipeline.errors import TroddenError
+from pipeline.runtime.errors import TroddenError
 from pipeline.store import layout
 from pipeline.store.key import fingerprint_of
 

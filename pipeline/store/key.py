@@ -4,7 +4,7 @@ import hashlib
 import secrets
 from pathlib import Path
 
-from pipeline.errors import TroddenError
+from pipeline.runtime.errors import TroddenError
 from pipeline.store import layout
 from pipeline.store.database import Connection, scalar
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import duckdb
 
-from pipeline.errors import TroddenError
+from pipeline.runtime.errors import TroddenError
 from pipeline.store.database import Connection, literal, scalar
 
 FORMAT_VERSION = 2

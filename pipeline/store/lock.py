@@ -9,7 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from pipeline.errors import TroddenError
+from pipeline.runtime.errors import TroddenError
 from pipeline.store import layout
 
 

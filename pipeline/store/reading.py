@@ -8,7 +8,7 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from pipeline.errors import TroddenError
+from pipeline.runtime.errors import TroddenError
 from pipeline.store import columns, layout
 from pipeline.store.damage import require_intact
 from pipeline.store.database import Connection, connect, parquet_source, scalar

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 from datetime import timedelta
 
-from pipeline.reporting import Reporter
+from pipeline.runtime.progress import Reporter
+from pipeline.runtime.text import counted
 from pipeline.settings.general import GeneralSettings
 from pipeline.store.database import Connection, scalar
-from pipeline.text import counted
 
 TABLES_BY_RUN = """
 SELECT table_name FROM duckdb_columns() WHERE database_name = 'store' AND column_name = 'run_id'

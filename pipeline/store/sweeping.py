@@ -13,9 +13,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from pipeline.reporting import Notice
+from pipeline.runtime.progress import Notice
+from pipeline.runtime.text import counted
 from pipeline.store import layout
-from pipeline.text import counted
 
 _JOURNAL = "journal"
 _TOKEN = re.compile(r"[0-9a-f]{24}")

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import duckdb
 
-from pipeline.errors import TroddenError
-from pipeline.reporting import Reporter
+from pipeline.runtime.errors import TroddenError
+from pipeline.runtime.progress import Reporter
 from pipeline.settings.general import GeneralSettings
 from pipeline.store import layout, sweeping
 from pipeline.store.damage import note_checksums

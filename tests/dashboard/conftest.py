@@ -6,9 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard_browser import CHROMIUM, chromium, drawn, served
-from pipeline.demo import demo_settings
 from pipeline.job import run_job
-from pipeline.reporting import Reporter
+from pipeline.runtime.progress import Reporter
+from pipeline.settings.demo import demo_settings
 
 PATIENCE_MS = 90_000
 

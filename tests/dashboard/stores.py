@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from urllib.parse import quote
 
 from pipeline.job import run_job
-from pipeline.queries.runs import analysed_runs
-from pipeline.queries.scope import whole_run
-from pipeline.reporting import Reporter
+from pipeline.results.queries.runs import analysed_runs
+from pipeline.results.queries.scope import whole_run
+from pipeline.runtime.progress import Reporter
 from pipeline.settings.combined import Settings
 from pipeline.settings.loading import override
 from pipeline.store.reading import read_store

@@ -6,7 +6,7 @@ from datetime import datetime
 from urllib.parse import quote
 
 from dashboard.widgets import as_csv
-from pipeline.report.page import report_html
+from pipeline.results.report.page import report_html
 from pipeline.settings.general import GeneralSettings
 from pipeline.store.reading import store_exists
 from pipeline.store.writing import write_store

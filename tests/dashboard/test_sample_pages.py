@@ -7,11 +7,11 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from pipeline.advice.dismissals import dismissed
-from pipeline.queries import advice
-from pipeline.queries.patterns import PatternFilter, count_patterns, find_patterns
-from pipeline.queries.periods import Period
-from pipeline.queries.traffic import traffic
+from pipeline.results.queries import advice
+from pipeline.results.queries.patterns import PatternFilter, count_patterns, find_patterns
+from pipeline.results.queries.periods import Period
+from pipeline.results.queries.traffic import traffic
+from pipeline.store.dismissals import dismissed
 from tests.dashboard.stores import opened
 
 pytestmark = pytest.mark.usefixtures("on_sample")

@@ -1,6 +1,6 @@
 import numpy as np
 
-from miners._graphs import GraphSet, number_labels, offsets_of
+from miners._core.graphs import GraphSet, number_labels, offsets_of
 
 
 def packed_session_graphs(sessions, lookahead=5):

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import miners
-from miners._graphs import as_graph_set
-from miners._search import _arrays
-from miners._thresholds import support_count
-from miners._workers import Threads
+from miners._core import arrays
+from miners._core.graphs import as_graph_set
+from miners._core.thresholds import support_count
+from miners._core.workers import Threads
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_threads_keep_the_order_and_take_tasks_that_come_late(count):
 @pytest.mark.parametrize("row", [(), (3,)])
 @pytest.mark.parametrize("seed", range(5))
 def test_joining_on_threads_equals_concatenating(monkeypatch, seed, row):
-    monkeypatch.setattr(_arrays, "BYTES_A_COPY", 40)
+    monkeypatch.setattr(arrays, "BYTES_A_COPY", 40)
     rng = np.random.default_rng(seed)
     parts = [rng.integers(99, size=(length, *row)) for length in rng.integers(9, size=20)]
-    assert np.array_equal(_arrays.joined(parts, Threads(2)), np.concatenate(parts))
+    assert np.array_equal(arrays.joined(parts, Threads(2)), np.concatenate(parts))

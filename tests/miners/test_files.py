@@ -8,7 +8,7 @@ import threading
 import networkx as nx
 import pytest
 
-from miners._files import GraphFileError, _gspan, read_graphs
+from miners._files import GraphFileError, gspan, read_graphs
 
 GSPAN = "t # 0\nv 0 C\nv 1 Ö\nv 2 C\ne 0 1 x\ne 2 1 y\nt # 1\nv 7 N\n"
 CSV = (
@@ -45,9 +45,9 @@ def unpacked(graphs):
         yield {v: graphs.vertex_label_names[n] for v, n in zip(ids, labels, strict=True)}, edges
 
 
-@pytest.fixture(params=[_gspan.PIECE_BYTES, 16], ids=["whole", "in pieces"])
+@pytest.fixture(params=[gspan.PIECE_BYTES, 16], ids=["whole", "in pieces"])
 def read(request, monkeypatch, tmp_path):
-    monkeypatch.setattr(_gspan, "PIECE_BYTES", request.param)
+    monkeypatch.setattr(gspan, "PIECE_BYTES", request.param)
 
     def read(content, **options):
         path = tmp_path / "graphs"

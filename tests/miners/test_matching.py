@@ -5,9 +5,9 @@ from itertools import permutations
 import networkx as nx
 import pytest
 
-from miners import _matching
-from miners._graphs import as_graph_set
-from miners._matching import locator
+from miners._core import matching
+from miners._core.graphs import as_graph_set
+from miners._core.matching import locator
 
 
 def random_multigraph(rng, directed, most_vertices, most_edges):
@@ -38,7 +38,7 @@ def naive_embeddings(pattern, graph, induced):
 @pytest.mark.parametrize("induced", [False, True])
 @pytest.mark.parametrize("directed", [False, True])
 def test_embeddings_equal_trying_every_mapping(directed, induced, monkeypatch):
-    monkeypatch.setattr(_matching, "FIRST_ROOM", 8)
+    monkeypatch.setattr(matching, "FIRST_ROOM", 8)
     rng = random.Random(1)
     graphs = [random_multigraph(rng, directed, 6, 9) for _ in range(20)]
     patterns = [random_multigraph(rng, directed, 4, 3) for _ in range(40)]

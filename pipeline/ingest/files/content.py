@@ -10,7 +10,7 @@ from itertools import repeat
 from pathlib import Path
 from typing import IO
 
-from miners._workers import started_ahead
+from miners._core.workers import started_ahead
 from pipeline.ingest.files import unpacking
 from pipeline.ingest.files.unpacking import BLOCK_BYTES, MAGIC_BYTES, UnusableLogError
 from pipeline.ingest.limits import MAX_LINE_BYTES

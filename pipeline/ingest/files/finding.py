@@ -11,8 +11,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from pipeline.errors import TroddenError
-from pipeline.text import printable
+from pipeline.runtime.errors import TroddenError
+from pipeline.runtime.text import printable
 
 _ROTATION = re.compile(r"\.(\d{1,4})(?:\.(?:gz|bz2|xz|zst|zstd))?$")
 

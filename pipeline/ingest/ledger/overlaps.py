@@ -10,9 +10,8 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from itertools import compress
 
-from miners._workers import Workers
-from pipeline.ingest.ledger.sources import Source, sources_where
-from pipeline.ingest.ledger.twins import (
+from miners import Workers
+from pipeline.ingest.ledger.duplicate_rows import (
     Comparison,
     Day,
     Stretch,
@@ -21,7 +20,8 @@ from pipeline.ingest.ledger.twins import (
     find_twins,
     stretches_with_news,
 )
-from pipeline.ingest.reading import Reading
+from pipeline.ingest.ledger.readings import Reading
+from pipeline.ingest.ledger.sources import Source, sources_where
 from pipeline.ingest.rows.tally import time_span
 from pipeline.ingest.scanning import Span
 from pipeline.store.writing import Transaction

@@ -6,10 +6,10 @@ from dataclasses import asdict
 from typing import Any
 
 from pipeline.ingest.ledger.fingerprints import digest
-from pipeline.reporting import Notice
+from pipeline.runtime.progress import Notice
+from pipeline.runtime.text import counted
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store.database import Connection
-from pipeline.text import counted
 
 # In place of a value, for a log whose lines were read partly with one and partly with another.
 _MIXED = None

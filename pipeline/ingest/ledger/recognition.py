@@ -9,7 +9,6 @@ from pipeline.ingest.files.content import open_content
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.sizing import guess_size
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.formats.headers import W3C_HEADER, header_text, table_header
 from pipeline.ingest.ledger.fingerprints import (
     HEAD_BYTES,
     digest,
@@ -18,6 +17,7 @@ from pipeline.ingest.ledger.fingerprints import (
     signature,
 )
 from pipeline.ingest.ledger.sources import Progress, Source
+from pipeline.log_formats.headers import W3C_HEADER, header_text, table_header
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store.erasures import Erasures
 

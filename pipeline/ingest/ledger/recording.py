@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from miners._workers import Workers
+from miners import Workers
 from pipeline.ingest.ledger.counts import Entry, add_counts, counts_of
+from pipeline.ingest.ledger.readings import Reading
 from pipeline.ingest.ledger.rewriting import Edit, edit_files
 from pipeline.ingest.ledger.sources import COPIED, Source, save_sources
-from pipeline.ingest.reading import Reading
 from pipeline.ingest.scanner.outcomes import REASONS
 from pipeline.store.database import append, literal
 from pipeline.store.writing import Transaction

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
-from miners._workers import Workers
+from miners import Workers
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.ledger.counts import (
     SHARED_ACCOUNT,
@@ -14,9 +14,9 @@ from pipeline.ingest.ledger.counts import (
     negated,
     stored_views,
 )
+from pipeline.ingest.ledger.readings import Reading
 from pipeline.ingest.ledger.rewriting import Edit, edit_files
 from pipeline.ingest.ledger.sources import Source, sources_where
-from pipeline.ingest.reading import Reading
 from pipeline.ingest.scanner.outcomes import REJECTED
 from pipeline.store.database import literal
 from pipeline.store.key import fingerprint_of

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from miners._workers import Workers
+from miners import Workers
 from pipeline.ingest.rows.parquet import ViewFile
 from pipeline.store import columns, layout
 from pipeline.store.damage import require_intact

@@ -4,7 +4,7 @@ import numpy as np
 
 from pipeline.ingest.rows.columns import Coded
 from pipeline.ingest.rows.requests import Requests
-from pipeline.ingest.scanner.keeping import SECOND
+from pipeline.ingest.scanner.batching import SECOND
 from pipeline.store import columns
 
 

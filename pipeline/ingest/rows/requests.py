@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.ingest.formats import fields
 from pipeline.ingest.rows.agents import machine_names
 from pipeline.ingest.rows.clients import client_and_host
 from pipeline.ingest.rows.columns import Coded, Indexes, first_known
@@ -21,6 +20,7 @@ from pipeline.ingest.scanner.batch import LINES, ROW_LINE, ROW_METHOD, ROW_STATU
 from pipeline.ingest.scanner.requests import GET, POST
 from pipeline.ingest.scanner.search import Bytes, Numbers
 from pipeline.ingest.urls import ROBOTS_FILE, Url, host_name, read_url
+from pipeline.log_formats import fields
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store import columns
 

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from pipeline.ingest.scanner.batch import LINES, Batch
-from pipeline.ingest.scanner.keeping import QUARTER_HOUR
+from pipeline.ingest.scanner.batching import QUARTER_HOUR
 from pipeline.ingest.scanner.outcomes import PASSED_OVER
 from pipeline.ingest.scanner.search import Numbers
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import kernel_inline
-from pipeline.ingest.formats.fields import KEPT_FIELDS
+from miners._core.kernels import kernel_inline
 from pipeline.ingest.limits import CHUNK_BYTES
 from pipeline.ingest.scanner.search import PADDING, Bytes, Numbers, hash_bytes, same_bytes
+from pipeline.log_formats.fields import KEPT_FIELDS
 
 # The entries of `counts`.
 LINES, ROWS, VALUES = range(3)

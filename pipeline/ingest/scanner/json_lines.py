@@ -1,7 +1,6 @@
 """Finds the fields of a line of JSON by the paths of its keys, without building the object."""
 
-from miners._kernel import kernel, kernel_helper, kernel_inline
-from pipeline.ingest.formats.fields import FIELD_COUNT, REQUEST, URL, WRAPPED
+from miners._core.kernels import kernel, kernel_helper, kernel_inline
 from pipeline.ingest.limits import MAX_JSON_DEPTH
 from pipeline.ingest.scanner.lines import Line, Lines, forget_fields, set_span, span_of
 from pipeline.ingest.scanner.outcomes import BAD_JSON, READ, TOO_DEEP, UNKNOWN_FORMAT
@@ -24,6 +23,7 @@ from pipeline.ingest.scanner.search import (
     slot_of,
     word_of,
 )
+from pipeline.log_formats.fields import FIELD_COUNT, REQUEST, URL, WRAPPED
 
 EMPTY_RANK = 1000  # any key with a value beats one without
 NULL = word_of("null")

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import kernel, kernel_inline
-from pipeline.ingest.formats.fields import FIELD_COUNT
+from miners._core.kernels import kernel, kernel_inline
 from pipeline.ingest.limits import MAX_LINE_BYTES
 from pipeline.ingest.scanner.outcomes import PASSED_OVER, TOO_LONG, UNKNOWN_FORMAT
 from pipeline.ingest.scanner.search import (
@@ -26,6 +25,7 @@ from pipeline.ingest.scanner.search import (
     short_word,
     word_of,
 )
+from pipeline.log_formats.fields import FIELD_COUNT
 
 LINE = np.dtype(
     [

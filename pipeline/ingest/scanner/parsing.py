@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from pipeline.ingest.formats.builtin import COMMON
-from pipeline.ingest.formats.fields import FIELD_COUNT
 from pipeline.ingest.limits import MAX_JSON_DEPTH
 from pipeline.ingest.scanner.json_lines import match_json
 from pipeline.ingest.scanner.lines import Lines
@@ -14,6 +12,8 @@ from pipeline.ingest.scanner.search import OPEN_BRACE, Bytes
 from pipeline.ingest.scanner.text_lines import match_layout
 from pipeline.ingest.scanner.times import PARTS, read_times
 from pipeline.ingest.scanner.wrappers import survey_starts, unwrap_lines
+from pipeline.log_formats.builtin import COMMON
+from pipeline.log_formats.fields import FIELD_COUNT
 
 JSON = "JSON"
 MAX_WRAPPERS = 3

@@ -7,14 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.ingest.formats.builtin import BUILT_IN
-from pipeline.ingest.formats.fields import ranked_names
-from pipeline.ingest.formats.headers import header_layouts
-from pipeline.ingest.formats.layouts import BEFORE_PATH, QUOTED, WORD, Layout
-from pipeline.ingest.formats.templates import layout_of
+from miners._core.hashing import HASH_MULTIPLIER
 from pipeline.ingest.scanner.search import (
     BACKSLASH,
-    MIXER,
     PADDING,
     SLASH,
     SPACE,
@@ -23,6 +18,11 @@ from pipeline.ingest.scanner.search import (
     word_of,
 )
 from pipeline.ingest.urls import ASSET_EXTENSIONS
+from pipeline.log_formats.builtin import BUILT_IN
+from pipeline.log_formats.fields import ranked_names
+from pipeline.log_formats.headers import header_layouts
+from pipeline.log_formats.layouts import BEFORE_PATH, QUOTED, WORD, Layout
+from pipeline.log_formats.templates import layout_of
 from pipeline.settings.ingest import IngestSettings
 
 _STEP_NUMBERS = ("field", "shape", "spaces", "literal", "literal_length", "first", "special")
@@ -120,7 +120,7 @@ def _hash_table(keys: Iterable[int]) -> Numbers:
     """As `slot_of` searches it."""
     table = [0] * _TABLE_SLOTS
     for key in keys:
-        slot = (key * MIXER >> 32) % _TABLE_SLOTS
+        slot = (key * HASH_MULTIPLIER >> 32) % _TABLE_SLOTS
         while table[slot]:
             slot = (slot + 1) % _TABLE_SLOTS
         table[slot] = key

@@ -1,7 +1,6 @@
 """Makes sense of a request's method, status and URL, once their places are known."""
 
-from miners._kernel import kernel, kernel_inline
-from pipeline.ingest.formats.fields import CLIENT, METHOD, QUERY, REQUEST, STATUS, URL, WHO
+from miners._core.kernels import kernel, kernel_inline
 from pipeline.ingest.scanner.lines import Line, Lines, set_span, span_of
 from pipeline.ingest.scanner.outcomes import BAD_STATUS, BAD_TIME, NO_CLIENT, NO_URL, READ
 from pipeline.ingest.scanner.search import (
@@ -24,6 +23,7 @@ from pipeline.ingest.scanner.search import (
     slot_of,
     word_of,
 )
+from pipeline.log_formats.fields import CLIENT, METHOD, QUERY, REQUEST, STATUS, URL, WHO
 
 NO_METHOD, GET, POST, OTHER = range(4)
 GET_WORD, POST_WORD, PROTOCOL, HTTP = map(word_of, ("get", "post", "HTTP/", "http"))

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._kernel import intrinsic, kernel_inline
-from miners._kernel.intrinsics import trailing_zeros
+from miners._core.hashing import HASH_MULTIPLIER
+from miners._core.kernels import intrinsic, kernel_inline
+from miners._core.kernels.intrinsics import trailing_zeros
 
 Bytes = NDArray[np.uint8]
 Numbers = NDArray[np.int64]
 
 PADDING = 64
 LANES = 32
-MIXER = 0x2545F4914F6CDD1D
 
 
 TAB, LF, CR, SPACE, QUOTE, BACKSLASH, SLASH = map(ord, '\t\n\r "\\/')
@@ -105,9 +105,9 @@ def same_bytes(data: Bytes, start: int, end: int, other: Bytes, other_start: int
 
 @kernel_inline
 def hash_bytes(data: Bytes, start: int, end: int, seed: int) -> int:
-    mixed = (seed + end - start) * MIXER
+    mixed = (seed + end - start) * HASH_MULTIPLIER
     while start < end:
-        mixed = (mixed ^ short_word(data, start, end)) * MIXER
+        mixed = (mixed ^ short_word(data, start, end)) * HASH_MULTIPLIER
         mixed ^= (mixed >> 32) & 0xFFFFFFFF
         start += 8
     return mixed
@@ -116,7 +116,7 @@ def hash_bytes(data: Bytes, start: int, end: int, seed: int) -> int:
 @kernel_inline
 def slot_of(keys: Numbers, key: int) -> int:
     """Where a hash table has this key, or the empty (zero) slot where it belongs."""
-    slot = (key * MIXER >> 32) & (len(keys) - 1)
+    slot = (key * HASH_MULTIPLIER >> 32) & (len(keys) - 1)
     while keys[slot] != key and keys[slot] != 0:
         slot = (slot + 1) & (len(keys) - 1)
     return slot

@@ -1,16 +1,6 @@
 """Finds the fields of a line of text by following a layout's steps."""
 
-from miners._kernel import kernel, kernel_inline
-from pipeline.ingest.formats.layouts import (
-    BEFORE_DATE,
-    BEFORE_PATH,
-    BEFORE_PORT,
-    CELL,
-    IF_QUOTED,
-    NOTHING,
-    QUOTED,
-    WORD,
-)
+from miners._core.kernels import kernel, kernel_inline
 from pipeline.ingest.scanner.lines import Line, Lines, forget_fields, set_span
 from pipeline.ingest.scanner.outcomes import CUT_SHORT, READ, UNKNOWN_FORMAT
 from pipeline.ingest.scanner.program import Step, Steps
@@ -28,6 +18,16 @@ from pipeline.ingest.scanner.search import (
     find_either,
     is_digit,
     same_bytes,
+)
+from pipeline.log_formats.layouts import (
+    BEFORE_DATE,
+    BEFORE_PATH,
+    BEFORE_PORT,
+    CELL,
+    IF_QUOTED,
+    NOTHING,
+    QUOTED,
+    WORD,
 )
 
 NOT_FOUND = -1

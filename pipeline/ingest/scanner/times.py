@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from miners._kernel import kernel, kernel_helper
-from pipeline.ingest.formats.fields import DATE, TIME
+from miners._core.kernels import kernel, kernel_helper
 from pipeline.ingest.scanner.lines import Line, Lines, span_of
 from pipeline.ingest.scanner.outcomes import AMBIGUOUS_DATE, BAD_TIME, READ
 from pipeline.ingest.scanner.program import DAY_FIRST, EITHER_FIRST
@@ -24,6 +23,7 @@ from pipeline.ingest.scanner.search import (
     short_word,
     word_of,
 )
+from pipeline.log_formats.fields import DATE, TIME
 
 SECOND = 1_000_000
 DAY = 86_400 * SECOND

@@ -1,6 +1,6 @@
 """Takes off what syslog and container runtimes put before a log line."""
 
-from miners._kernel import kernel, kernel_helper, kernel_inline
+from miners._core.kernels import kernel, kernel_helper, kernel_inline
 from pipeline.ingest.scanner.lines import BYTE_ORDER_MARK, Lines
 from pipeline.ingest.scanner.search import (
     BAR,

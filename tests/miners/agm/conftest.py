@@ -1,7 +1,7 @@
 import pytest
 
 from miners._agm import agm
-from miners._graphs import as_graph_set
+from miners._core.graphs import as_graph_set
 
 
 @pytest.fixture(scope="session")

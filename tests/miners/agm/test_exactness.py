@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from miners._agm import agm
-from miners._graphs import as_graph_set
+from miners._core.graphs import as_graph_set
 from tests.miners.agm import naive_agm as naive
 from tests.naive_sessions import session_graph
 

@@ -1,8 +1,8 @@
 import pytest
 
-from miners._closed import _api
-from miners._closed._general import _forest as general
-from miners._closed._tuned import _forest as tuned
+from miners._closed import api
+from miners._closed.general import forest as general
+from miners._closed.tuned import forest as tuned
 
 
 @pytest.fixture
@@ -15,7 +15,7 @@ def take_general_path(monkeypatch):
             forest.prune &= prune
             return forest
 
-        monkeypatch.setattr(_api, "_forest_for", forest_for)
+        monkeypatch.setattr(api, "_forest_for", forest_for)
 
     return switch
 

@@ -4,12 +4,13 @@ import random
 import networkx as nx
 import pytest
 
-from miners._closed import _budget, _order, _tree, delta_closed
-from miners._closed._general import _walk
-from miners._closed._tuned import _walk as tuned_walk
-from miners._graphs import as_graph_set
-from miners._limits import Limits
-from miners._search import _arrays
+from miners._closed import budget as budget_module
+from miners._closed import delta_closed, order, tree
+from miners._closed.general import walk
+from miners._closed.tuned import walk as tuned_walk
+from miners._core import arrays
+from miners._core.graphs import as_graph_set
+from miners._core.limits import Limits
 from tests.miners.closed.naive_closed import listing, random_graphs, random_sessions
 from tests.naive_sessions import session_graph
 
@@ -69,7 +70,7 @@ def test_identical_long_sessions():
 
 
 def test_the_guard_on_work_raises_the_minimum(explosive, monkeypatch):
-    monkeypatch.setattr(_budget, "SMALLEST_GUARDED_BUDGET", 1)
+    monkeypatch.setattr(budget_module, "SMALLEST_GUARDED_BUDGET", 1)
     result = delta_closed(explosive, 1, delta=1, budget=2000)
     assert result.min_support > 1
     assert listing(result) == listing(delta_closed(explosive, result.min_support, delta=1))
@@ -88,11 +89,11 @@ def test_splitting_does_not_matter(sessions, options, shrink_tasks, monkeypatch)
     inputs = [sessions, random_graphs(3, directed=False, vertices=8, edges=9)]
     whole = [listing(delta_closed(graphs, 2, **options)) for graphs in inputs]
     shrink_tasks()
-    monkeypatch.setattr(_tree, "_DESCENT", 1)
-    monkeypatch.setattr(_walk, "FIRST_ROOM", 16)
+    monkeypatch.setattr(tree, "_DESCENT", 1)
+    monkeypatch.setattr(walk, "FIRST_ROOM", 16)
     monkeypatch.setattr(tuned_walk, "FIRST_ROOM", 1)
-    monkeypatch.setattr(_arrays, "LEAST_SHARE", 1)
-    monkeypatch.setattr(_order, "PATTERNS_A_TASK", 3)
+    monkeypatch.setattr(arrays, "LEAST_SHARE", 1)
+    monkeypatch.setattr(order, "PATTERNS_A_TASK", 3)
     assert [listing(delta_closed(graphs, 2, workers=3, **options)) for graphs in inputs] == whole
 
 

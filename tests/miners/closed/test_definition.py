@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from miners._closed import delta_closed
-from miners._closed._general import _forest as general
-from miners._graphs import as_graph_set
+from miners._closed.general import forest as general
+from miners._core.graphs import as_graph_set
 from tests.miners.closed.naive_closed import (
     count_subgraphs,
     forms_of,

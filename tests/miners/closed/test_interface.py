@@ -3,12 +3,12 @@ import doctest
 import networkx as nx
 import pytest
 
-from miners._closed import _api, delta_closed
+from miners._closed import api, delta_closed
 from tests.miners.closed.naive_closed import labelled, random_graphs, random_sessions
 
 
 def test_the_docstring_example():
-    failed, tried = doctest.testmod(_api)
+    failed, tried = doctest.testmod(api)
     assert tried and not failed
 
 

@@ -5,9 +5,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from miners._canonical import canonical_forms, codes_of
-from miners._graphs import as_graph_set
-from miners._workers import Threads
+from miners._core.graphs import as_graph_set
+from miners._core.workers import Threads
+from miners._grew.canonical.forms import canonical_forms, codes_of
 from tests.miners.grew.naive_grew import isomorphic
 
 

@@ -3,8 +3,8 @@ from itertools import combinations
 
 import numpy as np
 
-from miners._graphs import offsets_of
-from miners._grew._closed_sets import Baskets, closed_sets
+from miners._core.graphs import offsets_of
+from miners._grew.closed_sets import Baskets, closed_sets
 
 
 def mined(baskets, minimum, room):

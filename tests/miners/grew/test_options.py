@@ -5,10 +5,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from miners import _canonical
-from miners._graphs import as_graph_set
-from miners._grew import _grew, _single_edges, grew
-from miners._limits import Limits, Watch
+from miners._core.graphs import as_graph_set
+from miners._core.limits import Limits, Watch
+from miners._grew import api, grew, single_edges
+from miners._grew.canonical import forms
 from tests.miners.grew import naive_grew as naive
 from tests.naive_sessions import session_graph
 
@@ -83,8 +83,8 @@ def test_output_depends_on_the_seed_but_not_on_threads_or_tasks(noise, scheme, m
     options = {"variant": "me", "runs": 3, "scheme": scheme}
     expected = everything(grew(noise, 4, workers=1, **options))
     assert everything(grew(noise, 4, seed=1, **options)) != expected
-    monkeypatch.setattr(_single_edges, "HALVES_PER_TASK", 100)
-    monkeypatch.setattr(_canonical, "VERTICES_PER_TASK", 20)
+    monkeypatch.setattr(single_edges, "HALVES_PER_TASK", 100)
+    monkeypatch.setattr(forms, "VERTICES_PER_TASK", 20)
     assert everything(grew(noise, 4, workers=3, **options)) == expected
 
 
@@ -109,7 +109,7 @@ def test_a_limit_on_time_keeps_what_was_found(noise, monkeypatch):
     # The time runs out after the first round, whatever the clock says.
     watch = Watch(None)
     with monkeypatch.context() as patch:
-        patch.setattr(_grew, "Watch", lambda limits: watch)
+        patch.setattr(api, "Watch", lambda limits: watch)
         result = grew(noise, 3, progress=lambda _: watch.halt("time"))
     assert result.stopped_by == "time"
     assert 0 < len(result) < len(grew(noise, 3))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.advice.stage import advise
-from pipeline.reporting import Reporter
+from pipeline.runtime.progress import Reporter
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER, Sessions, SiteEvidence
 from pipeline.sessions.pages import PageNamer
 from pipeline.settings.advice import AdviceSettings

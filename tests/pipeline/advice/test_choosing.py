@@ -1,6 +1,7 @@
 import pytest
 
-from pipeline.advice import wording
+from pipeline.results.wording import advice as wording
+from pipeline.store import vocabulary
 from tests.pipeline.advice.support import Visit, aimless, make_sessions, mixed, visits
 
 
@@ -39,7 +40,7 @@ def test_too_little_data_is_said_so(sessions, advice):
 @pytest.mark.parametrize("seed", range(3))
 def test_aimless_browsing_gets_no_advice(seed, advice):
     found = advice(aimless(3000, seed=seed))
-    assert (found.links, found.verdict["verdict"]) == ([], wording.NOTHING_MISSING)
+    assert (found.links, found.verdict["verdict"]) == ([], vocabulary.NOTHING_MISSING)
 
 
 def test_one_missing_link_is_found_among_aimless_browsing_and_not_padded(advice):

@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 from benchmarks.advice_scoring import clicks_saved, direct_steps
-from pipeline.advice import spans
+from pipeline.advice import detours
 from pipeline.advice.chance import NOWHERE, expected_spans
-from pipeline.advice.pairs import pair_keys, split_keys
 from pipeline.advice.routes import END, reach
 from pipeline.advice.savings import Savings
-from pipeline.advice.site import learn_site
 from pipeline.advice.traffic import study_traffic
 from pipeline.sessions.model import SiteEvidence
 from pipeline.sessions.pages import PageNamer
 from pipeline.settings.combined import Settings
+from pipeline.site.model import learn_site
+from pipeline.site.page_pairs import pair_keys, split_keys
 from tests.pipeline.advice.support import Visit, aimless, make_sessions
 
 
@@ -34,7 +34,7 @@ def studied(seed):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_the_tally_counts_distinct_visitors_who_passed_through(seed, monkeypatch):
-    monkeypatch.setattr(spans, "FIRST_ROOM", 3)
+    monkeypatch.setattr(detours, "FIRST_ROOM", 3)
     walks, paths, pages, traffic = studied(seed)
     visitors = defaultdict(set)
     for walk, path in zip(walks, paths, strict=True):
@@ -45,7 +45,7 @@ def test_the_tally_counts_distinct_visitors_who_passed_through(seed, monkeypatch
                 visitors[path[start], path[end]].add(walk.visitor)
     taken = direct_steps(paths) | {(page, page) for page in pages}
     expected = {link: len(by) for link, by in visitors.items() if len(by) > 1 and link not in taken}
-    found = spans.tally(traffic.routes, traffic.detours, traffic.allowed, 2)
+    found = detours.tally(traffic.routes, traffic.detours, traffic.allowed, 2)
     links = [(pages[u], pages[v]) for u, v in zip(*split_keys(found.keys), strict=True)]
     assert len(expected) > 3
     assert dict(zip(links, found.visitors.tolist(), strict=True)) == expected
@@ -55,11 +55,11 @@ def test_the_tally_counts_distinct_visitors_who_passed_through(seed, monkeypatch
 def test_savings_are_steps_less_the_shortest_route(seed):
     _, paths, pages, traffic = studied(seed)
     goes_on = traffic.routes.left_by != END
-    window = spans.detour_window(reach(goes_on, goes_on, 5))
+    window = detours.detour_window(reach(goes_on, goes_on, 5))
     savings, links, total = Savings(traffic.routes), set(), 0
     pairs = [(u, v) for u in range(len(pages)) for v in range(len(pages)) if u != v]
     for source, target in random.Random(seed).sample(pairs, 25):
-        total += savings.add(spans.spans_of(traffic.routes, window, source, target)).total
+        total += savings.add(detours.spans_of(traffic.routes, window, source, target)).total
         links.add((pages[source], pages[target]))
         assert total == clicks_saved(paths, links)
     assert total > 0

@@ -1,5 +1,6 @@
-from pipeline.advice import wording
+from pipeline.results.wording import advice as wording
 from pipeline.sessions.model import Redirect
+from pipeline.store import vocabulary
 from tests.pipeline.advice.support import Visit, make_sessions, visits
 
 DETOUR = visits("/a /b /c")
@@ -11,7 +12,7 @@ def link_list(tmp_path, text):
 
 
 def test_one_referrer_shows_that_a_link_exists(advice):
-    assert advice(DETOUR).rows[0]["missing_by"] == wording.REFERRERS
+    assert advice(DETOUR).rows[0]["missing_by"] == vocabulary.REFERRERS
     assert advice(DETOUR + visits("/a /c", 1)).links == []
     assert advice(DETOUR + visits("/c</a", 1)).links == []
 
@@ -35,7 +36,11 @@ def test_without_referrers_any_direct_step_counts_as_a_link(advice):
 def test_referrers_that_name_only_the_origin_are_set_aside(advice):
     others = [Visit(f"/ /p{number}") for number in range(30)]
     [row] = advice(visits("/a /b</ /c</") + others).rows
-    assert (row["source"], row["target"], row["missing_by"]) == ("/a", "/c", wording.DIRECT_STEPS)
+    assert (row["source"], row["target"], row["missing_by"]) == (
+        "/a",
+        "/c",
+        vocabulary.DIRECT_STEPS,
+    )
 
 
 def test_referrers_that_all_seem_external_are_set_aside(advice):
@@ -50,7 +55,7 @@ def test_a_link_home_is_advised_only_if_a_list_lacks_it(advice, tmp_path):
 def test_a_listed_link_is_not_advised(advice, tmp_path):
     assert advice(DETOUR, links=link_list(tmp_path, "/a/,/c/index.html#top")).links == []
     [row] = advice(DETOUR, links=link_list(tmp_path, "/a,https://example.net/c")).rows
-    assert row["missing_by"] == wording.LINK_LIST
+    assert row["missing_by"] == vocabulary.LINK_LIST
 
 
 def test_a_crawl_of_a_staging_copy_counts(advice, tmp_path):
@@ -101,4 +106,4 @@ def test_links_are_learnt_from_html_files(advice, tmp_path):
         (root / "a" / "index.html").write_text(html)
         found = advice(DETOUR, site_root=str(root))
         assert found.links == ([] if exists else [("/a", "/c")]), html
-        assert found.verdict["missing_by"] == wording.SITE_FILES
+        assert found.verdict["missing_by"] == vocabulary.SITE_FILES

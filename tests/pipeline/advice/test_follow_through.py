@@ -3,8 +3,9 @@ from datetime import datetime
 
 import pytest
 
-from pipeline.advice import dismissals, wording
-from pipeline.errors import TroddenError
+from pipeline.results.wording import advice as wording
+from pipeline.runtime.errors import TroddenError
+from pipeline.store import dismissals, vocabulary
 from tests.command import busy_site
 from tests.pipeline.advice.support import make_sessions, visits
 
@@ -15,19 +16,19 @@ DETOURS = visits("/a /b /c /d", 40) + visits("/x /y /z")
 def test_a_link_is_new_then_standing_then_adopted(advice):
     first = advice(DETOURS).rows[0]
     second = advice(make_sessions(DETOURS, day=1)).rows[0]
-    assert (first["status"], second["status"]) == (wording.NEW, wording.STANDING)
+    assert (first["status"], second["status"]) == (vocabulary.NEW, vocabulary.STANDING)
     assert second["first_seen"] == first["first_seen"]
 
     # The window still holds the old detours, which must not turn into advice for /b or /c.
     third = advice(make_sessions(DETOURS + visits("/a /d", 31), day=1, days=10))
     assert third.links == [OTHER]
     row = third.history[LINK]
-    assert (row["status"], row["real_clicks"]) == (wording.ADOPTED, 31)
+    assert (row["status"], row["real_clicks"]) == (vocabulary.ADOPTED, 31)
     assert row["adopted_at"].date() == datetime(2025, 3, 11).date()
     assert "10 clicks a day on it, against a forecast of 40" in wording.follow_through_sentence(row)
 
     last = advice(make_sessions(visits("/elsewhere"), day=40)).history
-    assert (last[LINK]["status"], last[OTHER]["status"]) == (wording.ADOPTED, wording.LAPSED)
+    assert (last[LINK]["status"], last[OTHER]["status"]) == (vocabulary.ADOPTED, vocabulary.LAPSED)
 
 
 def test_a_link_that_was_added_but_not_yet_clicked_leaves_no_echo(advice, tmp_path):
@@ -40,7 +41,7 @@ def test_a_dismissed_link_gives_up_its_place_until_it_is_restored(advice, store)
     assert advice(DETOURS, max_links=1).links == [LINK]
     dismissals.dismiss(store, *LINK)
     found = advice(DETOURS, max_links=1)
-    assert (found.links, found.history[LINK]["status"]) == ([OTHER], wording.DISMISSED)
+    assert (found.links, found.history[LINK]["status"]) == ([OTHER], vocabulary.DISMISSED)
     dismissals.restore(store, *LINK)
     assert advice(DETOURS, max_links=1).links == [LINK]
 

@@ -1,7 +1,7 @@
 import pytest
 
-from pipeline.advice.roles import Role, roles_of
 from pipeline.sessions.model import BrokenLink, FormPost
+from pipeline.site.roles import Role, roles_of
 from tests.pipeline.advice.support import visits
 
 ROLES = {

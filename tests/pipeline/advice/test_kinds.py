@@ -1,7 +1,8 @@
 import pytest
 
-from pipeline.advice import wording
+from pipeline.results.wording import advice as wording
 from pipeline.sessions.model import BrokenLink
+from pipeline.store import vocabulary
 from tests.pipeline.advice.support import Visit, aimless, make_sessions, mixed, visits
 
 
@@ -9,7 +10,7 @@ def test_a_shortcut_comes_with_its_evidence(advice):
     regular = [Visit("/a /b /c", visitor=1)] * 4
     sessions = make_sessions(visits("/a /b /c", 20) + regular + visits("/a /x /y /c", 6), days=4)
     [row] = advice(sessions).rows
-    assert (row["source"], row["target"], row["kind"]) == ("/a", "/c", wording.SHORTCUT)
+    assert (row["source"], row["target"], row["kind"]) == ("/a", "/c", vocabulary.SHORTCUT)
     assert (row["sessions"], row["visitors"], row["clicks_saved"]) == (30, 27, 36)
     assert row["clicks_per_day_low"] < row["clicks_per_day"] == 9 < row["clicks_per_day_high"]
     assert row["detours"] == [{"via": ["/b"], "sessions": 24}, {"via": ["/x", "/y"], "sessions": 6}]
@@ -37,7 +38,7 @@ def test_a_wrong_turn_gets_the_link_where_visitors_looked_first(advice):
     for route in (logged_back, cached_back, "/ /support / /products /manual"):
         [row] = advice(visits(route)).rows
         assert (row["source"], row["target"]) == ("/support", "/manual")
-        assert (row["kind"], row["clicks_saved"]) == (wording.WRONG_TURN, 60)
+        assert (row["kind"], row["clicks_saved"]) == (vocabulary.WRONG_TURN, 60)
 
 
 def test_coming_back_by_a_search_engine_is_no_detour(advice):
@@ -48,7 +49,7 @@ def test_pages_read_together_get_one_link_between_their_groups(advice):
     both = visits("/k* /g* /f*<search /h*", 40)
     found = advice(mixed(aimless(1000, mark="*"), visits("/k* /g*"), visits("/f* /h*"), both))
     assert found.links == [("/g", "/f")]
-    assert found.rows[0]["kind"] == wording.RELATED
+    assert found.rows[0]["kind"] == vocabulary.RELATED
     assert found.rows[0]["lift"] == pytest.approx(40 * 1100 / (70 * 70))
     assert "held both pages" in wording.recommendation_sentence(found.rows[0])
 

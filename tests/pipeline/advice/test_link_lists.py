@@ -2,10 +2,10 @@ import gzip
 
 import pytest
 
-from pipeline.advice.link_list import read_link_list
 from pipeline.advice.stage import check_inputs
-from pipeline.errors import UsageError
+from pipeline.runtime.errors import UsageError
 from pipeline.settings.advice import AdviceSettings
+from pipeline.site.link_list import read_link_list
 
 PLAIN = "source,target\n/a,/café\n/a,/b\n"
 FORMS = {

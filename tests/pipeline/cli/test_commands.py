@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from pipeline.cli.exporting import What
-from pipeline.text import spreadsheet_safe
+from pipeline.runtime.text import spreadsheet_safe
 from tests.command import TRODDEN, busy_site, hit, visit
 
 

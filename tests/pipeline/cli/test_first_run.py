@@ -4,21 +4,21 @@ from contextlib import contextmanager
 
 import pytest
 
-from miners._kernel import cache, kernel
+from miners._core.kernels import cache, kernel
 from pipeline.cli import compiling
-from pipeline.processes import running_module
+from pipeline.runtime.processes import running_module
 
 SIGNATURES = """
 import sys
-from miners._kernel.calling import Kernel
+from miners._core.kernels.calling import Kernel
 import sample_logs
 from pipeline.job import run_job
-from pipeline.mining.rehearsal import rehearse
-from pipeline.reporting import Reporter
+from pipeline.mining.warm_up import rehearse
+from pipeline.runtime.progress import Reporter
 from pipeline.settings.loading import load_settings
 
 def signatures():
-    later = ("miners._closed", "miners._grew", "miners._canonical")
+    later = ("miners._closed", "miners._grew", "miners._grew.canonical.forms")
     modules = [module for name, module in sys.modules.items() if name.startswith(later)]
     kernels = [v for module in modules for v in vars(module).values() if isinstance(v, Kernel)]
     return {(kernel.function.__name__, shape) for kernel in kernels for shape in kernel.entries}
@@ -59,7 +59,7 @@ def test_the_rehearsal_compiles_all_that_a_run_asks_of_the_later_miners(tmp_path
 def test_the_rehearsal_ignores_code_in_the_users_folder(tmp_path, monkeypatch):
     (tmp_path / "numpy.py").write_text("raise SystemExit(3)")
     monkeypatch.chdir(tmp_path)
-    with running_module("pipeline.mining.rehearsal") as rehearsal:
+    with running_module("pipeline.mining.warm_up") as rehearsal:
         assert rehearsal.wait() == 0
 
 

@@ -10,15 +10,15 @@ from functools import partial
 
 import pyarrow as pa
 
-from miners._workers import Threads
+from miners._core.workers import Threads
 from pipeline.ingest.files.chunks import chunks
 from pipeline.ingest.files.content import StreamContent
-from pipeline.ingest.formats.headers import table_header
 from pipeline.ingest.rows.zones import moment
 from pipeline.ingest.scanner.outcomes import COUNTED_AS, PASSED_OVER, REASONS
 from pipeline.ingest.scanning import Scanner
 from pipeline.ingest.stage import ingest
-from pipeline.reporting import Reporter
+from pipeline.log_formats.headers import table_header
+from pipeline.runtime.progress import Reporter
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store.database import parquet_source, rows
 from pipeline.store.writing import write_store

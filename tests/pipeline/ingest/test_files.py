@@ -7,10 +7,10 @@ import tracemalloc
 
 import pytest
 
-from miners._workers import Threads
-from pipeline.errors import TroddenError
+from miners._core.workers import Threads
 from pipeline.ingest.limits import MAX_LINE_BYTES
 from pipeline.ingest.ranges import read_range
+from pipeline.runtime.errors import TroddenError
 from tests.command import hit
 from tests.pipeline.ingest.support import PACKERS, pages, traffic
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from pipeline.ingest.formats.templates import layout_of
 from pipeline.ingest.limits import MAX_JSON_DEPTH
+from pipeline.log_formats.templates import layout_of
 from tests.pipeline.ingest.samples import AGENT, COMBINED, ISO, SAMPLES, WHEN, WRAPPERS
 from tests.pipeline.ingest.support import only, parse
 

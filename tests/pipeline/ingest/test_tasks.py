@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from miners._workers import Threads
+from miners._core.workers import Threads
 from pipeline.ingest import reading
 from pipeline.ingest.files.sizing import guess_size
 from pipeline.ingest.ledger import recognition

@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from miners._graphs import offsets_of
+from miners._core.graphs import offsets_of
 from pipeline.mining.session_graphs import newest_graphs, session_graphs
 from pipeline.mining.site_graph import sections_of, site_graph
 from pipeline.sessions.model import Sessions

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from miners import Threads
-from pipeline.reporting import Reporter
+from pipeline.runtime.progress import Reporter
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
 from pipeline.sessions.stage import build_sessions
 from pipeline.settings.combined import Settings

@@ -11,8 +11,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from pipeline import trials
-from pipeline.store import writing
+from pipeline.store import trial_runs, writing
 from tests.command import DAY, busy_site, hit, visit
 from tests.pipeline.store.support import STORE, contents, lasting, view_files, write_log
 
@@ -38,7 +37,7 @@ def test_flags_that_every_night_has_are_the_usual_settings(trodden, monkeypatch)
 
     assert [night(0, "--days", 9), night(1, "--days", 9)] == [1, 2]
     assert [night(2, "--days", 8), night(3, "--days", 8)] == [2, 2]
-    monkeypatch.setattr(trials, "NEXT_NIGHT", timedelta(0))
+    monkeypatch.setattr(trial_runs, "NEXT_NIGHT", timedelta(0))
     assert night(4, "--days", 8) == 5
 
 

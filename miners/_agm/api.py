@@ -1,0 +1,126 @@
+"""AGM's public function."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from miners._agm.background import Background
+from miners._agm.codes import Patterns
+from miners._agm.decoding import decode
+from miners._agm.result import AgmResult
+from miners._agm.rows import Database, build_database
+from miners._agm.search import Harvest, Request, Search
+from miners._agm.tuned import search_unique_labels
+from miners._core.graphs import GraphSet, as_graph_set
+from miners._core.limits import Limits, OnProgress, Watch
+from miners._core.matching import locator
+from miners._core.thresholds import check_counts, support_count
+from miners._core.workers import Workers, as_workers, local_threads
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def agm(
+    graphs: Iterable[nx.Graph] | GraphSet,
+    min_support: int | str,
+    *,
+    connected: bool = False,
+    max_vertices: int | None = None,
+    count_occurrences: bool = False,
+    budget: int | None = None,
+    limits: Limits | None = None,
+    progress: OnProgress | None = None,
+    workers: Workers | int | None = None,
+    node_label: str = "label",
+    edge_label: str = "label",
+) -> AgmResult:
+    """Find every induced subgraph, connected or not, that at least `min_support` graphs hold.
+
+    A graph holds a pattern if some of its vertices have the pattern's labels and exactly the
+    pattern's edges among them. Graphs may be directed, and have self-loops and parallel edges.
+
+    `min_support` is a count, or a percentage such as "5%". `connected` keeps to (weakly)
+    connected patterns, and `max_vertices` to small ones. `count_occurrences` also counts the
+    places where each pattern occurs.
+
+    The number of patterns can grow exponentially as the minimum falls. With a `budget`, the
+    minimum is raised just enough to leave at most that many; the result is complete at its
+    `min_support`. `limits` instead cut the search short, and the result's `stopped_by` says so.
+
+    >>> import networkx as nx
+    >>> result = agm([nx.path_graph(3), nx.cycle_graph(4)], 2)
+    >>> [(len(pattern.nodes), len(pattern.edges)) for pattern in result]
+    [(1, 0), (2, 0), (2, 1), (3, 2)]
+
+    Inokuchi, Washio and Motoda, "An Apriori-based algorithm for mining frequent substructures
+    from graph data" (2000) and "Complete mining of frequent patterns from graphs" (2003).
+    """
+    check_counts(max_vertices=max_vertices, budget=budget)
+    packed = as_graph_set(graphs, node_label, edge_label)
+    minimum = support_count(min_support, packed.total_weight)
+    workers = as_workers(workers)
+    threads = local_threads(workers)
+    with Watch(limits) as watch:
+        request = Request(
+            minimum=np.array([min(minimum, packed.total_weight + 1)], np.int64),
+            stop=watch.stop,
+            budget=budget,
+            limits=watch.limits,
+            connected=bool(connected),
+            max_vertices=min(int(max_vertices or sys.maxsize), sys.maxsize),
+            count_occurrences=bool(count_occurrences),
+        )
+        database = build_database(packed, minimum, threads)
+        harvest = Harvest(int(request.minimum[0]), budget)
+        search = Search(request, harvest, watch, workers, threads, progress)
+        found = _cut_to_limit(_find(packed, database, search), watch)
+        stopped_by = watch.stopped_by
+    table = decode(found, packed, database, threads)
+    occurrences = (count for patterns in found.values() for count in patterns.occurrences.tolist())
+    return AgmResult(
+        min_support=max(minimum, search.harvest.minimum),
+        stopped_by=stopped_by,
+        occurrences=tuple(occurrences) if count_occurrences else None,
+        _table=table,
+        _locate=locator(table, packed, induced=True),
+        _by_size=found,
+        _background=_background(packed, database, request),
+    )
+
+
+def _find(graphs: GraphSet, database: Database, search: Search) -> dict[int, Patterns]:
+    if graphs.has_unique_labels:
+        return search_unique_labels(database, search)
+    from miners._agm.general import search_any_labels
+
+    return search_any_labels(database, search)
+
+
+def _cut_to_limit(found: dict[int, Patterns], watch: Watch) -> dict[int, Patterns]:
+    room = watch.limits.patterns
+    if room is None or sum(len(patterns.supports) for patterns in found.values()) <= room:
+        return found
+    watch.halt("patterns")
+    kept = {}
+    for size, patterns in found.items():
+        if room > 0:
+            kept[size] = patterns.take(slice(int(room)))
+        room -= len(patterns.supports)
+    return kept
+
+
+def _background(graphs: GraphSet, database: Database, request: Request) -> Background:
+    return Background(
+        total_weight=graphs.total_weight,
+        unique_labels=graphs.has_unique_labels,
+        connected=request.connected,
+        max_vertices=request.max_vertices,
+        item_labels=database.items.labels,
+        item_count=int(np.count_nonzero(database.items.supports)),
+        bundle_count=len(database.bundles.offsets) - 1,
+    )

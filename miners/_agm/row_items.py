@@ -1,0 +1,108 @@
+"""Rewrites each row as a list of numbers, its marks, which are quick to turn into bitsets."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from miners._agm.rows import EDGES_A_TASK, Rows
+from miners._core.arrays import cut_by_cost
+from miners._core.graphs import Int32s, Int64s, offsets_of
+from miners._core.hashing import SECOND_HASH_MULTIPLIER
+from miners._core.kernels import kernel
+from miners._core.workers import Threads
+
+
+class PairList(NamedTuple):
+    """The frequent pairs, sorted. Item i is the rarer one in `offsets[i]:offsets[i + 1]`.
+
+    The pairs with the same two items as pair p end at `run_ends[p]`.
+    """
+
+    offsets: Int64s
+    others: Int64s
+    states: Int64s
+    supports: Int64s
+    run_ends: Int64s
+
+
+class Marks(NamedTuple):
+    """The part of graph g's row up to entry e is `numbers[starts[g]:ends[e]]`.
+
+    An entry is marked by its item. A link is marked by the number of its pair, counted on from
+    the last item. If that pair is rare, the same items' pair with no edge stands in, if there is
+    one: all that matters then is that the graph has an edge there.
+    """
+
+    numbers: np.ndarray
+    starts: Int64s
+    ends: Int64s
+
+
+class _PairFinder(NamedTuple):
+    """A hash table from two items to their first pair, with -1 in its free slots."""
+
+    keys: Int64s
+    slots: Int32s
+    states: Int64s
+    item_count: int
+
+
+def list_pairs(pairs: Int64s, item_count: int) -> PairList:
+    items, others, states, supports = pairs.T.copy()
+    keys = items * item_count + others
+    offsets = offsets_of(np.bincount(items, minlength=item_count))
+    return PairList(offsets, others, states, supports, np.searchsorted(keys, keys, side="right"))
+
+
+def mark_rows(rows: Rows, pairs: PairList, threads: Threads) -> Marks:
+    finder = _pair_finder(pairs)
+    graphs = np.flatnonzero(np.diff(rows.offsets))
+    first_entries = rows.offsets[graphs]
+    starts = np.zeros(len(rows.weights), np.int64)
+    starts[graphs] = first_entries + rows.link_starts[first_entries]
+    numbers = np.empty(len(rows.items) + len(rows.link_states), np.uint32)
+    marks = Marks(numbers, starts, np.empty(len(rows.items), np.int64))
+    spans = cut_by_cost(np.diff(starts[graphs], append=len(numbers)), EDGES_A_TASK)
+    list(threads.map(_mark_graphs, (rows, finder, marks), (graphs[a:b] for a, b in spans)))
+    return marks
+
+
+def _pair_finder(pairs: PairList) -> _PairFinder:
+    item_count = len(pairs.offsets) - 1
+    keys = np.repeat(np.arange(item_count), np.diff(pairs.offsets)) * item_count + pairs.others
+    waiting = np.flatnonzero(np.diff(keys, prepend=-1))
+    slots = np.full(1 << (8 * len(waiting)).bit_length(), -1, np.int32)
+    wanted = keys[waiting] * SECOND_HASH_MULTIPLIER >> 32
+    while len(waiting):
+        wanted &= len(slots) - 1
+        free = slots[wanted] < 0
+        slots[wanted[free]] = waiting[free]
+        unplaced = slots[wanted] != waiting
+        waiting, wanted = waiting[unplaced], wanted[unplaced] + 1
+    # The extra key ends the last run.
+    return _PairFinder(np.append(keys, -1), slots, pairs.states, item_count)
+
+
+@kernel
+def _mark_graphs(shared: tuple[Rows, _PairFinder, Marks], graphs: Int64s) -> None:
+    rows, finder, marks = shared
+    slot_mask = len(finder.slots) - 1
+    for graph in graphs:
+        first_entry, end = rows.offsets[graph], marks.starts[graph]
+        for entry in range(first_entry, rows.offsets[graph + 1]):
+            marks.numbers[end] = rows.items[entry]
+            end += 1
+            base = rows.items[entry] * finder.item_count
+            for link in range(rows.link_starts[entry], rows.link_ends[entry]):
+                key = base + rows.items[first_entry + rows.link_places[link]]
+                slot = key * SECOND_HASH_MULTIPLIER >> 32 & slot_mask
+                while finder.slots[slot] >= 0 and finder.keys[finder.slots[slot]] != key:
+                    slot = slot + 1 & slot_mask
+                pair, chosen = finder.slots[slot], -1
+                while finder.keys[pair] == key:
+                    if (finder.states[pair] == 0) | (finder.states[pair] == rows.link_states[link]):
+                        chosen = pair
+                    pair += 1
+                marks.numbers[end] = finder.item_count + chosen
+                end += chosen >= 0
+            marks.ends[entry] = end

@@ -1,0 +1,83 @@
+"""Any labelled graphs, made ready for the search; and its DFS codes, turned into graphs."""
+
+import numpy as np
+
+from miners._closed.general.automorphisms import mark_mirrors
+from miners._closed.general.code import END, START
+from miners._closed.general.host import KIND, host_of, start_labels
+from miners._closed.general.walk import Problem, Rules, walk
+from miners._closed.items import frequent_items
+from miners._closed.tree import Found, Search, Tree
+from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
+from miners._core.kernels import kernel
+
+# Embeddings read, worth some tens of milliseconds.
+TASK_WORK = 3_000_000
+
+
+class GeneralForest:
+    """With `exact`, every closed pattern is met with its exact supergraph support."""
+
+    def __init__(self, graphs: GraphSet, minimum: int, search: Search, *, exact: bool) -> None:
+        self.graphs, self.stop = graphs, search.watch.stop
+        self.items = frequent_items(graphs, minimum, search.threads)
+        self.ceiling = int(self.items.supports.max(initial=0)) + 1
+        self.keep_all = search.delta is None
+        self.prune = not self.keep_all
+        # Rounded up: a pattern that the kernel lets through is still tested exactly.
+        self.kept = float(1 - (0 if exact else search.delta or 0)) + 1e-12
+
+    def tree_at(self, minimum: int) -> Tree:
+        minimum = min(minimum, self.ceiling)
+        first = int(np.searchsorted(self.items.supports, minimum))
+        host, supports = host_of(self.graphs, self.items, first), self.items.supports[first:]
+        mark_mirrors(host)
+        rules = Rules(minimum, self.kept, self.keep_all, self.prune)
+        problem = Problem(host, supports, rules, TASK_WORK, self.stop)
+        return Tree(walk, problem, len(supports), last_root_first=True)
+
+    def tabulate(self, found: Found) -> GraphSet:
+        """Vertices and edges come in the order of the minimum DFS code."""
+        labels = np.stack([start_labels(self.items), self.items.edge_labels.repeat(2)], axis=1)
+        offsets, edges = offsets_of(found.sizes), np.empty((3, len(found.edges)), np.int32)
+        vertex_offsets = np.zeros_like(offsets)
+        vertex_labels = np.empty(len(found.edges) + len(found.sizes), np.int32)
+        directed = bool(self.graphs.directed)
+        _decode(found.edges, offsets, labels, directed, edges, vertex_offsets, vertex_labels)
+        return GraphSet(
+            directed=directed,
+            vertex_offsets=vertex_offsets,
+            vertex_labels=vertex_labels[: vertex_offsets[-1]],
+            edge_offsets=offsets,
+            edge_sources=edges[0],
+            edge_targets=edges[1],
+            edge_labels=edges[2],
+            weights=found.supports,
+            vertex_label_names=self.graphs.vertex_label_names,
+            edge_label_names=self.graphs.edge_label_names,
+        )
+
+
+@kernel
+def _decode(
+    codes: Int32s,
+    offsets: Int64s,
+    labels: Int32s,
+    directed: bool,
+    edges: Int32s,
+    vertex_offsets: Int64s,
+    vertex_labels: Int32s,
+) -> None:
+    """`labels` holds, for each kind, the label of the vertex that it leaves and of its edge."""
+    for pattern in range(len(offsets) - 1):
+        first, last = vertex_offsets[pattern], 0
+        for step in range(offsets[pattern], offsets[pattern + 1]):
+            start, end = codes[step, START], codes[step, END]
+            kind = len(labels) - 1 - codes[step, KIND]
+            vertex_labels[first + start] = labels[kind, 0]
+            vertex_labels[first + end] = labels[kind ^ 1, 0]
+            last = max(last, end)
+            if directed and kind & 1:
+                start, end = end, start
+            edges[0, step], edges[1, step], edges[2, step] = start, end, labels[kind, 1]
+        vertex_offsets[pattern + 1] = first + last + 1

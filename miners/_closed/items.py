@@ -1,0 +1,132 @@
+"""Edges as items: two edges are one item if they agree in both end labels and their own."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from miners._core.arrays import distinct_rows, end_to_end, even_shares
+from miners._core.graphs import GraphSet, Int32s, Int64s
+from miners._core.hashing import HASH_MULTIPLIER
+from miners._core.kernels import kernel
+from miners._core.workers import Threads
+
+
+class Items(NamedTuple):
+    """The frequent items, by rising support. `of_edge` is -1 for an edge that is not frequent."""
+
+    of_edge: Int32s
+    supports: Int64s
+    source_labels: Int32s
+    target_labels: Int32s
+    edge_labels: Int32s
+
+
+class _Edges(NamedTuple):
+    directed: bool
+    is_frequent: NDArray[np.bool_]
+    edge_label_count: int
+    vertex_offsets: Int64s
+    vertex_labels: Int32s
+    offsets: Int64s
+    sources: Int32s
+    targets: Int32s
+    labels: Int32s
+    weights: Int64s
+
+
+class _Tally(NamedTuple):
+    """The items of a share of the graphs. `of_edge` is its part of the whole, and holds `rows`."""
+
+    of_edge: Int32s
+    row_count: int
+    rows: Int64s
+    keys: Int64s
+    supports: Int64s
+
+
+_KEY, _SUPPORT, _LAST_GRAPH = 0, 1, 2
+
+
+def frequent_items(graphs: GraphSet, minimum: int, threads: Threads) -> Items:
+    """An undirected item has the lower label at its source."""
+    vertex_weights = np.repeat(graphs.weights, np.diff(graphs.vertex_offsets))
+    label_count = len(graphs.vertex_label_names)
+    label_weights = np.bincount(graphs.vertex_labels, vertex_weights, label_count)
+    edges = _Edges(
+        bool(graphs.directed),
+        label_weights >= minimum,
+        len(graphs.edge_label_names),
+        graphs.vertex_offsets,
+        graphs.vertex_labels,
+        graphs.edge_offsets,
+        graphs.edge_sources,
+        graphs.edge_targets,
+        graphs.edge_labels,
+        graphs.weights,
+    )
+    of_edge = np.empty(len(edges.sources), np.int32)
+    tallies = list(threads.map(_tally, (edges, of_edge), even_shares(graphs, threads.count)))
+    tallied_keys = np.concatenate([part.keys for part in tallies])
+    firsts, numbers = distinct_rows(tallied_keys)
+    keys = tallied_keys[firsts]
+    supports = np.zeros(len(keys), np.int64)
+    np.add.at(supports, numbers, np.concatenate([part.supports for part in tallies]))
+    frequent = np.flatnonzero(supports >= minimum)
+    frequent = frequent[np.argsort(supports[frequent], kind="stable")]
+    ranks = np.full(len(keys), -1, np.int32)
+    ranks[frequent] = np.arange(len(frequent))
+    own_numbers = (numbers[own] for own in end_to_end([len(part.keys) for part in tallies]))
+    list(threads.map(_renumber, ranks, zip(tallies, own_numbers, strict=True)))
+    ends, edge_labels = np.divmod(keys[frequent], edges.edge_label_count)
+    labels = *np.divmod(ends, len(edges.is_frequent)), edge_labels
+    return Items(of_edge, supports[frequent], *(part.astype(np.int32) for part in labels))
+
+
+def _tally(shared: tuple[_Edges, Int32s], share: slice) -> _Tally:
+    edges, of_edge = shared
+    own = of_edge[edges.offsets[share.start] : edges.offsets[share.stop]]
+    possible = int(edges.is_frequent.sum()) ** 2 * edges.edge_label_count
+    slots = 1 << (min(2 * possible, len(own) // 16) + 1024).bit_length()
+    # The row after the last takes the edges at rare vertices.
+    while not _number_items(
+        edges, share.start, share.stop, table := np.zeros((slots + 1, 3), np.int64), of_edge
+    ):
+        slots *= 4
+    used = np.flatnonzero(table[:, _KEY])
+    return _Tally(own, len(table), used, table[used, _KEY] - 1, table[used, _SUPPORT])
+
+
+def _renumber(ranks: Int32s, task: tuple[_Tally, Int64s]) -> None:
+    tally, numbers = task
+    by_row = np.full(tally.row_count, -1, np.int32)
+    by_row[tally.rows] = ranks[numbers]
+    tally.of_edge[:] = by_row.take(tally.of_edge)
+
+
+@kernel
+def _number_items(edges: _Edges, first: int, end: int, table: Int64s, of_edge: Int32s) -> bool:
+    """Number the items by their rows in a hash table, with keys from 1. False if it fills up."""
+    count, slots = 0, len(table) - 1
+    for graph in range(first, end):
+        first_vertex = edges.vertex_offsets[graph]
+        for edge in range(edges.offsets[graph], edges.offsets[graph + 1]):
+            source = edges.vertex_labels[first_vertex + edges.sources[edge]]
+            target = edges.vertex_labels[first_vertex + edges.targets[edge]]
+            if not edges.is_frequent[source] & edges.is_frequent[target]:
+                of_edge[edge] = slots
+                continue
+            if not edges.directed and source > target:
+                source, target = target, source
+            ends = source * len(edges.is_frequent) + target
+            key = ends * edges.edge_label_count + edges.labels[edge] + 1
+            slot = (key * HASH_MULTIPLIER >> 32) & (slots - 1)
+            while table[slot, _KEY] != key and table[slot, _KEY] != 0:
+                slot = (slot + 1) & (slots - 1)
+            count += table[slot, _KEY] == 0
+            is_first = table[slot, _LAST_GRAPH] != graph + 1
+            table[slot, _KEY], table[slot, _LAST_GRAPH], of_edge[edge] = key, graph + 1, slot
+            table[slot, _SUPPORT] += is_first * edges.weights[graph]
+            if 4 * count > 3 * slots:
+                return False
+    return True

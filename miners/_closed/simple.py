@@ -1,0 +1,97 @@
+"""Self-loops and parallel edges, which the definition leaves out."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from miners._core.arrays import even_shares
+from miners._core.graphs import GraphSet, Int32s, Int64s
+from miners._core.kernels import kernel
+from miners._core.workers import Threads
+
+
+def simple_graphs(graphs: GraphSet, threads: Threads, *, drop: bool) -> GraphSet:
+    """Drop or refuse loops and parallel edges. Of parallel edges, the first label stays."""
+    surplus = np.concatenate(
+        list(threads.map(_surplus, graphs, even_shares(graphs, threads.count)))
+    )
+    if not surplus.any():
+        return graphs
+    if not drop:
+        raise ValueError(_complaint(graphs, int(surplus.argmax())))
+    dropped_before = np.searchsorted(np.flatnonzero(surplus), graphs.edge_offsets)
+    return replace(
+        graphs,
+        edge_offsets=graphs.edge_offsets - dropped_before,
+        edge_sources=graphs.edge_sources[~surplus],
+        edge_targets=graphs.edge_targets[~surplus],
+        edge_labels=graphs.edge_labels[~surplus],
+    )
+
+
+def _surplus(graphs: GraphSet, share: slice) -> NDArray[np.bool_]:
+    offsets = graphs.edge_offsets[share.start : share.stop + 1]
+    edges = slice(offsets[0], offsets[-1])
+    sources, targets = graphs.edge_sources[edges], graphs.edge_targets[edges]
+    if not graphs.directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    surplus = np.zeros(len(sources), np.bool_)
+    _mark_surplus(
+        offsets - offsets[0],
+        sources,
+        targets,
+        graphs.edge_labels[edges],
+        np.full((2, np.diff(graphs.vertex_offsets).max(initial=0)), -1, np.int64),
+        np.empty(np.diff(offsets).max(initial=0), np.int64),
+        surplus,
+    )
+    return surplus
+
+
+def _complaint(graphs: GraphSet, edge: int) -> str:
+    graph = int(np.searchsorted(graphs.edge_offsets, edge, side="right")) - 1
+    ends = int(graphs.edge_sources[edge]), int(graphs.edge_targets[edge])
+    source, target = (repr(graphs.vertex_id(graph, end)) for end in ends)
+    fault = (
+        f"a self-loop at vertex {source}"
+        if ends[0] == ends[1]
+        else f"parallel edges between vertices {source} and {target}"
+    )
+    return (
+        f"graph {graph} has {fault}, but δ-closed mines simple graphs: drop such edges with "
+        "drop_loops_and_parallels=True (--drop-loops-and-parallels on the command line)"
+    )
+
+
+@kernel
+def _mark_surplus(
+    offsets: Int64s,
+    sources: Int32s,
+    targets: Int32s,
+    labels: Int32s,
+    by_vertex: Int64s,
+    earlier_from_source: Int64s,
+    surplus: NDArray[np.bool_],
+) -> None:
+    last_from, kept_to = by_vertex[0], by_vertex[1]
+    for graph in range(len(offsets) - 1):
+        first, end = offsets[graph], offsets[graph + 1]
+        for edge in range(first, end):
+            earlier_from_source[edge - first] = last_from[sources[edge]]
+            last_from[sources[edge]] = edge
+        for leader in range(first, end):
+            source = sources[leader]
+            edge, last_from[source] = last_from[source], -1
+            while edge >= 0:
+                target = targets[edge]
+                rival = kept_to[target]
+                if target == source:
+                    surplus[edge] = True
+                elif rival < first or sources[rival] != source:
+                    kept_to[target] = edge
+                elif labels[rival] <= labels[edge]:
+                    surplus[edge] = True
+                else:
+                    surplus[rival], kept_to[target] = True, edge
+                edge = earlier_from_source[edge - first]

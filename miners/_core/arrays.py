@@ -1,0 +1,121 @@
+"""Whole-array steps that NumPy lacks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise, starmap
+
+import numpy as np
+
+from miners._core.graphs import GraphSet, Int64s, offsets_of
+from miners._core.workers import Threads
+
+LEAST_SHARE = 100_000
+# Equal shares do not take equally long, and the thread that is done first should find another.
+SHARES_A_WORKER = 4
+BYTES_A_COPY = 1 << 22
+
+
+def sort_order(*columns: np.ndarray) -> Int64s:
+    """The stable order of rows of non-negative integers, by the first column and then the next."""
+    count = len(columns[0])
+    widths = [int(column.max(initial=0)).bit_length() for column in columns]
+    if sum(widths) + count.bit_length() > 63:
+        return np.lexsort(columns[::-1])
+    # Sorting plain numbers is vectorised, and many times quicker than any argsort.
+    packed, shift = np.arange(count), count.bit_length()
+    for column, width in zip(columns[::-1], widths[::-1], strict=True):
+        packed |= np.left_shift(column, shift, dtype=np.int64)
+        shift += width
+    packed.sort()
+    packed &= (1 << count.bit_length()) - 1
+    return packed
+
+
+def group_bounds(*sorted_columns: np.ndarray) -> Int64s:
+    """Where each group of equal rows starts, and where the last ends."""
+    starts = np.ones(len(sorted_columns[0]) + 1, np.bool_)
+    starts[1:-1] = np.logical_or.reduce([column[1:] != column[:-1] for column in sorted_columns])
+    return np.flatnonzero(starts)
+
+
+def distinct_rows(*columns: np.ndarray) -> tuple[Int64s, Int64s]:
+    """The first place of each distinct row, in sorted order, and which of them each row equals."""
+    order = sort_order(*columns)
+    bounds = group_bounds(*(column[order] for column in columns))
+    numbers = np.empty(len(order), np.int64)
+    numbers[order] = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    return order[bounds[:-1]], numbers
+
+
+def spans(starts: np.ndarray, lengths: np.ndarray) -> Int64s:
+    """`range(start, start + length)` for each pair, end to end."""
+    offsets = offsets_of(lengths)
+    return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+
+
+def end_to_end(lengths: Sequence[int]) -> list[slice]:
+    """Where each of several parts lies in the whole."""
+    return list(starmap(slice, pairwise(offsets_of(lengths).tolist())))
+
+
+def cut_by_cost(costs: np.ndarray, cost_a_span: float) -> list[tuple[int, int]]:
+    """Cut a list into runs of about equal cost."""
+    batches = (np.cumsum(costs) - costs) // max(cost_a_span, 1)
+    starts = np.flatnonzero(np.diff(batches, prepend=-1)).tolist()
+    return list(zip(starts, [*starts[1:], len(costs)], strict=False))
+
+
+def even_shares(graphs: GraphSet, workers: int) -> list[slice]:
+    """At least one run of graphs, each with about as many edges. Small sets are not worth it."""
+    edges = max(LEAST_SHARE, graphs.edge_offsets[-1] / (SHARES_A_WORKER * workers))
+    return [slice(*run) for run in cut_by_cost(np.diff(graphs.edge_offsets), edges) or [(0, 0)]]
+
+
+def joined(parts: Sequence[np.ndarray], threads: Threads) -> np.ndarray:
+    """`np.concatenate`, for parts of one type. Filling new memory is slow enough to share out."""
+    runs = cut_by_cost(np.array([part.nbytes for part in parts]), BYTES_A_COPY)
+    if min(len(runs), threads.count) < 2:
+        return np.concatenate(parts)
+    offsets = offsets_of([len(part) for part in parts])
+    whole = np.empty((offsets[-1], *parts[0].shape[1:]), parts[0].dtype)
+
+    def copy(whole: np.ndarray, run: tuple[int, int]) -> None:
+        first, end = run
+        np.concatenate(parts[first:end], out=whole[offsets[first] : offsets[end]])
+
+    list(threads.map(copy, whole, runs))
+    return whole
+
+
+def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:
+    """The graphs at these positions, without their vertex ids."""
+    vertex_starts, edge_starts = graphs.vertex_offsets[chosen], graphs.edge_offsets[chosen]
+    sizes = graphs.vertex_offsets[chosen + 1] - vertex_starts
+    edge_counts = graphs.edge_offsets[chosen + 1] - edge_starts
+    edges = spans(edge_starts, edge_counts)
+    return replace(
+        graphs,
+        vertex_offsets=offsets_of(sizes),
+        vertex_labels=graphs.vertex_labels[spans(vertex_starts, sizes)],
+        edge_offsets=offsets_of(edge_counts),
+        edge_sources=graphs.edge_sources[edges],
+        edge_targets=graphs.edge_targets[edges],
+        edge_labels=graphs.edge_labels[edges],
+        weights=graphs.weights[chosen],
+        vertex_ids=None,
+    )
+
+
+def concatenate_graphs(sets: Sequence[GraphSet], threads: Threads) -> GraphSet:
+    """Sets that number their labels alike as one, without their vertex ids."""
+    return replace(
+        sets[0],
+        vertex_offsets=offsets_of(np.concatenate([np.diff(part.vertex_offsets) for part in sets])),
+        vertex_labels=joined([part.vertex_labels for part in sets], threads),
+        edge_offsets=offsets_of(np.concatenate([np.diff(part.edge_offsets) for part in sets])),
+        edge_sources=joined([part.edge_sources for part in sets], threads),
+        edge_targets=joined([part.edge_targets for part in sets], threads),
+        edge_labels=joined([part.edge_labels for part in sets], threads),
+        weights=joined([part.weights for part in sets], threads),
+        vertex_ids=None,
+    )

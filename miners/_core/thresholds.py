@@ -1,0 +1,52 @@
+"""Thresholds in exact arithmetic: in floating point, ceil(0.07 * 100) is 8."""
+
+import math
+from fractions import Fraction
+from numbers import Integral
+
+from miners._core.graphs import GraphSet
+
+
+def exact(value: float | str | Fraction) -> Fraction:
+    """The number as it was written: 0.2 is one fifth."""
+    return Fraction(str(value))
+
+
+def share(value: float | str | Fraction, name: str) -> Fraction:
+    """An exact number from 0 to 1."""
+    try:
+        if 0 <= (number := exact(value)) <= 1:
+            return number
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise ValueError(f"{name} must be a number from 0 to 1, not {value!r}")
+
+
+def support_count(min_support: int | str, total: int) -> int:
+    """A count (5 or "5") or a percentage of `total` ("0.15%", rounded up), as a count."""
+    try:
+        if isinstance(min_support, str) and min_support.strip().endswith("%"):
+            if 0 < (percent := exact(min_support.strip()[:-1])) <= 100:
+                return max(1, math.ceil(percent * total / 100))
+        elif isinstance(min_support, Integral | str) and int(min_support) >= 1:
+            return int(min_support)
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise ValueError(
+        "the minimum support must be a whole number of 1 or more, or a percentage such as "
+        f"'0.5%', not {min_support!r}"
+    )
+
+
+def disjoint_minimum(min_support: int | str, graphs: GraphSet) -> int:
+    """GREW's minimum as a count. A percentage is of the graphs, or of one graph's vertices."""
+    total = len(graphs) if len(graphs) > 1 else len(graphs.vertex_labels)
+    # A minimum beyond the kernels' integers finds as little as this one.
+    return min(support_count(min_support, total), 2**62)
+
+
+def check_counts(*, least: int = 1, **options: int | None) -> None:
+    """Raises ValueError for an option that is given, and is no whole number of `least` or more."""
+    for name, value in options.items():
+        if value is not None and not (isinstance(value, Integral) and value >= least):
+            raise ValueError(f"{name} must be a whole number of {least} or more, not {value!r}")

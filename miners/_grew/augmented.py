@@ -1,0 +1,139 @@
+"""The paper's augmented graph (§3.1), kept as notes on the original vertices and edges."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from miners._core.arrays import distinct_rows, spans
+from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
+from miners._core.workers import Threads
+from miners._grew.canonical.forms import Forms, canonical_forms
+from miners._grew.host import Host
+from miners._grew.shapes import Shapes
+
+UNUSED = -1
+
+
+class EdgeTypes(NamedTuple):
+    """Type t has `counts[t]` occurrences of `widths[t]` edges each, from `halves[starts[t]]` on.
+
+    An occurrence's halves all lie in its near multi-vertex, and their other ends all in its far
+    one. For loops the two are the same.
+    """
+
+    starts: Int64s
+    counts: Int64s
+    widths: Int64s
+    halves: Int32s
+
+    def only(self, chosen: np.ndarray) -> "EdgeTypes":
+        return EdgeTypes(self.starts[chosen], self.counts[chosen], self.widths[chosen], self.halves)
+
+    def followed_by(self, more: "EdgeTypes") -> "EdgeTypes":
+        return EdgeTypes(
+            starts=np.append(self.starts, more.starts + len(self.halves)),
+            counts=np.append(self.counts, more.counts),
+            widths=np.append(self.widths, more.widths),
+            halves=np.append(self.halves, more.halves),
+        )
+
+
+class Occurrences(NamedTuple):
+    """Each one's type, and where its halves start."""
+
+    types: Int64s
+    starts: Int64s
+
+
+class AugmentedGraph:
+    """Every vertex knows its multi-vertex (`owners`), that one's shape, and its own rank and port.
+
+    A multi-vertex is named after one of its vertices. `used_by` gives the shape that each edge
+    was contracted into. Ties between vertices are broken by their `surroundings`.
+    """
+
+    def __init__(self, graphs: GraphSet, host: Host, threads: Threads, stop: Int64s) -> None:
+        self.host, self.threads, self.stop = host, threads, stop
+        self.catalogue = Shapes(graphs)
+        self.shapes = np.array(graphs.vertex_labels, np.int32)
+        self.ports = self.shapes.copy()
+        self.owners = np.arange(len(self.shapes), dtype=np.int32)
+        self.ranks = np.zeros(len(self.shapes), np.int32)
+        self.surroundings = np.zeros(len(self.shapes), np.uint16)
+        self.used_by = np.full(len(host.edge_labels), UNUSED, np.int32)
+
+    def ends_of(self, halves: np.ndarray) -> tuple[Int32s, Int32s]:
+        return self.host.ends[halves], self.host.ends[halves ^ 1]
+
+    def outcomes(self, types: EdgeTypes, occurrences: Occurrences) -> tuple[Forms, Int64s]:
+        """The graphs that contraction would give, and which of them each occurrence gives.
+
+        Occurrences of a type that meet at the same ranks give the same, so one stands for all.
+        """
+        near, far = self.ends_of(types.halves[occurrences.starts])
+        models, which = distinct_rows(occurrences.types, self.ranks[near], self.ranks[far])
+        widths = types.widths[occurrences.types[models]]
+        joined = self._joined(types.halves[spans(occurrences.starts[models], widths)], widths)
+        return canonical_forms(joined, self.threads, self.stop), which
+
+    def contract(
+        self, types: EdgeTypes, occurrences: Occurrences, forms: Forms, which: Int64s
+    ) -> tuple[Int64s, Int32s]:
+        """Gives the new multi-vertices' shapes, and their vertices by rank, end to end."""
+        new_shapes = self.catalogue.number(forms)[which]
+        widths = types.widths[occurrences.types]
+        edges = types.halves[spans(occurrences.starts, widths)] >> 1
+        self.used_by[edges] = np.repeat(new_shapes, widths)
+
+        near, far = (self.owners[end] for end in self.ends_of(types.halves[occurrences.starts]))
+        is_merged, merger = np.zeros(len(self.owners), np.bool_), np.empty_like(self.owners)
+        is_merged[near] = is_merged[far] = True
+        merger[near] = merger[far] = np.arange(len(near))
+        vertices = np.flatnonzero(is_merged.take(self.owners))
+        mergers = merger[self.owners[vertices]]
+        # In a joined graph, the far multi-vertex comes after the near one.
+        is_far = self.owners[vertices] != near[mergers]
+        places = self.ranks[vertices] + is_far * self.catalogue.sizes_of(self.shapes[near])[mergers]
+        ranks = forms.ranks[forms.graphs.vertex_offsets[which][mergers] + places]
+
+        first_ports = self.catalogue.table.vertex_offsets[new_shapes]
+        self.owners[vertices], self.shapes[vertices] = near[mergers], new_shapes[mergers]
+        self.ranks[vertices] = ranks
+        self.ports[vertices] = self.catalogue.ports[first_ports[mergers] + ranks]
+        members = np.empty(len(vertices), np.int32)
+        members[offsets_of(self.catalogue.sizes_of(new_shapes))[mergers] + ranks] = vertices
+        return new_shapes, members
+
+    def _joined(self, halves: Int32s, widths: Int64s) -> GraphSet:
+        """For each occurrence a graph: the near shape, the far shape, and the edges between."""
+        table = self.catalogue.table
+        near, far = self.ends_of(halves)
+        firsts = offsets_of(widths)[:-1]
+        parts = np.column_stack([self.shapes[near[firsts]], self.shapes[far[firsts]]])
+        sizes = self.catalogue.sizes_of(parts)
+        edge_counts = table.edge_offsets[parts + 1] - table.edge_offsets[parts]
+        is_loop = self.owners[near[firsts]] == self.owners[far[firsts]]
+        sizes[is_loop, 1] = edge_counts[is_loop, 1] = 0
+        far_shifts = sizes[:, 0] * ~is_loop
+
+        old = spans(table.edge_offsets[parts].ravel(), edge_counts.ravel())
+        shifts = np.repeat(np.outer(far_shifts, [0, 1]).ravel(), edge_counts.ravel())
+        near_ends, far_ends = self.ranks[near], self.ranks[far] + np.repeat(far_shifts, widths)
+        is_incoming = halves & 1
+        # Each graph's new edges go after its old ones.
+        places = np.repeat(np.cumsum(edge_counts.sum(axis=1)), widths)
+        sources = np.where(is_incoming, far_ends, near_ends)
+        targets = np.where(is_incoming, near_ends, far_ends)
+        labels = self.host.edge_labels[halves >> 1]
+        vertices = spans(table.vertex_offsets[parts].ravel(), sizes.ravel())
+        return replace(
+            table,
+            vertex_offsets=offsets_of(sizes.sum(axis=1)),
+            vertex_labels=table.vertex_labels[vertices],
+            edge_offsets=offsets_of(edge_counts.sum(axis=1) + widths),
+            edge_sources=np.insert(table.edge_sources[old] + shifts, places, sources),
+            edge_targets=np.insert(table.edge_targets[old] + shifts, places, targets),
+            edge_labels=np.insert(table.edge_labels[old], places, labels),
+            weights=np.zeros(len(widths), np.int64),
+        )

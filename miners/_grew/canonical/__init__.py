@@ -1,0 +1,1 @@
+"""Canonical labelling, by which GREW tells that two patterns are the same."""

@@ -1,0 +1,107 @@
+"""Canonical labelling: isomorphic graphs, and only they, come out as the same arrays."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from miners._core.arrays import sort_order
+from miners._core.graphs import GraphSet, Int64s
+from miners._core.workers import Threads
+from miners._grew.canonical.ranks import ROWS, Batch, rank_graphs
+from miners._grew.canonical.search import ORBIT, Search
+
+VERTICES_PER_TASK = 4000
+# Automorphisms past this many numbers are not kept, which costs time but never the answer.
+AUTOMORPHISM_ROOM = 1 << 22
+
+Code = tuple[bytes, bytes]
+
+
+class Forms(NamedTuple):
+    """`graphs` has the vertices in canonical order, and the edges sorted.
+
+    `ranks` says where each vertex went. `orbits`, in the new order, gives the first of the
+    vertices that automorphisms swap it with. In the rare graph whose orbits are finer than
+    neighbour counting can tell, every vertex is given an orbit to itself.
+    """
+
+    graphs: GraphSet
+    ranks: Int64s
+    orbits: Int64s
+
+
+def canonical_forms(graphs: GraphSet, threads: Threads, stop: Int64s) -> Forms:
+    """The forms are not canonical if `stop` was set meanwhile."""
+    sizes = np.diff(graphs.vertex_offsets)
+    owners = np.repeat(np.arange(len(graphs)), sizes)
+    firsts = graphs.vertex_offsets[owners]
+    # Where no label repeats, their order is canonical already.
+    keys = owners * len(graphs.vertex_label_names) + graphs.vertex_labels
+    order = sort_order(keys)
+    ranks = np.empty(len(order), np.int64)
+    ranks[order] = np.arange(len(order)) - firsts
+    orbits = ranks.copy()
+    hard = np.unique(owners[1:][np.diff(keys[order]) == 0])
+    if len(hard):
+        batch = _batch_of(graphs, ranks, orbits)
+        tasks = np.array_split(hard, min(len(hard), 1 + sizes[hard].sum() // VERTICES_PER_TASK))
+        list(threads.map(_rank_some, (batch, stop), tasks))
+        order[firsts + ranks] = np.arange(len(order))
+    return Forms(_renumbered(graphs, order, ranks), ranks, orbits[order])
+
+
+def codes_of(graphs: GraphSet) -> list[Code]:
+    """Dictionary keys, which are equal just when two graphs' arrays are."""
+    labels = graphs.vertex_labels.tobytes()
+    edges = np.column_stack([graphs.edge_sources, graphs.edge_targets, graphs.edge_labels])
+    return list(
+        zip(
+            _pieces(labels, graphs.vertex_offsets * graphs.vertex_labels.itemsize),
+            _pieces(edges.tobytes(), graphs.edge_offsets * 3 * edges.itemsize),
+            strict=True,
+        )
+    )
+
+
+def _pieces(content: bytes, offsets: Int64s) -> list[bytes]:
+    return [content[start:end] for start, end in pairwise(offsets.tolist())]
+
+
+def _batch_of(graphs: GraphSet, ranks: Int64s, orbits: Int64s) -> Batch:
+    edges = np.column_stack([graphs.edge_sources, graphs.edge_targets, graphs.edge_labels])
+    return Batch(
+        vertex_offsets=graphs.vertex_offsets,
+        labels=graphs.vertex_labels.astype(np.int64),
+        edge_offsets=graphs.edge_offsets,
+        edges=edges.astype(np.int64),
+        directed=int(graphs.directed),
+        ranks=ranks,
+        orbits=orbits,
+    )
+
+
+def _rank_some(shared: tuple[Batch, Int64s], graphs: Int64s) -> None:
+    batch, stop = shared
+    size = int((batch.vertex_offsets[graphs + 1] - batch.vertex_offsets[graphs]).max())
+    automorphisms = np.empty((min(4 * size, AUTOMORPHISM_ROOM // size), size), np.int64)
+    search = Search(np.zeros((ORBIT + 1, size), np.int64), automorphisms, stop)
+    rank_graphs(batch, graphs, np.zeros((ROWS, size), np.int64), search)
+
+
+def _renumbered(graphs: GraphSet, order: Int64s, ranks: Int64s) -> GraphSet:
+    edge_counts = np.diff(graphs.edge_offsets)
+    firsts = np.repeat(graphs.vertex_offsets[:-1], edge_counts)
+    sources, targets = ranks[firsts + graphs.edge_sources], ranks[firsts + graphs.edge_targets]
+    if not graphs.directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    edges = sort_order(firsts + sources, targets, graphs.edge_labels)
+    return replace(
+        graphs,
+        vertex_labels=graphs.vertex_labels[order],
+        edge_sources=sources[edges].astype(np.int32),
+        edge_targets=targets[edges].astype(np.int32),
+        edge_labels=graphs.edge_labels[edges],
+        vertex_ids=None,
+    )

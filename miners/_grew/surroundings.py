@@ -1,0 +1,39 @@
+"""Lines vertices up by their surroundings, so that copies of a subgraph are contracted alike.
+
+Ties broken by the vertices' numbers would send each copy its own way, and none might stay
+frequent. The paper tries a heuristic with the same aim (§3.4).
+"""
+
+import numpy as np
+
+from miners._core.arrays import sort_order
+from miners._core.graphs import Int32s
+from miners._core.hashing import HASH_MULTIPLIER
+from miners._grew.host import Host
+
+RADIUS = 3
+_MIXER = np.uint64(HASH_MULTIPLIER)
+
+
+def surroundings_of(host: Host, labels: Int32s) -> np.ndarray:
+    """For each vertex, a 16-bit hash of what lies within RADIUS edges of it."""
+    neighbours = host.ends[host.halves ^ 1]
+    kinds = (2 * host.edge_labels[host.halves >> 1] + (host.halves & host.directed)).astype("u8")
+    hashes = labels.astype(np.uint64)
+    sums = np.zeros(len(neighbours) + 1, np.uint64)
+    for _ in range(RADIUS):
+        hashes = _mixed(hashes)
+        np.cumsum(_mixed(hashes[neighbours] + kinds), out=sums[1:])
+        hashes += np.diff(sums[host.offsets])
+    return (_mixed(hashes) >> 48).astype(np.uint16)
+
+
+def lined_up(host: Host, surroundings: np.ndarray) -> Host:
+    """The same graph, with each vertex's edges in the order of the neighbours' surroundings."""
+    order = sort_order(host.ends[host.halves], surroundings[host.ends[host.halves ^ 1]])
+    return host._replace(halves=host.halves[order])
+
+
+def _mixed(numbers: np.ndarray) -> np.ndarray:
+    numbers = (numbers + 1) * _MIXER
+    return (numbers ^ numbers >> 32) * _MIXER

@@ -1,0 +1,109 @@
+"""`trodden mine`: its flags. The work is in mine_job, which is slow to import."""
+
+from typing import Any
+
+import click
+
+from pipeline.cli import options
+from pipeline.cli.options import switch, text, whole
+
+_RULE_OPTIONS = ["min_confidence", "min_lift", "head", "max_new_vertices"]
+_MINER_OPTIONS = {
+    "agm": ["max_vertices", "connected", "count_occurrences"],
+    "closed": ["delta", "all_frequent", "drop_loops_and_parallels"],
+    "grew": ["max_vertices", "variant", "runs", "scheme", "seed", "along"],
+}
+
+
+@click.command()
+@click.argument(
+    "miner", metavar="MINER", type=click.Choice(list(_MINER_OPTIONS)), help="agm, closed or grew."
+)
+@click.argument("file", type=options.PATH, help="gSpan text, GraphML or an edge-list CSV.")
+@text(
+    "--min-support",
+    "N|P%",
+    "Graphs that hold a pattern; for grew, its disjoint embeddings.",
+    required=True,
+)
+@click.option(
+    "--directed/--undirected", default=None, help="[default: undirected, or as GraphML says]"
+)
+@text(
+    "--node-label", "NAME", "GraphML or CSV: the vertex labels' attribute, or id.", default="label"
+)
+@text("--edge-label", "NAME", "GraphML or CSV: the edge labels' attribute.", default="label")
+@click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(["jsonl", "gspan"]),
+    default="jsonl",
+    help="How to write.  [default: jsonl]",
+)
+@switch("--embeddings", "Also write where each pattern occurs.")
+@whole("--max-vertices", "agm, grew: the largest pattern.", 1)
+@switch("--connected", "agm: connected patterns only.")
+@switch("--count-occurrences", "agm: count places as well as graphs.")
+@switch("--levels", "agm: report candidates and patterns by size.")
+@switch("--rules", "agm: write association rules instead of patterns.")
+@text("--min-confidence", "C", "rules: the least confidence.  [default: 0.5]")
+@text("--min-lift", "L", "rules: the least lift.")
+@text("--head", "LABEL", "rules: a label that the head may add; repeatable.", multiple=True)
+@whole("--max-new-vertices", "rules: how many vertices the head may add.  [default: 1]", 1)
+@text("--delta", "D", "closed: from 0 (closed) to 1 (maximal).  [default: 0.2]")
+@switch("--all-frequent", "closed: every frequent subgraph.")
+@switch("--drop-loops-and-parallels", "closed: drop self-loops and parallel edges.")
+@click.option(
+    "--variant",
+    type=click.Choice(["se", "me"]),
+    help="grew: contract single or multiple edges.  [default: se]",
+)
+@whole("--runs", "grew: runs to pool.  [default: 1]", 1)
+@click.option(
+    "--scheme",
+    type=click.Choice(["simple", "adaptive", "sequential"]),
+    help="grew: how later runs differ.  [default: simple]",
+)
+@whole("--seed", "grew: the later runs' seed.  [default: 0]", 0)
+@text("--along", "LABEL", "grew: use only edges with this label; repeatable.", multiple=True)
+@whole("--budget", "Raise the minimum until N patterns are enough.", 1)
+@whole("--max-patterns", "Stop at this many patterns.", 1)
+@text("--max-seconds", "S", "Stop searching after this long.", type=float)
+@whole("--max-memory-mb", "Stop when the search takes this much.", 1)
+@options.threads
+def mine(**flags: Any) -> None:
+    """Mine the frequent subgraphs in a graph file."""
+    _check_flags(flags["miner"], flags)
+    from pipeline.cli.mine.job import run_miner
+
+    run_miner(flags, _given(flags, _MINER_OPTIONS[flags["miner"]]), _given(flags, _RULE_OPTIONS))
+
+
+def _given(flags: dict[str, Any], names: list[str]) -> dict[str, Any]:
+    return {
+        name: flags[name]
+        for name in names
+        if flags[name] not in (None, ()) and flags[name] is not False
+    }
+
+
+def _check_flags(miner: str, flags: dict[str, Any]) -> None:
+    """A flag that would have no effect is a mistake that the user should hear of."""
+
+    def refuse(names: list[str], reason: str) -> None:
+        for name in _given(flags, names):
+            raise click.BadParameter(reason, param_hint=f"--{name.replace('_', '-')}")
+
+    for other, names in _MINER_OPTIONS.items():
+        foreign = [name for name in names if name not in _MINER_OPTIONS[miner]]
+        refuse(foreign, f"it is an option of {other}, not of {miner}")
+    if miner != "agm":
+        refuse(["levels", "rules"], f"it is an option of agm, not of {miner}")
+    if flags["all_frequent"]:
+        refuse(["delta"], "it has no effect with --all-frequent")
+    if not flags["rules"]:
+        refuse(_RULE_OPTIONS, "it needs --rules")
+    else:
+        refuse(["embeddings", "count_occurrences"], "it is for patterns, not for --rules")
+        if flags["output_format"] != "jsonl":
+            raise click.BadParameter("rules can only be written as jsonl", param_hint="--format")

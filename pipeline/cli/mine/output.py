@@ -1,0 +1,107 @@
+"""Patterns and rules as JSON Lines, and patterns as gSpan text."""
+
+import json
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from itertools import pairwise
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from miners import GraphSet, MiningResult, Threads
+from miners._core.arrays import select_graphs
+from pipeline.cli.mine.rendering import Style, rendered
+
+RULES_PER_BLOCK = 20_000
+
+# Further keys for the pattern with this index.
+Extras = Callable[[int], dict[str, Any]]
+
+
+def json_lines(
+    result: MiningResult, miner: str, extras: Extras | None, threads: Threads
+) -> Iterator[bytes]:
+    blocks = rendered(result._table, _json_style(miner), threads)
+    if extras is None:
+        return (text for text, _ in blocks)
+    return _with_extras(blocks, lambda text, keys: text[:-2] + b", " + keys[1:], extras)
+
+
+def gspan_text(result: MiningResult, extras: Extras | None, threads: Threads) -> Iterator[bytes]:
+    """As gSpan prints patterns: `t # NUMBER * SUPPORT`, and then the graph. Extras are comments."""
+    style = Style(
+        is_numbered=True,
+        start="t # ",
+        before_support=" * ",
+        before_vertices="\n",
+        first_vertex="v ",
+        next_vertex="v ",
+        before_edges="",
+        first_edge="e ",
+        next_edge="e ",
+        between_ends=" ",
+        end="",
+        vertex_label=_gspan_label,
+        edge_label=_gspan_label,
+    )
+    blocks = rendered(result._table, style, threads)
+    if extras is None:
+        return (text for text, _ in blocks)
+    return _with_extras(blocks, lambda text, keys: text + b"# " + keys, extras)
+
+
+def rule_lines(
+    result: MiningResult, rules: Mapping[str, np.ndarray], threads: Threads
+) -> Iterator[bytes]:
+    """`rules` holds the columns of association rules between the result's patterns."""
+    for first in range(0, len(rules["support"]), RULES_PER_BLOCK):
+        block = {name: column[first : first + RULES_PER_BLOCK] for name, column in rules.items()}
+        columns = [
+            _json_graphs(select_graphs(result._table, block[f"{part}_index"]), threads)
+            for part in ("body", "head", "pattern")
+        ]
+        columns += [block[name].tolist() for name in ("support", "confidence", "lift")]
+        yield "".join(
+            f'{{"body": {body}, "head": {head}, "pattern": {pattern}, "support": {support}, '
+            f'"confidence": {confidence}, "lift": {lift}}}\n'
+            for body, head, pattern, support, confidence, lift in zip(*columns, strict=True)
+        ).encode()
+
+
+def _json_graphs(table: GraphSet, threads: Threads) -> list[str]:
+    style = _json_style("")._replace(start="{")
+    return b"".join(text for text, _ in rendered(table, style, threads)).decode().splitlines()
+
+
+def _json_style(miner: str) -> Style:
+    return Style(
+        is_numbered=False,
+        start=f'{{"miner": "{miner}", ',
+        before_support='"support": ',
+        before_vertices=', "nodes": [',
+        first_vertex="",
+        next_vertex=", ",
+        before_edges='], "edges": [',
+        first_edge="[",
+        next_edge=", [",
+        between_ends=", ",
+        end="]}\n",
+        vertex_label=lambda name: json.dumps(str(name)),
+        edge_label=lambda name: f", {json.dumps(str(name))}]",
+    )
+
+
+def _gspan_label(name: Hashable) -> str:
+    """The format has no quoting, so what would break a line or a terminal is percent-encoded."""
+    plain = (mark if mark.isprintable() and mark != " " else quote(mark) for mark in str(name))
+    return f" {''.join(plain) or '-'}\n"
+
+
+def _with_extras(
+    blocks: Iterator[tuple[bytes, np.ndarray]],
+    attach: Callable[[bytes, bytes], bytes],
+    extras: Extras,
+) -> Iterator[bytes]:
+    texts = (text[start:end] for text, ends in blocks for start, end in pairwise(ends.tolist()))
+    for index, text in enumerate(texts):
+        yield attach(text, f"{json.dumps(extras(index))}\n".encode())

@@ -1,0 +1,83 @@
+"""The plan for reading one file, and what came of it: the ledger's input."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+
+from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.ledger.past_settings import continued
+from pipeline.ingest.ledger.recognition import Glance
+from pipeline.ingest.ledger.sources import Progress, Source
+from pipeline.ingest.rows.tally import Tally, time_span
+from pipeline.ingest.scanning import Span
+
+STREAM_EXPANSION = 16
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Read a file into `source_id`, from the end of the source that it `continues` if any.
+
+    Lines that start within `skips` have been counted from other files.
+    """
+
+    glance: Glance
+    source_id: int
+    continues: Source | None = None
+    skips: tuple[Span, ...] = ()
+    key_fingerprint: str = ""
+    settings: str = "{}"  # as `past_settings` describes them
+    namesakes: tuple[Source, ...] = ()  # the sources that have the same first line
+
+    @property
+    def start(self) -> Progress:
+        return self.continues or self.glance.start
+
+    @property
+    def expected_bytes(self) -> int:
+        glance = self.glance
+        if glance.size is not None:
+            return max(0, glance.size - self.start.resume)
+        if glance.likely_size:
+            return max(glance.file_size, glance.likely_size - self.start.resume)
+        return STREAM_EXPANSION * glance.file_size
+
+
+@dataclass
+class Reading:
+    plan: Plan
+    tally: Tally = field(default_factory=Tally)
+    ending: Progress = field(default_factory=Progress)
+    holds_back: bool = False
+    line_marks: str = ""
+    problem: UnusableLogError | None = None
+
+    @cached_property
+    def source(self) -> Source:
+        """As it stands once this reading is recorded."""
+        plan, times, formats = self.plan, self.tally.times, self.tally.formats
+        settings, account, marks, skips = plan.settings, plan.source_id, "", list(plan.skips)
+        if (before := plan.continues) and before.source_id == plan.source_id:
+            times, marks = time_span(*times, *before.times), before.line_marks
+            settings, account = continued(before.settings, settings), before.counted_as
+            skips += json.loads(before.skips)
+        elif before:
+            skips.append((0, before.resume))
+        names = [name for name, _ in formats.most_common(1)] + [
+            old.format for old in plan.namesakes
+        ]
+        return Source(
+            **asdict(self.ending),
+            source_id=plan.source_id,
+            name=plan.glance.log.name,
+            format=names[0] if names else "",
+            first_time=times[0] if times else None,
+            last_time=times[1] if times else None,
+            head=plan.glance.head,
+            head_length=plan.glance.head_length,
+            key_fingerprint=plan.key_fingerprint,
+            settings=settings,
+            skips=json.dumps(skips),
+            line_marks=self.line_marks or marks,
+            counted_as=account,
+        )

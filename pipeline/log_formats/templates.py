@@ -1,0 +1,125 @@
+"""Turns an Apache `LogFormat` or an nginx `log_format` into a layout."""
+
+import re
+from typing import NamedTuple
+
+from pipeline.log_formats import fields, layouts
+from pipeline.log_formats.layouts import Layout, Step
+
+_NGINX_VARIABLE = re.compile(r"\$(?:\{(\w+)\}|(\w+))")
+_APACHE_DIRECTIVE = re.compile(r"%[<>]?!?[\d,]*(?:\{([^}]*)\})?[<>]?(\^t[io]|[A-Za-z%])")
+_QUOTED_PIECE = re.compile(r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)\"""", re.DOTALL)
+_DIRECTIVE_LINE = re.compile(r"(log_format|LogFormat|CustomLog)\s", re.IGNORECASE)
+_APACHE_NAMES = {
+    "a": "client_ip",
+    "h": "remote_addr",
+    "m": "method",
+    "q": "query",
+    "r": "request",
+    "s": "status",
+    "u": "remote_user",
+    "U": "uri",
+    "v": "server_name",
+    "V": "host",
+}
+_APACHE_HEADERS = {"i": "http_", "o": "sent_http_"}
+_SPACES = {"time_local": 1, "request": 2}
+_FREE_TEXT = ("remote_user", "http_user_agent", "http_cookie")
+
+
+class _Variable(NamedTuple):
+    name: str
+    literal: str = ""  # what follows it
+    spaces: int = 0
+
+
+def layout_of(template: str, name: str = "log_format") -> Layout:
+    """Raises ValueError, whose text finishes the sentence "log_format must be ..."."""
+    template = _without_directive(template)
+    is_nginx = _NGINX_VARIABLE.search(template) is not None
+    lead, *variables = _nginx_variables(template) if is_nginx else _apache_variables(template)
+    variables = _joined(variables)
+    found = fields.fields_named([variable.name for variable in variables], {})
+    if missing := fields.missing_essentials(found):
+        raise ValueError(
+            "an Apache LogFormat or nginx log_format with the client address, the time and the "
+            f"URL (this one has no {' and no '.join(missing)})"
+        )
+    steps = [Step(fields.IGNORED, layouts.NOTHING, lead.literal)]
+    for variable, field in zip(variables, found, strict=True):
+        shape = _shape(variable, field, steps[-1].literal)
+        steps.append(Step(field, shape, variable.literal, variable.spaces))
+    return Layout(name, tuple(steps), len(steps))
+
+
+def _without_directive(template: str) -> str:
+    """Users paste the format alone, or with its quotes, or the whole directive."""
+    template = template.strip()
+    directive = _DIRECTIVE_LINE.match(template)
+    pieces = [single or double for single, double in _QUOTED_PIECE.findall(template)]
+    is_all_quoted = not _QUOTED_PIECE.sub("", template).strip(" \t\r\n;")
+    if directive and directive[1].lower() != "log_format":
+        template = max(pieces, key=lambda piece: piece.count("%"), default="")
+    elif directive or (is_all_quoted and (template.startswith("'") or len(pieces) == 1)):
+        template = "".join(pieces)
+    return template.replace('\\"', '"').replace("\\t", "\t").removesuffix("\\n")
+
+
+def _nginx_variables(template: str) -> list[_Variable]:
+    lead, *parts = _NGINX_VARIABLE.split(template)
+    variables = [_Variable("", lead)]
+    for braced, bare, literal in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+        name = braced or bare
+        variables.append(_Variable(name, literal, _SPACES.get(name, 0)))
+    return variables
+
+
+def _apache_variables(template: str) -> list[_Variable]:
+    lead, *parts = _APACHE_DIRECTIVE.split(template)
+    variables = [_Variable("", lead)]
+
+    def extend_literal(text: str) -> None:
+        variables[-1] = variables[-1]._replace(literal=variables[-1].literal + text)
+
+    for argument, letter, literal in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
+        if letter == "%":
+            extend_literal("%" + literal)
+        elif letter == "t" and not argument:
+            extend_literal("[")
+            variables.append(_Variable("time", "]" + literal, 1))
+        elif letter == "t":
+            variables.append(_Variable("time", literal, argument.count(" ")))
+        else:
+            name = _APACHE_NAMES.get(letter, "")
+            if letter in _APACHE_HEADERS:
+                name = _APACHE_HEADERS[letter] + str(argument).lower().replace("-", "_")
+            variables.append(_Variable(name, literal, _SPACES.get(name, 0)))
+    return variables
+
+
+def _joined(variables: list[_Variable]) -> list[_Variable]:
+    """Makes one field of `%U%q`, and of a time that is written in several pieces."""
+    joined: list[_Variable] = []
+    for variable in variables:
+        last = joined[-1] if joined else _Variable("", "start")
+        if last.name == variable.name == "time" and last.literal in ("", " ", ".", ":", "T"):
+            spaces = last.spaces + last.literal.count(" ") + variable.spaces
+            joined[-1] = _Variable("time", variable.literal, spaces)
+        elif not last.literal and fields.fields_named([last.name], {}) != [fields.HOST]:
+            joined[-1] = _Variable(last.name or variable.name, variable.literal, last.spaces)
+        else:
+            joined.append(variable)
+    return joined
+
+
+def _shape(variable: _Variable, field: int, before: str) -> int:
+    if before.endswith('"') and variable.literal.startswith('"'):
+        return layouts.QUOTED
+    if field == fields.HOST and not variable.literal:
+        return layouts.BEFORE_PATH
+    if field == fields.CLIENT and variable.literal == ":":
+        return layouts.BEFORE_PORT
+    is_word = field in (fields.CLIENT, fields.HOST) or variable.literal[:1] in ("", " ")
+    if variable.name in _FREE_TEXT and variable.literal != " ":
+        return layouts.TEXT
+    return layouts.WORD if is_word else layouts.TEXT

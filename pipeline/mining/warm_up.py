@@ -1,0 +1,35 @@
+"""Mines three made-up sessions, so that the kernels are compiled before a first run needs them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import miners
+from miners import GraphSet
+from miners._core.graphs import offsets_of
+from pipeline.runtime.processes import tune_interpreter
+
+
+def rehearse() -> None:
+    """From the run's last miner backwards. The run itself compiles ingest and AGM meanwhile."""
+    routes = 3
+    graphs = GraphSet(
+        directed=True,
+        vertex_offsets=offsets_of([3] * routes),
+        vertex_labels=np.array([0, 1, 2] * routes, np.int32),
+        edge_offsets=offsets_of([2] * routes),
+        edge_sources=np.array([0, 1] * routes, np.int32),
+        edge_targets=np.array([1, 2] * routes, np.int32),
+        edge_labels=np.zeros(2 * routes, np.int32),
+        weights=np.ones(routes, np.int64),
+        vertex_label_names=["/a", "/b", "/c"],
+        edge_label_names=["direct"],
+    )
+    # The site graph repeats its labels, and so needs canonical forms.
+    miners.grew(replace(graphs, vertex_labels=np.zeros(3 * routes, np.int32)), 2, workers=1)
+    miners.delta_closed(graphs, 2, workers=1)
+
+
+if __name__ == "__main__":
+    tune_interpreter()
+    rehearse()

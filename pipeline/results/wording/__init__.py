@@ -1,0 +1,1 @@
+"""Results in plain sentences, for the terminal, the dashboard and the report."""

@@ -1,0 +1,127 @@
+"""Reads `--links`: a CSV file of source,target, or a crawler's export."""
+
+import codecs
+import csv
+import gzip
+import io
+import re
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import chain, islice
+from pathlib import Path
+from typing import NamedTuple, TextIO
+
+from pipeline.runtime.errors import UsageError
+from pipeline.runtime.text import printable
+
+SOURCE_HEADINGS = {"source", "from", "sourceurl", "sourcepage", "fromurl", "referringurl"}
+TARGET_HEADINGS = {"target", "destination", "to", "targeturl", "targetpage", "tourl"}
+TARGET_HEADINGS |= {"destinationurl"}
+# A crawler's "Type" column also lists references that nobody can click.
+NOT_CLICKABLE = re.compile(r"canonical|hreflang|image|img|css|script|sitemap|rel |amp", re.I)
+DELIMITERS = ",;\t|"
+LINES_TO_FIND_COLUMNS = 20
+CURE = "Give --links a CSV file with the columns source,target (or Source and Destination)."
+_URL_START = re.compile(r"/|https?://", re.IGNORECASE)
+
+
+@dataclass
+class DeclaredLinks:
+    """Addresses as they were written: each source's targets, and where redirects lead."""
+
+    targets: dict[str, list[str]] = field(default_factory=dict)
+    redirects: list[tuple[str, str]] = field(default_factory=list)
+
+
+class _Layout(NamedTuple):
+    delimiter: str
+    lines_before_data: int
+    source: int
+    target: int
+    kind: int | None = None
+
+
+def read_link_list(path: Path) -> DeclaredLinks:
+    try:
+        status = path.stat()
+        return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
+    except (OSError, EOFError, zlib.error, csv.Error, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise UsageError(f"Cannot read the link list {path}: {cause}. {CURE}") from None
+
+
+@lru_cache(maxsize=1)
+def _read(path: Path, version: tuple[int, int, int]) -> DeclaredLinks:
+    """Cached, because a run reads the list once to check it and again to use it."""
+    with path.open("rb") as file, _as_text(file) as lines:
+        first_lines = list(islice(lines, LINES_TO_FIND_COLUMNS))
+        return _read_rows(path, chain(first_lines, lines), _find_layout(path, first_lines))
+
+
+def _as_text(file: io.BufferedReader) -> TextIO:
+    stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+    start = stream.peek(2)[:2]
+    if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        encoding = "utf-16"
+    elif b"\0" in start:
+        encoding = "utf-16-le" if start[0] else "utf-16-be"
+    else:
+        encoding = "utf-8-sig"
+    return io.TextIOWrapper(stream, encoding, errors="surrogateescape", newline="")
+
+
+def _find_layout(path: Path, first_lines: list[str]) -> _Layout:
+    """Titles may stand above the headings, and two plain columns need no headings."""
+    for number, line in enumerate(first_lines):
+        for delimiter in DELIMITERS:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+            headings = [re.sub(r"[^a-z]", "", cell.lower()) for cell in cells]
+            source = _column(headings, SOURCE_HEADINGS)
+            target = _column(headings, TARGET_HEADINGS)
+            urls = [column for column, cell in enumerate(cells) if _URL_START.match(cell.strip())]
+            if len(urls) >= 2:
+                return _Layout(delimiter, number, urls[0], urls[1])
+            if source is not None and target is not None:
+                return _Layout(delimiter, number + 1, source, target, _column(headings, {"type"}))
+    raise UsageError(f"{path} has no columns of sources and targets. {CURE}")
+
+
+def _column(headings: list[str], names: set[str]) -> int | None:
+    return next((column for column, heading in enumerate(headings) if heading in names), None)
+
+
+def _read_rows(path: Path, lines: Iterator[str], layout: _Layout) -> DeclaredLinks:
+    declared = DeclaredLinks()
+    delimiter, skipped, source_column, target_column, kind_column = layout
+    reader = csv.reader(islice(lines, skipped, None), delimiter=delimiter, skipinitialspace=True)
+    width = max(source_column, target_column, kind_column or 0) + 1
+    # Crawlers' exports repeat the same few addresses millions of times.
+    addresses: dict[str, str] = {}
+    for row in reader:
+        if len(row) < width:
+            if any(_URL_START.match(cell) for cell in row):
+                raise UsageError(
+                    f"{path}, line {skipped + reader.line_num}: no target after "
+                    f"'{printable(delimiter.join(row))[:80]}'. {CURE}"
+                )
+            continue
+        source, target = row[source_column].strip(), row[target_column].strip()
+        kind = "" if kind_column is None else row[kind_column].lower()
+        if "redirect" in kind or "refresh" in kind:
+            declared.redirects.append((source, target))
+        elif source and target and not (kind and NOT_CLICKABLE.search(kind)):
+            declared.targets.setdefault(source, []).append(addresses.setdefault(target, target))
+    _require_utf8(path, [*declared.targets, *addresses])
+    return declared
+
+
+def _require_utf8(path: Path, addresses: list[str]) -> None:
+    """Other columns may be in any code page, but an address would be misread silently."""
+    for address in addresses:
+        if not address.isascii() and re.search("[\udc80-\udcff]", address):
+            raise UsageError(
+                f"{path} is not UTF-8, so '{printable(address)}' cannot be read. "
+                'Save it as "CSV UTF-8".'
+            )
