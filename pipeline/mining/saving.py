@@ -1,13 +1,10 @@
 """Writes patterns and rules to the store, straight from the miners' arrays."""
 
-from collections.abc import Hashable, Sequence
-
 import numpy as np
 import pyarrow as pa
 
 from miners import ClosedResult, MiningResult, Rules
-from miners._core.graphs import Int32s
-from pipeline.store.arrays import arrow_lists, arrow_numbers, arrow_strings, arrow_table
+from pipeline.store.arrays import arrow_lists, arrow_names, arrow_numbers, arrow_table
 from pipeline.store.database import append, scalar
 from pipeline.store.writing import Transaction
 
@@ -26,13 +23,16 @@ def save_search(
     sizes = {"asked_support": asked, "min_support": result.min_support, "sessions": sessions}
     append(db, "searches", [{**search, **sizes, "patterns": count}])
 
-    nodes = _named(table.vertex_label_names, table.vertex_labels)
+    nodes = arrow_names(table.vertex_label_names, table.vertex_labels)
     ends = map(arrow_numbers, (table.edge_sources, table.edge_targets))
-    labels = _named(table.edge_label_names, table.edge_labels)
+    labels = arrow_names(table.edge_label_names, table.edge_labels)
     edges = pa.StructArray.from_arrays([*ends, labels], ["source", "target", "label"])
     patterns = {
         "run_id": np.full(count, transaction.run_id),
-        **{name: _named([search[name]], np.zeros(count, np.int32)) for name in ("miner", "kind")},
+        **{
+            name: arrow_names([search[name]], np.zeros(count, np.int32))
+            for name in ("miner", "kind")
+        },
         "pattern_id": first_id + np.arange(count),
         "support": table.weights,
         "nodes": arrow_lists(table.vertex_offsets, nodes),
@@ -55,7 +55,3 @@ def save_rules(transaction: Transaction, rules: Rules, first_pattern_id: int) ->
         **{name: found[name] for name in ("support", "confidence", "lift")},
     }
     append(transaction.db, "rules", arrow_table(table))
-
-
-def _named(names: Sequence[Hashable], labels: Int32s) -> pa.Array:
-    return arrow_strings(names).take(arrow_numbers(labels))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from miners._core.arrays import group_bounds, sort_order
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
 from pipeline.sessions.places import OTHER_SITE, UNKNOWN_SITE, UNNAMED, Pages, Places
 from pipeline.sessions.requests import (
@@ -85,7 +86,7 @@ def _in_order(rows: dict[str, Numbers]) -> dict[str, Numbers]:
     message = (rows["referrer"].astype(np.int64) - OTHER_REFERRER) * (FAILED_ASSET + 1)
     message = 2 * (message + rows["kind"]) + (rows["fetch"] == PRERENDER)
     alike = np.where(is_asset, message, 0)
-    order = np.lexsort((rows["position"], rows["source_rank"], alike, micros, rows["client"]))
+    order = _sort_order(rows["client"], micros, alike, rows["source_rank"], rows["position"])
     is_new = [np.diff(key[order], prepend=NONE) != 0 for key in (alike, micros, rows["client"])]
     order = order[np.any(is_new, axis=0) | ~is_asset[order]]
 
@@ -98,6 +99,18 @@ def _in_order(rows: dict[str, Numbers]) -> dict[str, Numbers]:
     )
     sets_time = np.where(~is_asset | starts_second, np.arange(len(order)), 0)
     return rows | {"micros": micros[np.maximum.accumulate(sets_time)]}
+
+
+def _sort_order(client: Numbers, micros: Numbers, *others: Numbers) -> Numbers:
+    """By client, time and the other keys. Only rows that tie in the first two need the slow sort."""
+    # Half seconds tell a view from its assets, and leave bits for the client in one sort key.
+    ticks = (micros - micros.min(initial=np.iinfo(np.int64).max)) // (SECOND // 2)
+    order = sort_order(client, ticks)
+    sizes = np.diff(group_bounds(client[order], ticks[order]))
+    is_tied = np.repeat(sizes > 1, sizes)
+    tied = order[is_tied]
+    order[is_tied] = tied[np.lexsort([key[tied] for key in (client, micros, *others)][::-1])]
+    return order
 
 
 def _resolve_origins(requests: Requests, pages: Pages, site: Numbers, origin: Numbers) -> None:

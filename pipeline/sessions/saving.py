@@ -7,17 +7,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from pipeline.ingest.rows.columns import Coded
 from pipeline.sessions.hosts import Hosts
 from pipeline.sessions.model import Doubt, Sessions
 from pipeline.sessions.requests import distinct
 from pipeline.sessions.site_kinds import SiteKind
 from pipeline.sessions.window import Window, micros_of
-from pipeline.store import columns, layout
+from pipeline.store import layout
 from pipeline.store.arrays import (
     arrow_flags,
     arrow_lists,
+    arrow_names,
     arrow_numbers,
-    arrow_strings,
     arrow_table,
 )
 from pipeline.store.database import append, scalar
@@ -33,26 +34,33 @@ SELECT count(*) FROM line_counts, store_state WHERE day = ?::DATE AND day < remo
 
 def save_sessions(sessions: Sessions, transaction: Transaction) -> None:
     path = new_data_file(transaction.folder, f"{layout.SESSIONS}/{transaction.run_id}")
-    names, reasons = arrow_strings(sessions.pages), arrow_strings(doubt.reason for doubt in Doubt)
-    with pq.ParquetWriter(transaction.folder / path, columns.SESSIONS, compression="zstd") as file:
+    schema = _session_table(sessions, 0, 0).schema
+    # Without Arrow's own schema in the file, readers see plain strings and not dictionaries.
+    with pq.ParquetWriter(
+        transaction.folder / path, schema, compression="zstd", store_schema=False
+    ) as file:
         for first in range(0, len(sessions), SESSIONS_PER_GROUP):
-            group = slice(first, min(first + SESSIONS_PER_GROUP, len(sessions)))
-            steps = slice(sessions.offsets[group.start], sessions.offsets[group.stop])
-            offsets = sessions.offsets[first : group.stop + 1] - steps.start
-            values = {
-                "session_id": np.arange(group.start, group.stop),
-                "start": arrow_numbers(sessions.starts[group], pa.timestamp("us")),
-                "visitor": sessions.visitors[group],
-                "page_views": sessions.page_views[group],
-                "pages": arrow_lists(offsets, names.take(arrow_numbers(sessions.steps[steps]))),
-                "seconds": arrow_lists(offsets, arrow_numbers(sessions.seconds[steps])),
-                "inferred": arrow_lists(offsets, arrow_flags(sessions.inferred[steps])),
-                "doubt": reasons.take(
-                    arrow_numbers(sessions.doubts[group], is_known=sessions.doubts[group] > 0)
-                ),
-            }
-            file.write_table(arrow_table(values))
+            stop = min(first + SESSIONS_PER_GROUP, len(sessions))
+            file.write_table(_session_table(sessions, first, stop))
     append(transaction.db, "session_files", [{"run_id": transaction.run_id, "path": path}])
+
+
+def _session_table(sessions: Sessions, first: int, stop: int) -> pa.Table:
+    """These sessions, with the columns of `columns.SESSIONS`."""
+    steps = slice(sessions.offsets[first], sessions.offsets[stop])
+    offsets, doubts = sessions.offsets[first : stop + 1] - steps.start, sessions.doubts[first:stop]
+    pages = Coded(sessions.steps[steps].astype(np.intp), sessions.pages).without_unused()
+    values = {
+        "session_id": np.arange(first, stop),
+        "start": arrow_numbers(sessions.starts[first:stop], pa.timestamp("us")),
+        "visitor": sessions.visitors[first:stop],
+        "page_views": sessions.page_views[first:stop],
+        "pages": arrow_lists(offsets, arrow_names(pages.values, pages.codes)),
+        "seconds": arrow_lists(offsets, arrow_numbers(sessions.seconds[steps])),
+        "inferred": arrow_lists(offsets, arrow_flags(sessions.inferred[steps])),
+        "doubt": arrow_names((doubt.reason for doubt in Doubt), doubts, is_known=doubts > 0),
+    }
+    return arrow_table(values)
 
 
 def save_judgements(

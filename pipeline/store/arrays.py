@@ -29,6 +29,14 @@ def arrow_strings(texts: Iterable[Any]) -> pa.Array:
     return pa.Array.from_buffers(pa.string(), len(encoded), buffers)
 
 
+def arrow_names(
+    names: Iterable[Any], numbers: NDArray[Any], is_known: NDArray[Any] | None = None
+) -> pa.Array:
+    """Each number's name, as a dictionary array. `take` would import all of `pyarrow.compute`."""
+    indexes = arrow_numbers(numbers.astype(np.int32, copy=False), is_known=is_known)
+    return pa.DictionaryArray.from_arrays(indexes, arrow_strings(names), safe=False)
+
+
 def arrow_lists(offsets: NDArray[Any], values: pa.Array) -> pa.Array:
     return pa.ListArray.from_arrays(arrow_numbers(offsets.astype(np.int32)), values)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from pipeline.store.arrays import arrow_numbers, arrow_strings
+from pipeline.store.arrays import arrow_names
 
 Value = TypeVar("Value")
 Other = TypeVar("Other")
@@ -22,6 +22,14 @@ class Coded(NamedTuple, Generic[Value]):
 
     def map(self, function: Callable[[Value], Other]) -> "Coded[Other]":
         return Coded(self.codes, list(map(function, self.values)))
+
+    def distinct(self) -> "Coded[Value]":
+        """The same column with each value listed once, so that later steps have less to do."""
+        values = list(dict.fromkeys(self.values))
+        if len(values) == len(self.values):
+            return self
+        numbers = dict(zip(values, range(len(values)), strict=True))
+        return Coded(self.map(numbers.__getitem__).array(np.intp), values)
 
     def take(self, rows: Indexes) -> "Coded[Value]":
         if len(self.values) == 1:  # As for every field that the log lacks.
@@ -60,6 +68,7 @@ def first_known(*columns: Coded[str | None]) -> Coded[str | None]:
     for column in columns[1:]:
         if any(column.values):
             is_unknown = np.array([value is None for value in values])[codes]
+            column = column.distinct()
             codes = np.where(is_unknown, column.codes + len(values), codes)
             values += column.values
     return Coded(codes, values)
@@ -69,11 +78,6 @@ def arrow_texts(column: Coded[Any]) -> Any:
     """A dictionary array, which Parquet stores as it is."""
     if column.values.count(None) == len(column.values):
         return pa.nulls(len(column.codes), pa.string())
-    numbers: dict[str, int] = {}
-    codes = column.map(lambda text: -1 if text is None else numbers.setdefault(text, len(numbers)))
-    indexes = codes.array(np.int32)
-    return pa.DictionaryArray.from_arrays(
-        arrow_numbers(np.maximum(indexes, 0), is_known=indexes >= 0),
-        arrow_strings(numbers),
-        safe=False,
-    )
+    column = column.distinct()
+    is_known = column.map(lambda text: text is not None).array(np.bool_)
+    return arrow_names((text or "" for text in column.values), column.codes, is_known)

@@ -83,7 +83,7 @@ def requests_of(batch: Batch, settings: IngestSettings, encodes_twice: bool = Fa
             urls.map(attrgetter("host")),
         ),
         page=urls.map(attrgetter("page")),
-        referrer_host=referrers.map(itemgetter(0)),
+        referrer_host=referrers.map(itemgetter(0)).distinct(),
         referrer=referrers.map(itemgetter(1)),
         query=targets.map(lambda parts: None if parts[1] in _NOTHING else parts[1]),
         status=texts.rows[:, ROW_STATUS],
@@ -95,7 +95,7 @@ def requests_of(batch: Batch, settings: IngestSettings, encodes_twice: bool = Fa
             ),
             urls.map(attrgetter("fetch")),
         ),
-        campaign=urls.map(attrgetter("campaign")),
+        campaign=urls.map(attrgetter("campaign")).distinct(),
     )
 
 

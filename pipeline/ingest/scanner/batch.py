@@ -54,7 +54,8 @@ def new_batch(expected_bytes: int) -> Batch:
         layouts=np.empty(lines, np.uint8),
         times=np.empty(lines, np.int64),
         is_local=np.empty(lines, np.bool_),
-        rows=np.empty((rows, ROW_WIDTH), np.int32, order="F"),
+        # Columns that lay a power of two apart would fight for the same lines of the cache.
+        rows=np.empty((rows + 80, ROW_WIDTH), np.int32, order="F"),
         positions=np.empty(rows, np.int64),
         asset_askers=np.zeros(2 * rows, np.int64),
         values=Values(
@@ -81,15 +82,21 @@ def room_for(batch: Batch) -> int:
 
 
 @kernel_inline
+def is_value(data: Bytes, start: int, end: int, values: Values, number: int) -> bool:
+    """Whether this text is the value with that number. No text has a negative one."""
+    if number < 0 or values.offsets[number + 1] - values.offsets[number] != end - start:
+        return False
+    return same_bytes(data, start, end, values.text, values.offsets[number])
+
+
+@kernel_inline
 def number_of(data: Bytes, start: int, end: int, values: Values, counts: Numbers) -> int:
     """The number of this text, which is added if it is new."""
     last_slot = len(values.slots) - 1
     slot = hash_bytes(data, start, end, values.seed) & last_slot
     while values.slots[slot]:
         number = values.slots[slot] - 1
-        offset = values.offsets[number]
-        is_as_long = values.offsets[number + 1] - offset == end - start
-        if is_as_long and same_bytes(data, start, end, values.text, offset):
+        if is_value(data, start, end, values, number):
             return number
         slot = (slot + 1) & last_slot
     number = counts[VALUES]

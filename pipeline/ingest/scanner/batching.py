@@ -8,6 +8,7 @@ from pipeline.ingest.scanner.batch import (
     ROW_STATUS,
     ROWS,
     Batch,
+    is_value,
     number_of,
 )
 from pipeline.ingest.scanner.lines import ABSENT, Line, Lines, set_span, span_of
@@ -107,11 +108,11 @@ def keep_lines(data: Bytes, lines: Lines, offset: int, batch: Batch) -> None:
         if line.needs_row:
             for field in range(KEPT_FIELDS):
                 start, end = span_of(line, field)
-                batch.rows[row, field] = (
-                    number_of(data, start, end, batch.values, batch.counts)
-                    if start >= 0
-                    else ABSENT
-                )
+                # Neighbouring rows often share their client, agent or referrer.
+                value = batch.rows[row - 1, field] if row and start >= 0 else ABSENT
+                if start >= 0 and not is_value(data, start, end, batch.values, value):
+                    value = number_of(data, start, end, batch.values, batch.counts)
+                batch.rows[row, field] = value
             batch.rows[row, ROW_LINE], batch.positions[row] = entry, offset + line.position
             batch.rows[row, ROW_METHOD], batch.rows[row, ROW_STATUS] = line.method, line.status
             row += 1

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._core.hashing import HASH_MULTIPLIER
+from miners._core.hashing import HASH_MULTIPLIER, SECOND_HASH_MULTIPLIER
 from miners._core.kernels import intrinsic, kernel_inline
 from miners._core.kernels.intrinsics import trailing_zeros
 
@@ -25,10 +25,10 @@ OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE = map(ord, "[]{}")
 LESS, GREATER, BAR, ZERO = map(ord, "<>|0")
 
 
-def _load(context: Any, builder: Any, signature: Any, args: Any, kind: Any, size: int) -> Any:
+def _load(context: Any, builder: Any, array_type: Any, args: Any, kind: Any, size: int) -> Any:
     from numba.core import cgutils
 
-    array = context.make_array(signature.args[0])(context, builder, args[0])
+    array = context.make_array(array_type)(context, builder, args[0])
     if context.enable_boundscheck:
         for index in (args[1], builder.add(args[1], args[1].type(size - 1))):
             cgutils.do_boundscheck(context, builder, index, array.nitems)
@@ -42,7 +42,7 @@ def _word_at(typing: Any, data: Any, at: Any) -> Any:
     from numba import types
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return _load(context, builder, signature, args, ir.IntType(64), 8)
+        return _load(context, builder, signature.args[0], args, ir.IntType(64), 8)
 
     return types.int64(data, types.int64), generate
 
@@ -55,13 +55,43 @@ def _lanes_equal(typing: Any, data: Any, at: Any, byte: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = ir.VectorType(ir.IntType(8), LANES)
-        block = _load(context, builder, signature, args, vector, LANES)
+        block = _load(context, builder, signature.args[0], args, vector, LANES)
         first = builder.insert_element(vector(None), args[2], ir.IntType(32)(0))
         wanted = builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
         bits = builder.bitcast(builder.icmp_unsigned("==", block, wanted), ir.IntType(LANES))
         return builder.zext(bits, ir.IntType(64))
 
     return types.int64(data, types.int64, types.uint8), generate
+
+
+@intrinsic
+def _lanes_different(typing: Any, data: Any, at: Any, other: Any, other_at: Any) -> Any:
+    """Bit n is set where `data[at + n] != other[other_at + n]`."""
+    from llvmlite import ir
+    from numba import types
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(8), LANES)
+        left = _load(context, builder, signature.args[0], args[:2], vector, LANES)
+        right = _load(context, builder, signature.args[2], args[2:], vector, LANES)
+        bits = builder.bitcast(builder.icmp_unsigned("!=", left, right), ir.IntType(LANES))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(data, types.int64, other, types.int64), generate
+
+
+@intrinsic
+def _folded_product(typing: Any, left: Any, right: Any) -> Any:
+    """The two halves of the 128-bit product, joined by exclusive or."""
+    from llvmlite import ir
+    from numba import types
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(*(builder.zext(word, wide) for word in args))
+        return builder.trunc(builder.xor(product, builder.lshr(product, wide(64))), args[0].type)
+
+    return types.int64(types.int64, types.int64), generate
 
 
 @kernel_inline
@@ -93,24 +123,26 @@ def word_of(text: str) -> int:
 
 @kernel_inline
 def same_bytes(data: Bytes, start: int, end: int, other: Bytes, other_start: int) -> bool:
+    """Whether `other` holds `data[start:end]` from `other_start` on."""
     while start < end:
-        if short_word(data, start, end) != short_word(
-            other, other_start, other_start + end - start
-        ):
-            return False
-        start += 8
-        other_start += 8
+        different = _lanes_different(data, start, other, other_start)
+        if different:
+            return start + trailing_zeros(different) >= end
+        start += LANES
+        other_start += LANES
     return True
 
 
 @kernel_inline
 def hash_bytes(data: Bytes, start: int, end: int, seed: int) -> int:
-    mixed = (seed + end - start) * HASH_MULTIPLIER
-    while start < end:
-        mixed = (mixed ^ short_word(data, start, end)) * HASH_MULTIPLIER
-        mixed ^= (mixed >> 32) & 0xFFFFFFFF
-        start += 8
-    return mixed
+    """Mixes in sixteen bytes with each multiplication, as wyhash does."""
+    salt = (seed + end - start) * HASH_MULTIPLIER ^ SECOND_HASH_MULTIPLIER
+    mixed = seed ^ HASH_MULTIPLIER
+    while end - start > 16:
+        mixed = _folded_product(_word_at(data, start) ^ salt, _word_at(data, start + 8) ^ mixed)
+        start += 16
+    last_word = short_word(data, start + 8, end) if end - start > 8 else 0
+    return _folded_product(short_word(data, start, end) ^ salt, last_word ^ mixed)
 
 
 @kernel_inline
