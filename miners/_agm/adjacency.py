@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from miners._agm.codes import BUNDLE_BITS, BUNDLE_MASK
+from miners._agm.encoding.codes import BUNDLE_BITS, BUNDLE_MASK
 from miners._core.graphs import GraphSet, as_graph_set
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def adjacency_code(
     >>> adjacency_code(nx.Graph([(0, 1, {"label": "bond"})]))
     (('', ''), ((), ('bond',), ()))
     """
-    from miners._agm.canonical import canonical_codes
+    from miners._agm.general.canonical import canonical_codes
 
     packed = as_graph_set([graph], node_label, edge_label)
     size, matrix = len(graph), _matrix_of(packed)

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from miners._agm.background import Background
-from miners._agm.codes import Patterns
-from miners._agm.decoding import decode
+from miners._agm.encoding.codes import Patterns
+from miners._agm.encoding.decoding import decode
+from miners._agm.encoding.transactions import Database, build_database
 from miners._agm.result import AgmResult
-from miners._agm.rows import Database, build_database
-from miners._agm.search import Harvest, Request, Search
-from miners._agm.tuned import search_unique_labels
+from miners._agm.search import Background, Harvest, Request, Search
+from miners._agm.tuned.roots import search_unique_labels
 from miners._core.graphs import GraphSet, as_graph_set
 from miners._core.limits import Limits, OnProgress, Watch
 from miners._core.matching import locator
@@ -96,7 +95,7 @@ def agm(
 def _find(graphs: GraphSet, database: Database, search: Search) -> dict[int, Patterns]:
     if graphs.has_unique_labels:
         return search_unique_labels(database, search)
-    from miners._agm.general import search_any_labels
+    from miners._agm.general.levelwise import search_any_labels
 
     return search_any_labels(database, search)
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from miners._agm.background import Background
-from miners._agm.candidates import (
+from miners._agm.encoding.codes import Patterns, find_codes, keys_of
+from miners._agm.general.join import (
     Frontier,
     Joints,
     advance,
@@ -13,7 +13,7 @@ from miners._agm.candidates import (
     join_spans,
     merge_candidates,
 )
-from miners._agm.codes import Patterns, find_codes, keys_of
+from miners._agm.search import Background
 from miners._core.workers import Threads
 
 

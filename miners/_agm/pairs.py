@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import flipped, scrambled
-from miners._agm.rows import Database, Rows
+from miners._agm.encoding.codes import flipped, scrambled
+from miners._agm.encoding.transactions import Database, Rows
 from miners._agm.search import Request, Search
 from miners._core.arrays import cut_by_cost
 from miners._core.graphs import Int32s, Int64s

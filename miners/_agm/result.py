@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from miners._agm.background import Background
-from miners._agm.codes import Patterns
+from miners._agm.encoding.codes import Patterns
+from miners._agm.search import Background
 from miners._core.results import MiningResult
 
 if TYPE_CHECKING:

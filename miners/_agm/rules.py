@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, overload
 import numpy as np
 
 from miners._agm.result import AgmResult
-from miners._agm.splits import PatternIndex
+from miners._agm.rule_splits import PatternIndex
 from miners._core.graphs import Int64s
 from miners._core.results import Pattern
 from miners._core.thresholds import check_counts, exact, share

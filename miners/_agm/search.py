@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import Patterns, join_patterns
-from miners._core.graphs import Int64s
+from miners._agm.encoding.codes import Patterns, join_patterns
+from miners._core.graphs import Int32s, Int64s
 from miners._core.limits import Limits, OnProgress, Progress, StopReason, Watch
 from miners._core.workers import Threads, Workers
 
@@ -107,3 +107,15 @@ class Search:
     @property
     def stopped(self) -> bool:
         return self.watch.stopped_by is not None
+
+
+class Background(NamedTuple):
+    """What the levels and the rules need to know of the graphs and the search."""
+
+    total_weight: int
+    unique_labels: bool
+    connected: bool
+    max_vertices: int
+    item_labels: Int32s
+    item_count: int
+    bundle_count: int

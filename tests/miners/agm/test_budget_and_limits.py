@@ -7,7 +7,10 @@ import networkx as nx
 import pytest
 
 from miners import Limits, agm
-from miners._agm import candidates, descent, general, pairs, rows, tuned
+from miners._agm import pairs
+from miners._agm.encoding import transactions
+from miners._agm.general import join, levelwise
+from miners._agm.tuned import depth_first, roots
 from tests.miners.agm import naive_agm as naive
 from tests.naive_sessions import session_graph
 
@@ -34,12 +37,12 @@ class Elsewhere:
 
 @pytest.fixture
 def small_tasks(monkeypatch):
-    monkeypatch.setattr(tuned, "LEAST_TASK_COST", 1)
-    monkeypatch.setattr(descent, "OUTPUT_PATTERNS", 7)
+    monkeypatch.setattr(roots, "LEAST_TASK_COST", 1)
+    monkeypatch.setattr(depth_first, "OUTPUT_PATTERNS", 7)
     monkeypatch.setattr(pairs, "HOLDERS_A_TASK", 20)
-    monkeypatch.setattr(rows, "EDGES_A_TASK", 50)
-    monkeypatch.setattr(candidates, "CELLS_A_TASK", 2000)
-    monkeypatch.setattr(general, "MOST_CANDIDATES_A_TASK", 16)
+    monkeypatch.setattr(transactions, "EDGES_A_TASK", 50)
+    monkeypatch.setattr(join, "CELLS_A_TASK", 2000)
+    monkeypatch.setattr(levelwise, "MOST_CANDIDATES_A_TASK", 16)
 
 
 @pytest.mark.parametrize("connected", [False, True])

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import flip_all, flipped
-from miners._agm.rows import Rows
+from miners._agm.encoding.codes import flip_all, flipped
+from miners._agm.encoding.transactions import Rows
 from miners._core.arrays import distinct_rows
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel, kernel_inline

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import code_length, flipped, scrambled
+from miners._agm.encoding.codes import code_length, flipped, is_connected, scrambled
 from miners._core.graphs import Int32s, Int64s
-from miners._core.kernels import kernel, kernel_helper, kernel_inline
+from miners._core.kernels import kernel, kernel_inline
 
 NO_VERTEX = -1
 
@@ -82,17 +82,3 @@ def _fingerprint(scratch: _Scratch, without: int) -> int:
         lost = 0 if without == NO_VERTEX else scratch.terms[without, vertex]
         total += scrambled(scratch.sums[vertex] - lost) * (vertex != without)
     return total
-
-
-@kernel_helper
-def is_connected(code: Int32s, components: Int64s, without: int) -> bool:
-    count = len(components) - 1
-    for vertex in range(len(components)):
-        components[vertex] = vertex
-        for earlier in range(0 if vertex == without else vertex):
-            merged = components[earlier]
-            if code[code_length(vertex) + 1 + earlier] and earlier != without and merged != vertex:
-                count -= 1
-                for other in range(vertex):
-                    components[other] = vertex if components[other] == merged else components[other]
-    return count == 1

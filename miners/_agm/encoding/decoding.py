@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import BUNDLE_BITS, BUNDLE_MASK, Patterns
-from miners._agm.rows import Database
+from miners._agm.encoding.codes import BUNDLE_BITS, BUNDLE_MASK, Patterns
+from miners._agm.encoding.transactions import Database
 from miners._core.arrays import joined
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel

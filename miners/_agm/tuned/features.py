@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.rows import EDGES_A_TASK, Rows
+from miners._agm.encoding.transactions import EDGES_A_TASK, Rows
 from miners._core.arrays import cut_by_cost
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._core.hashing import SECOND_HASH_MULTIPLIER

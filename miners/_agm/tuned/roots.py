@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import Patterns, column_starts, keys_of, select_vertices
-from miners._agm.descent import Output, descend
+from miners._agm.encoding.codes import Patterns, column_starts, keys_of, select_vertices
+from miners._agm.encoding.transactions import Database, Rows
 from miners._agm.pairs import count_pairs
-from miners._agm.projection import Source, project
-from miners._agm.row_items import PairList, list_pairs, mark_rows
-from miners._agm.rows import Database, Rows
 from miners._agm.search import Harvest, Request, Search
+from miners._agm.tuned.depth_first import Output, descend
+from miners._agm.tuned.features import PairList, list_pairs, mark_rows
+from miners._agm.tuned.projection import Source, project
 from miners._core.arrays import cut_by_cost
 from miners._core.graphs import Int64s
 

@@ -4,8 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.alphabet import Bundles, Items, parallel_edges, plain, rank_items, single_edges
-from miners._agm.codes import BUNDLE_BITS, BUNDLE_MASK
+from miners._agm.encoding.alphabet import (
+    Bundles,
+    Items,
+    parallel_edges,
+    plain,
+    rank_items,
+    single_edges,
+)
+from miners._agm.encoding.codes import BUNDLE_BITS, BUNDLE_MASK
 from miners._core.arrays import cut_by_cost
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel

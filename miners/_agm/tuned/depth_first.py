@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import Patterns, code_length, flipped
-from miners._agm.projection import Projection
+from miners._agm.encoding.codes import Patterns, code_length, flipped
 from miners._agm.search import Request
+from miners._agm.tuned.projection import Projection
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_helper
 from miners._core.kernels.intrinsics import popcount

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.canonical import canonical_codes
-from miners._agm.codes import flip_all, keys_of
-from miners._agm.prefilter import passes, sieve_of
-from miners._agm.runs import expand_runs
-from miners._agm.subpatterns import find_subpatterns
-from miners._core.arrays import cut_by_cost, distinct_rows
+from miners._agm.encoding.codes import flip_all, keys_of
+from miners._agm.general.canonical import canonical_codes
+from miners._agm.general.prefilter import passes, sieve_of
+from miners._agm.general.pruning import find_subpatterns
+from miners._core.arrays import cut_by_cost, distinct_rows, spans
 from miners._core.graphs import Int32s, Int64s, offsets_of
 
 CELLS_A_TASK = 1_000_000
@@ -129,21 +128,25 @@ def _extensions(frontier: Frontier, joints: Joints, patterns: Int64s) -> tuple[I
     """Each pattern with a sibling's last vertex, or with a vertex that hangs on its own last."""
     last_items = frontier.matrices[:, -frontier.size].astype(np.int64) << 32
     parents = frontier.parents[patterns]
-    owners, siblings = expand_runs(*frontier.column_offsets[[parents, parents + 1]])
+    owners, siblings = _expand_ranges(*frontier.column_offsets[[parents, parents + 1]])
     owners, columns = patterns[owners], frontier.columns[siblings]
     keys = last_items[owners] | columns[:, 0]
-    joins, found = expand_runs(*np.searchsorted(joints.keys, [keys, keys + 1]))
+    joins, found = _expand_ranges(*np.searchsorted(joints.keys, [keys, keys + 1]))
     parts = [(owners[joins], np.column_stack([columns[joins], joints.states[found]]))]
     if joints.connected:
         parts.append((owners, np.pad(columns, ((0, 0), (0, 1)))))
     if joints.connected or frontier.size == 1:
         keys = last_items[patterns]
-        joins, found = expand_runs(*np.searchsorted(joints.keys, [keys, keys + (1 << 32)]))
+        joins, found = _expand_ranges(*np.searchsorted(joints.keys, [keys, keys + (1 << 32)]))
         hanging = np.zeros((len(found), frontier.size + 1), np.int32)
         hanging[:, 0], hanging[:, -1] = joints.keys[found] & (1 << 32) - 1, joints.states[found]
         parts.append((patterns[joins], hanging))
     parents, columns = map(np.concatenate, zip(*parts, strict=True))
     return parents, columns
+
+
+def _expand_ranges(starts: Int64s, ends: Int64s) -> tuple[Int64s, Int64s]:
+    return np.repeat(np.arange(len(starts)), ends - starts), spans(starts, ends - starts)
 
 
 def _renumbered(numbers: Int64s, kept: Int64s, count: int) -> Int64s:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import cells, column_starts, find_codes, keys_of, select_vertices
+from miners._agm.encoding.codes import cells, column_starts, find_codes, keys_of, select_vertices
 from miners._agm.result import AgmResult
 from miners._core.graphs import Int32s, Int64s, offsets_of
 
@@ -62,7 +62,7 @@ class PatternIndex:
         if size not in self._keys:
             return np.full(len(codes), -1)
         if not self._unique_labels:
-            from miners._agm.canonical import canonical_codes
+            from miners._agm.general.canonical import canonical_codes
 
             codes = canonical_codes(codes, size)
         places = find_codes(self._keys[size], codes)

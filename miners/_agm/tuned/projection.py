@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.row_items import Marks, PairList
+from miners._agm.tuned.features import Marks, PairList
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel
 

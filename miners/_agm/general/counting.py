@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.canonical import Labeller, canonicalise
-from miners._agm.codes import Patterns
-from miners._agm.hosts import Hosts, Matcher, count_in_graph, state_number
+from miners._agm.encoding.codes import Patterns
+from miners._agm.general.canonical import Labeller, canonicalise
+from miners._agm.general.matching import Hosts, Matcher, count_in_graph, state_number
 from miners._agm.search import Request
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_inline

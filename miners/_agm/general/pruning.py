@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from miners._agm.canonical import BEST, Labeller, canonicalise
-from miners._agm.codes import code_length
-from miners._agm.prefilter import is_connected
+from miners._agm.encoding.codes import code_length, is_connected
+from miners._agm.general.canonical import BEST, Labeller, canonicalise
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_inline
 

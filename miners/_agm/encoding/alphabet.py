@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import BUNDLE_MASK
+from miners._agm.encoding.codes import BUNDLE_MASK
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel
 

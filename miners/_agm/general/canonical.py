@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.codes import code_length, flipped, scrambled
+from miners._agm.encoding.codes import code_length, flipped, scrambled
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_helper, kernel_inline
 

@@ -14,7 +14,7 @@ import numpy as np
 from miners._core.arrays import joined
 from miners._core.graphs import Int32s, Int64s
 from miners._core.hashing import SECOND_HASH_MULTIPLIER
-from miners._core.kernels import kernel_inline
+from miners._core.kernels import kernel_helper, kernel_inline
 from miners._core.workers import Threads
 
 BUNDLE_BITS = 15
@@ -53,6 +53,20 @@ def scrambled(number: int) -> int:
     """A hash, whose low bits depend on all of the number's."""
     product = number * SECOND_HASH_MULTIPLIER
     return product ^ product >> 32
+
+
+@kernel_helper
+def is_connected(code: Int32s, components: Int64s, without: int) -> bool:
+    count = len(components) - 1
+    for vertex in range(len(components)):
+        components[vertex] = vertex
+        for earlier in range(0 if vertex == without else vertex):
+            merged = components[earlier]
+            if code[code_length(vertex) + 1 + earlier] and earlier != without and merged != vertex:
+                count -= 1
+                for other in range(vertex):
+                    components[other] = vertex if components[other] == merged else components[other]
+    return count == 1
 
 
 def column_starts(size: int) -> Int64s:

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from miners._agm.candidates import (
+from miners._agm.encoding.codes import Patterns
+from miners._agm.encoding.transactions import Database, Rows
+from miners._agm.general.counting import Task, count_batch
+from miners._agm.general.join import (
     Candidates,
     Frontier,
     Joints,
@@ -13,11 +16,8 @@ from miners._agm.candidates import (
     join_spans,
     merge_candidates,
 )
-from miners._agm.codes import Patterns
-from miners._agm.counting import Task, count_batch
-from miners._agm.hosts import Hosts, build_hosts
+from miners._agm.general.matching import Hosts, build_hosts
 from miners._agm.pairs import count_pairs
-from miners._agm.rows import Database, Rows
 from miners._agm.search import Harvest, Search
 
 # Candidates times graphs, which bounds a task's memory and roughly its time.
