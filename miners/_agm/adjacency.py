@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from miners._agm.encoding.codes import BUNDLE_BITS, BUNDLE_MASK
+from miners._agm.encoding.codes import EDGE_SET_BITS, EDGE_SET_MASK
 from miners._core.graphs import GraphSet, as_graph_set
 
 if TYPE_CHECKING:
@@ -35,23 +35,23 @@ def adjacency_code(
     packed = as_graph_set([graph], node_label, edge_label)
     size, matrix = len(graph), _matrix_of(packed)
     kinds = [(label, matrix[v, v]) for v, label in enumerate(packed.vertex_labels.tolist())]
-    # Codes put the highest item first.
-    items, bundles = sorted(set(kinds), reverse=True), sorted({(), *matrix.values()})
-    if len(bundles) > BUNDLE_MASK + 1:
-        raise ValueError(f"a code takes up to {BUNDLE_MASK:,} distinct edge labels: group them")
-    numbers = {bundle: number for number, bundle in enumerate(bundles)}
+    # A code puts its highest item first, so number the items backwards to get ascending labels.
+    items, edge_sets = sorted(set(kinds), reverse=True), sorted({(), *matrix.values()})
+    if len(edge_sets) > EDGE_SET_MASK + 1:
+        raise ValueError(f"a code takes up to {EDGE_SET_MASK:,} distinct edge labels: group them")
+    numbers = {edge_set: number for number, edge_set in enumerate(edge_sets)}
     code = []
     for v in range(size):
         code.append(items.index(kinds[v]))
-        code += [numbers[matrix[u, v]] << BUNDLE_BITS | numbers[matrix[v, u]] for u in range(v)]
+        code += [numbers[matrix[u, v]] << EDGE_SET_BITS | numbers[matrix[v, u]] for u in range(v)]
 
     canonical = iter(canonical_codes(np.array([code]), size)[0].tolist())
     labels, cells = [], []
     for vertex in range(size):
         label, loops = items[next(canonical)]
         for _ in range(vertex):
-            both_ways = divmod(next(canonical), BUNDLE_MASK + 1)
-            cells += [bundles[number] for number in both_ways[: 1 + packed.directed]]
+            both_ways = divmod(next(canonical), EDGE_SET_MASK + 1)
+            cells += [edge_sets[number] for number in both_ways[: 1 + packed.directed]]
         labels.append(packed.vertex_label_names[label])
         cells.append(loops)
     named = (tuple(packed.edge_label_names[label] for label in cell) for cell in cells)

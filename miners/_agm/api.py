@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from miners._agm.encoding.codes import Patterns
+from miners._agm.encoding.codes import CodedPatterns
 from miners._agm.encoding.decoding import decode
-from miners._agm.encoding.transactions import Database, build_database
+from miners._agm.encoding.transactions import EncodedGraphs, encode_graphs
 from miners._agm.result import AgmResult
-from miners._agm.search import Background, Harvest, Request, Search
+from miners._agm.search import AgmSearch, PatternCollector, SearchFacts, SearchOptions
 from miners._agm.tuned.roots import search_unique_labels
 from miners._core.graphs import GraphSet, as_graph_set
 from miners._core.limits import Limits, OnProgress, Watch
@@ -65,7 +65,7 @@ def agm(
     workers = as_workers(workers)
     threads = local_threads(workers)
     with Watch(limits) as watch:
-        request = Request(
+        options = SearchOptions(
             minimum=np.array([min(minimum, packed.total_weight + 1)], np.int64),
             stop=watch.stop,
             budget=budget,
@@ -74,33 +74,44 @@ def agm(
             max_vertices=min(int(max_vertices or sys.maxsize), sys.maxsize),
             count_occurrences=bool(count_occurrences),
         )
-        database = build_database(packed, minimum, threads)
-        harvest = Harvest(int(request.minimum[0]), budget)
-        search = Search(request, harvest, watch, workers, threads, progress)
-        found = _cut_to_limit(_find(packed, database, search), watch)
+        encoded = encode_graphs(packed, minimum, threads)
+        collector = PatternCollector(int(options.minimum[0]), budget)
+        search = AgmSearch(options, collector, watch, workers, threads, progress)
+        found = _cut_to_limit(_search(packed, encoded, search), watch)
         stopped_by = watch.stopped_by
-    table = decode(found, packed, database, threads)
+    table = decode(found, packed, encoded, threads)
     occurrences = (count for patterns in found.values() for count in patterns.occurrences.tolist())
+    facts = SearchFacts(
+        total_weight=packed.total_weight,
+        unique_labels=packed.has_unique_labels,
+        connected=options.connected,
+        max_vertices=options.max_vertices,
+        item_labels=encoded.items.labels,
+        item_count=int(np.count_nonzero(encoded.items.supports)),
+        edge_set_count=len(encoded.edge_sets.offsets) - 1,
+    )
     return AgmResult(
-        min_support=max(minimum, search.harvest.minimum),
+        min_support=max(minimum, search.collector.minimum),
         stopped_by=stopped_by,
         occurrences=tuple(occurrences) if count_occurrences else None,
         _table=table,
         _locate=locator(table, packed, induced=True),
         _by_size=found,
-        _background=_background(packed, database, request),
+        _facts=facts,
     )
 
 
-def _find(graphs: GraphSet, database: Database, search: Search) -> dict[int, Patterns]:
+def _search(
+    graphs: GraphSet, encoded: EncodedGraphs, search: AgmSearch
+) -> dict[int, CodedPatterns]:
     if graphs.has_unique_labels:
-        return search_unique_labels(database, search)
+        return search_unique_labels(encoded, search)
     from miners._agm.general.levelwise import search_any_labels
 
-    return search_any_labels(database, search)
+    return search_any_labels(encoded, search)
 
 
-def _cut_to_limit(found: dict[int, Patterns], watch: Watch) -> dict[int, Patterns]:
+def _cut_to_limit(found: dict[int, CodedPatterns], watch: Watch) -> dict[int, CodedPatterns]:
     room = watch.limits.patterns
     if room is None or sum(len(patterns.supports) for patterns in found.values()) <= room:
         return found
@@ -111,15 +122,3 @@ def _cut_to_limit(found: dict[int, Patterns], watch: Watch) -> dict[int, Pattern
             kept[size] = patterns.take(slice(int(room)))
         room -= len(patterns.supports)
     return kept
-
-
-def _background(graphs: GraphSet, database: Database, request: Request) -> Background:
-    return Background(
-        total_weight=graphs.total_weight,
-        unique_labels=graphs.has_unique_labels,
-        connected=request.connected,
-        max_vertices=request.max_vertices,
-        item_labels=database.items.labels,
-        item_count=int(np.count_nonzero(database.items.supports)),
-        bundle_count=len(database.bundles.offsets) - 1,
-    )

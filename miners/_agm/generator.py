@@ -41,24 +41,24 @@ def planted_graphs(
 
     check_counts(graph_count=graph_count, graph_size=graph_size, label_count=label_count)
     check_counts(pattern_count=pattern_count, pattern_size=pattern_size)
-    probability, chance = float(share(edge_probability, "edge_probability")), random.Random(seed)
+    probability, rng = float(share(edge_probability, "edge_probability")), random.Random(seed)
 
-    def random_graph(mean_size: int, least_size: int) -> nx.Graph:
+    def random_graph(mean_size: int, min_size: int) -> nx.Graph:
         graph = nx.DiGraph() if directed else nx.Graph()
-        for vertex in range(max(least_size, round(chance.gauss(mean_size, 1)))):
-            graph.add_node(vertex, label=str(chance.randrange(label_count)))
+        for vertex in range(max(min_size, round(rng.gauss(mean_size, 1)))):
+            graph.add_node(vertex, label=str(rng.randrange(label_count)))
         for pair in combinations(graph, 2):
-            if chance.random() < probability:
-                graph.add_edge(*(pair if chance.random() < 0.5 else reversed(pair)))
+            if rng.random() < probability:
+                graph.add_edge(*(pair if rng.random() < 0.5 else reversed(pair)))
         return graph
 
     patterns = [random_graph(pattern_size, 1) for _ in range(pattern_count)]
     graphs, planted = [], []
     for _ in range(graph_count):
-        planted.append(chance.randrange(pattern_count))
+        planted.append(rng.randrange(pattern_count))
         pattern = patterns[planted[-1]]
         graphs.append(random_graph(graph_size, len(pattern)))
-        _overlay(pattern, graphs[-1], chance.sample(list(graphs[-1]), len(pattern)))
+        _overlay(pattern, graphs[-1], rng.sample(list(graphs[-1]), len(pattern)))
     return PlantedGraphs(graphs, patterns, planted)
 
 

@@ -4,44 +4,38 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from miners._agm.encoding.codes import Patterns, find_codes, keys_of
-from miners._agm.general.join import (
-    Frontier,
-    Joints,
-    advance,
-    join_span,
-    join_spans,
-    merge_candidates,
-)
-from miners._agm.search import Background
+from miners._agm.encoding.codes import CodedPatterns, find_codes, keys_of
+from miners._agm.general import join
+from miners._agm.general.join import Frontier, JoinStates
+from miners._agm.search import SearchFacts
 from miners._core.workers import Threads
 
 
 def count_candidates(
-    found: Mapping[int, Patterns], background: Background, directed: bool
+    found: Mapping[int, CodedPatterns], facts: SearchFacts, directed: bool
 ) -> list[int]:
     """For the sizes from 1 on, up to the last that has a candidate."""
-    counts = [background.item_count]
+    counts = [facts.item_count]
     if 1 in found:
-        counts.append(_pair_candidates(len(found[1].supports), background, directed))
+        counts.append(_pair_candidates(len(found[1].supports), facts, directed))
     if 2 in found:
-        joints = Joints.of_pairs(found[2].codes, background.connected)
+        states = JoinStates.of_pairs(found[2].codes, facts.connected)
         frontier = Frontier.of_items(found[1].codes)
-        while len(frontier.codes) and frontier.size < background.max_vertices:
-            parts = Threads().map(join_span, (frontier, joints), join_spans(frontier))
-            candidates = merge_candidates(parts)
+        while len(frontier.codes) and frontier.size < facts.max_vertices:
+            parts = Threads().map(join.join_chunk, (frontier, states), join.plan_chunks(frontier))
+            candidates = join.merge_candidates(parts)
             if frontier.size >= 2:
                 counts.append(len(candidates.codes))
             if frontier.size + 1 not in found:
                 break
             places = find_codes(keys_of(found[frontier.size + 1].codes), candidates.codes)
-            frontier = advance(frontier, candidates, np.flatnonzero(places >= 0))
-    return [count for count in counts[: background.max_vertices] if count]
+            frontier = join.next_frontier(frontier, candidates, np.flatnonzero(places >= 0))
+    return [count for count in counts[: facts.max_vertices] if count]
 
 
-def _pair_candidates(item_count: int, background: Background, directed: bool) -> int:
+def _pair_candidates(item_count: int, facts: SearchFacts, directed: bool) -> int:
     """Any two frequent items, with any edges or none between them."""
-    bundles = background.bundle_count
-    unlike, alike = (bundles**2, bundles * (bundles + 1) // 2) if directed else (bundles, bundles)
-    unlike, alike = unlike - background.connected, alike - background.connected
+    sets = facts.edge_set_count
+    unlike, alike = (sets**2, sets * (sets + 1) // 2) if directed else (sets, sets)
+    unlike, alike = unlike - facts.connected, alike - facts.connected
     return item_count * (item_count - 1) // 2 * unlike + item_count * alike

@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.encoding.codes import flipped, scrambled
-from miners._agm.encoding.transactions import Database, Rows
-from miners._agm.search import Request, Search
+from miners._agm.encoding.codes import flipped, mix_bits
+from miners._agm.encoding.transactions import EncodedGraphs, Transactions
+from miners._agm.search import AgmSearch, SearchOptions
 from miners._core.arrays import cut_by_cost
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_inline
 
-# A task takes a run of items. Long runs read the rows in order, but need a large table.
-HOLDERS_A_TASK = 50_000
-PAIRS_A_TASK = 1 << 17
+# A task takes a range of items. A long range reads memory in order, but needs a large table.
+ENTRIES_PER_TASK = 50_000
+PAIRS_PER_TASK = 1 << 17
 
 
-class _Tally(NamedTuple):
+class _PairTable(NamedTuple):
     """A slot for each pair of items: how often they are `together`, and a chain of cells.
 
     A pair's key is (rarer item - `first_item`) * `width` + commoner item. That is its slot, unless
@@ -36,48 +36,49 @@ class _Tally(NamedTuple):
     counts: Int64s
 
 
-def count_pairs(database: Database, search: Search) -> Iterator[Int64s]:
+def count_pairs(encoded: EncodedGraphs, search: AgmSearch) -> Iterator[Int64s]:
     """Yields sorted rows of (item, an item at least as common, state, count).
 
     The count is the support where labels are unique. Elsewhere it is an upper bound, as a graph
     may hold the pair more than once.
     """
-    rows, supports = database.rows, database.items.supports
-    holders, lengths = np.diff(rows.holder_offsets), np.diff(rows.offsets).astype(float)
-    company = (lengths * lengths).sum() / max(len(rows.items), 1)
-    partners = np.minimum(np.arange(len(holders)), holders * company)
-    holders_a_task = max(HOLDERS_A_TASK, len(rows.items) // 32)
-    spans = cut_by_cost(np.maximum(holders / holders_a_task, partners / PAIRS_A_TASK), 1)
-    tasks = (span for span in spans if supports[span[0]] >= search.harvest.minimum)
-    for pairs in search.workers.map(_count_span, (rows, search.request), tasks):
+    db, supports = encoded.db, encoded.items.supports
+    entry_counts, lengths = np.diff(db.item_offsets), np.diff(db.offsets).astype(float)
+    mean_length = (lengths * lengths).sum() / max(len(db.items), 1)
+    partners = np.minimum(np.arange(len(entry_counts)), entry_counts * mean_length)
+    per_task = max(ENTRIES_PER_TASK, len(db.items) // 32)
+    costs = np.maximum(entry_counts / per_task, partners / PAIRS_PER_TASK)
+    chunks = cut_by_cost(costs, 1)
+    tasks = (chunk for chunk in chunks if supports[chunk[0]] >= search.collector.minimum)
+    for pairs in search.workers.map(_count_chunk, (db, search.options), tasks):
         if search.stopped:
             return
         yield pairs
 
 
-def _count_span(shared: tuple[Rows, Request], span: tuple[int, int]) -> Int64s:
-    rows, request = shared
-    first, end = span
-    entries = np.sort(rows.holders[rows.holder_offsets[first] : rows.holder_offsets[end]])
-    tally = _empty_tally(rows, entries, first, end)
-    cell_count = _tally_entries(rows, tally, entries, request.stop)
-    minimum = int(request.minimum[0])
-    linked = 1 + np.flatnonzero(tally.counts[1:cell_count] >= minimum)
-    np.subtract.at(tally.together, tally.slots[1:cell_count], tally.counts[1:cell_count])
-    unlinked = np.flatnonzero(tally.together >= minimum)
-    slots = np.concatenate([unlinked, tally.slots[linked]])
-    keys = tally.keys[slots] if tally.hashed else slots
-    states = np.concatenate([np.zeros_like(unlinked), tally.states[linked]])
-    counts = np.concatenate([tally.together[unlinked], tally.counts[linked]])
+def _count_chunk(shared: tuple[Transactions, SearchOptions], chunk: tuple[int, int]) -> Int64s:
+    db, options = shared
+    first, end = chunk
+    entries = np.sort(db.by_item[db.item_offsets[first] : db.item_offsets[end]])
+    table = _empty_table(db, entries, first, end)
+    cell_count = _count_entries(db, table, entries, options.stop)
+    minimum = int(options.minimum[0])
+    linked = 1 + np.flatnonzero(table.counts[1:cell_count] >= minimum)
+    np.subtract.at(table.together, table.slots[1:cell_count], table.counts[1:cell_count])
+    unlinked = np.flatnonzero(table.together >= minimum)
+    slots = np.concatenate([unlinked, table.slots[linked]])
+    keys = table.keys[slots] if table.hashed else slots
+    states = np.concatenate([np.zeros_like(unlinked), table.states[linked]])
+    counts = np.concatenate([table.together[unlinked], table.counts[linked]])
     pairs = np.column_stack([first + keys // end, keys % end, states, counts])
     return pairs[np.lexsort((states, keys))]
 
 
-def _empty_tally(rows: Rows, entries: Int64s, first: int, end: int) -> _Tally:
-    meetings = int((entries - rows.offsets.take(rows.graphs.take(entries))).sum())
-    size = min((end - first) * end, 2 << meetings.bit_length())
-    hashed, room = size < (end - first) * end, min(meetings, len(rows.link_states)) + 1
-    return _Tally(
+def _empty_table(db: Transactions, entries: Int64s, first: int, end: int) -> _PairTable:
+    pair_count = int((entries - db.offsets.take(db.graph_of.take(entries))).sum())
+    size = min((end - first) * end, 2 << pair_count.bit_length())
+    hashed, room = size < (end - first) * end, min(pair_count, len(db.link_states)) + 1
+    return _PairTable(
         first_item=first,
         width=end,
         hashed=hashed,
@@ -92,38 +93,38 @@ def _empty_tally(rows: Rows, entries: Int64s, first: int, end: int) -> _Tally:
 
 
 @kernel
-def _tally_entries(rows: Rows, tally: _Tally, entries: Int64s, stop: Int64s) -> int:
+def _count_entries(db: Transactions, table: _PairTable, entries: Int64s, stop: Int64s) -> int:
     cell_count = 1
     for entry in entries:
         if stop[0]:
             break
-        first_entry, weight = rows.offsets[rows.graphs[entry]], rows.weights[rows.graphs[entry]]
-        base = (rows.items[entry] - tally.first_item) * tally.width
+        first_entry, weight = db.offsets[db.graph_of[entry]], db.weights[db.graph_of[entry]]
+        base = (db.items[entry] - table.first_item) * table.width
         for earlier in range(np.uint64(first_entry), np.uint64(entry)):
-            tally.together[_slot_of(tally, base + rows.items[earlier])] += weight
-        for link in range(rows.link_starts[entry], rows.link_ends[entry]):
-            item, state = rows.items[first_entry + rows.link_places[link]], rows.link_states[link]
-            if item == rows.items[entry] and flipped(state) < state:
+            table.together[_slot_of(table, base + db.items[earlier])] += weight
+        for link in range(db.link_starts[entry], db.link_ends[entry]):
+            item, state = db.items[first_entry + db.link_places[link]], db.link_states[link]
+            if item == db.items[entry] and flipped(state) < state:
                 state = flipped(state)
-            slot = _slot_of(tally, base + item)
-            cell = tally.first_cells[slot]
-            while cell and tally.states[cell] != state:
-                cell = tally.next_cells[cell]
+            slot = _slot_of(table, base + item)
+            cell = table.first_cells[slot]
+            while cell and table.states[cell] != state:
+                cell = table.next_cells[cell]
             if not cell:
                 cell = cell_count
                 cell_count += 1
-                tally.slots[cell], tally.states[cell], tally.counts[cell] = slot, state, 0
-                tally.next_cells[cell], tally.first_cells[slot] = tally.first_cells[slot], cell
-            tally.counts[cell] += weight
+                table.slots[cell], table.states[cell], table.counts[cell] = slot, state, 0
+                table.next_cells[cell], table.first_cells[slot] = table.first_cells[slot], cell
+            table.counts[cell] += weight
     return cell_count
 
 
 @kernel_inline
-def _slot_of(tally: _Tally, key: int) -> np.uint64:
-    if not tally.hashed:
+def _slot_of(table: _PairTable, key: int) -> np.uint64:
+    if not table.hashed:
         return np.uint64(key)
-    slot = scrambled(key) & len(tally.keys) - 1
-    while tally.keys[slot] != key and tally.keys[slot] >= 0:
-        slot = slot + 1 & len(tally.keys) - 1
-    tally.keys[slot] = key
+    slot = mix_bits(key) & len(table.keys) - 1
+    while table.keys[slot] != key and table.keys[slot] >= 0:
+        slot = slot + 1 & len(table.keys) - 1
+    table.keys[slot] = key
     return np.uint64(slot)

@@ -23,12 +23,12 @@ def with_distance_edges(
     import networkx as nx
 
     check_counts(max_distance=max_distance)
-    joined = graph.copy()
+    copy = graph.copy()
     for source, distances in nx.all_pairs_shortest_path_length(graph, max_distance):
         for target, distance in distances.items():
-            if distance >= 2 and not joined.has_edge(source, target):
-                joined.add_edges_from([(source, target, {edge_label: f"distance {distance}"})])
-    return joined
+            if distance >= 2 and not copy.has_edge(source, target):
+                copy.add_edges_from([(source, target, {edge_label: f"distance {distance}"})])
+    return copy
 
 
 def with_class_vertex(graph: nx.Graph, label: Hashable, *, node_label: str = "label") -> nx.Graph:
@@ -36,9 +36,9 @@ def with_class_vertex(graph: nx.Graph, label: Hashable, *, node_label: str = "la
 
     `association_rules(result, head=[label])` then gives the structures that predict that fact.
     """
-    classed = graph.copy()
-    classed.add_nodes_from([(_new_vertex(classed, "class"), {node_label: label})])
-    return classed
+    copy = graph.copy()
+    copy.add_nodes_from([(_new_vertex(copy, "class"), {node_label: label})])
+    return copy
 
 
 def with_edge_vertices(
@@ -48,16 +48,16 @@ def with_edge_vertices(
 
     The edge itself stays, without a label: were it dropped, its ends would look unconnected.
     """
-    turned = type(graph)()
-    turned.graph.update(graph.graph)
-    turned.add_nodes_from(graph.nodes(data=True))
+    copy = type(graph)()
+    copy.graph.update(graph.graph)
+    copy.add_nodes_from(graph.nodes(data=True))
     for source, target, label in graph.edges(data=edge_label, default=""):
-        middle = _new_vertex(turned, "edge")
-        turned.add_nodes_from([(middle, {node_label: f"edge {label}"})])
-        turned.add_edges_from([(source, target), (source, middle)])
+        middle = _new_vertex(copy, "edge")
+        copy.add_nodes_from([(middle, {node_label: f"edge {label}"})])
+        copy.add_edges_from([(source, target), (source, middle)])
         if source != target or graph.is_directed():
-            turned.add_edge(middle, target)
-    return turned
+            copy.add_edge(middle, target)
+    return copy
 
 
 def _new_vertex(graph: nx.Graph, kind: str) -> str:

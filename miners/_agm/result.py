@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from miners._agm.encoding.codes import Patterns
-from miners._agm.search import Background
+from miners._agm.encoding.codes import CodedPatterns
+from miners._agm.search import SearchFacts
 from miners._core.results import MiningResult
 
 if TYPE_CHECKING:
@@ -32,8 +32,8 @@ class AgmResult(MiningResult):
     """
 
     occurrences: tuple[int, ...] | None = field(repr=False)
-    _by_size: Mapping[int, Patterns] = field(repr=False)
-    _background: Background = field(repr=False)
+    _by_size: Mapping[int, CodedPatterns] = field(repr=False)
+    _facts: SearchFacts = field(repr=False)
 
     @cached_property
     def levels(self) -> tuple[Level, ...]:
@@ -43,7 +43,7 @@ class AgmResult(MiningResult):
         """
         from miners._agm.levels import count_candidates
 
-        counts = count_candidates(self._by_size, self._background, self._table.directed)
+        counts = count_candidates(self._by_size, self._facts, self._table.directed)
         found = {size: len(patterns.supports) for size, patterns in self._by_size.items()}
         return tuple(Level(size, count, found.get(size, 0)) for size, count in enumerate(counts, 1))
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.encoding.codes import cells, column_starts, find_codes, keys_of, select_vertices
+from miners._agm.encoding.codes import cell_positions, find_codes, keys_of, select_vertices
 from miners._agm.result import AgmResult
 from miners._core.graphs import Int32s, Int64s, offsets_of
 
 
-class Split(NamedTuple):
+class RuleSplit(NamedTuple):
     """The patterns at `rows` among those of one `size`, each without the vertices `added`."""
 
     size: int
@@ -27,29 +27,29 @@ class PatternIndex:
         self._keys = {size: keys_of(codes) for size, codes in self._codes.items()}
         starts = offsets_of([len(codes) for codes in self._codes.values()])
         self._starts = dict(zip(self._codes, starts.tolist(), strict=False))
-        self._unique_labels = result._background.unique_labels
+        self._unique_labels = result._facts.unique_labels
 
-    def splits(self, may_add: np.ndarray, most_added: int | None) -> Iterator[Split]:
+    def splits(self, may_add: np.ndarray, max_added: int | None) -> Iterator[RuleSplit]:
         """`may_add` tells, for each item, whether a head may add it."""
         for size, codes in self._codes.items():
-            allowed = may_add[codes[:, column_starts(size)]]
+            allowed = may_add[codes[:, cell_positions(size).diagonal()]]
             vertices = np.flatnonzero(allowed.any(axis=0)).tolist()
-            for count in range(1, min(size - 1, most_added or size, allowed.sum(axis=1).max()) + 1):
+            for count in range(1, min(size - 1, max_added or size, allowed.sum(axis=1).max()) + 1):
                 for added in map(list, combinations(vertices, count)):
-                    yield Split(size, added, np.flatnonzero(allowed[:, added].all(axis=1)))
+                    yield RuleSplit(size, added, np.flatnonzero(allowed[:, added].all(axis=1)))
 
-    def wholes(self, split: Split) -> Int64s:
+    def wholes(self, split: RuleSplit) -> Int64s:
         return self._starts[split.size] + split.rows
 
-    def bodies(self, split: Split) -> Int64s:
+    def bodies(self, split: RuleSplit) -> Int64s:
         kept = np.delete(np.arange(split.size), split.added)
         codes = self._codes[split.size].take(split.rows, axis=0)
         return self._find(select_vertices(codes, split.size, kept), len(kept))
 
-    def heads(self, split: Split) -> Int64s:
+    def heads(self, split: RuleSplit) -> Int64s:
         """A head has the added vertices and their neighbours, and so every edge the body lacks."""
         codes = self._codes[split.size].take(split.rows, axis=0)
-        inside = np.logical_or.reduce(codes[:, cells(split.size)[split.added]], axis=1)
+        inside = np.logical_or.reduce(codes[:, cell_positions(split.size)[split.added]], axis=1)
         inside[:, split.added] = True
         sizes, heads = inside.sum(axis=1), np.empty(len(codes), np.int64)
         for size in np.flatnonzero(np.bincount(sizes)).tolist():

@@ -103,19 +103,20 @@ def association_rules(
         raise TypeError("association rules are drawn from the result of agm()")
     check_counts(max_new_vertices=max_new_vertices, limit=limit)
     confidence, lift = share(min_confidence, "min_confidence"), _lift_threshold(min_lift)
-    supports, total_weight = result._table.weights, result._background.total_weight
+    supports, total_weight = result._table.weights, result._facts.total_weight
     index, parts = PatternIndex(result), [np.empty((3, 0), np.int64)]
     for split in index.splits(_items_labelled(result, head), max_new_vertices):
         wholes, bodies = index.wholes(split), index.bodies(split)
-        sure = (bodies >= 0) & _reaches(supports[wholes], supports[bodies], confidence)
-        heads = index.heads(split._replace(rows=split.rows[sure]))
-        parts.append(np.stack([wholes[sure], bodies[sure], heads])[:, heads >= 0])
+        confident = (bodies >= 0) & _reaches(supports[wholes], supports[bodies], confidence)
+        heads = index.heads(split._replace(rows=split.rows[confident]))
+        parts.append(np.stack([wholes[confident], bodies[confident], heads])[:, heads >= 0])
     triples = np.concatenate(parts, axis=1)
-    if not result._background.unique_labels:  # Symmetric vertices give the same rule.
+    if not result._facts.unique_labels:  # Symmetric vertices give duplicate rules.
         triples = np.unique(triples, axis=1)
     if lift:
-        whole, body, chance = supports[triples].astype(object if total_weight >> 31 else np.int64)
-        triples = triples[:, _reaches(whole * total_weight, body * chance, lift)]
+        exact_type = object if total_weight >> 31 else np.int64
+        of_whole, of_body, of_head = supports[triples].astype(exact_type)
+        triples = triples[:, _reaches(of_whole * total_weight, of_body * of_head, lift)]
     return Rules(triples.shape[1], result, _ranked(triples, supports, total_weight, limit))
 
 
@@ -156,7 +157,7 @@ def _lift_threshold(min_lift: float | str) -> Fraction:
 
 
 def _items_labelled(result: AgmResult, labels: Collection[Hashable] | None) -> np.ndarray:
-    item_labels = result._background.item_labels
+    item_labels = result._facts.item_labels
     if labels is None:
         return np.ones(len(item_labels), bool)
     if isinstance(labels, str) or not isinstance(labels, Collection):

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.encoding.codes import Patterns, join_patterns
+from miners._agm.encoding.codes import CodedPatterns, concatenate_patterns
 from miners._core.graphs import Int32s, Int64s
 from miners._core.limits import Limits, OnProgress, Progress, StopReason, Watch
 from miners._core.workers import Threads, Workers
 
 
-class Request(NamedTuple):
+class SearchOptions(NamedTuple):
     """What tasks need to know. A search gives up when its patterns pass `limits`.
 
     The minimum may rise while a task runs. A task that does not see that only works longer.
@@ -28,16 +28,16 @@ class Request(NamedTuple):
     count_occurrences: bool
 
 
-class Harvest:
+class PatternCollector:
     """Patterns by size. Raises the minimum as soon as they show that the budget cannot be kept."""
 
     def __init__(self, minimum: int, budget: int | None) -> None:
         self.minimum, self.budget, self.count = minimum, budget, 0
-        self._parts: dict[int, list[Patterns]] = defaultdict(list)
+        self._parts: dict[int, list[CodedPatterns]] = defaultdict(list)
         self._supports = np.empty(0, np.int64)
         self._stored = self._result_bytes = 0
 
-    def add(self, found: Mapping[int, Patterns], minimum: int = 0) -> None:
+    def add(self, found: Mapping[int, CodedPatterns], minimum: int = 0) -> None:
         """`minimum` is one that is already known to be needed."""
         self.minimum = max(self.minimum, minimum)
         if self.budget is not None:
@@ -48,7 +48,7 @@ class Harvest:
             self._stored += len(frequent.supports)
             self._result_bytes += _result_bytes(frequent)
         self.count = self._stored if self.budget is None else len(self._supports)
-        # Those that a rise has left behind are dropped now and then, as that copies the rest.
+        # Dropping patterns below a raised minimum copies the rest, so wait until they are many.
         if self._stored > 4 * self.count:
             kept = {size: [patterns] for size, patterns in self.by_size().items()}
             self._parts, self._stored = defaultdict(list, kept), self.count
@@ -62,10 +62,10 @@ class Harvest:
                 return "memory"
         return None
 
-    def by_size(self, threads: Threads | None = None) -> dict[int, Patterns]:
+    def by_size(self, threads: Threads | None = None) -> dict[int, CodedPatterns]:
         threads = threads or Threads(1)
         joined = {
-            size: join_patterns((part.at_least(self.minimum) for part in parts), threads)
+            size: concatenate_patterns((part.at_least(self.minimum) for part in parts), threads)
             for size, parts in sorted(self._parts.items())
         }
         return {size: patterns for size, patterns in joined.items() if len(patterns.supports)}
@@ -78,38 +78,38 @@ class Harvest:
         self._supports = supports[supports >= self.minimum]
 
 
-def _result_bytes(patterns: Patterns) -> int:
+def _result_bytes(patterns: CodedPatterns) -> int:
     """Most of the memory is needed after the search: codes are copied, and edges written out."""
     return 3 * sum(part.nbytes for part in patterns) + 12 * int(np.count_nonzero(patterns.codes))
 
 
 @dataclass
-class Search:
+class AgmSearch:
     """The caller's side of a search. `threads` are for work that is not worth sending away."""
 
-    request: Request
-    harvest: Harvest
+    options: SearchOptions
+    collector: PatternCollector
     watch: Watch
     workers: Workers
     threads: Threads
     progress: OnProgress | None
 
-    def collect(self, found: Mapping[int, Patterns], minimum: int = 0) -> None:
-        self.harvest.add(found, minimum)
-        self.request.minimum[0] = self.harvest.minimum
-        if reason := self.harvest.limit_passed(self.request.limits):
+    def collect(self, found: Mapping[int, CodedPatterns], minimum: int = 0) -> None:
+        self.collector.add(found, minimum)
+        self.options.minimum[0] = self.collector.minimum
+        if reason := self.collector.limit_passed(self.options.limits):
             self.watch.halt(reason)
 
     def report(self, done: int, total: int) -> None:
         if self.progress:
-            self.progress(Progress(done, total, self.harvest.count))
+            self.progress(Progress(done, total, self.collector.count))
 
     @property
     def stopped(self) -> bool:
         return self.watch.stopped_by is not None
 
 
-class Background(NamedTuple):
+class SearchFacts(NamedTuple):
     """What the levels and the rules need to know of the graphs and the search."""
 
     total_weight: int
@@ -118,4 +118,4 @@ class Background(NamedTuple):
     max_vertices: int
     item_labels: Int32s
     item_count: int
-    bundle_count: int
+    edge_set_count: int

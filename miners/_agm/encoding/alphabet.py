@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.encoding.codes import BUNDLE_MASK
+from miners._agm.encoding.codes import EDGE_SET_MASK
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel
 
 
-class Bundles(NamedTuple):
+class EdgeSets(NamedTuple):
     """A bundle is all the edges from one vertex to another; bundle 0 is empty.
 
     Bundle b has the edge labels `labels[offsets[b]:offsets[b + 1]]`. The first edge of each
@@ -21,7 +21,7 @@ class Bundles(NamedTuple):
     of_edges: Int32s
 
 
-class Items(NamedTuple):
+class ItemTable(NamedTuple):
     """An item is a vertex label with its bundle of self-loops. Item 0 is the most frequent."""
 
     labels: Int32s
@@ -30,22 +30,22 @@ class Items(NamedTuple):
     of_vertices: Int32s
 
 
-def plain(array: np.ndarray, dtype: type) -> np.ndarray:
+def c_array(array: np.ndarray, dtype: type) -> np.ndarray:
     """The one kind of array that the kernels are compiled for."""
     return np.require(array, dtype, ["C", "W", "A"])
 
 
-def single_edges(graphs: GraphSet) -> Bundles:
+def number_single_edges(graphs: GraphSet) -> EdgeSets:
     """The bundles of graphs that have no parallel edges."""
     count = len(graphs.edge_label_names)
     offsets = offsets_of([0] + [1] * count)
-    of_edges = plain(graphs.edge_labels, np.int32) + 1
-    return _checked(Bundles(offsets, np.arange(count, dtype=np.int32), of_edges))
+    of_edges = c_array(graphs.edge_labels, np.int32) + 1
+    return _check_count(EdgeSets(offsets, np.arange(count, dtype=np.int32), of_edges))
 
 
-def parallel_edges(graphs: GraphSet) -> Bundles:
+def number_edge_sets(graphs: GraphSet) -> EdgeSets:
     """Bundles for any graphs: those of single edges, and after them the larger ones."""
-    singles = single_edges(graphs)
+    singles = number_single_edges(graphs)
     sources, targets = _edge_ends(graphs, np.arange(len(singles.of_edges)))
     if not graphs.directed:
         sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
@@ -62,30 +62,31 @@ def parallel_edges(graphs: GraphSet) -> Bundles:
         singles.of_edges[edges[0]] = numbers[content]
     offsets = offsets_of([*np.diff(singles.offsets), *map(len, kinds)])
     labels = np.array([*singles.labels, *(label for kind in kinds for label in kind)], np.int32)
-    return _checked(Bundles(offsets, labels, singles.of_edges))
+    return _check_count(EdgeSets(offsets, labels, singles.of_edges))
 
 
-def rank_items(graphs: GraphSet, bundles: Bundles) -> Items:
-    kinds = plain(graphs.vertex_labels, np.int32)
+def rank_items(graphs: GraphSet, edge_sets: EdgeSets) -> ItemTable:
+    kinds = c_array(graphs.vertex_labels, np.int32)
     labels = np.arange(len(graphs.vertex_label_names))
     loops = np.zeros_like(labels)
     looping = np.flatnonzero(graphs.edge_sources == graphs.edge_targets)
     if len(looping):
-        keys = kinds.astype(np.int64) * (BUNDLE_MASK + 1)
-        np.add.at(keys, _edge_ends(graphs, looping)[0], bundles.of_edges[looping])
+        keys = kinds.astype(np.int64) * (EDGE_SET_MASK + 1)
+        np.add.at(keys, _edge_ends(graphs, looping)[0], edge_sets.of_edges[looping])
         distinct, inverse = np.unique(keys, return_inverse=True)
-        kinds, (labels, loops) = plain(inverse, np.int32), np.divmod(distinct, BUNDLE_MASK + 1)
+        kinds = c_array(inverse, np.int32)
+        labels, loops = np.divmod(distinct, EDGE_SET_MASK + 1)
     supports, latest_graph = np.zeros(len(labels), np.int64), np.full(len(labels), -1, np.int64)
-    offsets, weights = plain(graphs.vertex_offsets, np.int64), plain(graphs.weights, np.int64)
-    _count_graphs(offsets, kinds, weights, latest_graph, supports)
+    offsets, weights = c_array(graphs.vertex_offsets, np.int64), c_array(graphs.weights, np.int64)
+    _count_supports(offsets, kinds, weights, latest_graph, supports)
     order = np.argsort(-supports, kind="stable")
-    ranks = plain(np.argsort(order), np.int32)
-    ranked = plain(labels[order], np.int32), plain(loops[order], np.int32), supports[order]
-    return Items(*ranked, ranks.take(kinds))
+    ranks = c_array(np.argsort(order), np.int32)
+    ranked = c_array(labels[order], np.int32), c_array(loops[order], np.int32), supports[order]
+    return ItemTable(*ranked, ranks.take(kinds))
 
 
 @kernel
-def _count_graphs(
+def _count_supports(
     offsets: Int64s, kinds: Int32s, weights: Int64s, latest_graph: Int64s, supports: Int64s
 ) -> None:
     for graph in range(len(weights)):
@@ -101,10 +102,10 @@ def _edge_ends(graphs: GraphSet, edges: Int64s) -> tuple[Int64s, Int64s]:
     return graphs.edge_sources[edges] + shifts, graphs.edge_targets[edges] + shifts
 
 
-def _checked(bundles: Bundles) -> Bundles:
-    if (count := len(bundles.offsets) - 2) > BUNDLE_MASK:
+def _check_count(edge_sets: EdgeSets) -> EdgeSets:
+    if (count := len(edge_sets.offsets) - 2) > EDGE_SET_MASK:
         raise ValueError(
-            f"AGM takes up to {BUNDLE_MASK:,} distinct edge labels (a set of parallel edges counts "
-            f"as one more), and these graphs have {count:,}: group them, say by rounding numbers"
+            f"AGM takes up to {EDGE_SET_MASK:,} distinct edge labels (a set of parallel edges "
+            f"counts as one more). These graphs have {count:,}: group them, say by rounding numbers"
         )
-    return bundles
+    return edge_sets

@@ -17,21 +17,21 @@ from miners._core.hashing import SECOND_HASH_MULTIPLIER
 from miners._core.kernels import kernel_helper, kernel_inline
 from miners._core.workers import Threads
 
-BUNDLE_BITS = 15
-BUNDLE_MASK = (1 << BUNDLE_BITS) - 1
+EDGE_SET_BITS = 15
+EDGE_SET_MASK = (1 << EDGE_SET_BITS) - 1
 
 
-class Patterns(NamedTuple):
+class CodedPatterns(NamedTuple):
     """Patterns of one size."""
 
     codes: Int32s
     supports: Int64s
     occurrences: Int64s
 
-    def take(self, rows: np.ndarray | slice) -> "Patterns":
-        return Patterns(self.codes[rows], self.supports[rows], self.occurrences[rows])
+    def take(self, rows: np.ndarray | slice) -> "CodedPatterns":
+        return CodedPatterns(self.codes[rows], self.supports[rows], self.occurrences[rows])
 
-    def at_least(self, minimum: int) -> "Patterns":
+    def at_least(self, minimum: int) -> "CodedPatterns":
         frequent = self.supports >= minimum
         return self if frequent.all() else self.take(frequent)
 
@@ -45,11 +45,11 @@ def code_length(size: int) -> int:
 @kernel_inline
 def flipped(state: int) -> int:
     """The same pair of vertices, seen from the other one."""
-    return (state & BUNDLE_MASK) << BUNDLE_BITS | state >> BUNDLE_BITS
+    return (state & EDGE_SET_MASK) << EDGE_SET_BITS | state >> EDGE_SET_BITS
 
 
 @kernel_inline
-def scrambled(number: int) -> int:
+def mix_bits(number: int) -> int:
     """A hash, whose low bits depend on all of the number's."""
     product = number * SECOND_HASH_MULTIPLIER
     return product ^ product >> 32
@@ -69,26 +69,22 @@ def is_connected(code: Int32s, components: Int64s, without: int) -> bool:
     return count == 1
 
 
-def column_starts(size: int) -> Int64s:
-    return np.cumsum(np.arange(size))
-
-
 def flip_all(states: np.ndarray) -> np.ndarray:
-    return (states & BUNDLE_MASK) << BUNDLE_BITS | states >> BUNDLE_BITS
+    return (states & EDGE_SET_MASK) << EDGE_SET_BITS | states >> EDGE_SET_BITS
 
 
-def cells(size: int) -> Int64s:
+def cell_positions(size: int) -> Int64s:
     """Where each cell of the matrix is in a code. The diagonal holds the items."""
     row, column = np.indices((size, size))
     earlier, later = np.minimum(row, column), np.maximum(row, column)
-    return column_starts(size)[later] + np.where(row == column, 0, earlier + 1)
+    return later * (later + 1) // 2 + np.where(row == column, 0, earlier + 1)
 
 
 def select_vertices(codes: Int32s, size: int, vertices: Int64s) -> Int32s:
     """The codes of the subgraphs on `vertices`, in that order: one list, or one for each code."""
     later, cell = np.tril_indices(vertices.shape[-1])
     rows, columns = vertices[..., np.where(cell == 0, later, cell - 1)], vertices[..., later]
-    places = cells(size)[rows, columns]
+    places = cell_positions(size)[rows, columns]
     if vertices.ndim == 1:
         selected = codes.take(places, axis=1)
     else:
@@ -111,5 +107,5 @@ def find_codes(sorted_keys: np.ndarray, codes: Int32s) -> Int64s:
     return np.where(sorted_keys[places] == wanted, places, -1)
 
 
-def join_patterns(parts: Iterable[Patterns], threads: Threads) -> Patterns:
-    return Patterns(*(joined(column, threads) for column in zip(*parts, strict=True)))
+def concatenate_patterns(parts: Iterable[CodedPatterns], threads: Threads) -> CodedPatterns:
+    return CodedPatterns(*(joined(column, threads) for column in zip(*parts, strict=True)))

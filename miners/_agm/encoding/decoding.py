@@ -5,26 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.encoding.codes import BUNDLE_BITS, BUNDLE_MASK, Patterns
-from miners._agm.encoding.transactions import Database
+from miners._agm.encoding.codes import EDGE_SET_BITS, EDGE_SET_MASK, CodedPatterns
+from miners._agm.encoding.transactions import EncodedGraphs
 from miners._core.arrays import joined
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel
 from miners._core.workers import Threads
 
-PATTERNS_A_TASK = 1 << 14
+PATTERNS_PER_TASK = 1 << 14
 
 
-class _Key(NamedTuple):
+class _Alphabet(NamedTuple):
     directed: bool
     item_labels: Int32s
     item_loops: Int32s
-    bundle_offsets: Int64s
-    bundle_sizes: Int64s
-    bundle_labels: Int32s
+    set_offsets: Int64s
+    set_sizes: Int64s
+    set_labels: Int32s
 
 
-class _Table(NamedTuple):
+class _GraphArrays(NamedTuple):
     vertex_offsets: Int64s
     vertex_labels: Int32s
     edge_offsets: Int64s
@@ -33,12 +33,12 @@ class _Table(NamedTuple):
     edge_labels: Int32s
 
 
-class _Batch(NamedTuple):
+class _CodeChunk(NamedTuple):
     codes: Int32s
     size: int
 
 
-class _Place(NamedTuple):
+class _ChunkStart(NamedTuple):
     """Where a batch starts in the table."""
 
     pattern: int
@@ -47,27 +47,27 @@ class _Place(NamedTuple):
 
 
 def decode(
-    found: Mapping[int, Patterns], graphs: GraphSet, database: Database, threads: Threads
+    found: Mapping[int, CodedPatterns], graphs: GraphSet, encoded: EncodedGraphs, threads: Threads
 ) -> GraphSet:
     """One graph a pattern, whose weight is its support."""
-    _, items, bundles = database
-    bundle_columns = bundles.offsets, np.diff(bundles.offsets), bundles.labels
-    key = _Key(bool(graphs.directed), items.labels, items.loops, *bundle_columns)
-    batches = [
-        _Batch(np.ascontiguousarray(codes[start : start + PATTERNS_A_TASK]), size)
+    _, items, edge_sets = encoded
+    set_columns = edge_sets.offsets, np.diff(edge_sets.offsets), edge_sets.labels
+    alphabet = _Alphabet(bool(graphs.directed), items.labels, items.loops, *set_columns)
+    chunks = [
+        _CodeChunk(np.ascontiguousarray(codes[start : start + PATTERNS_PER_TASK]), size)
         for size, (codes, *_) in found.items()
-        for start in range(0, len(codes), PATTERNS_A_TASK)
+        for start in range(0, len(codes), PATTERNS_PER_TASK)
     ]
     counts = (
-        [len(batch.codes) for batch in batches],
-        [len(batch.codes) * batch.size for batch in batches],
-        list(threads.map(_count_edges, key, batches)),
+        [len(chunk.codes) for chunk in chunks],
+        [len(chunk.codes) * chunk.size for chunk in chunks],
+        list(threads.map(_count_edges, alphabet, chunks)),
     )
-    *places, end = map(_Place, *(offsets_of(column).tolist() for column in counts))
+    *places, end = map(_ChunkStart, *(offsets_of(column).tolist() for column in counts))
     vertex_offsets, edge_offsets = np.zeros((2, end.pattern + 1), np.int64)
     vertex_labels, edges = np.empty(end.vertex, np.int32), np.empty((3, end.edge), np.int32)
-    table = _Table(vertex_offsets, vertex_labels, edge_offsets, *edges)
-    list(threads.map(_write_graphs, (key, table), zip(batches, places, strict=True)))
+    table = _GraphArrays(vertex_offsets, vertex_labels, edge_offsets, *edges)
+    list(threads.map(_write_graphs, (alphabet, table), zip(chunks, places, strict=True)))
     supports = [np.empty(0, np.int64), *(patterns.supports for patterns in found.values())]
     return GraphSet(
         directed=graphs.directed,
@@ -84,40 +84,42 @@ def decode(
 
 
 @kernel
-def _count_edges(key: _Key, batch: _Batch) -> int:
+def _count_edges(alphabet: _Alphabet, chunk: _CodeChunk) -> int:
     count = 0
-    for row in range(len(batch.codes)):
+    for row in range(len(chunk.codes)):
         cell = 0
-        for vertex in range(batch.size):
-            count += key.bundle_sizes[key.item_loops[batch.codes[row, cell]]]
+        for vertex in range(chunk.size):
+            count += alphabet.set_sizes[alphabet.item_loops[chunk.codes[row, cell]]]
             for earlier in range(vertex):
-                state = batch.codes[row, cell + 1 + earlier]
-                count += key.bundle_sizes[state >> BUNDLE_BITS]
-                count += key.bundle_sizes[state & BUNDLE_MASK] * key.directed
+                state = chunk.codes[row, cell + 1 + earlier]
+                count += alphabet.set_sizes[state >> EDGE_SET_BITS]
+                count += alphabet.set_sizes[state & EDGE_SET_MASK] * alphabet.directed
             cell += vertex + 1
     return count
 
 
 @kernel
-def _write_graphs(shared: tuple[_Key, _Table], task: tuple[_Batch, _Place]) -> None:
-    (key, table), (batch, place) = shared, task
-    edge = place.edge
-    for row in range(len(batch.codes)):
-        first_vertex, cell = place.vertex + row * batch.size, 0
-        for vertex in range(batch.size):
-            item = batch.codes[row, cell]
-            table.vertex_labels[first_vertex + vertex] = key.item_labels[item]
+def _write_graphs(
+    shared: tuple[_Alphabet, _GraphArrays], task: tuple[_CodeChunk, _ChunkStart]
+) -> None:
+    (alphabet, table), (chunk, place) = shared, task
+    edge, set_offsets = place.edge, alphabet.set_offsets
+    for row in range(len(chunk.codes)):
+        first_vertex, cell = place.vertex + row * chunk.size, 0
+        for vertex in range(chunk.size):
+            item = chunk.codes[row, cell]
+            table.vertex_labels[first_vertex + vertex] = alphabet.item_labels[item]
             for other in range(vertex + 1):
-                state = key.item_loops[item] << BUNDLE_BITS
+                state = alphabet.item_loops[item] << EDGE_SET_BITS
                 if other < vertex:
-                    state = batch.codes[row, cell + 1 + other]
-                source, target, bundle = other, vertex, state >> BUNDLE_BITS
-                for _ in range(1 + key.directed if state else 0):
-                    for index in range(key.bundle_offsets[bundle], key.bundle_offsets[bundle + 1]):
+                    state = chunk.codes[row, cell + 1 + other]
+                source, target, edge_set = other, vertex, state >> EDGE_SET_BITS
+                for _ in range(1 + alphabet.directed if state else 0):
+                    for index in range(set_offsets[edge_set], set_offsets[edge_set + 1]):
                         table.sources[edge], table.targets[edge] = source, target
-                        table.edge_labels[edge] = key.bundle_labels[index]
+                        table.edge_labels[edge] = alphabet.set_labels[index]
                         edge += 1
-                    source, target, bundle = vertex, other, state & BUNDLE_MASK
+                    source, target, edge_set = vertex, other, state & EDGE_SET_MASK
             cell += vertex + 1
-        table.vertex_offsets[place.pattern + row + 1] = first_vertex + batch.size
+        table.vertex_offsets[place.pattern + row + 1] = first_vertex + chunk.size
         table.edge_offsets[place.pattern + row + 1] = edge

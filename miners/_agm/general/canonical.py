@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.encoding.codes import code_length, flipped, scrambled
+from miners._agm.encoding.codes import code_length, flipped, mix_bits
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_helper, kernel_inline
 
-# The rows of `codes` and `paths`. The latest distinct leaves take the rows from RECENT on in turn.
+# The leaves kept in `codes` and `paths`. The rows from RECENT on are a ring of the latest ones.
 FIRST, BEST, CURRENT, RECENT = range(4)
 RECENT_LEAVES = 1024
 
@@ -49,12 +49,12 @@ class Labeller(NamedTuple):
 
 def canonical_codes(codes: Int32s, size: int) -> Int32s:
     result = np.array(codes, np.int32, order="C")
-    _rewrite_all(Labeller.for_size(size), result)
+    _canonicalise_all(Labeller.for_size(size), result)
     return result
 
 
 @kernel
-def _rewrite_all(labeller: Labeller, codes: Int32s) -> None:
+def _canonicalise_all(labeller: Labeller, codes: Int32s) -> None:
     for row in range(len(codes)):
         canonicalise(labeller, codes[row])
         for cell in range(codes.shape[1]):
@@ -65,7 +65,7 @@ def _rewrite_all(labeller: Labeller, codes: Int32s) -> None:
 def canonicalise(labeller: Labeller, code: Int32s) -> None:
     colours, paths = labeller.colours, labeller.paths
     size = len(labeller.matrix)
-    _load(labeller, code)
+    _load_matrix(labeller, code)
     depth, new_leaves = 0, 0
     _refine(labeller, depth)
     while depth >= 0:
@@ -87,7 +87,7 @@ def canonicalise(labeller: Labeller, code: Int32s) -> None:
 
 
 @kernel_inline
-def _load(labeller: Labeller, code: Int32s) -> None:
+def _load_matrix(labeller: Labeller, code: Int32s) -> None:
     matrix, size = labeller.matrix, len(labeller.matrix)
     for vertex in range(size):
         column = code_length(vertex)
@@ -118,7 +118,7 @@ def _refine(labeller: Labeller, depth: int) -> None:
         for vertex in range(size):
             signature = 0
             for other in range(size if refined[colours[vertex]] > 1 else 0):
-                mixed = scrambled(labeller.matrix[vertex, other] * size + colours[other] + 1)
+                mixed = mix_bits(labeller.matrix[vertex, other] * size + colours[other] + 1)
                 signature += mixed * (other != vertex)
             signatures[vertex] = colours[vertex] << 40 | signature >> 12 & (1 << 40) - 1
         for vertex in range(size):
@@ -140,7 +140,7 @@ def _next_to_try(labeller: Labeller, depth: int) -> int:
         if labeller.colours[depth, vertex] == labeller.ties[depth]:
             first = vertex if first < 0 else first
             if vertex > labeller.paths[CURRENT, depth]:
-                if vertex == first or not _are_twins(labeller.matrix, first, vertex):
+                if vertex == first or not _can_swap(labeller.matrix, first, vertex):
                     return vertex
                 if _shared_steps(labeller.paths, FIRST, CURRENT, depth) == depth:
                     labeller.precedes[first, vertex] = True
@@ -164,15 +164,15 @@ def _visit_leaf(labeller: Labeller, depth: int, new_leaves: int) -> int:
                 labeller.precedes[first, paths[CURRENT, fork]] |= is_like_first
             return fork
     if new_leaves == 0:
-        _keep(labeller, FIRST)
+        _keep_leaf(labeller, FIRST)
     if new_leaves == 0 or _compare(codes, BEST) < 0:
-        _keep(labeller, BEST)
-    _keep(labeller, RECENT + new_leaves % RECENT_LEAVES)
+        _keep_leaf(labeller, BEST)
+    _keep_leaf(labeller, RECENT + new_leaves % RECENT_LEAVES)
     return -1
 
 
 @kernel_helper
-def _keep(labeller: Labeller, row: int) -> None:
+def _keep_leaf(labeller: Labeller, row: int) -> None:
     for cell in range(labeller.codes.shape[1]):
         labeller.codes[row, cell] = labeller.codes[CURRENT, cell]
     for step in range(labeller.paths.shape[1]):
@@ -198,15 +198,15 @@ def _compare(codes: Int32s, kept: int) -> int:
 
 
 @kernel_inline
-def _shared_steps(paths: Int64s, one: int, other: int, most: int) -> int:
+def _shared_steps(paths: Int64s, one: int, other: int, limit: int) -> int:
     steps = 0
-    while steps < most and paths[one, steps] == paths[other, steps]:
+    while steps < limit and paths[one, steps] == paths[other, steps]:
         steps += 1
     return steps
 
 
 @kernel_inline
-def _are_twins(matrix: Int64s, one: int, other: int) -> bool:
+def _can_swap(matrix: Int64s, one: int, other: int) -> bool:
     for third in range(len(matrix)):
         if third != one and third != other and matrix[one, third] != matrix[other, third]:
             return False

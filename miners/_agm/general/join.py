@@ -7,14 +7,14 @@ import numpy as np
 
 from miners._agm.encoding.codes import flip_all, keys_of
 from miners._agm.general.canonical import canonical_codes
-from miners._agm.general.prefilter import passes, sieve_of
+from miners._agm.general.prefilter import fingerprint_table, may_be_candidates
 from miners._agm.general.pruning import find_subpatterns
 from miners._core.arrays import cut_by_cost, distinct_rows, spans
 from miners._core.graphs import Int32s, Int64s, offsets_of
 
-CELLS_A_TASK = 1_000_000
-# The early levels have few cells and much to join, so they are shared out by their patterns.
-PATTERNS_A_SHARE, MOST_SHARES = 100, 8
+CELLS_PER_TASK = 1_000_000
+# Early levels are too small to split by cells, yet slow to join, so they are split by patterns.
+PATTERNS_PER_CHUNK, MAX_EARLY_CHUNKS = 100, 8
 
 
 class Frontier(NamedTuple):
@@ -30,15 +30,15 @@ class Frontier(NamedTuple):
     parents: Int64s
     columns: Int32s
     column_offsets: Int64s
-    sieve: np.ndarray
+    fingerprints: np.ndarray
 
     @classmethod
     def of_items(cls, items: Int32s) -> "Frontier":
         parents, columns = np.zeros(len(items), np.int64), np.empty((0, 1), np.int32)
-        return cls(1, items, items, parents, columns, offsets_of([0]), sieve_of(items, 1))
+        return cls(1, items, items, parents, columns, offsets_of([0]), fingerprint_table(items, 1))
 
 
-class Joints(NamedTuple):
+class JoinStates(NamedTuple):
     """The states that may lie between the last two vertices, sorted by a key of their items."""
 
     connected: bool
@@ -46,7 +46,7 @@ class Joints(NamedTuple):
     states: Int32s
 
     @classmethod
-    def of_pairs(cls, pairs: np.ndarray, connected: bool) -> "Joints":
+    def of_pairs(cls, pairs: np.ndarray, connected: bool) -> "JoinStates":
         """Unless a pattern has to grow along its edges, it takes its items in order."""
         turned = np.column_stack([pairs[:, 1], pairs[:, 0], flip_all(pairs[:, 2])])
         both = np.concatenate([pairs, turned], dtype=np.int64)
@@ -66,30 +66,34 @@ class Candidates(NamedTuple):
     subpatterns: Int64s
     parents: Int64s
     columns: Int32s
-    products: Int64s
+    candidate_of: Int64s
 
 
-def join_spans(frontier: Frontier) -> list[tuple[int, int]]:
+def plan_chunks(frontier: Frontier) -> list[tuple[int, int]]:
     siblings = np.diff(frontier.column_offsets)[frontier.parents]
     cells = (siblings + 16) * (frontier.size + 1) ** 2
-    shares = min(MOST_SHARES, 1 + len(cells) // PATTERNS_A_SHARE)
-    return cut_by_cost(cells, min(CELLS_A_TASK, cells.sum() / shares))
+    chunk_count = min(MAX_EARLY_CHUNKS, 1 + len(cells) // PATTERNS_PER_CHUNK)
+    return cut_by_cost(cells, min(CELLS_PER_TASK, cells.sum() / chunk_count))
 
 
-def join_span(shared: tuple[Frontier, Joints], span: tuple[int, int]) -> Candidates:
-    frontier, joints = shared
+def join_chunk(shared: tuple[Frontier, JoinStates], chunk: tuple[int, int]) -> Candidates:
+    frontier, states = shared
     size = frontier.size + 1
-    parents, columns = _extensions(frontier, joints, np.arange(*span))
+    parents, columns = _extensions(frontier, states, np.arange(*chunk))
     matrices = np.hstack([frontier.matrices.take(parents, axis=0), columns])
-    likely = passes(matrices, size, frontier.sieve, joints.connected)
+    likely = may_be_candidates(matrices, size, frontier.fingerprints, states.connected)
     parents, columns = parents[likely], columns[likely]
     codes = canonical_codes(matrices[likely], size)
-    _, firsts, products = np.unique(keys_of(codes), return_index=True, return_inverse=True)
-    subpatterns, alive = find_subpatterns(codes[firsts], size, frontier.codes, joints.connected)
-    products = _renumbered(products, alive, len(firsts))
-    ways = products >= 0
+    _, firsts, candidate_of = np.unique(keys_of(codes), return_index=True, return_inverse=True)
+    subpatterns, alive = find_subpatterns(codes[firsts], size, frontier.codes, states.connected)
+    candidate_of = _renumbered(candidate_of, alive, len(firsts))
+    joins = candidate_of >= 0
     return Candidates(
-        codes[firsts[alive]], subpatterns[alive], parents[ways], columns[ways], products[ways]
+        codes[firsts[alive]],
+        subpatterns[alive],
+        parents[joins],
+        columns[joins],
+        candidate_of[joins],
     )
 
 
@@ -97,50 +101,52 @@ def merge_candidates(parts: Iterable[Candidates]) -> Candidates:
     listed = list(parts)
     starts = offsets_of([len(part.codes) for part in listed])
     shifted = [
-        part._replace(products=part.products + start)
+        part._replace(candidate_of=part.candidate_of + start)
         for part, start in zip(listed, starts, strict=False)
     ]
-    codes, subpatterns, parents, columns, products = map(np.concatenate, zip(*shifted, strict=True))
+    codes, subpatterns, parents, columns, candidate_of = map(
+        np.concatenate, zip(*shifted, strict=True)
+    )
     _, firsts, numbers = np.unique(keys_of(codes), return_index=True, return_inverse=True)
-    return Candidates(codes[firsts], subpatterns[firsts], parents, columns, numbers[products])
+    return Candidates(codes[firsts], subpatterns[firsts], parents, columns, numbers[candidate_of])
 
 
-def advance(frontier: Frontier, candidates: Candidates, frequent: Int64s) -> Frontier:
-    products = _renumbered(candidates.products, frequent, len(candidates.codes))
-    ways = np.flatnonzero(products >= 0)
-    ways = ways[np.argsort(candidates.parents[ways], kind="stable")]
-    chosen = ways[np.unique(products[ways], return_index=True)[1]]
+def next_frontier(frontier: Frontier, candidates: Candidates, frequent: Int64s) -> Frontier:
+    candidate_of = _renumbered(candidates.candidate_of, frequent, len(candidates.codes))
+    joins = np.flatnonzero(candidate_of >= 0)
+    joins = joins[np.argsort(candidates.parents[joins], kind="stable")]
+    chosen = joins[np.unique(candidate_of[joins], return_index=True)[1]]
     codes, parents = candidates.codes[frequent], candidates.parents[chosen]
     return Frontier(
         size=frontier.size + 1,
         codes=codes,
         matrices=np.hstack([frontier.matrices[parents], candidates.columns[chosen]]),
         parents=parents,
-        columns=candidates.columns[ways],
+        columns=candidates.columns[joins],
         column_offsets=offsets_of(
-            np.bincount(candidates.parents[ways], minlength=len(frontier.codes))
+            np.bincount(candidates.parents[joins], minlength=len(frontier.codes))
         ),
-        sieve=sieve_of(codes, frontier.size + 1),
+        fingerprints=fingerprint_table(codes, frontier.size + 1),
     )
 
 
-def _extensions(frontier: Frontier, joints: Joints, patterns: Int64s) -> tuple[Int64s, Int32s]:
+def _extensions(frontier: Frontier, states: JoinStates, patterns: Int64s) -> tuple[Int64s, Int32s]:
     """Each pattern with a sibling's last vertex, or with a vertex that hangs on its own last."""
     last_items = frontier.matrices[:, -frontier.size].astype(np.int64) << 32
     parents = frontier.parents[patterns]
     owners, siblings = _expand_ranges(*frontier.column_offsets[[parents, parents + 1]])
     owners, columns = patterns[owners], frontier.columns[siblings]
     keys = last_items[owners] | columns[:, 0]
-    joins, found = _expand_ranges(*np.searchsorted(joints.keys, [keys, keys + 1]))
-    parts = [(owners[joins], np.column_stack([columns[joins], joints.states[found]]))]
-    if joints.connected:
+    joins, found = _expand_ranges(*np.searchsorted(states.keys, [keys, keys + 1]))
+    parts = [(owners[joins], np.column_stack([columns[joins], states.states[found]]))]
+    if states.connected:
         parts.append((owners, np.pad(columns, ((0, 0), (0, 1)))))
-    if joints.connected or frontier.size == 1:
+    if states.connected or frontier.size == 1:
         keys = last_items[patterns]
-        joins, found = _expand_ranges(*np.searchsorted(joints.keys, [keys, keys + (1 << 32)]))
-        hanging = np.zeros((len(found), frontier.size + 1), np.int32)
-        hanging[:, 0], hanging[:, -1] = joints.keys[found] & (1 << 32) - 1, joints.states[found]
-        parts.append((patterns[joins], hanging))
+        joins, found = _expand_ranges(*np.searchsorted(states.keys, [keys, keys + (1 << 32)]))
+        pendant = np.zeros((len(found), frontier.size + 1), np.int32)
+        pendant[:, 0], pendant[:, -1] = states.keys[found] & (1 << 32) - 1, states.states[found]
+        parts.append((patterns[joins], pendant))
     parents, columns = map(np.concatenate, zip(*parts, strict=True))
     return parents, columns
 

@@ -4,42 +4,35 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from miners._agm.encoding.codes import Patterns
-from miners._agm.encoding.transactions import Database, Rows
-from miners._agm.general.counting import Task, count_batch
-from miners._agm.general.join import (
-    Candidates,
-    Frontier,
-    Joints,
-    advance,
-    join_span,
-    join_spans,
-    merge_candidates,
-)
-from miners._agm.general.matching import Hosts, build_hosts
+from miners._agm.encoding.codes import CodedPatterns
+from miners._agm.encoding.transactions import EncodedGraphs, Transactions
+from miners._agm.general import join
+from miners._agm.general.counting import CountingTask, count_supports
+from miners._agm.general.join import Candidates, Frontier, JoinStates
+from miners._agm.general.matching import BitMatrices, build_bit_matrices
 from miners._agm.pairs import count_pairs
-from miners._agm.search import Harvest, Search
+from miners._agm.search import AgmSearch, PatternCollector
 
-# Candidates times graphs, which bounds a task's memory and roughly its time.
-TESTS_A_TASK = 1 << 18
-MOST_CANDIDATES_A_TASK = 256
+# A test is one candidate against one graph. This bounds a task's memory, and roughly its time.
+TESTS_PER_TASK = 1 << 18
+MAX_CANDIDATES_PER_TASK = 256
 
 
-def search_any_labels(database: Database, search: Search) -> dict[int, Patterns]:
+def search_any_labels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int, CodedPatterns]:
     """With a budget, come down to the minimum in steps, until one has to be raised again.
 
     Going straight there would fill the budget at every level, only to drop most of it at the next.
     """
-    requested, budget = search.harvest.minimum, search.request.budget
+    requested, budget = search.collector.minimum, search.options.budget
     if budget is None:
-        return _search_levels(database, search)
-    trial = max(requested, int(database.items.supports.max(initial=0)) // 2)
+        return _search_levels(encoded, search)
+    trial = max(requested, int(encoded.items.supports.max(initial=0)) // 2)
     while True:
-        search.harvest = Harvest(trial, budget)
-        found = _search_levels(database, search)
-        if trial == requested or search.harvest.minimum > trial or search.stopped:
+        search.collector = PatternCollector(trial, budget)
+        found = _search_levels(encoded, search)
+        if trial == requested or search.collector.minimum > trial or search.stopped:
             return found
-        trial = max(requested, int(trial * _step_down(search.harvest.count, budget)))
+        trial = max(requested, int(trial * _step_down(search.collector.count, budget)))
 
 
 def _step_down(count: int, budget: int) -> float:
@@ -47,67 +40,68 @@ def _step_down(count: int, budget: int) -> float:
     return max(0.5, (count / (2 * budget)) ** 0.25)
 
 
-def _search_levels(database: Database, search: Search) -> dict[int, Patterns]:
-    rows, request = database.rows, search.request
-    singles = _single_vertices(database)
+def _search_levels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int, CodedPatterns]:
+    db, options = encoded.db, search.options
+    singles = _single_vertices(encoded)
     search.collect({1: singles})
-    if request.max_vertices == 1 or not len(singles.supports):
-        return search.harvest.by_size(search.threads)
-    pairs = np.concatenate([np.empty((0, 4), np.int64), *count_pairs(database, search)])
-    hosts, joints = build_hosts(rows, pairs[:, 2]), Joints.of_pairs(pairs[:, :3], request.connected)
-    frontier = Frontier.of_items(singles.at_least(search.harvest.minimum).codes)
-    holders = _item_holders(rows, len(frontier.codes))
-    while len(frontier.codes) and frontier.size < request.max_vertices and not search.stopped:
-        parts = list(_join(frontier, joints, search))
+    if options.max_vertices == 1 or not len(singles.supports):
+        return search.collector.by_size(search.threads)
+    pairs = np.concatenate([np.empty((0, 4), np.int64), *count_pairs(encoded, search)])
+    graphs = build_bit_matrices(db, pairs[:, 2])
+    states = JoinStates.of_pairs(pairs[:, :3], options.connected)
+    frontier = Frontier.of_items(singles.at_least(search.collector.minimum).codes)
+    tidsets = _item_tidsets(db, len(frontier.codes))
+    while len(frontier.codes) and frontier.size < options.max_vertices and not search.stopped:
+        parts = list(_join(frontier, states, search))
         if search.stopped:
             break
-        candidates = merge_candidates(parts)
-        frequent, holders = _count(candidates, hosts, holders, search)
-        frontier = advance(frontier, candidates, frequent)
+        candidates = join.merge_candidates(parts)
+        frequent, tidsets = _count(candidates, graphs, tidsets, search)
+        frontier = join.next_frontier(frontier, candidates, frequent)
         if frontier.size == 2:
-            joints = Joints.of_pairs(frontier.matrices, request.connected)
-    return search.harvest.by_size(search.threads)
+            states = JoinStates.of_pairs(frontier.matrices, options.connected)
+    return search.collector.by_size(search.threads)
 
 
-def _single_vertices(database: Database) -> Patterns:
-    rows, count = database.rows, len(database.rows.holder_offsets) - 1
+def _single_vertices(encoded: EncodedGraphs) -> CodedPatterns:
+    db, count = encoded.db, len(encoded.db.item_offsets) - 1
     occurrences = np.zeros(count, np.int64)
-    np.add.at(occurrences, rows.items, rows.weights[rows.graphs])
+    np.add.at(occurrences, db.items, db.weights[db.graph_of])
     codes = np.arange(count, dtype=np.int32)[:, None]
-    return Patterns(codes, database.items.supports[:count], occurrences)
+    return CodedPatterns(codes, encoded.items.supports[:count], occurrences)
 
 
-def _item_holders(rows: Rows, item_count: int) -> np.ndarray:
-    holders = np.zeros((item_count, (len(rows.weights) + 63) // 64), np.uint64)
-    items, graphs = rows.items[rows.items < item_count], rows.graphs[rows.items < item_count]
-    np.bitwise_or.at(holders, (items, graphs >> 6), np.uint64(1) << (graphs & 63).astype(np.uint64))
-    return holders
+def _item_tidsets(db: Transactions, item_count: int) -> np.ndarray:
+    tidsets = np.zeros((item_count, (len(db.weights) + 63) // 64), np.uint64)
+    items, graphs = db.items[db.items < item_count], db.graph_of[db.items < item_count]
+    np.bitwise_or.at(tidsets, (items, graphs >> 6), np.uint64(1) << (graphs & 63).astype(np.uint64))
+    return tidsets
 
 
-def _join(frontier: Frontier, joints: Joints, search: Search) -> Iterator[Candidates]:
-    for part in search.workers.map(join_span, (frontier, joints), join_spans(frontier)):
+def _join(frontier: Frontier, states: JoinStates, search: AgmSearch) -> Iterator[Candidates]:
+    for part in search.workers.map(join.join_chunk, (frontier, states), join.plan_chunks(frontier)):
         if search.stopped:
             return
         yield part
 
 
 def _count(
-    candidates: Candidates, hosts: Hosts, holders: np.ndarray, search: Search
+    candidates: Candidates, graphs: BitMatrices, tidsets: np.ndarray, search: AgmSearch
 ) -> tuple[np.ndarray, np.ndarray]:
     """Collect the frequent candidates. Gives their numbers, and the graphs that hold each."""
-    step = max(16, min(MOST_CANDIDATES_A_TASK, TESTS_A_TASK // len(hosts.weights)))
+    step = max(16, min(MAX_CANDIDATES_PER_TASK, TESTS_PER_TASK // len(graphs.weights)))
     codes, subpatterns = candidates.codes, candidates.subpatterns
-    runs = [slice(start, start + step) for start in range(0, len(codes), step)]
-    tasks = (Task(codes[run], subpatterns[run], search.harvest.minimum) for run in runs)
-    batches = search.workers.map(count_batch, (hosts, holders, search.request), tasks)
-    supports, parts = np.zeros(len(codes), np.int64), [holders[:0]]
-    for done, batch in enumerate(batches):
-        supports[runs[done]] = batch.patterns.supports
-        parts.append(batch.holders)
-        search.collect({subpatterns.shape[1]: batch.patterns})
-        search.report(done + 1, len(runs))
+    chunks = [slice(start, start + step) for start in range(0, len(codes), step)]
+    tasks = (CountingTask(codes[at], subpatterns[at], search.collector.minimum) for at in chunks)
+    results = search.workers.map(count_supports, (graphs, tidsets, search.options), tasks)
+    supports, parts = np.zeros(len(codes), np.int64), [tidsets[:0]]
+    for done, counts in enumerate(results):
+        supports[chunks[done]] = counts.patterns.supports
+        parts.append(counts.tidsets)
+        search.collect({subpatterns.shape[1]: counts.patterns})
+        search.report(done + 1, len(chunks))
         if search.stopped:
             break
     counted = np.flatnonzero(supports)
-    frequent = supports[counted] >= search.harvest.minimum
+    frequent = supports[counted] >= search.collector.minimum
     return counted[frequent], np.concatenate(parts)[frequent]

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._agm.encoding.codes import flip_all, flipped
-from miners._agm.encoding.transactions import Rows
+from miners._agm.encoding.transactions import Transactions
 from miners._core.arrays import distinct_rows
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel, kernel_inline
 from miners._core.kernels.intrinsics import matrix_at, popcount
 
 
-class Hosts(NamedTuple):
+class BitMatrices(NamedTuple):
     """The part of `masks` from `mask_starts[g]` on is indexed by (vertex, state, word).
 
     It has a bit for each other vertex of graph g that the vertex sees in that state. States are
@@ -37,39 +37,39 @@ class Matcher(NamedTuple):
     states: Int64s
     precedes: np.ndarray
     order: Int64s
-    options: np.ndarray
+    domains: np.ndarray
     count_all: bool
     stop: Int64s
 
 
-def build_hosts(rows: Rows, frequent_states: Int64s) -> Hosts:
+def build_bit_matrices(db: Transactions, frequent_states: Int64s) -> BitMatrices:
     states = np.concatenate([[0], frequent_states, flip_all(frequent_states)])
     states = states[distinct_rows(states)[0]]  # `np.unique` would import numpy.ma, which is slow.
-    sizes = np.diff(rows.offsets)
+    sizes = np.diff(db.offsets)
     mask_starts = offsets_of(sizes * len(states) * ((sizes + 63) // 64))
     masks = np.zeros(mask_starts[-1], np.uint64)
-    hosts = Hosts(rows.weights, rows.offsets, rows.items, states, mask_starts, masks)
-    _fill_masks(rows, hosts)
-    return hosts
+    graphs = BitMatrices(db.weights, db.offsets, db.items, states, mask_starts, masks)
+    _fill_masks(db, graphs)
+    return graphs
 
 
 @kernel
-def _fill_masks(rows: Rows, hosts: Hosts) -> None:
-    for graph in range(len(rows.weights)):
-        first, size = rows.offsets[graph], rows.offsets[graph + 1] - rows.offsets[graph]
-        states, words = len(hosts.states), (size + 63) >> 6
-        masks = matrix_at(hosts.masks, hosts.mask_starts[graph], size * states, words)
+def _fill_masks(db: Transactions, graphs: BitMatrices) -> None:
+    for graph in range(len(db.weights)):
+        first, size = db.offsets[graph], db.offsets[graph + 1] - db.offsets[graph]
+        states, words = len(graphs.states), (size + 63) >> 6
+        masks = matrix_at(graphs.masks, graphs.mask_starts[graph], size * states, words)
         for vertex in range(size):
-            # Bits past the last vertex do no harm, since no item is ever offered them.
+            # Bits past the last vertex do no harm, since no domain starts with them.
             for word in range(words):
                 masks[vertex * states, word] = ~np.uint64(0)
             masks[vertex * states, vertex >> 6] ^= _bit(vertex)
-            for link in range(rows.link_starts[first + vertex], rows.link_ends[first + vertex]):
-                one, other, state = vertex, rows.link_places[link], rows.link_states[link]
+            for link in range(db.link_starts[first + vertex], db.link_ends[first + vertex]):
+                one, other, state = vertex, db.link_places[link], db.link_states[link]
                 for _ in range(2):
                     masks[one * states, other >> 6] ^= _bit(other)
-                    number = state_number(hosts.states, state)
-                    if hosts.states[number] == state:
+                    number = state_number(graphs.states, state)
+                    if graphs.states[number] == state:
                         masks[one * states + number, other >> 6] |= _bit(other)
                     one, other, state = other, one, flipped(state)
 
@@ -90,64 +90,66 @@ def _bit(vertex: int) -> np.uint64:
 
 
 @kernel_inline
-def count_in_graph(hosts: Hosts, matcher: Matcher, graph: int) -> int:
+def count_in_graph(graphs: BitMatrices, matcher: Matcher, graph: int) -> int:
     """How many vertex sets induce the pattern; at most 1 unless all are to be counted."""
-    words = (hosts.offsets[graph + 1] - hosts.offsets[graph] + 63) >> 6
-    # With a constant, the usual case compiles to code with no loops over words.
+    words = (graphs.offsets[graph + 1] - graphs.offsets[graph] + 63) >> 6
+    # Passing the constant 1 lets the compiler drop the loops over words for small graphs.
     if words == 1:
-        return _backtrack(hosts, matcher, graph, 1)
-    return _backtrack(hosts, matcher, graph, words)
+        return _backtrack(graphs, matcher, graph, 1)
+    return _backtrack(graphs, matcher, graph, words)
 
 
 @kernel_inline
-def _backtrack(hosts: Hosts, matcher: Matcher, graph: int, words: int) -> int:
-    options, order, size = matcher.options, matcher.order, len(matcher.order)
-    _offer_items(hosts, matcher, graph, words)
+def _backtrack(graphs: BitMatrices, matcher: Matcher, graph: int, words: int) -> int:
+    domains, order, size = matcher.domains, matcher.order, len(matcher.order)
+    _start_domains(graphs, matcher, graph, words)
     found = depth = 0
     while depth >= 0 and not matcher.stop[0]:
         vertex, word = order[depth], 0
-        while word < words and not options[depth, vertex, word]:
+        while word < words and not domains[depth, vertex, word]:
             word += 1
         if word == words:
             depth -= 1
         elif depth == size - 1:
             if not matcher.count_all:
                 return 1
-            found += popcount(options[depth, vertex, word])
-            options[depth, vertex, word] = 0
+            found += popcount(domains[depth, vertex, word])
+            domains[depth, vertex, word] = 0
         else:
-            left = options[depth, vertex, word]
-            options[depth, vertex, word] = left & (left - np.uint64(1))
+            left = domains[depth, vertex, word]
+            domains[depth, vertex, word] = left & (left - np.uint64(1))
             place = 64 * word + popcount(~left & (left - np.uint64(1)))
-            depth += _narrow(hosts, matcher, hosts.mask_starts[graph], depth, place, words)
+            depth += _forward_check(graphs, matcher, graphs.mask_starts[graph], depth, place, words)
     return found
 
 
 @kernel_inline
-def _offer_items(hosts: Hosts, matcher: Matcher, graph: int, words: int) -> None:
-    first, end = hosts.offsets[graph], hosts.offsets[graph + 1]
+def _start_domains(graphs: BitMatrices, matcher: Matcher, graph: int, words: int) -> None:
+    first, end = graphs.offsets[graph], graphs.offsets[graph + 1]
     for vertex in range(len(matcher.order)):
         matcher.order[vertex] = vertex
-        while end > first and hosts.items[end - 1] > matcher.items[vertex]:
+        while end > first and graphs.items[end - 1] > matcher.items[vertex]:
             end -= 1
         for word in range(words):
-            matcher.options[0, vertex, word] = 0
+            matcher.domains[0, vertex, word] = 0
         entry = end - 1
-        while entry >= first and hosts.items[entry] == matcher.items[vertex]:
-            matcher.options[0, vertex, (entry - first) >> 6] |= _bit(entry - first)
+        while entry >= first and graphs.items[entry] == matcher.items[vertex]:
+            matcher.domains[0, vertex, (entry - first) >> 6] |= _bit(entry - first)
             entry -= 1
 
 
 @kernel_inline
-def _narrow(hosts: Hosts, matcher: Matcher, start: int, depth: int, place: int, words: int) -> bool:
+def _forward_check(
+    graphs: BitMatrices, matcher: Matcher, start: int, depth: int, place: int, words: int
+) -> bool:
     """Put the vertex at `depth` on `place`. If that leaves room for all, the tightest is next."""
-    options, order = matcher.options, matcher.order
+    domains, order = matcher.domains, matcher.order
     vertex, tightest, fewest = order[depth], depth + 1, 64 * words + 1
     for position in range(depth + 1, len(order)):
         other, count = order[position], 0
-        mask = start + (place * len(hosts.states) + matcher.states[vertex, other]) * words
+        mask = start + (place * len(graphs.states) + matcher.states[vertex, other]) * words
         for word in range(words):
-            left = options[depth, other, word] & hosts.masks[mask + word]
+            left = domains[depth, other, word] & graphs.masks[mask + word]
             below = _bit(place) - np.uint64(1)
             if word != place >> 6:
                 below = ~np.uint64(0) if word < place >> 6 else np.uint64(0)
@@ -155,7 +157,7 @@ def _narrow(hosts: Hosts, matcher: Matcher, start: int, depth: int, place: int, 
                 left &= ~below
             if matcher.precedes[other, vertex]:
                 left &= below
-            options[depth + 1, other, word] = left
+            domains[depth + 1, other, word] = left
             count += popcount(left)
         if count < fewest:
             tightest, fewest = position, count

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.encoding.codes import code_length, flipped, is_connected, scrambled
+from miners._agm.encoding.codes import code_length, flipped, is_connected, mix_bits
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_inline
 
 NO_VERTEX = -1
 
 
-class _Scratch(NamedTuple):
+class _NeighbourHashes(NamedTuple):
     """`terms[u, v]` is what u adds to `sums[v]`, the description of v's surroundings."""
 
     terms: Int64s
@@ -23,62 +23,62 @@ class _Scratch(NamedTuple):
     components: Int64s
 
     @classmethod
-    def for_size(cls, size: int) -> "_Scratch":
+    def for_size(cls, size: int) -> "_NeighbourHashes":
         return cls(np.zeros((size, size), np.int64), *np.zeros((2, size), np.int64))
 
 
-def sieve_of(codes: Int32s, size: int) -> np.ndarray:
-    sieve = np.zeros(1 << (16 * len(codes)).bit_length(), bool)
-    _enter_all(codes, _Scratch.for_size(size), sieve)
-    return sieve
+def fingerprint_table(codes: Int32s, size: int) -> np.ndarray:
+    table = np.zeros(1 << (16 * len(codes)).bit_length(), bool)
+    _insert_all(codes, _NeighbourHashes.for_size(size), table)
+    return table
 
 
-def passes(codes: Int32s, size: int, sieve: np.ndarray, connected: bool) -> np.ndarray:
+def may_be_candidates(codes: Int32s, size: int, table: np.ndarray, connected: bool) -> np.ndarray:
     """Whether each graph may be in the sieve whichever vertex it loses."""
-    flags = np.ones(len(codes), bool)
-    _sift_all(codes, _Scratch.for_size(size), sieve, connected, flags)
-    return flags
+    passed = np.ones(len(codes), bool)
+    _test_all(codes, _NeighbourHashes.for_size(size), table, connected, passed)
+    return passed
 
 
 @kernel
-def _enter_all(codes: Int32s, scratch: _Scratch, sieve: np.ndarray) -> None:
+def _insert_all(codes: Int32s, hashes: _NeighbourHashes, table: np.ndarray) -> None:
     for row in range(len(codes)):
-        _describe(codes[row], scratch)
-        sieve[_fingerprint(scratch, NO_VERTEX) & len(sieve) - 1] = True
+        _hash_neighbours(codes[row], hashes)
+        table[_fingerprint(hashes, NO_VERTEX) & len(table) - 1] = True
 
 
 @kernel
-def _sift_all(
-    codes: Int32s, scratch: _Scratch, sieve: np.ndarray, connected: bool, flags: np.ndarray
+def _test_all(
+    codes: Int32s, hashes: _NeighbourHashes, table: np.ndarray, connected: bool, passed: np.ndarray
 ) -> None:
     for row in range(len(codes)):
-        _describe(codes[row], scratch)
-        for vertex in range(len(scratch.sums) - 1):
-            if sieve[_fingerprint(scratch, vertex) & len(sieve) - 1]:
+        _hash_neighbours(codes[row], hashes)
+        for vertex in range(len(hashes.sums) - 1):
+            if table[_fingerprint(hashes, vertex) & len(table) - 1]:
                 continue
-            if not connected or is_connected(codes[row], scratch.components, vertex):
-                flags[row] = False
+            if not connected or is_connected(codes[row], hashes.components, vertex):
+                passed[row] = False
                 break
 
 
 @kernel_inline
-def _describe(code: Int32s, scratch: _Scratch) -> None:
-    for vertex in range(len(scratch.sums)):
+def _hash_neighbours(code: Int32s, hashes: _NeighbourHashes) -> None:
+    for vertex in range(len(hashes.sums)):
         column = code_length(vertex)
-        scratch.sums[vertex] = scrambled(~code[column])
+        hashes.sums[vertex] = mix_bits(~code[column])
         for earlier in range(vertex):
             state = code[column + 1 + earlier]
-            inward = scrambled(state << 32 | code[code_length(earlier)])
-            outward = scrambled(flipped(state) << 32 | code[column])
-            scratch.terms[earlier, vertex], scratch.terms[vertex, earlier] = inward, outward
-            scratch.sums[vertex] += inward
-            scratch.sums[earlier] += outward
+            inward = mix_bits(state << 32 | code[code_length(earlier)])
+            outward = mix_bits(flipped(state) << 32 | code[column])
+            hashes.terms[earlier, vertex], hashes.terms[vertex, earlier] = inward, outward
+            hashes.sums[vertex] += inward
+            hashes.sums[earlier] += outward
 
 
 @kernel_inline
-def _fingerprint(scratch: _Scratch, without: int) -> int:
+def _fingerprint(hashes: _NeighbourHashes, without: int) -> int:
     total = 0
-    for vertex in range(len(scratch.sums)):
-        lost = 0 if without == NO_VERTEX else scratch.terms[without, vertex]
-        total += scrambled(scratch.sums[vertex] - lost) * (vertex != without)
+    for vertex in range(len(hashes.sums)):
+        lost = 0 if without == NO_VERTEX else hashes.terms[without, vertex]
+        total += mix_bits(hashes.sums[vertex] - lost) * (vertex != without)
     return total

@@ -10,24 +10,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.encoding.codes import Patterns, code_length, flipped
-from miners._agm.search import Request
+from miners._agm.encoding.codes import CodedPatterns, code_length, flipped
+from miners._agm.search import SearchOptions
 from miners._agm.tuned.projection import Projection
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_helper
 from miners._core.kernels.intrinsics import popcount
 
-FINISHED, OUTPUT_FULL, STACK_FULL = range(3)
-OUTPUT_PATTERNS = 1 << 15
+FINISHED, BUFFER_FULL, STACK_FULL = range(3)
+BUFFER_PATTERNS = 1 << 15
 
-# A member: its last vertex's place in the projection, the member that it took that vertex from,
-# the state between its last two vertices, its support, and whether it may be a result.
+# The columns of `_FamilyStack.members`, and then of `_FamilyStack.families`.
 PLACE, SIBLING, STATE, SUPPORT, ELIGIBLE = range(5)
-# A family: its members are START:END, and NEXT is the first that has not been visited.
 START, NEXT, END = range(3)
 
 
-class _Stack(NamedTuple):
+class _FamilyStack(NamedTuple):
     """The families on the path to the current pattern, whose code is in `code`."""
 
     members: Int64s
@@ -37,7 +35,7 @@ class _Stack(NamedTuple):
     depth: Int64s
 
 
-class Output(NamedTuple):
+class CodeBuffer(NamedTuple):
     """Codes laid end to end. `filled` counts the patterns, and then the cells of `codes`."""
 
     codes: Int32s
@@ -47,40 +45,42 @@ class Output(NamedTuple):
     filled: Int64s
 
     @classmethod
-    def empty(cls, largest_size: int) -> "Output":
-        codes = np.empty(32 * OUTPUT_PATTERNS + largest_size * (largest_size + 1) // 2, np.int32)
-        starts, sizes, supports = np.empty((3, OUTPUT_PATTERNS), np.int64)
+    def empty(cls, largest_size: int) -> "CodeBuffer":
+        codes = np.empty(32 * BUFFER_PATTERNS + largest_size * (largest_size + 1) // 2, np.int32)
+        starts, sizes, supports = np.empty((3, BUFFER_PATTERNS), np.int64)
         return cls(codes, starts, sizes, supports, np.zeros(2, np.int64))
 
-    def drain(self) -> dict[int, Patterns]:
+    def drain(self) -> dict[int, CodedPatterns]:
         found, sizes = {}, self.sizes[: self.filled[0]]
         for size in np.flatnonzero(np.bincount(sizes)).tolist():
             chosen = np.flatnonzero(sizes == size)
             windows = np.lib.stride_tricks.sliding_window_view(self.codes, size * (size + 1) // 2)
             supports = self.supports[chosen]
-            found[size] = Patterns(windows[self.starts[chosen]], supports, supports)
+            found[size] = CodedPatterns(windows[self.starts[chosen]], supports, supports)
         self.filled[:] = 0
         return found
 
 
-def descend(view: Projection, request: Request, minimum: Int64s, output: Output) -> Iterator[None]:
+def search_depth_first(
+    db: Projection, options: SearchOptions, minimum: Int64s, buffer: CodeBuffer
+) -> Iterator[None]:
     """Write the patterns of three vertices or more; yields when `output` has to be drained."""
-    count = len(view.items)
+    count = len(db.items)
     members = np.zeros((count, 5), np.int64)
-    members[:, PLACE], members[:, ELIGIBLE] = np.arange(count), not request.connected
+    members[:, PLACE], members[:, ELIGIBLE] = np.arange(count), not options.connected
     members[:, SUPPORT], members[-1, ELIGIBLE] = np.iinfo(np.int64).max, True
-    largest = min(count, request.max_vertices)
+    largest = min(count, options.max_vertices)
     families = np.zeros((largest + 1, 3), np.int64)
     families[0] = 0, count - 1, count
     code = np.empty(largest * (largest + 1) // 2, np.int32)
-    stack = _Stack(members, view.bits[:count], families, code, np.zeros(1, np.int64))
+    stack = _FamilyStack(members, db.bits[:count], families, code, np.zeros(1, np.int64))
     status = STACK_FULL
     while status != FINISHED:
         if status == STACK_FULL:
             stack = stack._replace(members=_enlarged(stack.members), bits=_enlarged(stack.bits))
         else:
             yield
-        status = _search(view, stack, output, largest, minimum, request.minimum, request.stop)
+        status = _search(db, stack, buffer, largest, minimum, options.minimum, options.stop)
 
 
 def _enlarged(array: np.ndarray) -> np.ndarray:
@@ -91,9 +91,9 @@ def _enlarged(array: np.ndarray) -> np.ndarray:
 
 @kernel
 def _search(
-    view: Projection,
-    stack: _Stack,
-    output: Output,
+    db: Projection,
+    stack: _FamilyStack,
+    buffer: CodeBuffer,
     largest: int,
     own_minimum: Int64s,
     shared_minimum: Int64s,
@@ -108,13 +108,13 @@ def _search(
             stack.depth[0] -= 1
             continue
         if members[member, ELIGIBLE] and members[member, SUPPORT] >= minimum:
-            room = len(output.codes) - output.filled[1]
-            if output.filled[0] == len(output.sizes) or room < code_length(depth + 1):
-                return OUTPUT_FULL
-            top = _join(view, stack, member, minimum) if depth + 1 < largest else end
+            room = len(buffer.codes) - buffer.filled[1]
+            if buffer.filled[0] == len(buffer.sizes) or room < code_length(depth + 1):
+                return BUFFER_FULL
+            top = _join(db, stack, member, minimum) if depth + 1 < largest else end
             if top < 0:
                 return STACK_FULL
-            _record(view, stack, member, output)
+            _record(db, stack, member, buffer)
             families[depth + 1, START] = families[depth + 1, NEXT] = end
             families[depth + 1, END] = top
             stack.depth[0] += 1
@@ -123,7 +123,7 @@ def _search(
 
 
 @kernel_helper
-def _join(view: Projection, stack: _Stack, member: int, minimum: int) -> int:
+def _join(db: Projection, stack: _FamilyStack, member: int, minimum: int) -> int:
     """Push the member's family of children. Gives the new top, or -1 if there is no room.
 
     A sibling that is not eligible (not connected) is never visited, so every member takes it on.
@@ -134,18 +134,18 @@ def _join(view: Projection, stack: _Stack, member: int, minimum: int) -> int:
         other, eligible = members[sibling, PLACE], members[sibling, ELIGIBLE]
         if (sibling > member and eligible) or members[sibling, SUPPORT] < minimum:
             continue
-        first = view.first_slots[max(place, other), min(place, other)]
-        for slot in range(first, view.slot_ends[first]):
+        first = db.first_slots[max(place, other), min(place, other)]
+        for slot in range(first, db.slot_ends[first]):
             if top == len(members):
                 return -1
             support = 0
-            for word in range(len(view.shifts)):
+            for word in range(len(db.shifts)):
                 shared = stack.bits[member, word] & stack.bits[sibling, word]
-                shared &= view.bits[slot, word]
+                shared &= db.bits[slot, word]
                 stack.bits[top, word] = shared
-                support += popcount(shared) << view.shifts[word]
+                support += popcount(shared) << db.shifts[word]
             if support >= minimum:
-                state = view.slot_states[slot]
+                state = db.slot_states[slot]
                 members[top, PLACE], members[top, SIBLING] = other, sibling
                 members[top, STATE] = state if place > other else flipped(state)
                 members[top, SUPPORT], members[top, ELIGIBLE] = support, eligible | (state != 0)
@@ -154,17 +154,17 @@ def _join(view: Projection, stack: _Stack, member: int, minimum: int) -> int:
 
 
 @kernel_helper
-def _record(view: Projection, stack: _Stack, member: int, output: Output) -> None:
+def _record(db: Projection, stack: _FamilyStack, member: int, buffer: CodeBuffer) -> None:
     depth = stack.depth[0]
     column, source = code_length(depth), member
-    stack.code[column] = view.items[stack.members[member, PLACE]]
+    stack.code[column] = db.items[stack.members[member, PLACE]]
     for earlier in range(depth, 0, -1):
         stack.code[column + earlier] = stack.members[source, STATE]
         source = stack.members[source, SIBLING]
     if depth >= 2:
-        index, start = output.filled[0], output.filled[1]
+        index, start = buffer.filled[0], buffer.filled[1]
         for cell in range(code_length(depth + 1)):
-            output.codes[start + cell] = stack.code[cell]
-        output.starts[index], output.sizes[index] = start, depth + 1
-        output.supports[index] = stack.members[member, SUPPORT]
-        output.filled[0], output.filled[1] = index + 1, start + code_length(depth + 1)
+            buffer.codes[start + cell] = stack.code[cell]
+        buffer.starts[index], buffer.sizes[index] = start, depth + 1
+        buffer.supports[index] = stack.members[member, SUPPORT]
+        buffer.filled[0], buffer.filled[1] = index + 1, start + code_length(depth + 1)

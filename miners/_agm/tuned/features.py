@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.encoding.transactions import EDGES_A_TASK, Rows
+from miners._agm.encoding.transactions import EDGES_PER_TASK, Transactions
 from miners._core.arrays import cut_by_cost
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._core.hashing import SECOND_HASH_MULTIPLIER
@@ -12,7 +12,7 @@ from miners._core.kernels import kernel
 from miners._core.workers import Threads
 
 
-class PairList(NamedTuple):
+class FrequentPairs(NamedTuple):
     """The frequent pairs, sorted. Item i is the rarer one in `offsets[i]:offsets[i + 1]`.
 
     The pairs with the same two items as pair p end at `run_ends[p]`.
@@ -25,7 +25,7 @@ class PairList(NamedTuple):
     run_ends: Int64s
 
 
-class Marks(NamedTuple):
+class FeatureLists(NamedTuple):
     """The part of graph g's row up to entry e is `numbers[starts[g]:ends[e]]`.
 
     An entry is marked by its item. A link is marked by the number of its pair, counted on from
@@ -47,27 +47,29 @@ class _PairFinder(NamedTuple):
     item_count: int
 
 
-def list_pairs(pairs: Int64s, item_count: int) -> PairList:
+def list_pairs(pairs: Int64s, item_count: int) -> FrequentPairs:
     items, others, states, supports = pairs.T.copy()
     keys = items * item_count + others
     offsets = offsets_of(np.bincount(items, minlength=item_count))
-    return PairList(offsets, others, states, supports, np.searchsorted(keys, keys, side="right"))
+    return FrequentPairs(
+        offsets, others, states, supports, np.searchsorted(keys, keys, side="right")
+    )
 
 
-def mark_rows(rows: Rows, pairs: PairList, threads: Threads) -> Marks:
+def list_features(db: Transactions, pairs: FrequentPairs, threads: Threads) -> FeatureLists:
     finder = _pair_finder(pairs)
-    graphs = np.flatnonzero(np.diff(rows.offsets))
-    first_entries = rows.offsets[graphs]
-    starts = np.zeros(len(rows.weights), np.int64)
-    starts[graphs] = first_entries + rows.link_starts[first_entries]
-    numbers = np.empty(len(rows.items) + len(rows.link_states), np.uint32)
-    marks = Marks(numbers, starts, np.empty(len(rows.items), np.int64))
-    spans = cut_by_cost(np.diff(starts[graphs], append=len(numbers)), EDGES_A_TASK)
-    list(threads.map(_mark_graphs, (rows, finder, marks), (graphs[a:b] for a, b in spans)))
-    return marks
+    graphs = np.flatnonzero(np.diff(db.offsets))
+    first_entries = db.offsets[graphs]
+    starts = np.zeros(len(db.weights), np.int64)
+    starts[graphs] = first_entries + db.link_starts[first_entries]
+    numbers = np.empty(len(db.items) + len(db.link_states), np.uint32)
+    features = FeatureLists(numbers, starts, np.empty(len(db.items), np.int64))
+    chunks = cut_by_cost(np.diff(starts[graphs], append=len(numbers)), EDGES_PER_TASK)
+    list(threads.map(_write_features, (db, finder, features), (graphs[a:b] for a, b in chunks)))
+    return features
 
 
-def _pair_finder(pairs: PairList) -> _PairFinder:
+def _pair_finder(pairs: FrequentPairs) -> _PairFinder:
     item_count = len(pairs.offsets) - 1
     keys = np.repeat(np.arange(item_count), np.diff(pairs.offsets)) * item_count + pairs.others
     waiting = np.flatnonzero(np.diff(keys, prepend=-1))
@@ -79,30 +81,30 @@ def _pair_finder(pairs: PairList) -> _PairFinder:
         slots[wanted[free]] = waiting[free]
         unplaced = slots[wanted] != waiting
         waiting, wanted = waiting[unplaced], wanted[unplaced] + 1
-    # The extra key ends the last run.
+    # The key -1 stops a scan past the last pair, and is also what a free slot (-1) indexes.
     return _PairFinder(np.append(keys, -1), slots, pairs.states, item_count)
 
 
 @kernel
-def _mark_graphs(shared: tuple[Rows, _PairFinder, Marks], graphs: Int64s) -> None:
-    rows, finder, marks = shared
+def _write_features(shared: tuple[Transactions, _PairFinder, FeatureLists], graphs: Int64s) -> None:
+    db, finder, features = shared
     slot_mask = len(finder.slots) - 1
     for graph in graphs:
-        first_entry, end = rows.offsets[graph], marks.starts[graph]
-        for entry in range(first_entry, rows.offsets[graph + 1]):
-            marks.numbers[end] = rows.items[entry]
+        first_entry, end = db.offsets[graph], features.starts[graph]
+        for entry in range(first_entry, db.offsets[graph + 1]):
+            features.numbers[end] = db.items[entry]
             end += 1
-            base = rows.items[entry] * finder.item_count
-            for link in range(rows.link_starts[entry], rows.link_ends[entry]):
-                key = base + rows.items[first_entry + rows.link_places[link]]
+            base = db.items[entry] * finder.item_count
+            for link in range(db.link_starts[entry], db.link_ends[entry]):
+                key = base + db.items[first_entry + db.link_places[link]]
                 slot = key * SECOND_HASH_MULTIPLIER >> 32 & slot_mask
                 while finder.slots[slot] >= 0 and finder.keys[finder.slots[slot]] != key:
                     slot = slot + 1 & slot_mask
                 pair, chosen = finder.slots[slot], -1
                 while finder.keys[pair] == key:
-                    if (finder.states[pair] == 0) | (finder.states[pair] == rows.link_states[link]):
+                    if (finder.states[pair] == 0) | (finder.states[pair] == db.link_states[link]):
                         chosen = pair
                     pair += 1
-                marks.numbers[end] = finder.item_count + chosen
+                features.numbers[end] = finder.item_count + chosen
                 end += chosen >= 0
-            marks.ends[entry] = end
+            features.ends[entry] = end

@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.tuned.features import Marks, PairList
+from miners._agm.tuned.features import FeatureLists, FrequentPairs
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel
 
 
-class Source(NamedTuple):
+class FeatureDatabase(NamedTuple):
     """What is still needed of the `Rows` once they are marked."""
 
     weights: Int64s
-    graphs: Int32s
-    holder_offsets: Int64s
-    holders: Int64s
-    marks: Marks
-    pairs: PairList
+    graph_of: Int32s
+    item_offsets: Int64s
+    by_item: Int64s
+    features: FeatureLists
+    pairs: FrequentPairs
 
 
 class Projection(NamedTuple):
@@ -38,7 +38,7 @@ class Projection(NamedTuple):
     shifts: Int64s
 
 
-class _Slots(NamedTuple):
+class _SlotFeatures(NamedTuple):
     """Slot s has the graphs with a mark in `firsts[s]:ends[s]`; if its state is 0, the others."""
 
     firsts: Int64s
@@ -47,32 +47,37 @@ class _Slots(NamedTuple):
     run_ends: Int64s
 
 
-def project(source: Source, root: int, minimum: int, stop: Int64s) -> Projection:
-    pairs = source.pairs
+def project(db: FeatureDatabase, root: int, minimum: int, stop: Int64s) -> Projection:
+    pairs = db.pairs
     own = slice(pairs.offsets[root], pairs.offsets[root + 1])
     partners = pairs.others[own][pairs.supports[own] >= minimum].tolist()
     items = np.array([*dict.fromkeys(partners), root], np.int64)
     places = np.zeros(root + 1, np.int32)
     first_slots = np.zeros((len(items), len(items)), np.int32)
-    slots = _Slots(*np.empty((4, len(items) + own.stop), np.int64))
+    slots = _SlotFeatures(*np.empty((4, len(items) + own.stop), np.int64))
     slot_count = _number_slots(pairs, items, minimum, places, first_slots, slots)
 
-    entries = source.holders[source.holder_offsets[root] : source.holder_offsets[root + 1]]
-    weights = source.weights.take(source.graphs.take(entries))
+    entries = db.by_item[db.item_offsets[root] : db.item_offsets[root + 1]]
+    weights = db.weights.take(db.graph_of.take(entries))
     shift_count = int(weights.max()).bit_length()
-    most_words = int(np.bitwise_count(weights).sum()) // 64 + shift_count
-    spans, shifts = np.zeros((64 * most_words, 2), np.int64), np.empty(most_words, np.int64)
-    word_count = _assign_bits(source.marks, source.graphs, entries, weights, spans, shifts)
+    max_words = int(np.bitwise_count(weights).sum()) // 64 + shift_count
+    ranges, shifts = np.zeros((64 * max_words, 2), np.int64), np.empty(max_words, np.int64)
+    word_count = _assign_bits(db.features, db.graph_of, entries, weights, ranges, shifts)
 
     bits = np.empty((slot_count, word_count), np.uint64)
-    by_mark = np.zeros(len(pairs.offsets) + own.stop, np.uint64)
-    _set_bits(source.marks.numbers, spans, slots, by_mark, bits, stop)
+    by_feature = np.zeros(len(pairs.offsets) + own.stop, np.uint64)
+    _set_bits(db.features.numbers, ranges, slots, by_feature, bits, stop)
     return Projection(items, first_slots, slots.run_ends, slots.states, bits, shifts[:word_count])
 
 
 @kernel
 def _number_slots(
-    pairs: PairList, items: Int64s, minimum: int, places: Int32s, first_slots: Int32s, slots: _Slots
+    pairs: FrequentPairs,
+    items: Int64s,
+    minimum: int,
+    places: Int32s,
+    first_slots: Int32s,
+    slots: _SlotFeatures,
 ) -> int:
     slot, item_count = len(items), len(pairs.offsets) - 1
     for later in range(len(items)):
@@ -95,7 +100,12 @@ def _number_slots(
 
 @kernel
 def _assign_bits(
-    marks: Marks, graphs: Int32s, entries: Int64s, weights: Int64s, spans: Int64s, shifts: Int64s
+    features: FeatureLists,
+    graph_of: Int32s,
+    entries: Int64s,
+    weights: Int64s,
+    ranges: Int64s,
+    shifts: Int64s,
 ) -> int:
     """Note where each bit's marks start and end, and each word's shift. Counts the words."""
     bit, shift, heavier = 0, 0, 1
@@ -104,8 +114,8 @@ def _assign_bits(
         for index in range(len(entries)):
             heavier |= weights[index] >> shift + 1
             if weights[index] >> shift & 1:
-                spans[bit, 0] = marks.starts[graphs[entries[index]]]
-                spans[bit, 1], shifts[bit >> 6] = marks.ends[entries[index]], shift
+                ranges[bit, 0] = features.starts[graph_of[entries[index]]]
+                ranges[bit, 1], shifts[bit >> 6] = features.ends[entries[index]], shift
                 bit += 1
         bit, shift = bit + 63 & ~63, shift + 1
     return bit >> 6
@@ -113,10 +123,10 @@ def _assign_bits(
 
 @kernel
 def _set_bits(
-    marks: np.ndarray,
-    spans: Int64s,
-    slots: _Slots,
-    by_mark: np.ndarray,
+    features: np.ndarray,
+    ranges: Int64s,
+    slots: _SlotFeatures,
+    by_feature: np.ndarray,
     bits: np.ndarray,
     stop: Int64s,
 ) -> None:
@@ -126,13 +136,13 @@ def _set_bits(
             return
         for position in range(64):
             bit, row = np.uint64(1 << position), 64 * word + position
-            for index in range(np.uint64(spans[row, 0]), np.uint64(spans[row, 1])):
-                by_mark[marks[index]] |= bit
+            for index in range(np.uint64(ranges[row, 0]), np.uint64(ranges[row, 1])):
+                by_feature[features[index]] |= bit
         for slot in range(len(bits)):
-            marked = np.uint64(0)
-            for mark in range(slots.firsts[slot], slots.ends[slot]):
-                marked |= by_mark[mark]
-            bits[slot, word] = marked if slots.states[slot] else ~marked
+            present = np.uint64(0)
+            for feature in range(slots.firsts[slot], slots.ends[slot]):
+                present |= by_feature[feature]
+            bits[slot, word] = present if slots.states[slot] else ~present
         for slot in range(len(bits)):
-            for mark in range(slots.firsts[slot], slots.ends[slot]):
-                by_mark[mark] = 0
+            for feature in range(slots.firsts[slot], slots.ends[slot]):
+                by_feature[feature] = 0

@@ -1,95 +1,92 @@
 """The search for graphs in which no label is repeated, such as session graphs."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from miners._agm.encoding.codes import Patterns, column_starts, keys_of, select_vertices
-from miners._agm.encoding.transactions import Database, Rows
+from miners._agm.encoding.codes import CodedPatterns, cell_positions, keys_of, select_vertices
+from miners._agm.encoding.transactions import EncodedGraphs, Transactions
 from miners._agm.pairs import count_pairs
-from miners._agm.search import Harvest, Request, Search
-from miners._agm.tuned.depth_first import Output, descend
-from miners._agm.tuned.features import PairList, list_pairs, mark_rows
-from miners._agm.tuned.projection import Source, project
+from miners._agm.search import AgmSearch, PatternCollector, SearchOptions
+from miners._agm.tuned.depth_first import CodeBuffer, search_depth_first
+from miners._agm.tuned.features import FrequentPairs, list_features, list_pairs
+from miners._agm.tuned.projection import FeatureDatabase, project
 from miners._core.arrays import cut_by_cost
 from miners._core.graphs import Int64s
 
 # Fixed, so that a search is cut short at the same place by any number of workers.
-MOST_TASKS = 128
-LEAST_TASK_COST = 500_000
+MAX_TASKS = 128
+MIN_TASK_COST = 500_000
 
 
-class _Shared(NamedTuple):
-    source: Source
-    request: Request
-    longest_row: int
-
-
-def search_unique_labels(database: Database, search: Search) -> dict[int, Patterns]:
-    supports = database.items.supports
+def search_unique_labels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int, CodedPatterns]:
+    supports = encoded.items.supports
     singles = np.arange(len(supports), dtype=np.int32)[:, None]
-    search.collect({1: Patterns(singles, supports, supports)})
-    if search.request.max_vertices >= 2 and not search.stopped:
-        pairs = _collect_pairs(database, search)
-        if search.request.max_vertices >= 3 and not search.stopped:
-            _collect_larger(database.rows, pairs, search)
-    found = search.harvest.by_size(search.threads)
-    if search.request.connected:
+    search.collect({1: CodedPatterns(singles, supports, supports)})
+    if search.options.max_vertices >= 2 and not search.stopped:
+        pairs = _collect_pairs(encoded, search)
+        if search.options.max_vertices >= 3 and not search.stopped:
+            _collect_larger(encoded.db, pairs, search)
+    found = search.collector.by_size(search.threads)
+    if search.options.connected:
         return {size: _in_item_order(patterns, size) for size, patterns in found.items()}
     return found
 
 
-def _collect_pairs(database: Database, search: Search) -> PairList:
+def _collect_pairs(encoded: EncodedGraphs, search: AgmSearch) -> FrequentPairs:
     parts = [np.empty((0, 4), np.int64)]
-    for part in count_pairs(database, search):
-        wanted = part[part[:, 2] != 0] if search.request.connected else part
+    for part in count_pairs(encoded, search):
+        wanted = part[part[:, 2] != 0] if search.options.connected else part
         supports = wanted[:, 3].copy()
-        search.collect({2: Patterns(wanted[:, :3].astype(np.int32), supports, supports)})
-        parts.append(part[part[:, 3] >= search.harvest.minimum])
+        search.collect({2: CodedPatterns(wanted[:, :3].astype(np.int32), supports, supports)})
+        parts.append(part[part[:, 3] >= search.collector.minimum])
     pairs = np.concatenate(parts)
-    item_count = len(database.rows.holder_offsets) - 1
-    return list_pairs(pairs[pairs[:, 3] >= search.harvest.minimum], item_count)
+    item_count = len(encoded.db.item_offsets) - 1
+    return list_pairs(pairs[pairs[:, 3] >= search.collector.minimum], item_count)
 
 
-def _collect_larger(rows: Rows, pairs: PairList, search: Search) -> None:
+def _collect_larger(db: Transactions, pairs: FrequentPairs, search: AgmSearch) -> None:
     """The commonest roots go first: their patterns raise the minimum soonest, if it must rise."""
-    marks = mark_rows(rows, pairs, search.threads)
-    source = Source(rows.weights, rows.graphs, rows.holder_offsets, rows.holders, marks, pairs)
-    shared = _Shared(source, search.request, int(np.diff(rows.offsets).max(initial=0)))
+    features = list_features(db, pairs, search.threads)
+    database = FeatureDatabase(
+        db.weights, db.graph_of, db.item_offsets, db.by_item, features, pairs
+    )
+    shared = database, search.options, int(np.diff(db.offsets).max(initial=0))
     partners = np.diff(pairs.offsets)
     roots = np.flatnonzero(partners >= 2)
-    costs = np.diff(rows.holder_offsets)[roots] * partners[roots].astype(float) ** 2
-    spans = cut_by_cost(costs, max(costs.sum() / MOST_TASKS, LEAST_TASK_COST))
-    tasks = ((roots[first:end], search.harvest.minimum) for first, end in spans)
+    costs = np.diff(db.item_offsets)[roots] * partners[roots].astype(float) ** 2
+    chunks = cut_by_cost(costs, max(costs.sum() / MAX_TASKS, MIN_TASK_COST))
+    tasks = ((roots[first:end], search.collector.minimum) for first, end in chunks)
     for done, (found, minimum) in enumerate(search.workers.map(_search_roots, shared, tasks), 1):
         search.collect(found, minimum)
-        search.report(done, len(spans))
+        search.report(done, len(chunks))
         if search.stopped:
             break
 
 
-def _search_roots(shared: _Shared, task: tuple[Int64s, int]) -> tuple[dict[int, Patterns], int]:
-    pairs, request = shared.source.pairs, shared.request
+def _search_roots(
+    shared: tuple[FeatureDatabase, SearchOptions, int], task: tuple[Int64s, int]
+) -> tuple[dict[int, CodedPatterns], int]:
+    database, options, largest_graph = shared
     roots, known_minimum = task
-    harvest, minimum = Harvest(known_minimum, request.budget), np.array([known_minimum], np.int64)
-    output = Output.empty(shared.longest_row)
+    collector = PatternCollector(known_minimum, options.budget)
+    minimum = np.array([known_minimum], np.int64)
+    pairs, buffer = database.pairs, CodeBuffer.empty(largest_graph)
     for root in roots.tolist():
-        minimum[0] = max(minimum[0], request.minimum[0])
+        minimum[0] = max(minimum[0], options.minimum[0])
         supports = pairs.supports[pairs.offsets[root] : pairs.offsets[root + 1]]
-        if request.stop[0] or np.count_nonzero(supports >= minimum[0]) < 2:
+        if options.stop[0] or np.count_nonzero(supports >= minimum[0]) < 2:
             continue
-        view = project(shared.source, root, int(minimum[0]), request.stop)
-        for _ in descend(view, request, minimum, output):
-            harvest.add(output.drain(), int(minimum[0]))
-            minimum[0] = harvest.minimum
-            if harvest.limit_passed(request.limits):
-                return harvest.by_size(), harvest.minimum
-    harvest.add(output.drain(), int(minimum[0]))
-    return harvest.by_size(), harvest.minimum
+        projected = project(database, root, int(minimum[0]), options.stop)
+        for _ in search_depth_first(projected, options, minimum, buffer):
+            collector.add(buffer.drain(), int(minimum[0]))
+            minimum[0] = collector.minimum
+            if collector.limit_passed(options.limits):
+                return collector.by_size(), collector.minimum
+    collector.add(buffer.drain(), int(minimum[0]))
+    return collector.by_size(), collector.minimum
 
 
-def _in_item_order(patterns: Patterns, size: int) -> Patterns:
+def _in_item_order(patterns: CodedPatterns, size: int) -> CodedPatterns:
     """A connected pattern grows along its edges, so its vertices come in any order."""
-    order = np.argsort(-patterns.codes[:, column_starts(size)], axis=1)
+    order = np.argsort(-patterns.codes[:, cell_positions(size).diagonal()], axis=1)
     codes = select_vertices(patterns.codes, size, order)
     return patterns._replace(codes=codes).take(np.argsort(keys_of(codes)))

@@ -1,4 +1,4 @@
-"""AGM's answers, straight from the definitions, and random graphs to try them on."""
+"""A brute-force AGM, written from the definitions, and random graphs to compare it on."""
 
 import random
 from collections import Counter
@@ -10,7 +10,7 @@ from tests.naive_sessions import session_graph
 
 
 def form_of(nodes, edges, directed):
-    """The same for isomorphic graphs: the labels, and the least edge list over all orders."""
+    """A canonical form: the sorted labels, and the smallest edge list over all vertex orders."""
     ranked = sorted(range(len(nodes)), key=nodes.__getitem__)
     groups = [list(group) for _, group in groupby(ranked, nodes.__getitem__)]
     listings = []
@@ -68,13 +68,13 @@ def as_supports(result):
     return supports
 
 
-def random_graphs(seed, *, directed, labels="ab", multi=False, count=8, most_vertices=6):
+def random_graphs(seed, *, directed, labels="ab", multi=False, count=8, max_size=6):
     rng = random.Random(seed)
     density, edge_labels = rng.choice([0.15, 0.4, 0.8]), rng.choice(["x", "xy"])
     graphs = []
     for _ in range(count):
         graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
-        for vertex in range(rng.randint(0, most_vertices)):
+        for vertex in range(rng.randint(0, max_size)):
             graph.add_node(f"v{vertex}", label=rng.choice(labels))
         pairs = list((permutations if directed else combinations)(graph, 2))
         extras = pairs + 2 * [(vertex, vertex) for vertex in graph] if multi else []
@@ -92,10 +92,10 @@ def with_unique_labels(graphs):
 
 
 def random_sessions(seed, count=40, pages="abcdefg"):
-    """Stretches of a few routes, with slips, so that large patterns are frequent too."""
+    """Session graphs from noisy parts of three routes, so that large patterns are frequent too."""
     rng = random.Random(seed)
     routes = [rng.choices(pages, k=9) for _ in range(3)]
     lookahead = rng.choice([1, 2, 5])
     sessions = [rng.choice(routes)[rng.randrange(3) : rng.randint(3, 9)] for _ in range(count)]
-    slipped = [[rng.choice(pages) if rng.random() < 0.1 else p for p in s] for s in sessions]
-    return [session_graph(session, lookahead) for session in slipped]
+    noisy = [[rng.choice(pages) if rng.random() < 0.1 else p for p in s] for s in sessions]
+    return [session_graph(session, lookahead) for session in noisy]

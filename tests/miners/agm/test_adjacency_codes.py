@@ -24,7 +24,7 @@ def test_the_graphs_of_up_to_seven_vertices_have_one_code_each():
 @pytest.mark.parametrize("directed", [False, True])
 def test_codes_are_equal_exactly_for_isomorphic_graphs(directed):
     pairs = set()
-    for graph in naive.random_graphs(3, directed=directed, multi=True, count=400, most_vertices=4):
+    for graph in naive.random_graphs(3, directed=directed, multi=True, count=400, max_size=4):
         nodes, edges = graph.nodes(data="label"), graph.edges(data="label")
         form = naive.part_form(nodes, edges, directed, list(graph))
         pairs |= {(form, adjacency_code(shuffled(graph, seed))) for seed in range(2)}

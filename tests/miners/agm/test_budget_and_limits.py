@@ -18,8 +18,8 @@ from tests.naive_sessions import session_graph
 LONG_ROUTE = session_graph([f"/page/{number}" for number in range(40)])
 
 
-class Elsewhere:
-    """Like a cluster: a task sees only copies, and may run twice."""
+class PicklingWorkers:
+    """Workers that behave like a cluster: a task sees only copies, and runs twice."""
 
     count = 3
 
@@ -37,12 +37,12 @@ class Elsewhere:
 
 @pytest.fixture
 def small_tasks(monkeypatch):
-    monkeypatch.setattr(roots, "LEAST_TASK_COST", 1)
-    monkeypatch.setattr(depth_first, "OUTPUT_PATTERNS", 7)
-    monkeypatch.setattr(pairs, "HOLDERS_A_TASK", 20)
-    monkeypatch.setattr(transactions, "EDGES_A_TASK", 50)
-    monkeypatch.setattr(join, "CELLS_A_TASK", 2000)
-    monkeypatch.setattr(levelwise, "MOST_CANDIDATES_A_TASK", 16)
+    monkeypatch.setattr(roots, "MIN_TASK_COST", 1)
+    monkeypatch.setattr(depth_first, "BUFFER_PATTERNS", 7)
+    monkeypatch.setattr(pairs, "ENTRIES_PER_TASK", 20)
+    monkeypatch.setattr(transactions, "EDGES_PER_TASK", 50)
+    monkeypatch.setattr(join, "CELLS_PER_TASK", 2000)
+    monkeypatch.setattr(levelwise, "MAX_CANDIDATES_PER_TASK", 16)
 
 
 @pytest.mark.parametrize("connected", [False, True])
@@ -58,7 +58,7 @@ def test_a_budget_gives_the_smallest_minimum_that_fits(seed, connected, either_a
         assert result.complete
 
 
-def test_a_budget_ends_an_explosion(either_agm):
+def test_a_budget_bounds_an_exponential_search(either_agm):
     result = either_agm([LONG_ROUTE] * 30 + [session_graph(["/page/1", "/page/2"])], 5, budget=2000)
     assert (result.min_support, len(result), result.complete) == (31, 3, True)
 
@@ -67,9 +67,9 @@ def test_a_budget_ends_an_explosion(either_agm):
     "options", [{}, {"connected": True}, {"budget": 70}, {"limits": Limits(patterns=90)}]
 )
 def test_any_workers_give_the_same_result(options, either_agm, small_tasks):
-    graphs, elsewhere = naive.random_sessions(7, count=80), Elsewhere()
-    results = [either_agm(graphs, 1, workers=w, **options) for w in (1, 2, 5, elsewhere)]
-    assert elsewhere.tasks > 5
+    graphs, remote = naive.random_sessions(7, count=80), PicklingWorkers()
+    results = [either_agm(graphs, 1, workers=w, **options) for w in (1, 2, 5, remote)]
+    assert remote.tasks > 5
     assert len(results[0]) > 40
     for result in results[1:]:
         assert (list(result), result.min_support) == (list(results[0]), results[0].min_support)
@@ -135,7 +135,7 @@ def test_a_bad_option_is_named(option, value):
         agm([LONG_ROUTE], 1, **{option: value})
 
 
-def test_too_many_edge_labels_get_advice():
+def test_too_many_edge_labels_raise_an_error_that_gives_the_cure():
     graph = nx.Graph((n, n + 1, {"label": n}) for n in range(33_000))
     with pytest.raises(ValueError, match=r"distinct edge labels.*group them"):
         agm([graph], 1)
@@ -143,6 +143,6 @@ def test_too_many_edge_labels_get_advice():
 
 def test_the_memory_limit_counts_the_result_and_reaches_other_processes():
     limits = Limits(memory_mb=50)
-    result = agm([session_graph(range(19))], 1, limits=limits, workers=Elsewhere())
+    result = agm([session_graph(range(19))], 1, limits=limits, workers=PicklingWorkers())
     assert result.stopped_by == "memory"
     assert 12 * len(result._table.edge_labels) < 100 * 2**20

@@ -134,7 +134,7 @@ def test_patterns_lead_back_to_the_graphs():
             assert naive.part_form(nodes, edges, True, vertices) == naive.pattern_form(pattern)
 
 
-def test_many_labels_that_seldom_meet(either_agm):
+def test_many_labels_that_seldom_occur_together(either_agm):
     rng = random.Random(0)
     routes = [[f"/{page}" for page in rng.sample(range(3000), 3)] for _ in range(600)]
     graphs = [session_graph(route) for route in routes + routes[::2]]

@@ -30,7 +30,7 @@ def naive_candidates(frequent, size, vertex_labels, edge_labels, directed, conne
 @pytest.mark.parametrize("seed", range(4))
 def test_levels_equal_the_definition(seed, kind, connected):
     directed = kind == "directed"
-    graphs = naive.random_graphs(seed, directed=directed, count=14, most_vertices=5)
+    graphs = naive.random_graphs(seed, directed=directed, count=14, max_size=5)
     graphs = naive.with_unique_labels(graphs) if kind == "unique" else graphs
     vertex_labels = {label for graph in graphs for _, label in graph.nodes(data="label")}
     edge_labels = {label for graph in graphs for *_, label in graph.edges(data="label")}

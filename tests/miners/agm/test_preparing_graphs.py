@@ -34,8 +34,8 @@ def test_a_class_vertex_never_replaces_another():
 
 def test_edge_labels_become_vertices_and_the_edges_stay():
     graph = nx.DiGraph([("u", "v", {"label": "p"}), ("u", "u", {"label": "q"})])
-    turned = with_edge_vertices(graph)
-    named = nx.relabel_nodes(turned, nx.get_node_attributes(turned, "label"))
+    converted = with_edge_vertices(graph)
+    named = nx.relabel_nodes(converted, nx.get_node_attributes(converted, "label"))
     assert set(named.edges(data="label")) == {
         (source, target, None)
         for source, target in [
@@ -51,8 +51,8 @@ def test_planted_patterns_are_recovered(directed):
     minimum = min(map(planted.count, range(len(patterns))))
     found = {adjacency_code(pattern.to_networkx()): pattern for pattern in agm(graphs, minimum)}
     for number, pattern in enumerate(patterns):
-        hosts = {index for index, choice in enumerate(planted) if choice == number}
-        assert hosts <= set(found[adjacency_code(pattern)].graphs())
+        planted_in = {index for index, choice in enumerate(planted) if choice == number}
+        assert planted_in <= set(found[adjacency_code(pattern)].graphs())
 
 
 def test_the_generator_follows_its_parameters():

@@ -9,29 +9,29 @@ from tests.miners.agm import naive_agm as naive
 from tests.naive_sessions import session_graph
 
 
-def naive_rules(result, graph_count, confidence, lift, most_new, labels):
+def naive_rules(result, graph_count, confidence, lift, max_new, labels):
     supports, rules = naive.as_supports(result), {}
     for pattern in result:
         nodes, edges, vertices = pattern.nodes, pattern.edges, range(len(pattern.nodes))
-        for count in range(1, min(len(nodes) - 1, most_new or len(nodes)) + 1):
+        for count in range(1, min(len(nodes) - 1, max_new or len(nodes)) + 1):
             for new in map(set, combinations(vertices, count)):
                 touched = {end for u, v, _ in edges if {u, v} & new for end in (u, v)}
                 body = naive.part_form(nodes, edges, pattern.directed, list(set(vertices) - new))
                 head = naive.part_form(nodes, edges, pattern.directed, list(new | touched))
                 if body not in supports or head not in supports:
                     continue
-                sureness = Fraction(pattern.support, supports[body])
-                gain = sureness * graph_count / supports[head]
+                conf = Fraction(pattern.support, supports[body])
+                ratio = conf * graph_count / supports[head]
                 wanted = labels is None or all(nodes[vertex] in labels for vertex in new)
-                if sureness >= Fraction(confidence) and gain >= Fraction(lift) and wanted:
+                if conf >= Fraction(confidence) and ratio >= Fraction(lift) and wanted:
                     key = body, head, naive.pattern_form(pattern)
-                    rules[key] = pytest.approx((pattern.support, float(sureness), float(gain)))
+                    rules[key] = pytest.approx((pattern.support, float(conf), float(ratio)))
     return rules
 
 
 @pytest.mark.parametrize("connected", [False, True])
 @pytest.mark.parametrize(
-    ("confidence", "lift", "most_new", "labels"),
+    ("confidence", "lift", "max_new", "labels"),
     [("0", "0", None, None), ("0.6", "0", 1, None), ("0.3", "2", 2, ["a", "c"])],
 )
 @pytest.mark.parametrize(
@@ -42,10 +42,10 @@ def naive_rules(result, graph_count, confidence, lift, most_new, labels):
         naive.random_graphs(2, directed=True, multi=True, count=40),
     ],
 )
-def test_rules_equal_the_definition(graphs, confidence, lift, most_new, labels, connected):
+def test_rules_equal_the_definition(graphs, confidence, lift, max_new, labels, connected):
     result = agm(graphs, 2, connected=connected)
     rules = association_rules(
-        result, min_confidence=confidence, min_lift=lift, max_new_vertices=most_new, head=labels
+        result, min_confidence=confidence, min_lift=lift, max_new_vertices=max_new, head=labels
     )
     found = {
         tuple(map(naive.pattern_form, (r.body, r.head, r.pattern))): (
@@ -55,7 +55,7 @@ def test_rules_equal_the_definition(graphs, confidence, lift, most_new, labels, 
         )
         for r in rules
     }
-    assert found == naive_rules(result, len(graphs), confidence, lift, most_new, labels)
+    assert found == naive_rules(result, len(graphs), confidence, lift, max_new, labels)
     assert len(found) == len(rules) == rules.total
 
 
@@ -71,8 +71,8 @@ def test_a_threshold_is_met_exactly():
 def test_a_limit_keeps_the_best_and_says_so():
     result = agm(naive.random_sessions(4), 2)
     rules, best = association_rules(result), association_rules(result, limit=25)
-    merits = [(rule.confidence, rule.support) for rule in rules]
-    assert merits == sorted(merits, reverse=True)
+    ranking = [(rule.confidence, rule.support) for rule in rules]
+    assert ranking == sorted(ranking, reverse=True)
     assert (list(best), best.total) == (rules[:25], len(rules))
     assert (rules.complete, best.complete) == (True, False)
     assert best.to_pandas()["head_index"].tolist() == [result.index(rule.head) for rule in best]
