@@ -1,4 +1,8 @@
-"""The canonical adjacency-matrix code of one graph, in its own labels."""
+"""The canonical adjacency-matrix code of one graph, written in its own labels.
+
+A code reads a matrix into a sequence, column by column (2000, Definition 6). The canonical code is
+the one chosen to stand for all of a graph's vertex orders (Definition 9).
+"""
 
 from __future__ import annotations
 
@@ -20,15 +24,46 @@ Labels = tuple[Hashable, ...]
 def adjacency_code(
     graph: nx.Graph, *, node_label: str = "label", edge_label: str = "label"
 ) -> tuple[Labels, tuple[Labels, ...]]:
-    """The sorted vertex labels, and the cells of the canonical adjacency matrix.
+    """Compute a code that is equal for two graphs exactly when they are isomorphic.
 
-    Two graphs of one kind have the same code exactly when they are isomorphic. A cell lists the
-    labels of the edges from one vertex to another. The cells run down each column to the
-    diagonal; in a directed graph, each is followed by its mirror image.
+    Compare directed graphs only with directed ones. The cells come in the order of [1]_, but the
+    vertex order need not be the one with the paper's smallest code. This is meant for graphs of a
+    pattern's size: a large one with many similar parts can take exponential time.
 
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Directed or undirected. It may have self-loops and parallel edges.
+    node_label, edge_label : str, default "label"
+        The attributes that hold the labels. Where one is missing, the label is "".
+
+    Returns
+    -------
+    labels : tuple
+        The vertex labels, sorted as text.
+    cells : tuple of tuple
+        The canonical adjacency matrix, read down each column to the diagonal. A cell lists the
+        labels of the edges from one vertex to another. In a directed graph, each cell (i, j)
+        above the diagonal is followed by (j, i).
+
+    Raises
+    ------
+    ValueError
+        If the graph has more than 32,767 distinct edge labels.
+
+    Examples
+    --------
     >>> import networkx as nx
+    >>> from miners import adjacency_code
     >>> adjacency_code(nx.Graph([(0, 1, {"label": "bond"})]))
     (('', ''), ((), ('bond',), ()))
+    >>> adjacency_code(nx.path_graph(3)) == adjacency_code(nx.star_graph(2))
+    True
+
+    References
+    ----------
+    .. [1] A. Inokuchi, T. Washio and H. Motoda, "An Apriori-Based Algorithm for Mining Frequent
+       Substructures from Graph Data", 2000, Definitions 6 and 9.
     """
     from miners._agm.general.canonical import canonical_codes
 
@@ -59,6 +94,7 @@ def adjacency_code(
 
 
 def _matrix_of(graph: GraphSet) -> dict[tuple[int, int], tuple[int, ...]]:
+    """Map each (source, target) to the sorted label numbers of its edges; () if it has none."""
     matrix: dict[tuple[int, int], tuple[int, ...]] = defaultdict(tuple)
     edges = np.column_stack([graph.edge_labels, graph.edge_sources, graph.edge_targets])
     for label, source, target in sorted(edges.tolist()):

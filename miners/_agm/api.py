@@ -1,4 +1,4 @@
-"""AGM's public function."""
+"""AGM's entry point: check the options, encode the graphs, search, and decode the patterns."""
 
 from __future__ import annotations
 
@@ -41,23 +41,63 @@ def agm(
     """Find every induced subgraph, connected or not, that at least `min_support` graphs hold.
 
     A graph holds a pattern if some of its vertices have the pattern's labels and exactly the
-    pattern's edges among them. Graphs may be directed, and have self-loops and parallel edges.
+    pattern's edges among them, so a missing edge is part of a pattern too. The number of patterns
+    can grow exponentially as the minimum falls: on unfamiliar data, set a `budget`.
 
-    `min_support` is a count, or a percentage such as "5%". `connected` keeps to (weakly)
-    connected patterns, and `max_vertices` to small ones. `count_occurrences` also counts the
-    places where each pattern occurs.
+    Parameters
+    ----------
+    graphs : iterable of networkx.Graph, or GraphSet
+        All directed or all undirected. They may have self-loops and parallel edges.
+    min_support : int or str
+        A number of graphs, or a percentage of them such as "5%", which is rounded up.
+    connected : bool, default False
+        Find only (weakly) connected patterns.
+    max_vertices : int, optional
+        Find only patterns of up to this many vertices.
+    count_occurrences : bool, default False
+        Also count the vertex sets that induce each pattern, in the result's `occurrences`.
+    budget : int, optional
+        Raise the minimum just enough to leave at most this many patterns. The result is
+        complete at the minimum that was used, which is its `min_support`.
+    limits : Limits, optional
+        Cut the search short at a number of patterns, a time or an amount of memory. The
+        result's `stopped_by` names the limit that was reached.
+    progress : callable, optional
+        Called with a `Progress` as parts of the search finish.
+    workers : int or Workers, optional
+        A number of threads, or another place to run tasks. By default, one thread a core.
+    node_label, edge_label : str, default "label"
+        The attributes that hold the labels. Where one is missing, the label is "".
 
-    The number of patterns can grow exponentially as the minimum falls. With a `budget`, the
-    minimum is raised just enough to leave at most that many; the result is complete at its
-    `min_support`. `limits` instead cut the search short, and the result's `stopped_by` says so.
+    Returns
+    -------
+    AgmResult
+        A sequence of `Pattern`, smallest first.
+
+    Raises
+    ------
+    TypeError
+        If `graphs` is one graph, not a collection of them.
+    ValueError
+        If `min_support`, `max_vertices`, `budget` or `workers` is out of range, if directed and
+        undirected graphs are mixed, or if there are more than 32,767 distinct edge labels.
+
+    Examples
+    --------
+    A path and a square share a vertex, two vertices with and without an edge, and the path:
 
     >>> import networkx as nx
-    >>> result = agm([nx.path_graph(3), nx.cycle_graph(4)], 2)
+    >>> from miners import agm
+    >>> result = agm([nx.path_graph(3), nx.cycle_graph(4)], min_support=2)
     >>> [(len(pattern.nodes), len(pattern.edges)) for pattern in result]
     [(1, 0), (2, 0), (2, 1), (3, 2)]
 
-    Inokuchi, Washio and Motoda, "An Apriori-based algorithm for mining frequent substructures
-    from graph data" (2000) and "Complete mining of frequent patterns from graphs" (2003).
+    References
+    ----------
+    .. [1] A. Inokuchi, T. Washio and H. Motoda, "An Apriori-Based Algorithm for Mining Frequent
+       Substructures from Graph Data", 2000, section 2.
+    .. [2] A. Inokuchi, T. Washio and H. Motoda, "Complete Mining of Frequent Patterns from Graphs:
+       Mining Graph Data", 2003, section 3.
     """
     check_counts(max_vertices=max_vertices, budget=budget)
     packed = as_graph_set(graphs, node_label, edge_label)
@@ -104,6 +144,7 @@ def agm(
 def _search(
     graphs: GraphSet, encoded: EncodedGraphs, search: AgmSearch
 ) -> dict[int, CodedPatterns]:
+    """Run the tuned search if no graph repeats a label, and otherwise the general one."""
     if graphs.has_unique_labels:
         return search_unique_labels(encoded, search)
     from miners._agm.general.levelwise import search_any_labels
@@ -112,6 +153,7 @@ def _search(
 
 
 def _cut_to_limit(found: dict[int, CodedPatterns], watch: Watch) -> dict[int, CodedPatterns]:
+    """Keep only the first `limits.patterns` patterns, and tell the watch if any were dropped."""
     room = watch.limits.patterns
     if room is None or sum(len(patterns.supports) for patterns in found.values()) <= room:
         return found

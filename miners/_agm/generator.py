@@ -1,4 +1,7 @@
-"""The random graphs of the 2003 AGM paper's Table I."""
+"""Synthetic test data: random graphs, each with a known pattern planted in it.
+
+This is the generator of 2003, section 4 and Table I (also 2000, section 3).
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,29 @@ if TYPE_CHECKING:
 
 
 class PlantedGraphs(NamedTuple):
-    """`graphs[i]` holds `patterns[planted[i]]` as an induced subgraph."""
+    """The random graphs that `planted_graphs` returns, with the patterns planted in them.
+
+    Attributes
+    ----------
+    graphs : list of networkx.Graph
+        The graphs to mine.
+    patterns : list of networkx.Graph
+        The paper's basic patterns.
+    planted : list of int
+        `graphs[i]` holds `patterns[planted[i]]` as an induced subgraph.
+
+    Examples
+    --------
+    >>> from miners import planted_graphs
+    >>> data = planted_graphs(20, pattern_count=3)
+    >>> len(data.graphs[0]) >= len(data.patterns[data.planted[0]])
+    True
+
+    References
+    ----------
+    .. [1] A. Inokuchi, T. Washio and H. Motoda, "Complete Mining of Frequent Patterns from Graphs:
+       Mining Graph Data", 2003, section 4.
+    """
 
     graphs: list[nx.Graph]
     patterns: list[nx.Graph]
@@ -31,11 +56,52 @@ def planted_graphs(
     directed: bool = False,
     seed: int = 0,
 ) -> PlantedGraphs:
-    """Make random graphs, and lay one of a few random patterns over each.
+    """Make random graphs, and plant one of a few random patterns in each as an induced subgraph.
 
-    The arguments are the paper's D, |T|, L, |I|, N and p, with its defaults. Sizes are normal
-    around their mean with a standard deviation of 1, but no graph is smaller than its pattern.
-    Vertex labels are "0", "1" and so on. Edges have no label, and if `directed` a random direction.
+    The defaults, and the letters below, are those of Table I in [1]_. Sizes are drawn from a normal
+    distribution with a standard deviation of 1, but no graph is smaller than its pattern.
+
+    Parameters
+    ----------
+    graph_count : int, default 10,000
+        The number of graphs, D.
+    graph_size : int, default 10
+        The mean number of vertices in a graph, T.
+    pattern_count : int, default 10
+        The number of patterns, L.
+    pattern_size : int, default 4
+        The mean number of vertices in a pattern, I.
+    label_count : int, default 5
+        The number of vertex labels, N. They are "0", "1" and so on. Edges have no label.
+    edge_probability : float, default 0.5
+        The probability p that two vertices have an edge between them.
+    directed : bool, default False
+        Give each edge a random direction.
+    seed : int, default 0
+        The same seed gives the same graphs.
+
+    Returns
+    -------
+    PlantedGraphs
+        The graphs, the patterns, and which pattern is in each graph.
+
+    Raises
+    ------
+    ValueError
+        If a count or size is not a whole number of 1 or more, or `edge_probability` is not
+        from 0 to 1.
+
+    Examples
+    --------
+    >>> from miners import planted_graphs
+    >>> graphs, patterns, planted = planted_graphs(100, pattern_count=2)
+    >>> len(graphs), len(patterns), sorted(set(planted))
+    (100, 2, [0, 1])
+
+    References
+    ----------
+    .. [1] A. Inokuchi, T. Washio and H. Motoda, "Complete Mining of Frequent Patterns from Graphs:
+       Mining Graph Data", 2003, section 4.
     """
     import networkx as nx
 
@@ -63,6 +129,7 @@ def planted_graphs(
 
 
 def _overlay(pattern: nx.Graph, graph: nx.Graph, places: list[int]) -> None:
+    """Give the graph's vertices at `places` the pattern's labels, and exactly its edges."""
     graph.remove_edges_from((source, target) for source in places for target in places)
     graph.add_nodes_from((places[vertex], data) for vertex, data in pattern.nodes(data=True))
     graph.add_edges_from((places[source], places[target]) for source, target in pattern.edges)

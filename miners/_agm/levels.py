@@ -1,4 +1,8 @@
-"""The numbers of candidates by size, which follow from the frequent patterns alone."""
+"""Counts the candidates of each size, as in Table 1 of the 2000 paper.
+
+The tuned search never lists candidates, so they are not counted during a search. They follow from
+the frequent patterns alone: this file repeats the join on those, without reading the graphs.
+"""
 
 from collections.abc import Mapping
 
@@ -14,7 +18,7 @@ from miners._core.workers import Threads
 def count_candidates(
     found: Mapping[int, CodedPatterns], facts: SearchFacts, directed: bool
 ) -> list[int]:
-    """For the sizes from 1 on, up to the last that has a candidate."""
+    """Count the candidates of 1, 2, ... vertices, up to the last size that has any."""
     counts = [facts.item_count]
     if 1 in found:
         counts.append(_pair_candidates(len(found[1].supports), facts, directed))
@@ -34,7 +38,11 @@ def count_candidates(
 
 
 def _pair_candidates(item_count: int, facts: SearchFacts, directed: bool) -> int:
-    """Any two frequent items, with any edges or none between them."""
+    """Count the graphs made of two frequent items with any edge set, or none, between them.
+
+    `unlike` counts the states between two different items. `alike` counts those between two equal
+    items, where a state and its reverse give one graph. A connected search leaves out "no edge".
+    """
     sets = facts.edge_set_count
     unlike, alike = (sets**2, sets * (sets + 1) // 2) if directed else (sets, sets)
     unlike, alike = unlike - facts.connected, alike - facts.connected

@@ -1,4 +1,10 @@
-"""Counts pairs of vertices, by their items and their state, in one pass over the rows."""
+"""Counts the patterns of two vertices, in one pass over the graphs.
+
+The papers treat this level like any other: join, then count. But any two frequent items join, so
+with thousands of labels there are millions of candidates, of which few occur. This file instead
+counts the pairs that do occur. Pairs with no edge are what remains after subtracting those with
+one.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,10 +24,13 @@ PAIRS_PER_TASK = 1 << 17
 
 
 class _PairTable(NamedTuple):
-    """A slot for each pair of items: how often they are `together`, and a chain of cells.
+    """Counters for pairs of items: how often they occur `together`, and how often in each state.
 
-    A pair's key is (rarer item - `first_item`) * `width` + commoner item. That is its slot, unless
-    most keys would go unused and the table is `hashed`. A cell counts one state; 0 ends a chain.
+    A pair's key is (rarer item - `first_item`) * `width` + commoner item. The key is also its slot
+    in `together` and `first_cells`, unless most keys would go unused and the table is `hashed`.
+
+    Each slot has a linked list of cells, one for each state with an edge. Cell c counts `states[c]`
+    for `slots[c]` in `counts[c]`, and leads to `next_cells[c]`. Cell 0 ends a list.
     """
 
     first_item: int
@@ -37,10 +46,11 @@ class _PairTable(NamedTuple):
 
 
 def count_pairs(encoded: EncodedGraphs, search: AgmSearch) -> Iterator[Int64s]:
-    """Yields sorted rows of (item, an item at least as common, state, count).
+    """Yield the pairs whose count reaches the minimum, in sorted arrays of four columns.
 
-    The count is the support where labels are unique. Elsewhere it is an upper bound, as a graph
-    may hold the pair more than once.
+    The columns are an item, an item that is at least as common, their state, and the count. The
+    count is of occurrences. That is the support where labels are unique, and elsewhere an upper
+    bound on it, since one graph may hold a pair more than once.
     """
     db, supports = encoded.db, encoded.items.supports
     entry_counts, lengths = np.diff(db.item_offsets), np.diff(db.offsets).astype(float)
@@ -57,6 +67,7 @@ def count_pairs(encoded: EncodedGraphs, search: AgmSearch) -> Iterator[Int64s]:
 
 
 def _count_chunk(shared: tuple[Transactions, SearchOptions], chunk: tuple[int, int]) -> Int64s:
+    """Count the pairs whose rarer item is in the range `chunk`."""
     db, options = shared
     first, end = chunk
     entries = np.sort(db.by_item[db.item_offsets[first] : db.item_offsets[end]])
@@ -75,6 +86,7 @@ def _count_chunk(shared: tuple[Transactions, SearchOptions], chunk: tuple[int, i
 
 
 def _empty_table(db: Transactions, entries: Int64s, first: int, end: int) -> _PairTable:
+    """Make a table for the items `first:end`, directly indexed or hashed, whichever is smaller."""
     pair_count = int((entries - db.offsets.take(db.graph_of.take(entries))).sum())
     size = min((end - first) * end, 2 << pair_count.bit_length())
     hashed, room = size < (end - first) * end, min(pair_count, len(db.link_states)) + 1
@@ -94,6 +106,7 @@ def _empty_table(db: Transactions, entries: Int64s, first: int, end: int) -> _Pa
 
 @kernel
 def _count_entries(db: Transactions, table: _PairTable, entries: Int64s, stop: Int64s) -> int:
+    """Count each entry with every earlier one of its graph. Return the first unused cell."""
     cell_count = 1
     for entry in entries:
         if stop[0]:
@@ -121,6 +134,7 @@ def _count_entries(db: Transactions, table: _PairTable, entries: Int64s, stop: I
 
 @kernel_inline
 def _slot_of(table: _PairTable, key: int) -> np.uint64:
+    """Find a key's slot. In a hashed table, a new key claims a free one by linear probing."""
     if not table.hashed:
         return np.uint64(key)
     slot = mix_bits(key) & len(table.keys) - 1

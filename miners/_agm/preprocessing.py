@@ -1,4 +1,4 @@
-"""The ways in which the AGM papers prepare graphs. Each gives a copy."""
+"""The ways in which the papers prepare graphs for mining (2000, section 4; 2003, section 3.1)."""
 
 from __future__ import annotations
 
@@ -15,10 +15,40 @@ if TYPE_CHECKING:
 def with_distance_edges(
     graph: nx.Graph, max_distance: int = 6, *, edge_label: str = "label"
 ) -> nx.Graph:
-    """Join vertices that are 2 to `max_distance` steps apart by an edge such as "distance 3".
+    """Copy a graph, adding an edge such as "distance 3" between vertices that many steps apart.
 
-    A pattern can then say how far apart its parts are, without the vertices between them. In a
-    directed graph, steps follow the edges' direction.
+    A pattern can then say how far apart its parts are, without the vertices between them.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        In a directed graph, steps follow the edges' direction.
+    max_distance : int, default 6
+        Vertices whose shortest path has from 2 to this many edges are joined.
+    edge_label : str, default "label"
+        The attribute that receives the new edges' labels.
+
+    Returns
+    -------
+    networkx.Graph
+        A graph of the same type, with the old edges and the new.
+
+    Raises
+    ------
+    ValueError
+        If `max_distance` is not a whole number of 1 or more.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from miners import with_distance_edges
+    >>> with_distance_edges(nx.path_graph(4)).edges[0, 3]
+    {'label': 'distance 3'}
+
+    References
+    ----------
+    .. [1] A. Inokuchi, T. Washio and H. Motoda, "An Apriori-Based Algorithm for Mining Frequent
+       Substructures from Graph Data", 2000, section 4.
     """
     import networkx as nx
 
@@ -32,9 +62,35 @@ def with_distance_edges(
 
 
 def with_class_vertex(graph: nx.Graph, label: Hashable, *, node_label: str = "label") -> nx.Graph:
-    """Add an isolated vertex that holds a fact about the whole graph, such as "carcinogenic".
+    """Copy a graph, adding an isolated vertex that states a fact about the whole graph.
 
     `association_rules(result, head=[label])` then gives the structures that predict that fact.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        A graph of any type.
+    label : hashable
+        The fact, such as "carcinogenic". Choose a label that no ordinary vertex has.
+    node_label : str, default "label"
+        The attribute that receives the label.
+
+    Returns
+    -------
+    networkx.Graph
+        A graph of the same type, with one more vertex.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from miners import with_class_vertex
+    >>> list(with_class_vertex(nx.path_graph(2), "toxic").nodes(data="label"))
+    [(0, None), (1, None), ('class 2', 'toxic')]
+
+    References
+    ----------
+    .. [1] A. Inokuchi, T. Washio and H. Motoda, "An Apriori-Based Algorithm for Mining Frequent
+       Substructures from Graph Data", 2000, section 4.
     """
     copy = graph.copy()
     copy.add_nodes_from([(_new_vertex(copy, "class"), {node_label: label})])
@@ -44,9 +100,40 @@ def with_class_vertex(graph: nx.Graph, label: Hashable, *, node_label: str = "la
 def with_edge_vertices(
     graph: nx.Graph, *, node_label: str = "label", edge_label: str = "label"
 ) -> nx.Graph:
-    """Turn each edge's label into a vertex, such as "edge 2", on a detour between its ends.
+    """Copy a graph, moving each edge's label onto a new vertex that is joined to both its ends.
 
-    The edge itself stays, without a label: were it dropped, its ends would look unconnected.
+    This is how [1]_ handles edge labels. `agm` does not need it: use it to get that paper's pattern
+    sizes and counts. The edge itself stays, without a label. If it were dropped, its ends would
+    induce a subgraph with no edge, which the original graph does not have.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        A graph of any type.
+    node_label : str, default "label"
+        The attribute that receives a new vertex's label: "edge " and then the edge's label.
+    edge_label : str, default "label"
+        The attribute that holds the edges' labels.
+
+    Returns
+    -------
+    networkx.Graph
+        A graph of the same type, with one more vertex for each edge, and no edge attributes.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from miners import with_edge_vertices
+    >>> graph = with_edge_vertices(nx.DiGraph([("u", "v", {"label": "double"})]))
+    >>> list(graph.edges)
+    [('u', 'v'), ('u', 'edge 2'), ('edge 2', 'v')]
+    >>> graph.nodes["edge 2"]
+    {'label': 'edge double'}
+
+    References
+    ----------
+    .. [1] A. Inokuchi, T. Washio and H. Motoda, "Complete Mining of Frequent Patterns from Graphs:
+       Mining Graph Data", 2003, section 3.1, Figures 2 and 3.
     """
     copy = type(graph)()
     copy.graph.update(graph.graph)
@@ -61,4 +148,5 @@ def with_edge_vertices(
 
 
 def _new_vertex(graph: nx.Graph, kind: str) -> str:
+    """Find a vertex id, such as "class 7", that the graph does not use yet."""
     return next(name for number in count(len(graph)) if (name := f"{kind} {number}") not in graph)

@@ -1,4 +1,4 @@
-"""Splits patterns into the bodies and heads of rules."""
+"""Splits patterns into the bodies and heads of rules, and looks those up among the patterns."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -12,7 +12,10 @@ from miners._core.graphs import Int32s, Int64s, offsets_of
 
 
 class RuleSplit(NamedTuple):
-    """The patterns at `rows` among those of one `size`, each without the vertices `added`."""
+    """One way to split many patterns at once: the head adds the vertices numbered `added`.
+
+    It applies to the patterns at `rows` among those of `size` vertices.
+    """
 
     size: int
     added: list[int]
@@ -20,7 +23,7 @@ class RuleSplit(NamedTuple):
 
 
 class PatternIndex:
-    """Finds parts of a result's patterns in that result; -1 stands for one that is not there."""
+    """Finds the positions of subgraphs in a result by their codes; -1 for one that is not there."""
 
     def __init__(self, result: AgmResult) -> None:
         self._codes = {size: patterns.codes for size, patterns in result._by_size.items()}
@@ -30,7 +33,10 @@ class PatternIndex:
         self._unique_labels = result._facts.unique_labels
 
     def splits(self, may_add: np.ndarray, max_added: int | None) -> Iterator[RuleSplit]:
-        """`may_add` tells, for each item, whether a head may add it."""
+        """Yield every choice of up to `max_added` vertices for a head to add, short of them all.
+
+        `may_add` tells, for each item, whether a head may add it.
+        """
         for size, codes in self._codes.items():
             allowed = may_add[codes[:, cell_positions(size).diagonal()]]
             vertices = np.flatnonzero(allowed.any(axis=0)).tolist()
@@ -39,15 +45,17 @@ class PatternIndex:
                     yield RuleSplit(size, added, np.flatnonzero(allowed[:, added].all(axis=1)))
 
     def wholes(self, split: RuleSplit) -> Int64s:
+        """Find the positions of the patterns that are being split."""
         return self._starts[split.size] + split.rows
 
     def bodies(self, split: RuleSplit) -> Int64s:
+        """Find the positions of the bodies: the patterns without the added vertices."""
         kept = np.delete(np.arange(split.size), split.added)
         codes = self._codes[split.size].take(split.rows, axis=0)
         return self._find(select_vertices(codes, split.size, kept), len(kept))
 
     def heads(self, split: RuleSplit) -> Int64s:
-        """A head has the added vertices and their neighbours, and so every edge the body lacks."""
+        """Find the positions of the heads: the added vertices with their neighbours."""
         codes = self._codes[split.size].take(split.rows, axis=0)
         inside = np.logical_or.reduce(codes[:, cell_positions(split.size)[split.added]], axis=1)
         inside[:, split.added] = True
@@ -59,6 +67,7 @@ class PatternIndex:
         return heads
 
     def _find(self, codes: Int32s, size: int) -> Int64s:
+        """Look codes up. With unique labels, part of a canonical code is canonical already."""
         if size not in self._keys:
             return np.full(len(codes), -1)
         if not self._unique_labels:

@@ -1,4 +1,9 @@
-"""Association rules B ⇒ H between frequent induced subgraphs."""
+"""Association rules B ⇒ H between frequent induced subgraphs (2000, Definition 8; 2003, §3.1).
+
+The papers define support and confidence, and leave the listing of rules to basket analysis. Here
+each frequent pattern is split into a body and a head, whose supports are looked up in the result,
+so the graphs are not read again. Lift is not in the papers.
+"""
 
 from __future__ import annotations
 
@@ -21,10 +26,34 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Rule:
-    """Of the graphs that hold `body`, the share `confidence` hold `pattern`: body ∪ head.
+    """One association rule: graphs that hold `body` tend to hold all of `pattern`.
 
-    `support` counts those graphs. `lift` is the confidence over the share of all graphs that
-    hold `head`. The indexes are positions in the result that the rule was drawn from.
+    Attributes
+    ----------
+    body, head, pattern : Pattern
+        B, H and their union B ∪ H.
+    support : int
+        The number of graphs that hold `pattern`.
+    confidence : float
+        The share of the graphs that hold `body` which also hold `pattern`.
+    lift : float
+        The confidence, divided by the share of all graphs that hold `head`.
+    body_index, head_index, pattern_index : int
+        The three patterns' positions in the result that the rule was drawn from.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from miners import agm, association_rules
+    >>> result = agm([nx.path_graph(2), nx.path_graph(1)], 1)
+    >>> rule = association_rules(result)[0]
+    >>> rule.support, rule.confidence, rule.lift, result[rule.body_index] == rule.body
+    (1, 0.5, 1.0, True)
+
+    References
+    ----------
+    .. [1] A. Inokuchi, T. Washio and H. Motoda, "An Apriori-Based Algorithm for Mining Frequent
+       Substructures from Graph Data", 2000, Definition 8.
     """
 
     body: Pattern
@@ -40,7 +69,28 @@ class Rule:
 
 @dataclass(frozen=True, eq=False)
 class Rules(Sequence[Rule]):
-    """Rules by falling confidence, then support. `total` counts those a limit left out too."""
+    """What `association_rules` returns: a sequence of `Rule`, by falling confidence, then support.
+
+    Attributes
+    ----------
+    total : int
+        The number of rules that met the thresholds, including those that `limit` left out.
+    complete : bool
+        Whether no rule is missing.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> from miners import agm, association_rules
+    >>> rules = association_rules(agm([nx.complete_graph(3)], 1), limit=1)
+    >>> len(rules), rules.total, rules.complete
+    (1, 2, False)
+
+    References
+    ----------
+    .. [1] A. Inokuchi, T. Washio and H. Motoda, "An Apriori-Based Algorithm for Mining Frequent
+       Substructures from Graph Data", 2000, Definition 8.
+    """
 
     total: int
     _result: AgmResult = field(repr=False)
@@ -48,6 +98,7 @@ class Rules(Sequence[Rule]):
 
     @property
     def complete(self) -> bool:
+        """Whether `limit` left no rule out, and the search for patterns ran to its end."""
         return len(self) == self.total and self._result.complete
 
     def __len__(self) -> int:
@@ -65,11 +116,14 @@ class Rules(Sequence[Rule]):
         return Rule(**parts, **row)
 
     def columns(self) -> dict[str, np.ndarray]:
-        """The three indexes, support, confidence and lift, as one array each."""
+        """Give the rules' numbers as one array each, by name.
+
+        The names are body_index, head_index, pattern_index, support, confidence and lift.
+        """
         return {name: column.copy() for name, column in self._columns.items()}
 
     def to_pandas(self) -> pd.DataFrame:
-        """The `columns()`, whose indexes are row numbers of the result's own `to_pandas()`."""
+        """Make a table of `columns()`, whose indexes are rows of the result's `to_pandas()`."""
         import pandas as pd
 
         return pd.DataFrame(self._columns)
@@ -86,18 +140,53 @@ def association_rules(
 ) -> Rules:
     """Find the rules B ⇒ H for which B, H and B ∪ H are all patterns of `result`.
 
-    The body is a pattern without some of its vertices. The head has those vertices and their
-    neighbours, so that the two together have every vertex and edge of the pattern.
+    The body B is a pattern without some of its vertices, the *new* ones. The head H has the new
+    vertices and their neighbours, so that B and H together have every vertex and edge of the
+    pattern.
 
-    `head` lists the labels that the new vertices may have, such as those of a class vertex.
-    `max_new_vertices=None` allows any number of them, which gives up to 2^k rules for a pattern
-    of k vertices. `limit` keeps the best rules, and the answer's `complete` tells if it cut any.
+    Parameters
+    ----------
+    result : AgmResult
+        The patterns that `agm` found.
+    min_confidence : float or str, default 0.5
+        The least support(B ∪ H) / support(B). It is compared exactly: 7 of 100 meets 0.07.
+    min_lift : float or str, default 0
+        The least lift: the confidence, divided by the share of all graphs that hold H.
+    head : collection of labels, optional
+        The labels that new vertices may have, such as those of class vertices. By default, any.
+    max_new_vertices : int or None, default 1
+        None allows any number, which gives up to 2^k rules for a pattern of k vertices.
+    limit : int, optional
+        Keep only this many of the best rules.
+
+    Returns
+    -------
+    Rules
+        A sequence of `Rule`, by falling confidence, then support.
+
+    Raises
+    ------
+    TypeError
+        If `result` is not from `agm`, or `head` is a string or not a collection.
+    ValueError
+        If a threshold or a count is out of range, or no vertex has any label in `head`.
+
+    Examples
+    --------
+    Both graphs have a vertex, and in one of the two a vertex has a neighbour:
 
     >>> import networkx as nx
-    >>> from miners._agm import agm
-    >>> rule = association_rules(agm([nx.path_graph(2), nx.path_graph(1)], 1))[0]
+    >>> from miners import agm, association_rules
+    >>> [rule] = association_rules(agm([nx.path_graph(2), nx.path_graph(1)], 1))
     >>> len(rule.body.edges), len(rule.head.edges), rule.confidence
     (0, 1, 0.5)
+
+    References
+    ----------
+    .. [1] A. Inokuchi, T. Washio and H. Motoda, "An Apriori-Based Algorithm for Mining Frequent
+       Substructures from Graph Data", 2000, Definition 8.
+    .. [2] A. Inokuchi, T. Washio and H. Motoda, "Complete Mining of Frequent Patterns from Graphs:
+       Mining Graph Data", 2003, section 3.1.
     """
     if not isinstance(result, AgmResult):
         raise TypeError("association rules are drawn from the result of agm()")
@@ -123,6 +212,10 @@ def association_rules(
 def _ranked(
     triples: Int64s, supports: Int64s, total_weight: int, limit: int | None
 ) -> dict[str, np.ndarray]:
+    """Sort the rules, keep the best `limit`, and give them as the columns of `Rules`.
+
+    The three rows of `triples` are the indexes of each rule's whole pattern, body and head.
+    """
     confidence = supports[triples[0]] / supports[triples[1]]
     if limit is not None and limit < len(confidence):
         contenders = confidence >= np.partition(confidence, -limit)[-limit]
@@ -140,7 +233,7 @@ def _ranked(
 
 
 def _reaches(numerators: np.ndarray, denominators: np.ndarray, threshold: Fraction) -> np.ndarray:
-    """Exactly, in Python's unbounded integers if need be."""
+    """Test which ratios are at least `threshold`, exactly: in Python integers if int64 is short."""
     largest = max(int(numerators.max(initial=1)), int(denominators.max(initial=1)))
     if largest * max(threshold.numerator, threshold.denominator) >> 63:
         numerators, denominators = numerators.astype(object), denominators.astype(object)
@@ -157,6 +250,7 @@ def _lift_threshold(min_lift: float | str) -> Fraction:
 
 
 def _items_labelled(result: AgmResult, labels: Collection[Hashable] | None) -> np.ndarray:
+    """Flag the items whose label is among `labels`, or all items if that is None."""
     item_labels = result._facts.item_labels
     if labels is None:
         return np.ones(len(item_labels), bool)

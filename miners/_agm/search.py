@@ -1,4 +1,7 @@
-"""What a search is asked for, and what it has found so far."""
+"""What both searches share: their options, the pattern budget, and progress reports.
+
+None of this is in the papers, which always search to the end at one fixed minimum support.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -14,9 +17,11 @@ from miners._core.workers import Threads, Workers
 
 
 class SearchOptions(NamedTuple):
-    """What tasks need to know. A search gives up when its patterns pass `limits`.
+    """The options of one call of `agm`, in the form that is sent to tasks.
 
-    The minimum may rise while a task runs. A task that does not see that only works longer.
+    `minimum` (the minimum support) and `stop` (a flag to give up) are arrays of one number, so that
+    running kernels see them change. A budget may raise the minimum while a task runs. A task in
+    another process does not see that, and only works longer.
     """
 
     minimum: Int64s
@@ -29,7 +34,10 @@ class SearchOptions(NamedTuple):
 
 
 class PatternCollector:
-    """Patterns by size. Raises the minimum as soon as they show that the budget cannot be kept."""
+    """Gathers frequent patterns by size, and raises `minimum` whenever they exceed the budget.
+
+    `count` is the number of patterns so far that reach the current minimum.
+    """
 
     def __init__(self, minimum: int, budget: int | None) -> None:
         self.minimum, self.budget, self.count = minimum, budget, 0
@@ -38,7 +46,7 @@ class PatternCollector:
         self._stored = self._result_bytes = 0
 
     def add(self, found: Mapping[int, CodedPatterns], minimum: int = 0) -> None:
-        """`minimum` is one that is already known to be needed."""
+        """Take in patterns. `minimum` is one that another collector has already had to raise to."""
         self.minimum = max(self.minimum, minimum)
         if self.budget is not None:
             self._fit([patterns.supports for patterns in found.values()], self.budget)
@@ -54,7 +62,10 @@ class PatternCollector:
             self._parts, self._stored = defaultdict(list, kept), self.count
 
     def limit_passed(self, limits: Limits) -> StopReason | None:
-        """A budget bounds the work by itself, and may yet bring the result within the limits."""
+        """Name the limit on patterns or memory that the collected patterns exceed, if any.
+
+        With a budget there is none: a later rise of the minimum may yet shrink the result.
+        """
         if self.budget is None:
             if limits.patterns and self.count > limits.patterns:
                 return "patterns"
@@ -63,6 +74,7 @@ class PatternCollector:
         return None
 
     def by_size(self, threads: Threads | None = None) -> dict[int, CodedPatterns]:
+        """Give the patterns that reach the current minimum, by their number of vertices."""
         threads = threads or Threads(1)
         joined = {
             size: concatenate_patterns((part.at_least(self.minimum) for part in parts), threads)
@@ -71,6 +83,7 @@ class PatternCollector:
         return {size: patterns for size, patterns in joined.items() if len(patterns.supports)}
 
     def _fit(self, new_supports: list[Int64s], budget: int) -> None:
+        """Raise the minimum just enough that at most `budget` of the supports so far reach it."""
         supports = np.concatenate([self._supports, *new_supports])
         if len(supports) > budget:
             best_left_out = np.partition(supports, -budget - 1)[-budget - 1]
@@ -79,13 +92,17 @@ class PatternCollector:
 
 
 def _result_bytes(patterns: CodedPatterns) -> int:
-    """Most of the memory is needed after the search: codes are copied, and edges written out."""
+    """Estimate the patterns' memory at its peak, when they are copied and decoded into edges."""
     return 3 * sum(part.nbytes for part in patterns) + 12 * int(np.count_nonzero(patterns.codes))
 
 
 @dataclass
 class AgmSearch:
-    """The caller's side of a search. `threads` are for work that is not worth sending away."""
+    """The state of a running search that stays in the calling process.
+
+    `workers` run the search's tasks, perhaps elsewhere. `threads` are always local, for work that
+    is not worth sending away.
+    """
 
     options: SearchOptions
     collector: PatternCollector
@@ -95,6 +112,7 @@ class AgmSearch:
     progress: OnProgress | None
 
     def collect(self, found: Mapping[int, CodedPatterns], minimum: int = 0) -> None:
+        """Store patterns, pass any rise of the minimum on to the tasks, and stop at a limit."""
         self.collector.add(found, minimum)
         self.options.minimum[0] = self.collector.minimum
         if reason := self.collector.limit_passed(self.options.limits):
@@ -110,7 +128,11 @@ class AgmSearch:
 
 
 class SearchFacts(NamedTuple):
-    """What the levels and the rules need to know of the graphs and the search."""
+    """What `levels` and `association_rules` need to know of a search besides its patterns.
+
+    `item_labels` gives each item's vertex label. `item_count` counts the items that occur, frequent
+    or not, and `edge_set_count` includes the empty set.
+    """
 
     total_weight: int
     unique_labels: bool

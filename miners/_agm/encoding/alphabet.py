@@ -1,4 +1,9 @@
-"""The numbers that codes are written in, and the labels that they stand for."""
+"""Numbers the input's labels as the items and edge sets that codes are written in.
+
+This is the 2000 paper's num(lb) (Definition 2), which may be any numbering. Items are numbered by
+falling support, so that the frequent ones come first whatever the minimum. A self-loop becomes part
+of its vertex's item, as in 2003, section 3.1.
+"""
 
 from typing import NamedTuple
 
@@ -10,10 +15,10 @@ from miners._core.kernels import kernel
 
 
 class EdgeSets(NamedTuple):
-    """A bundle is all the edges from one vertex to another; bundle 0 is empty.
+    """The distinct edge sets: all the edges from one vertex to another. Set 0 is empty.
 
-    Bundle b has the edge labels `labels[offsets[b]:offsets[b + 1]]`. The first edge of each
-    bundle in the graphs carries its number in `of_edges`, and the others carry 0.
+    Set s has the edge labels `labels[offsets[s]:offsets[s + 1]]`. `of_edges` gives each input edge
+    its set's number; among parallel edges one gets the number, and the others get 0.
     """
 
     offsets: Int64s
@@ -22,7 +27,10 @@ class EdgeSets(NamedTuple):
 
 
 class ItemTable(NamedTuple):
-    """An item is a vertex label with its bundle of self-loops. Item 0 is the most frequent."""
+    """Each item's vertex label, edge set of self-loops and support. Item 0 is the most frequent.
+
+    `of_vertices` gives the item of each input vertex.
+    """
 
     labels: Int32s
     loops: Int32s
@@ -31,12 +39,12 @@ class ItemTable(NamedTuple):
 
 
 def c_array(array: np.ndarray, dtype: type) -> np.ndarray:
-    """The one kind of array that the kernels are compiled for."""
+    """Make an array contiguous, writable and of `dtype`, so that each kernel is compiled once."""
     return np.require(array, dtype, ["C", "W", "A"])
 
 
 def number_single_edges(graphs: GraphSet) -> EdgeSets:
-    """The bundles of graphs that have no parallel edges."""
+    """Number the edge sets of graphs that have no parallel edges: one for each edge label."""
     count = len(graphs.edge_label_names)
     offsets = offsets_of([0] + [1] * count)
     of_edges = c_array(graphs.edge_labels, np.int32) + 1
@@ -44,7 +52,7 @@ def number_single_edges(graphs: GraphSet) -> EdgeSets:
 
 
 def number_edge_sets(graphs: GraphSet) -> EdgeSets:
-    """Bundles for any graphs: those of single edges, and after them the larger ones."""
+    """Number the edge sets of any graphs: single edges first, then the sets of parallel edges."""
     singles = number_single_edges(graphs)
     sources, targets = _edge_ends(graphs, np.arange(len(singles.of_edges)))
     if not graphs.directed:
@@ -66,6 +74,7 @@ def number_edge_sets(graphs: GraphSet) -> EdgeSets:
 
 
 def rank_items(graphs: GraphSet, edge_sets: EdgeSets) -> ItemTable:
+    """Find the distinct items, and number them by falling support."""
     kinds = c_array(graphs.vertex_labels, np.int32)
     labels = np.arange(len(graphs.vertex_label_names))
     loops = np.zeros_like(labels)
@@ -89,6 +98,7 @@ def rank_items(graphs: GraphSet, edge_sets: EdgeSets) -> ItemTable:
 def _count_supports(
     offsets: Int64s, kinds: Int32s, weights: Int64s, latest_graph: Int64s, supports: Int64s
 ) -> None:
+    """Add each graph's weight to `supports`, once for each kind of vertex that it has."""
     for graph in range(len(weights)):
         for vertex in range(offsets[graph], offsets[graph + 1]):
             if latest_graph[kinds[vertex]] != graph:
@@ -97,12 +107,13 @@ def _count_supports(
 
 
 def _edge_ends(graphs: GraphSet, edges: Int64s) -> tuple[Int64s, Int64s]:
-    """With the vertices numbered through all the graphs."""
+    """Give the sources and targets of `edges`, with vertices numbered through all the graphs."""
     shifts = graphs.vertex_offsets[np.searchsorted(graphs.edge_offsets, edges, side="right") - 1]
     return graphs.edge_sources[edges] + shifts, graphs.edge_targets[edges] + shifts
 
 
 def _check_count(edge_sets: EdgeSets) -> EdgeSets:
+    """Return the edge sets, or raise ValueError if their numbers do not fit into half a state."""
     if (count := len(edge_sets.offsets) - 2) > EDGE_SET_MASK:
         raise ValueError(
             f"AGM takes up to {EDGE_SET_MASK:,} distinct edge labels (a set of parallel edges "

@@ -1,9 +1,16 @@
-"""Adjacency matrices as codes: rows of numbers, one row a pattern.
+"""Adjacency matrices as codes: one row of numbers a pattern (2000, Definition 6; 2003, Eq. 4).
 
-A code lists the vertices in turn. Each gives its column of the matrix: its item (label and
-self-loops), and then its state towards every earlier vertex. A state holds the bundle of edges
-that leads from the earlier vertex in its high bits, and the bundle that leads back in its low
-bits; 0 is no edge. So the code of a pattern starts with the code of its first vertices.
+A code reads the matrix column by column, so it starts with the code of the pattern's first
+vertices. Each column is the vertex's item, and then its state towards every earlier vertex.
+
+- An *edge set* is all the edges from one vertex to another, as a number. It is the papers' matrix
+  element, extended to parallel edges. 0 is no edge.
+- An *item* is a vertex's label together with its self-loops, as a number.
+- A *state* is the two edge sets between a pair of vertices, packed into one number: that from the
+  earlier vertex in the high bits, and that back to it in the low bits. Undirected, they are equal.
+
+The papers' codes leave the vertex labels out. Here they are in, so that one comparison of codes is
+enough to tell two patterns apart.
 """
 
 from collections.abc import Iterable
@@ -22,7 +29,7 @@ EDGE_SET_MASK = (1 << EDGE_SET_BITS) - 1
 
 
 class CodedPatterns(NamedTuple):
-    """Patterns of one size."""
+    """Patterns of one size: a row of `codes` each, with its support and number of occurrences."""
 
     codes: Int32s
     supports: Int64s
@@ -38,25 +45,29 @@ class CodedPatterns(NamedTuple):
 
 @kernel_inline
 def code_length(size: int) -> int:
-    """Also where the column of vertex number `size` starts."""
+    """The length of the code of `size` vertices, and so where the next vertex's column starts."""
     return size * (size + 1) // 2
 
 
 @kernel_inline
 def flipped(state: int) -> int:
-    """The same pair of vertices, seen from the other one."""
+    """Swap a state's two edge sets, which gives the same pair as seen from its other vertex."""
     return (state & EDGE_SET_MASK) << EDGE_SET_BITS | state >> EDGE_SET_BITS
 
 
 @kernel_inline
 def mix_bits(number: int) -> int:
-    """A hash, whose low bits depend on all of the number's."""
+    """Hash a number, so that the low bits of the result depend on its high bits too."""
     product = number * SECOND_HASH_MULTIPLIER
     return product ^ product >> 32
 
 
 @kernel_helper
 def is_connected(code: Int32s, components: Int64s, without: int) -> bool:
+    """Test whether a graph is (weakly) connected once the vertex `without` is removed.
+
+    `components` is scratch space, with one number for each vertex.
+    """
     count = len(components) - 1
     for vertex in range(len(components)):
         components[vertex] = vertex
@@ -70,18 +81,22 @@ def is_connected(code: Int32s, components: Int64s, without: int) -> bool:
 
 
 def flip_all(states: np.ndarray) -> np.ndarray:
+    """Apply `flipped` to a whole array, outside kernels."""
     return (states & EDGE_SET_MASK) << EDGE_SET_BITS | states >> EDGE_SET_BITS
 
 
 def cell_positions(size: int) -> Int64s:
-    """Where each cell of the matrix is in a code. The diagonal holds the items."""
+    """Give the position in a code of each cell of the matrix. The diagonal holds the items."""
     row, column = np.indices((size, size))
     earlier, later = np.minimum(row, column), np.maximum(row, column)
     return later * (later + 1) // 2 + np.where(row == column, 0, earlier + 1)
 
 
 def select_vertices(codes: Int32s, size: int, vertices: Int64s) -> Int32s:
-    """The codes of the subgraphs on `vertices`, in that order: one list, or one for each code."""
+    """Give the codes of the subgraphs induced by `vertices`, taken in that order.
+
+    `vertices` is one list for all the codes, or a row for each.
+    """
     later, cell = np.tril_indices(vertices.shape[-1])
     rows, columns = vertices[..., np.where(cell == 0, later, cell - 1)], vertices[..., later]
     places = cell_positions(size)[rows, columns]
@@ -94,12 +109,12 @@ def select_vertices(codes: Int32s, size: int, vertices: Int64s) -> Int32s:
 
 
 def keys_of(codes: Int32s) -> np.ndarray:
-    """One value a code, which compares as the code does."""
+    """Turn each code into one byte string that sorts as the code does, for NumPy to search."""
     return np.ascontiguousarray(codes, ">u4").view(f"S{4 * codes.shape[1]}").ravel()
 
 
 def find_codes(sorted_keys: np.ndarray, codes: Int32s) -> Int64s:
-    """The position of each code among the keys, or -1."""
+    """Find the position of each code among the keys, or -1 if it is not there."""
     if not len(sorted_keys):
         return np.full(len(codes), -1)
     wanted = keys_of(codes)

@@ -1,4 +1,4 @@
-"""Turns codes back into graphs."""
+"""Turns the codes of the frequent patterns back into labelled graphs."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -16,6 +16,8 @@ PATTERNS_PER_TASK = 1 << 14
 
 
 class _Alphabet(NamedTuple):
+    """The parts of `ItemTable` and `EdgeSets` that decoding reads."""
+
     directed: bool
     item_labels: Int32s
     item_loops: Int32s
@@ -25,6 +27,8 @@ class _Alphabet(NamedTuple):
 
 
 class _GraphArrays(NamedTuple):
+    """The arrays of the `GraphSet` that is being filled."""
+
     vertex_offsets: Int64s
     vertex_labels: Int32s
     edge_offsets: Int64s
@@ -39,7 +43,7 @@ class _CodeChunk(NamedTuple):
 
 
 class _ChunkStart(NamedTuple):
-    """Where a batch starts in the table."""
+    """The first pattern, vertex and edge that a chunk writes in the `_GraphArrays`."""
 
     pattern: int
     vertex: int
@@ -49,7 +53,10 @@ class _ChunkStart(NamedTuple):
 def decode(
     found: Mapping[int, CodedPatterns], graphs: GraphSet, encoded: EncodedGraphs, threads: Threads
 ) -> GraphSet:
-    """One graph a pattern, whose weight is its support."""
+    """Build a `GraphSet` with one graph for each pattern, whose weight is the pattern's support.
+
+    A first pass counts each chunk's edges, so that threads can then write side by side.
+    """
     _, items, edge_sets = encoded
     set_columns = edge_sets.offsets, np.diff(edge_sets.offsets), edge_sets.labels
     alphabet = _Alphabet(bool(graphs.directed), items.labels, items.loops, *set_columns)

@@ -1,4 +1,9 @@
-"""The graphs as the search reads them: a row each, of the frequent items in order."""
+"""The input graphs, the papers' *transactions*, in the form that the searches read.
+
+The papers hold each graph as a vertex-sorted adjacency matrix (2000, Definitions 4 and 5). Here the
+vertices are sorted too, but edges are kept as adjacency lists, which suit sparse graphs. Vertices
+whose item is not frequent are left out, since no frequent pattern can use them.
+"""
 
 from typing import NamedTuple
 
@@ -16,11 +21,16 @@ EDGES_PER_TASK = 100_000
 
 
 class Transactions(NamedTuple):
-    """Graph g has the entries `offsets[g]:offsets[g + 1]`: its vertices, commonest item first.
+    """All the graphs as adjacency lists, laid end to end, with an index by item.
 
-    Entry e has the links `link_starts[e]:link_ends[e]`, one for each neighbour before it in the
-    row. A link has the neighbour's place in the row, and the state as seen from e. The entries
-    of item i are `holders[holder_offsets[i]:holder_offsets[i + 1]]`.
+    An *entry* is a vertex with a frequent item. Graph g has the entries `offsets[g]:offsets[g +
+    1]`, commonest item first, and an entry's *place* is its position among those. Entry e has the
+    item `items[e]`, and belongs to `graph_of[e]`.
+
+    Entry e has the *links* `link_starts[e]:link_ends[e]`, one for each neighbour at an earlier
+    place. A link holds that place, and the pair's state as seen from e.
+
+    The entries of item i are `by_item[item_offsets[i]:item_offsets[i + 1]]`.
     """
 
     weights: Int64s
@@ -36,13 +46,15 @@ class Transactions(NamedTuple):
 
 
 class EncodedGraphs(NamedTuple):
+    """The transaction database, with the tables that say what its numbers stand for."""
+
     db: Transactions
     items: ItemTable
     edge_sets: EdgeSets
 
 
 class _InputEdges(NamedTuple):
-    """`places` gives each vertex's place in its row, or -1 if its item is not frequent."""
+    """The input's edges. `places` has each input vertex's place, or -1 if it is not frequent."""
 
     directed: bool
     vertex_offsets: Int64s
@@ -54,6 +66,7 @@ class _InputEdges(NamedTuple):
 
 
 def encode_graphs(graphs: GraphSet, minimum: int, threads: Threads) -> EncodedGraphs:
+    """Number the labels, and build the transactions from the items that reach `minimum`."""
     # Parallel edges are rare and costly to look for, so first try as if there were none.
     if not (graphs.edge_sources == graphs.edge_targets).any():
         encoded, parallel = _build(graphs, alphabet.number_single_edges(graphs), minimum, threads)
@@ -65,6 +78,7 @@ def encode_graphs(graphs: GraphSet, minimum: int, threads: Threads) -> EncodedGr
 def _build(
     graphs: GraphSet, edge_sets: EdgeSets, minimum: int, threads: Threads
 ) -> tuple[EncodedGraphs, bool]:
+    """Encode the graphs, and tell whether they have parallel edges that `edge_sets` missed."""
     items = alphabet.rank_items(graphs, edge_sets)
     frequent_count = np.count_nonzero(items.supports >= minimum)
     counts = np.bincount(items.of_vertices, minlength=frequent_count)[:frequent_count]
@@ -102,7 +116,10 @@ def _build(
 def _group_by_item(
     db: Transactions, edges: _InputEdges, vertex_items: Int32s, cursors: Int64s, owners: Int32s
 ) -> None:
-    """Size the rows, and leave each item's vertices in `holders` and their graphs in `owners`."""
+    """Fill `db.offsets`, and sort the frequent vertices by item with a counting sort.
+
+    The input's vertex numbers go into `db.by_item`, and their graphs into `owners`.
+    """
     for graph in range(len(db.weights)):
         db.offsets[graph + 1] = db.offsets[graph]
         for vertex in range(edges.vertex_offsets[graph], edges.vertex_offsets[graph + 1]):
@@ -115,7 +132,10 @@ def _group_by_item(
 
 @kernel
 def _place_entries(db: Transactions, edges: _InputEdges, cursors: Int64s, owners: Int32s) -> None:
-    """Deal the vertices back to their graphs item by item, which leaves every row sorted."""
+    """Hand the vertices back to their graphs item by item, which leaves every graph sorted.
+
+    This replaces the vertex numbers in `db.by_item` with entries.
+    """
     for item in range(len(db.item_offsets) - 1):
         for position in range(db.item_offsets[item], db.item_offsets[item + 1]):
             graph = owners[position]
@@ -126,6 +146,7 @@ def _place_entries(db: Transactions, edges: _InputEdges, cursors: Int64s, owners
 
 
 def _link_chunk(shared: tuple[Transactions, _InputEdges], chunk: tuple[int, int]) -> bool:
+    """Fill in the links of a range of graphs, and tell whether any edges were parallel."""
     db, edges = shared
     _bucket_edges(db, edges, *chunk)
     longest = np.diff(db.offsets[chunk[0] : chunk[1] + 1]).max()
@@ -135,7 +156,7 @@ def _link_chunk(shared: tuple[Transactions, _InputEdges], chunk: tuple[int, int]
 
 @kernel
 def _bucket_edges(db: Transactions, edges: _InputEdges, first_graph: int, end_graph: int) -> None:
-    """Make each edge a link of its later end."""
+    """Store each edge as a link of whichever of its ends has the later place."""
     for graph in range(first_graph, end_graph):
         first_vertex, first_entry = edges.vertex_offsets[graph], db.offsets[graph]
         for edge in range(edges.offsets[graph], edges.offsets[graph + 1]):
@@ -163,7 +184,7 @@ def _bucket_edges(db: Transactions, edges: _InputEdges, first_graph: int, end_gr
 
 @kernel
 def _merge_links(db: Transactions, first_entry: int, end_entry: int, latest_link: Int64s) -> bool:
-    """Make one link of two edges in opposite directions. Tells whether any were parallel."""
+    """Merge the links of opposite edges into one, and tell whether any edges were parallel."""
     parallel = False
     for entry in range(first_entry, end_entry):
         kept = db.link_starts[entry]

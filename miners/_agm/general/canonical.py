@@ -1,8 +1,16 @@
-"""One code for all the adjacency matrices of a graph.
+"""Canonical form: one code for all of a graph's matrices (2000, Definition 9; 2003, §3.2.2).
 
-Vertices are sorted by item, and ties are broken by what their neighbourhoods look like. Where
-that cannot tell them apart each is tried first in turn, and the smallest code wins. A vertex's
-colour is the first position that it may still take.
+The papers take the normal form with the smallest code. They derive it from the canonical forms of
+the subgraphs, and then permute the vertices that tie (2003, Figure 7), which can take k! steps.
+
+This file uses individualisation and refinement instead. Vertices are sorted by falling item, and
+ties are broken by their neighbourhoods (*refinement*). Where that cannot tell them apart, each is
+put first in turn (*individualisation*) and the rest are refined again. Each leaf of this search
+tree is a vertex order, and the leaf with the smallest code wins. That code may differ from the
+papers', but is equally the same for isomorphic graphs, so the patterns found are the same.
+
+Two leaves with one code reveal an automorphism. It prunes the tree, and later keeps the matcher
+from finding the same vertex set twice.
 """
 
 from typing import NamedTuple
@@ -19,11 +27,15 @@ RECENT_LEAVES = 1024
 
 
 class Labeller(NamedTuple):
-    """Scratch space for graphs of one size; `codes[BEST]` receives the answer.
+    """Scratch space for `canonicalise`, for graphs of one size. The answer is `codes[BEST]`.
 
-    `colours` and `ties` are by depth, and a path lists the vertices that were tried first.
-    `precedes` receives the symmetries: of the mappings of the graph onto one set of vertices,
-    just one puts u before v wherever `precedes[u, v]` is set.
+    `matrix` has the items on its diagonal, and the states elsewhere. `colours[depth, v]` is the
+    first position that vertex v may still take, and `ties[depth]` is the first colour that vertices
+    share, or the size if there is none. A row of `paths` lists the vertices that were
+    individualised on the way to the leaf in the same row of `codes`.
+
+    `precedes` receives symmetry-breaking constraints: of all the mappings of the graph onto one set
+    of vertices, just one puts u before v wherever `precedes[u, v]` is set.
     """
 
     matrix: Int64s
@@ -48,6 +60,7 @@ class Labeller(NamedTuple):
 
 
 def canonical_codes(codes: Int32s, size: int) -> Int32s:
+    """Give the canonical code for each of `codes`, which all have `size` vertices."""
     result = np.array(codes, np.int32, order="C")
     _canonicalise_all(Labeller.for_size(size), result)
     return result
@@ -63,6 +76,7 @@ def _canonicalise_all(labeller: Labeller, codes: Int32s) -> None:
 
 @kernel_helper
 def canonicalise(labeller: Labeller, code: Int32s) -> None:
+    """Search the tree depth first, and leave the canonical code in `labeller.codes[BEST]`."""
     colours, paths = labeller.colours, labeller.paths
     size = len(labeller.matrix)
     _load_matrix(labeller, code)
@@ -88,6 +102,7 @@ def canonicalise(labeller: Labeller, code: Int32s) -> None:
 
 @kernel_inline
 def _load_matrix(labeller: Labeller, code: Int32s) -> None:
+    """Unpack a code into the matrix, clear `precedes`, and colour the vertices by their items."""
     matrix, size = labeller.matrix, len(labeller.matrix)
     for vertex in range(size):
         column = code_length(vertex)
@@ -105,7 +120,7 @@ def _load_matrix(labeller: Labeller, code: Int32s) -> None:
 
 @kernel_helper
 def _refine(labeller: Labeller, depth: int) -> None:
-    """Split colours until none splits, and note the first that is still shared (else the size)."""
+    """Split colours by their vertices' neighbourhoods until none splits, and set `ties[depth]`."""
     colours, size = labeller.colours[depth], len(labeller.matrix)
     signatures, refined = labeller.signatures[0], labeller.signatures[1]
     changed = True
@@ -134,7 +149,10 @@ def _refine(labeller: Labeller, depth: int) -> None:
 
 @kernel_inline
 def _next_to_try(labeller: Labeller, depth: int) -> int:
-    """The next tied vertex that is not simply interchangeable with the first, else the size."""
+    """Pick the next tied vertex to individualise, or return the size if none is left.
+
+    A vertex that can swap with the first tied one is skipped: it would give the same codes.
+    """
     size, first = len(labeller.matrix), -1
     for vertex in range(size):
         if labeller.colours[depth, vertex] == labeller.ties[depth]:
@@ -149,9 +167,10 @@ def _next_to_try(labeller: Labeller, depth: int) -> int:
 
 @kernel_inline
 def _visit_leaf(labeller: Labeller, depth: int, new_leaves: int) -> int:
-    """Gives the depth where the path forks from an earlier one with the same code, or else -1.
+    """Compare the current leaf with those that are kept, and keep it if its code is new.
 
-    From that fork on, the two branches are mirror images.
+    Return -1 for a new code. Otherwise return the depth at which the two paths fork. An
+    automorphism maps one branch onto the other, so the search can go straight back there.
     """
     codes, paths = labeller.codes, labeller.paths
     _write_code(labeller.matrix, labeller.colours[depth], codes[CURRENT])
@@ -173,6 +192,7 @@ def _visit_leaf(labeller: Labeller, depth: int, new_leaves: int) -> int:
 
 @kernel_helper
 def _keep_leaf(labeller: Labeller, row: int) -> None:
+    """Copy the current leaf's code and path into `row`."""
     for cell in range(labeller.codes.shape[1]):
         labeller.codes[row, cell] = labeller.codes[CURRENT, cell]
     for step in range(labeller.paths.shape[1]):
@@ -181,6 +201,7 @@ def _keep_leaf(labeller: Labeller, row: int) -> None:
 
 @kernel_inline
 def _write_code(matrix: Int64s, positions: Int64s, code: Int32s) -> None:
+    """Write the code that the matrix has when each vertex v is moved to `positions[v]`."""
     for vertex in range(len(matrix)):
         column = code_length(positions[vertex])
         code[column] = matrix[vertex, vertex]
@@ -191,6 +212,7 @@ def _write_code(matrix: Int64s, positions: Int64s, code: Int32s) -> None:
 
 @kernel_inline
 def _compare(codes: Int32s, kept: int) -> int:
+    """Compare the current code with a kept one: negative if it is smaller, 0 if they are equal."""
     for cell in range(codes.shape[1]):
         if codes[CURRENT, cell] != codes[kept, cell]:
             return codes[CURRENT, cell] - codes[kept, cell]
@@ -199,6 +221,7 @@ def _compare(codes: Int32s, kept: int) -> int:
 
 @kernel_inline
 def _shared_steps(paths: Int64s, one: int, other: int, limit: int) -> int:
+    """Count the steps, up to `limit`, for which two paths agree from the root."""
     steps = 0
     while steps < limit and paths[one, steps] == paths[other, steps]:
         steps += 1
@@ -207,6 +230,7 @@ def _shared_steps(paths: Int64s, one: int, other: int, limit: int) -> int:
 
 @kernel_inline
 def _can_swap(matrix: Int64s, one: int, other: int) -> bool:
+    """Test whether exchanging two vertices of the same item leaves the matrix as it is."""
     for third in range(len(matrix)):
         if third != one and third != other and matrix[one, third] != matrix[other, third]:
             return False

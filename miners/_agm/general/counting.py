@@ -1,4 +1,13 @@
-"""Counts the graphs that hold each candidate, looking only where all its subpatterns are."""
+"""Support counting, the papers' *frequency calculation* (2000, section 2.2; 2003, section 3.2.3).
+
+The papers build up the induced subgraphs of each graph, and count those that are candidates (2003,
+Figure 8). Here each candidate is looked for instead, because one match settles a graph that may
+hold it in millions of ways.
+
+Each frequent pattern has a *tidset*: its transaction ids, as one bit for each graph that holds it.
+A candidate is matched only against the intersection of its subpatterns' tidsets, and is given up as
+soon as too few graphs remain.
+"""
 
 from typing import NamedTuple
 
@@ -14,13 +23,15 @@ from miners._core.kernels.intrinsics import popcount
 
 
 class CountingTask(NamedTuple):
+    """Some rows of `Candidates`, and the minimum support when the task was made."""
+
     codes: Int32s
     subpatterns: Int64s
     minimum: int
 
 
 class CandidateCounts(NamedTuple):
-    """A row of `holders` has a bit for each graph that holds a pattern."""
+    """Candidates with their supports, and their tidsets."""
 
     patterns: CodedPatterns
     tidsets: np.ndarray
@@ -29,7 +40,10 @@ class CandidateCounts(NamedTuple):
 def count_supports(
     shared: tuple[BitMatrices, np.ndarray, SearchOptions], task: CountingTask
 ) -> CandidateCounts:
-    """A candidate that falls short of the minimum gets the support 0, and no row of holders."""
+    """Count one task's candidates, given the tidsets of the level before.
+
+    A candidate that falls short of the minimum gets the support 0, and no row in the tidsets.
+    """
     graphs, smaller_tidsets, options = shared
     codes, subpatterns, minimum = task
     size = subpatterns.shape[1]
@@ -53,6 +67,7 @@ def count_supports(
 
 @kernel
 def _intersect(subpatterns: Int64s, smaller_tidsets: np.ndarray, tidsets: np.ndarray) -> None:
+    """Set each candidate's tidset to the graphs that hold all of its subpatterns."""
     for row in range(len(tidsets)):
         for word in range(tidsets.shape[1]):
             tidsets[row, word] = ~np.uint64(0)
@@ -69,6 +84,10 @@ def _count_all(
     counts: CandidateCounts,
     minimum: int,
 ) -> None:
+    """Match each candidate against the graphs in its tidset, and clear those that lack it.
+
+    `canonicalise` is called for its by-products: the matrix, and the constraints in `precedes`.
+    """
     for row in range(len(counts.tidsets)):
         tidsets = counts.tidsets[row]
         possible, occurrences = _total_weight(graphs.weights, tidsets), 0
@@ -95,6 +114,7 @@ def _count_all(
 
 @kernel_inline
 def _total_weight(weights: Int64s, tidsets: np.ndarray) -> int:
+    """Add up the weights of the graphs in one tidset."""
     total = 0
     for word in range(len(tidsets)):
         left = tidsets[word]
@@ -106,6 +126,7 @@ def _total_weight(weights: Int64s, tidsets: np.ndarray) -> int:
 
 @kernel_inline
 def _load_pattern(graphs: BitMatrices, labeller: Labeller, matcher: Matcher) -> None:
+    """Copy the labeller's matrix into the matcher, with states numbered as in the bit matrices."""
     for vertex in range(len(matcher.items)):
         matcher.items[vertex] = labeller.matrix[vertex, vertex]
         for other in range(len(matcher.items)):

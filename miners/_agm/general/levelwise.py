@@ -1,4 +1,12 @@
-"""The search for any labelled graphs: level by level, as in the papers."""
+"""AGM's main algorithm: Apriori's level-wise search (2000, section 2.2; 2003, sections 3.2, 3.3).
+
+Level k is the frequent induced subgraphs of k vertices. A graph can be frequent only if all its
+induced subgraphs are, so each level follows from the one before: join its patterns into candidates,
+count those in the graphs, and keep the frequent ones. `_search_levels` is that loop.
+
+The 2003 paper keeps all levels in a trie (Figure 9). The join needs only the last level and each
+pattern's parent, so that is what a `Frontier` holds, in arrays that kernels can read.
+"""
 
 from collections.abc import Iterator
 
@@ -19,9 +27,11 @@ MAX_CANDIDATES_PER_TASK = 256
 
 
 def search_any_labels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int, CodedPatterns]:
-    """With a budget, come down to the minimum in steps, until one has to be raised again.
+    """Find the frequent patterns by size, whether or not a graph repeats a label.
 
-    Going straight there would fill the budget at every level, only to drop most of it at the next.
+    With a budget, search at a high minimum first and lower it in steps, until the budget is
+    exceeded or the requested minimum is reached. Starting low would fill the budget at every level,
+    only to drop most of those patterns at the next.
     """
     requested, budget = search.collector.minimum, search.options.budget
     if budget is None:
@@ -36,11 +46,15 @@ def search_any_labels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int, Co
 
 
 def _step_down(count: int, budget: int) -> float:
-    """Aim a little past the budget, as if the count fell with the minimum's fourth power."""
+    """Choose the factor by which to lower the minimum after a search found `count` patterns.
+
+    It aims at twice the budget, supposing that the count goes as the minimum to the power -4.
+    """
     return max(0.5, (count / (2 * budget)) ** 0.25)
 
 
 def _search_levels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int, CodedPatterns]:
+    """Search level by level, starting from the collector's minimum."""
     db, options = encoded.db, search.options
     singles = _single_vertices(encoded)
     search.collect({1: singles})
@@ -64,6 +78,7 @@ def _search_levels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int, Coded
 
 
 def _single_vertices(encoded: EncodedGraphs) -> CodedPatterns:
+    """Give level 1: a pattern for each frequent item."""
     db, count = encoded.db, len(encoded.db.item_offsets) - 1
     occurrences = np.zeros(count, np.int64)
     np.add.at(occurrences, db.items, db.weights[db.graph_of])
@@ -72,6 +87,7 @@ def _single_vertices(encoded: EncodedGraphs) -> CodedPatterns:
 
 
 def _item_tidsets(db: Transactions, item_count: int) -> np.ndarray:
+    """Give the tidset of each of the first `item_count` items: a bit for each graph that has it."""
     tidsets = np.zeros((item_count, (len(db.weights) + 63) // 64), np.uint64)
     items, graphs = db.items[db.items < item_count], db.graph_of[db.items < item_count]
     np.bitwise_or.at(tidsets, (items, graphs >> 6), np.uint64(1) << (graphs & 63).astype(np.uint64))
@@ -79,6 +95,7 @@ def _item_tidsets(db: Transactions, item_count: int) -> np.ndarray:
 
 
 def _join(frontier: Frontier, states: JoinStates, search: AgmSearch) -> Iterator[Candidates]:
+    """Run the join on the workers, and yield each chunk's candidates until the search stops."""
     for part in search.workers.map(join.join_chunk, (frontier, states), join.plan_chunks(frontier)):
         if search.stopped:
             return
@@ -88,7 +105,7 @@ def _join(frontier: Frontier, states: JoinStates, search: AgmSearch) -> Iterator
 def _count(
     candidates: Candidates, graphs: BitMatrices, tidsets: np.ndarray, search: AgmSearch
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Collect the frequent candidates. Gives their numbers, and the graphs that hold each."""
+    """Count the candidates, and collect the frequent ones. Return their indexes and tidsets."""
     step = max(16, min(MAX_CANDIDATES_PER_TASK, TESTS_PER_TASK // len(graphs.weights)))
     codes, subpatterns = candidates.codes, candidates.subpatterns
     chunks = [slice(start, start + step) for start in range(0, len(codes), step)]

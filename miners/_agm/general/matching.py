@@ -1,4 +1,10 @@
-"""The graphs as bit matrices, and the search for a pattern's occurrences in one of them."""
+"""Induced subgraph isomorphism: finds a pattern's occurrences in one graph (2000, Definition 7).
+
+The papers have no such matcher; `counting.py` says why there is one here. It backtracks with
+forward checking. Each pattern vertex has a *domain*: a bitset of the graph's vertices that it may
+still map to. Placing one vertex narrows the other domains, and the smallest is placed next. "No
+edge" is a state like any other, which is what makes a match induced.
+"""
 
 from typing import NamedTuple
 
@@ -13,10 +19,12 @@ from miners._core.kernels.intrinsics import matrix_at, popcount
 
 
 class BitMatrices(NamedTuple):
-    """The part of `masks` from `mask_starts[g]` on is indexed by (vertex, state, word).
+    """The graphs as bitsets, a set for each vertex and frequent state.
 
-    It has a bit for each other vertex of graph g that the vertex sees in that state. States are
-    numbered by their place in `states`, which starts with 0: no edge.
+    The part of `masks` from `mask_starts[g]` on is indexed by (vertex, state, word). It has a bit
+    for each other vertex of graph g that the vertex sees in that state. States are numbered by
+    their position in `states`, which is sorted and starts with 0: no edge. `weights`, `offsets` and
+    `items` are those of `Transactions`.
     """
 
     weights: Int64s
@@ -28,9 +36,10 @@ class BitMatrices(NamedTuple):
 
 
 class Matcher(NamedTuple):
-    """A pattern, whose `items` fall, and scratch space for placing its vertices.
+    """One pattern, with its `items` in falling order, and scratch space for matching it.
 
-    `options[depth, v]` has a bit for each place that is left for v once `depth` are placed.
+    `order` lists its vertices as they are placed. `domains[depth, v]` has a bit for each place that
+    is left for v once `depth` vertices are placed. `precedes` comes from the `Labeller`.
     """
 
     items: Int64s
@@ -43,6 +52,7 @@ class Matcher(NamedTuple):
 
 
 def build_bit_matrices(db: Transactions, frequent_states: Int64s) -> BitMatrices:
+    """Build the bit matrices for "no edge", and for `frequent_states` in both directions."""
     states = np.concatenate([[0], frequent_states, flip_all(frequent_states)])
     states = states[distinct_rows(states)[0]]  # `np.unique` would import numpy.ma, which is slow.
     sizes = np.diff(db.offsets)
@@ -76,7 +86,7 @@ def _fill_masks(db: Transactions, graphs: BitMatrices) -> None:
 
 @kernel_inline
 def state_number(states: Int64s, state: int) -> int:
-    """The place of the last of `states` that is not above `state`."""
+    """Find a state's position by binary search; if it is absent, that of the next lower one."""
     low, high = 0, len(states)
     while high - low > 1:
         middle = (low + high) >> 1
@@ -91,7 +101,7 @@ def _bit(vertex: int) -> np.uint64:
 
 @kernel_inline
 def count_in_graph(graphs: BitMatrices, matcher: Matcher, graph: int) -> int:
-    """How many vertex sets induce the pattern; at most 1 unless all are to be counted."""
+    """Count the graph's vertex sets that induce the pattern. Without `count_all`, stop at one."""
     words = (graphs.offsets[graph + 1] - graphs.offsets[graph] + 63) >> 6
     # Passing the constant 1 lets the compiler drop the loops over words for small graphs.
     if words == 1:
@@ -125,6 +135,7 @@ def _backtrack(graphs: BitMatrices, matcher: Matcher, graph: int, words: int) ->
 
 @kernel_inline
 def _start_domains(graphs: BitMatrices, matcher: Matcher, graph: int, words: int) -> None:
+    """Start each pattern vertex's domain as all the graph's vertices that have its item."""
     first, end = graphs.offsets[graph], graphs.offsets[graph + 1]
     for vertex in range(len(matcher.order)):
         matcher.order[vertex] = vertex
@@ -142,7 +153,10 @@ def _start_domains(graphs: BitMatrices, matcher: Matcher, graph: int, words: int
 def _forward_check(
     graphs: BitMatrices, matcher: Matcher, start: int, depth: int, place: int, words: int
 ) -> bool:
-    """Put the vertex at `depth` on `place`. If that leaves room for all, the tightest is next."""
+    """Put the vertex `order[depth]` on `place`, and narrow the domains of those still to place.
+
+    Return whether none became empty. The vertex with the smallest domain is moved up to be next.
+    """
     domains, order = matcher.domains, matcher.order
     vertex, tightest, fewest = order[depth], depth + 1, 64 * words + 1
     for position in range(depth + 1, len(order)):

@@ -1,7 +1,12 @@
-"""A quick test that turns away most joins before any of them is brought into canonical form.
+"""A hash test that rejects most hopeless joins before they are brought into canonical form.
 
-A graph's fingerprint does not depend on the order of its vertices, and is easy to update when one
-is taken away. A join is no candidate if that leaves a fingerprint that no frequent pattern has.
+This is not in the papers. Their check that all subgraphs are frequent (`pruning.py`) needs a
+canonical form for each vertex removed. A *fingerprint* is much cheaper: it is a hash of a graph
+that ignores the order of the vertices, and is easy to update when one is removed.
+
+The frequent patterns' fingerprints are flags in a table, like a Bloom filter with one hash. If
+removing a vertex gives a fingerprint that is not flagged, that subgraph is not frequent. A
+collision only lets a join through to the exact check, so the prefilter never changes the result.
 """
 
 from typing import NamedTuple
@@ -16,7 +21,7 @@ NO_VERTEX = -1
 
 
 class _NeighbourHashes(NamedTuple):
-    """`terms[u, v]` is what u adds to `sums[v]`, the description of v's surroundings."""
+    """Scratch space: `sums[v]` hashes vertex v with its neighbourhood, and u adds `terms[u, v]`."""
 
     terms: Int64s
     sums: Int64s
@@ -28,13 +33,18 @@ class _NeighbourHashes(NamedTuple):
 
 
 def fingerprint_table(codes: Int32s, size: int) -> np.ndarray:
+    """Build a table with a flag set for the fingerprint of each code."""
     table = np.zeros(1 << (16 * len(codes)).bit_length(), bool)
     _insert_all(codes, _NeighbourHashes.for_size(size), table)
     return table
 
 
 def may_be_candidates(codes: Int32s, size: int, table: np.ndarray, connected: bool) -> np.ndarray:
-    """Whether each graph may be in the sieve whichever vertex it loses."""
+    """Flag the graphs that leave a fingerprint in `table` whichever vertex they lose.
+
+    The last vertex is not tried, since it leaves the join's first matrix, which is frequent. In a
+    connected search, a removal that disconnects the graph does not count against it.
+    """
     passed = np.ones(len(codes), bool)
     _test_all(codes, _NeighbourHashes.for_size(size), table, connected, passed)
     return passed
@@ -77,6 +87,7 @@ def _hash_neighbours(code: Int32s, hashes: _NeighbourHashes) -> None:
 
 @kernel_inline
 def _fingerprint(hashes: _NeighbourHashes, without: int) -> int:
+    """Hash the graph in `hashes` as it would be without one vertex, or whole for NO_VERTEX."""
     total = 0
     for vertex in range(len(hashes.sums)):
         lost = 0 if without == NO_VERTEX else hashes.terms[without, vertex]

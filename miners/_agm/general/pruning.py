@@ -1,4 +1,9 @@
-"""Finds, among the frequent patterns, what is left of a candidate when a vertex is taken away."""
+"""Apriori pruning: a candidate's subgraphs must all be frequent (2000, §2.2; 2003, §3.2.1).
+
+Each vertex is removed in turn, and the rest is looked up in the level before. The papers normalise
+the rest for that (2003, Figure 6). Here it is brought into canonical form, since each frequent
+pattern is stored under that code alone.
+"""
 
 import numpy as np
 
@@ -11,9 +16,10 @@ from miners._core.kernels import kernel, kernel_inline
 def find_subpatterns(
     codes: Int32s, size: int, frequent: Int32s, connected: bool
 ) -> tuple[Int64s, Int64s]:
-    """Places among the sorted `frequent` codes, a column for each vertex.
+    """Look up each graph without each of its vertices among the sorted `frequent` codes.
 
-    Also gives the numbers of the graphs that have all the subpatterns that matter.
+    Return the positions found, with a column for each vertex, and the indexes of the graphs that
+    pass. In a connected search, a removal that disconnects a graph is skipped and gives -1.
     """
     places, complete = np.full((len(codes), size), -1), np.ones(len(codes), bool)
     scratch = np.empty(frequent.shape[1], np.int32), np.empty(size, np.int64)
@@ -46,6 +52,7 @@ def _find_all(
 
 @kernel_inline
 def _copy_without(code: Int32s, size: int, without: int, rest: Int32s) -> None:
+    """Write into `rest` the code of the graph without the vertex `without`."""
     filled = 0
     for vertex in range(size):
         for cell in range(0 if vertex == without else vertex + 1):
@@ -56,6 +63,7 @@ def _copy_without(code: Int32s, size: int, without: int, rest: Int32s) -> None:
 
 @kernel_inline
 def _place_of(code: Int32s, sorted_codes: Int32s) -> int:
+    """Find a code's position by binary search, or -1 if it is not there."""
     low, high = 0, len(sorted_codes)
     while low < high:
         middle, cell = (low + high) >> 1, 0

@@ -1,8 +1,12 @@
-"""Depth-first search of the patterns whose rarest item is one root, where labels are unique.
+"""Finds the patterns of one root depth first, by AGM's join on bitsets of graphs.
 
-This is AGM's join without an isomorphism test. Patterns that differ only in their last vertex
-form a family. Two members join into the graphs that hold both, split by the state of the pair
-of last vertices.
+Patterns that differ only in their last vertex form a *family*. Any two members are a first and a
+second matrix of the papers' join (2000, Eq. 1; 2003, section 3.2.1). The graphs that hold both are
+the intersection of their bitsets. Splitting those by the state between the two last vertices gives
+each joined pattern with its exact support.
+
+Counting is so cheap here that the papers' check of all subgraphs is left out. Without it no whole
+level is needed, so the search can go depth first and keep only the bitsets along one path.
 """
 
 from collections.abc import Iterator
@@ -26,7 +30,18 @@ START, NEXT, END = range(3)
 
 
 class _FamilyStack(NamedTuple):
-    """The families on the path to the current pattern, whose code is in `code`."""
+    """The families on the path from the root to the current pattern, whose code is in `code`.
+
+    A row of `members` is a pattern, and the same row of `bits` is the graphs that hold it:
+
+    - PLACE: the position of its last vertex's item in `Projection.items`.
+    - SIBLING: the member that it took that vertex from, the join's second matrix.
+    - STATE: the state between its last two vertices.
+    - SUPPORT: its support.
+    - ELIGIBLE: whether it may be a result. In a connected search, only if it is connected.
+
+    A row of `families` has the members START:END, of which NEXT is the first not yet visited.
+    """
 
     members: Int64s
     bits: np.ndarray
@@ -36,7 +51,10 @@ class _FamilyStack(NamedTuple):
 
 
 class CodeBuffer(NamedTuple):
-    """Codes laid end to end. `filled` counts the patterns, and then the cells of `codes`."""
+    """Room for the kernel to write patterns of mixed sizes, with their codes laid end to end.
+
+    `filled[0]` is the number of patterns written, and `filled[1]` the number of cells of `codes`.
+    """
 
     codes: Int32s
     starts: Int64s
@@ -51,6 +69,7 @@ class CodeBuffer(NamedTuple):
         return cls(codes, starts, sizes, supports, np.zeros(2, np.int64))
 
     def drain(self) -> dict[int, CodedPatterns]:
+        """Empty the buffer, and return its patterns by size."""
         found, sizes = {}, self.sizes[: self.filled[0]]
         for size in np.flatnonzero(np.bincount(sizes)).tolist():
             chosen = np.flatnonzero(sizes == size)
@@ -64,7 +83,11 @@ class CodeBuffer(NamedTuple):
 def search_depth_first(
     db: Projection, options: SearchOptions, minimum: Int64s, buffer: CodeBuffer
 ) -> Iterator[None]:
-    """Write the patterns of three vertices or more; yields when `output` has to be drained."""
+    """Write the root's frequent patterns of three vertices or more into `buffer`.
+
+    This yields whenever the buffer is full. The caller must then drain it, and may raise `minimum`.
+    Kernels cannot allocate, so the stack is enlarged here too.
+    """
     count = len(db.items)
     members = np.zeros((count, 5), np.int64)
     members[:, PLACE], members[:, ELIGIBLE] = np.arange(count), not options.connected
@@ -99,7 +122,7 @@ def _search(
     shared_minimum: Int64s,
     stop: Int64s,
 ) -> int:
-    """Runs until it needs more room, and can then be called again."""
+    """Search until finished or out of room, and say which. Another call resumes from the stack."""
     members, families = stack.members, stack.families
     while stack.depth[0] >= 0 and not stop[0]:
         depth, minimum = stack.depth[0], max(own_minimum[0], shared_minimum[0])
@@ -124,9 +147,10 @@ def _search(
 
 @kernel_helper
 def _join(db: Projection, stack: _FamilyStack, member: int, minimum: int) -> int:
-    """Push the member's family of children. Gives the new top, or -1 if there is no room.
+    """Join a member with its siblings, and push the frequent results as a new family.
 
-    A sibling that is not eligible (not connected) is never visited, so every member takes it on.
+    Return the new top of the stack, or -1 if there is no room. Two eligible siblings are joined
+    once, by the later one. An ineligible sibling is never visited, so every member joins with it.
     """
     members, family = stack.members, stack.depth[0]
     place, top = members[member, PLACE], stack.families[family, END]
@@ -155,6 +179,10 @@ def _join(db: Projection, stack: _FamilyStack, member: int, minimum: int) -> int
 
 @kernel_helper
 def _record(db: Projection, stack: _FamilyStack, member: int, buffer: CodeBuffer) -> None:
+    """Add the member's column to the code, and write the pattern out if it has over 2 vertices.
+
+    The column's states are read off the chain of siblings that passed the last vertex down.
+    """
     depth = stack.depth[0]
     column, source = code_length(depth), member
     stack.code[column] = db.items[stack.members[member, PLACE]]

@@ -1,4 +1,9 @@
-"""Rewrites each row as a list of numbers, its marks, which are quick to turn into bitsets."""
+"""Rewrites each graph as a list of its *features*: its frequent items and frequent pairs.
+
+With unique labels, these say all that matters about a graph, so it becomes a transaction of
+ordinary basket analysis. Each edge is looked up once here, and not again for every root that
+`projection.py` makes bitsets for. The papers have no such step.
+"""
 
 from typing import NamedTuple
 
@@ -13,9 +18,10 @@ from miners._core.workers import Threads
 
 
 class FrequentPairs(NamedTuple):
-    """The frequent pairs, sorted. Item i is the rarer one in `offsets[i]:offsets[i + 1]`.
+    """The frequent patterns of two vertices, sorted by rarer item, other item and state.
 
-    The pairs with the same two items as pair p end at `run_ends[p]`.
+    The pairs `offsets[i]:offsets[i + 1]` have i as their rarer item. Those with the same two items
+    as pair p end at `run_ends[p]`.
     """
 
     offsets: Int64s
@@ -26,11 +32,11 @@ class FrequentPairs(NamedTuple):
 
 
 class FeatureLists(NamedTuple):
-    """The part of graph g's row up to entry e is `numbers[starts[g]:ends[e]]`.
+    """The features of all the graphs. Graph g's, through entry e, are `numbers[starts[g]:ends[e]]`.
 
-    An entry is marked by its item. A link is marked by the number of its pair, counted on from
-    the last item. If that pair is rare, the same items' pair with no edge stands in, if there is
-    one: all that matters then is that the graph has an edge there.
+    An entry's feature is its item. A link's is the number of items plus the index of its pair. A
+    link whose state is not frequent gets the pair of the same items with no edge, if that is
+    frequent. This records that the graph does *not* hold that pair: see `projection._SlotFeatures`.
     """
 
     numbers: np.ndarray
@@ -39,7 +45,7 @@ class FeatureLists(NamedTuple):
 
 
 class _PairFinder(NamedTuple):
-    """A hash table from two items to their first pair, with -1 in its free slots."""
+    """A hash table from two items to the index of their first pair, with -1 in its free slots."""
 
     keys: Int64s
     slots: Int32s
@@ -48,6 +54,7 @@ class _PairFinder(NamedTuple):
 
 
 def list_pairs(pairs: Int64s, item_count: int) -> FrequentPairs:
+    """Index the sorted rows that `count_pairs` gave by their rarer item."""
     items, others, states, supports = pairs.T.copy()
     keys = items * item_count + others
     offsets = offsets_of(np.bincount(items, minlength=item_count))
@@ -57,6 +64,7 @@ def list_pairs(pairs: Int64s, item_count: int) -> FrequentPairs:
 
 
 def list_features(db: Transactions, pairs: FrequentPairs, threads: Threads) -> FeatureLists:
+    """Write the feature list of every graph."""
     finder = _pair_finder(pairs)
     graphs = np.flatnonzero(np.diff(db.offsets))
     first_entries = db.offsets[graphs]
@@ -70,6 +78,7 @@ def list_features(db: Transactions, pairs: FrequentPairs, threads: Threads) -> F
 
 
 def _pair_finder(pairs: FrequentPairs) -> _PairFinder:
+    """Build the hash table by linear probing, moving all the keys that collide at once."""
     item_count = len(pairs.offsets) - 1
     keys = np.repeat(np.arange(item_count), np.diff(pairs.offsets)) * item_count + pairs.others
     waiting = np.flatnonzero(np.diff(keys, prepend=-1))

@@ -1,4 +1,9 @@
-"""The graphs that hold one item, the root, as bitsets: one bit a graph."""
+"""The projected database of one root: the graphs that hold it, as bitsets.
+
+Only these graphs can hold the root's patterns, so a bitset needs bits for them alone. That keeps
+the bitsets of a rare root to a few words, however many graphs there are. The papers have no such
+step.
+"""
 
 from typing import NamedTuple
 
@@ -10,7 +15,7 @@ from miners._core.kernels import kernel
 
 
 class FeatureDatabase(NamedTuple):
-    """What is still needed of the `Rows` once they are marked."""
+    """What a task needs to project any root: the features, and four arrays of `Transactions`."""
 
     weights: Int64s
     graph_of: Int32s
@@ -21,13 +26,15 @@ class FeatureDatabase(NamedTuple):
 
 
 class Projection(NamedTuple):
-    """Covers `items`: those that are frequent together with the root, and last the root.
+    """A bitset of the root's graphs for each item and pair that its patterns can have.
 
-    Each of them has a slot in `bits`, and after them each frequent pair among them. For two
-    places in `items`, the later one first, the slots run from `first_slots[later, earlier]` to
-    `slot_ends` of that slot. A pair's bit is exact only where both items are present.
+    `items` are the commoner items that form a frequent pair with the root, and last the root. A
+    *slot* is a row of `bits`. The items have the first slots, and the frequent pairs among them
+    follow, one slot for each state in `slot_states`. For two positions in `items`, the slots run
+    from `first_slots[later, earlier]` to `slot_ends` of that slot. A pair's bit is meaningful only
+    for graphs that have both its items.
 
-    A bit in word w weighs 2 ** `shifts[w]`, so a graph of weight 5 has two bits.
+    A bit in word w weighs 2 ** `shifts[w]`, so a graph of weight 5 has two bits: a 1 and a 4.
     """
 
     items: Int64s
@@ -39,7 +46,11 @@ class Projection(NamedTuple):
 
 
 class _SlotFeatures(NamedTuple):
-    """Slot s has the graphs with a mark in `firsts[s]:ends[s]`; if its state is 0, the others."""
+    """How to fill each slot: slot s gets the graphs that have a feature in `firsts[s]:ends[s]`.
+
+    If its state is 0, "no edge", that range covers every edge between its items, and the slot gets
+    the graphs that have none of them. `run_ends` becomes `Projection.slot_ends`.
+    """
 
     firsts: Int64s
     ends: Int64s
@@ -48,6 +59,7 @@ class _SlotFeatures(NamedTuple):
 
 
 def project(db: FeatureDatabase, root: int, minimum: int, stop: Int64s) -> Projection:
+    """Build the bitsets of one root, for the items and pairs that reach `minimum`."""
     pairs = db.pairs
     own = slice(pairs.offsets[root], pairs.offsets[root + 1])
     partners = pairs.others[own][pairs.supports[own] >= minimum].tolist()
@@ -79,6 +91,7 @@ def _number_slots(
     first_slots: Int32s,
     slots: _SlotFeatures,
 ) -> int:
+    """Give a slot to each item and each frequent pair among them. Return the number of slots."""
     slot, item_count = len(items), len(pairs.offsets) - 1
     for later in range(len(items)):
         item = items[later]
@@ -107,7 +120,10 @@ def _assign_bits(
     ranges: Int64s,
     shifts: Int64s,
 ) -> int:
-    """Note where each bit's marks start and end, and each word's shift. Counts the words."""
+    """Give each graph a bit for every power of two in its weight. Return the number of words.
+
+    `ranges` receives where each bit's features start and end, and `shifts` each word's power.
+    """
     bit, shift, heavier = 0, 0, 1
     while heavier:
         heavier = 0
@@ -130,7 +146,10 @@ def _set_bits(
     bits: np.ndarray,
     stop: Int64s,
 ) -> None:
-    """A word at a time: set it for every mark, wanted or not, since that needs no branch."""
+    """Fill the slots' bitsets, one word (64 graphs) at a time.
+
+    Bits are first set for every feature, whether a slot wants it or not, as that needs no branch.
+    """
     for word in range(bits.shape[1]):
         if stop[0]:
             return

@@ -1,4 +1,9 @@
-"""The search for graphs in which no label is repeated, such as session graphs."""
+"""Drives the tuned search, by dividing the patterns among their rarest items, the *roots*.
+
+Patterns of one and two vertices are counted directly. Each larger one has exactly one root, and
+occurs only in the graphs that hold that root. So each root can be searched by itself, on few graphs
+and by any worker, where the papers (2003, section 3.3) scan all the graphs at every level.
+"""
 
 import numpy as np
 
@@ -18,6 +23,7 @@ MIN_TASK_COST = 500_000
 
 
 def search_unique_labels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int, CodedPatterns]:
+    """Find the frequent patterns by size, in graphs that repeat no label."""
     supports = encoded.items.supports
     singles = np.arange(len(supports), dtype=np.int32)[:, None]
     search.collect({1: CodedPatterns(singles, supports, supports)})
@@ -32,6 +38,7 @@ def search_unique_labels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int,
 
 
 def _collect_pairs(encoded: EncodedGraphs, search: AgmSearch) -> FrequentPairs:
+    """Collect the patterns of two vertices, and return all frequent pairs, connected or not."""
     parts = [np.empty((0, 4), np.int64)]
     for part in count_pairs(encoded, search):
         wanted = part[part[:, 2] != 0] if search.options.connected else part
@@ -44,7 +51,10 @@ def _collect_pairs(encoded: EncodedGraphs, search: AgmSearch) -> FrequentPairs:
 
 
 def _collect_larger(db: Transactions, pairs: FrequentPairs, search: AgmSearch) -> None:
-    """The commonest roots go first: their patterns raise the minimum soonest, if it must rise."""
+    """Collect the patterns of three vertices or more, giving each task a range of roots.
+
+    The commonest roots go first: if a budget has to raise the minimum, theirs raise it soonest.
+    """
     features = list_features(db, pairs, search.threads)
     database = FeatureDatabase(
         db.weights, db.graph_of, db.item_offsets, db.by_item, features, pairs
@@ -65,6 +75,7 @@ def _collect_larger(db: Transactions, pairs: FrequentPairs, search: AgmSearch) -
 def _search_roots(
     shared: tuple[FeatureDatabase, SearchOptions, int], task: tuple[Int64s, int]
 ) -> tuple[dict[int, CodedPatterns], int]:
+    """Search one task's roots. Return their patterns, and the minimum that the budget allowed."""
     database, options, largest_graph = shared
     roots, known_minimum = task
     collector = PatternCollector(known_minimum, options.budget)
@@ -86,7 +97,10 @@ def _search_roots(
 
 
 def _in_item_order(patterns: CodedPatterns, size: int) -> CodedPatterns:
-    """A connected pattern grows along its edges, so its vertices come in any order."""
+    """Sort each pattern's vertices by falling item, and then the patterns by their codes.
+
+    A connected search needs this, since it adds vertices along edges and not in item order.
+    """
     order = np.argsort(-patterns.codes[:, cell_positions(size).diagonal()], axis=1)
     codes = select_vertices(patterns.codes, size, order)
     return patterns._replace(codes=codes).take(np.argsort(keys_of(codes)))
