@@ -12,9 +12,9 @@ from miners._core.graphs import GraphSet, as_graph_set
 from miners._core.limits import Limits, OnProgress, Watch
 from miners._core.thresholds import check_counts, disjoint_minimum
 from miners._core.workers import Workers, as_workers, local_threads
-from miners._grew.host import Flags, side_by_side
+from miners._grew.algorithm import Job
+from miners._grew.host_graph import Flags, side_by_side
 from miners._grew.result import GrewResult
-from miners._grew.run import Job
 from miners._grew.schemes import Scheme, run_all
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from miners._core.arrays import distinct_rows, spans
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.workers import Threads
 from miners._grew.canonical.forms import Forms, canonical_forms
-from miners._grew.host import Host
-from miners._grew.shapes import Shapes
+from miners._grew.catalogue import Shapes
+from miners._grew.host_graph import Host
 
 UNUSED = -1
 

@@ -5,7 +5,7 @@ import numpy as np
 from miners._core.arrays import distinct_rows, group_bounds, sort_order, spans
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._grew.augmented import AugmentedGraph, EdgeTypes
-from miners._grew.closed_sets import Baskets, closed_sets
+from miners._grew.closed_itemsets import Baskets, closed_sets
 
 # How many edges the search for closed sets may read in one round. The paper's unbounded search ran
 # out of memory.

@@ -10,8 +10,8 @@ from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.limits import StopReason
 from miners._core.matching import embeddings_of
 from miners._core.results import Embedding, MiningResult
+from miners._grew.algorithm import Findings, Job
 from miners._grew.canonical.forms import Code
-from miners._grew.run import Findings, Job
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

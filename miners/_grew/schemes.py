@@ -7,9 +7,9 @@ from typing import Literal
 
 from miners._core.limits import OnProgress, Progress
 from miners._core.workers import Threads
-from miners._grew.host import keeping
+from miners._grew.algorithm import Findings, Job, run_once
+from miners._grew.host_graph import keeping
 from miners._grew.result import Pool
-from miners._grew.run import Findings, Job, run_once
 
 Scheme = Literal["simple", "adaptive", "sequential"]
 

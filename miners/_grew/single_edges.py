@@ -15,7 +15,7 @@ from miners._core.hashing import HASH_MULTIPLIER
 from miners._core.kernels import kernel, kernel_helper
 from miners._grew.augmented import UNUSED, AugmentedGraph, EdgeTypes, Occurrences
 from miners._grew.canonical.forms import codes_of
-from miners._grew.host import Flags, Host
+from miners._grew.host_graph import Flags, Host
 
 HALVES_PER_TASK = 100_000
 EMPTY = -1

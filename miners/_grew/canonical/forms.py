@@ -9,7 +9,7 @@ import numpy as np
 from miners._core.arrays import sort_order
 from miners._core.graphs import GraphSet, Int64s
 from miners._core.workers import Threads
-from miners._grew.canonical.ranks import ROWS, Batch, rank_graphs
+from miners._grew.canonical.labelling import ROWS, Batch, rank_graphs
 from miners._grew.canonical.search import ORBIT, Search
 
 VERTICES_PER_TASK = 4000

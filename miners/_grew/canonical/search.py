@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from miners._core.graphs import Int64s
 from miners._core.kernels import kernel_helper
-from miners._grew.canonical.cells import CUT, KEY, ORDER, UNCUT, ZERO, Cells, cell_end, refine
+from miners._grew.canonical.refinement import CUT, KEY, ORDER, UNCUT, ZERO, Cells, cell_end, refine
 
 NONE = -1
 # Rows of `Search.notes`. By depth: the vertex singled out, that on the best path, and the best

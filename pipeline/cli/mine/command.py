@@ -74,7 +74,7 @@ _MINER_OPTIONS = {
 def mine(**flags: Any) -> None:
     """Mine the frequent subgraphs in a graph file."""
     _check_flags(flags["miner"], flags)
-    from pipeline.cli.mine.job import run_miner
+    from pipeline.cli.mine.runner import run_miner
 
     run_miner(flags, _given(flags, _MINER_OPTIONS[flags["miner"]]), _given(flags, _RULE_OPTIONS))
 

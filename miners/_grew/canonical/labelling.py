@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from miners._core.graphs import Int64s
 from miners._core.kernels import kernel, kernel_helper
-from miners._grew.canonical.cells import (
+from miners._grew.canonical.refinement import (
     CELL,
     CUT,
     KEY,

@@ -11,10 +11,10 @@ from miners._core.graphs import GraphSet, Int32s, Int64s
 from miners._core.workers import Threads
 from miners._grew.augmented import UNUSED, AugmentedGraph, EdgeTypes
 from miners._grew.canonical.forms import Code
-from miners._grew.host import Host, keeping
-from miners._grew.independent import MOST_USES, NOISE, USE, Costs, disjoint_occurrences
+from miners._grew.host_graph import Host, keeping
+from miners._grew.independent_set import MOST_USES, NOISE, USE, Costs, disjoint_occurrences
+from miners._grew.invariants import lined_up, surroundings_of
 from miners._grew.single_edges import frequent_edge_types
-from miners._grew.surroundings import lined_up, surroundings_of
 
 
 @dataclass(frozen=True, kw_only=True)

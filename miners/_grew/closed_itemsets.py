@@ -6,7 +6,7 @@ import numpy as np
 
 from miners._core.graphs import Int64s
 from miners._core.kernels import kernel, kernel_helper
-from miners._grew.canonical.cells import scramble
+from miners._grew.canonical.refinement import scramble
 
 # Columns of the items' tallies: the baskets with the item, their hash and total length, and where
 # the next of them goes in the queue.

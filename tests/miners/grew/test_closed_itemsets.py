@@ -4,7 +4,7 @@ from itertools import combinations
 import numpy as np
 
 from miners._core.graphs import offsets_of
-from miners._grew.closed_sets import Baskets, closed_sets
+from miners._grew.closed_itemsets import Baskets, closed_sets
 
 
 def mined(baskets, minimum, room):

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_helper
 from miners._grew.augmented import AugmentedGraph, EdgeTypes, Occurrences
-from miners._grew.canonical.cells import ZERO
-from miners._grew.host import Flags
+from miners._grew.canonical.refinement import ZERO
+from miners._grew.host_graph import Flags
 
 # An occurrence's turn comes by its first edge's cost plus its overlaps, the lowest first. A cost is
 # USE for each earlier run that used the edge, plus up to NOISE. Overlaps never outweigh a use.

@@ -9,7 +9,7 @@ import numpy as np
 from miners._core.arrays import sort_order
 from miners._core.graphs import Int32s
 from miners._core.hashing import HASH_MULTIPLIER
-from miners._grew.host import Host
+from miners._grew.host_graph import Host
 
 RADIUS = 3
 _MIXER = np.uint64(HASH_MULTIPLIER)
