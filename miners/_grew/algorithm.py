@@ -10,19 +10,19 @@ from miners._core.arrays import select_graphs
 from miners._core.graphs import GraphSet, Int32s, Int64s
 from miners._core.workers import Threads
 from miners._grew.augmented import UNUSED, AugmentedGraph, EdgeTypes
-from miners._grew.canonical.forms import Code
-from miners._grew.host_graph import Host, keeping
-from miners._grew.independent_set import MOST_USES, NOISE, USE, Costs, disjoint_occurrences
-from miners._grew.invariants import lined_up, surroundings_of
+from miners._grew.canonical.forms import CanonicalCode
+from miners._grew.host_graph import HostGraph, subgraph
+from miners._grew.independent_set import disjoint_occurrences, edge_costs
+from miners._grew.invariants import sorted_by_invariant, vertex_invariants
 from miners._grew.single_edges import frequent_edge_types
 
 
 @dataclass(frozen=True, kw_only=True)
-class Job:
+class GrewConfig:
     """What all the runs of one search have in common."""
 
     graphs: GraphSet
-    host: Host
+    host: HostGraph
     minimum: int
     multi_edges: bool
     max_vertices: int | None
@@ -32,7 +32,7 @@ class Job:
     stop: Int64s
 
 
-class Findings(NamedTuple):
+class RunPatterns(NamedTuple):
     """A run's patterns in the order found, with their supports as weights.
 
     Embedding i is of the pattern `embedded[i]`; `members` has their vertices end to end. `used_by`
@@ -40,97 +40,87 @@ class Findings(NamedTuple):
     """
 
     table: GraphSet
-    codes: list[Code]
-    embedded: Int64s
+    codes: list[CanonicalCode]
+    pattern_ids: Int64s
     members: Int32s
     used_by: Int32s
 
 
 def run_once(
-    job: Job,
+    config: GrewConfig,
     number: int,
-    uses: np.ndarray | None = None,
+    uses: Int32s | None = None,
     on_round: Callable[[int], None] | None = None,
-) -> Findings:
+) -> RunPatterns:
     """Run 0 takes the types by frequency, later ones at random, and shun edges with `uses`."""
-    random = np.random.default_rng([job.seed, number]) if number else None
-    costs = _costs(len(job.host.edge_labels), random, uses)
-    graph = AugmentedGraph(job.graphs, job.host, job.threads, job.stop)
-    gained = np.arange(graph.catalogue.plain_count)
+    random = np.random.default_rng([config.seed, number]) if number else None
+    costs = edge_costs(len(config.host.edge_labels), random, uses)
+    graph = AugmentedGraph(config.graphs, config.host, config.threads, config.stop)  # Line 4.
+    changed = np.arange(graph.catalogue.plain_count)
     embedded, members = [np.zeros(0, np.int64)], [np.zeros(0, np.int32)]
-    while len(gained) and not job.stop[0]:
-        if graph.catalogue.numbers:
-            types = frequent_edge_types(graph, gained, job.minimum)
+    while len(changed) and not config.stop[0]:
+        if graph.catalogue.ids:
+            types = frequent_edge_types(graph, changed, config.minimum)  # Line 6.
         else:
-            types = _first_edge_types(job, graph, gained)
-        types = _in_order(_candidates(job, graph, types), random)
-        marked = disjoint_occurrences(graph, types, costs, job.minimum)
-        if not len(marked.types):
+            types = _first_edge_types(config, graph, changed)
+        types = _in_order(_candidate_types(config, graph, types), random)  # Line 7.
+        marked = disjoint_occurrences(graph, types, costs, config.minimum)  # Lines 8 to 16.
+        if not len(marked.types):  # Line 17.
             break
-        outcomes = graph.outcomes(types, marked)
-        if job.stop[0]:
+        forms, form_ids = graph.joined_forms(types, marked)
+        if config.stop[0]:
             break
-        shapes, vertices = graph.contract(types, marked, *outcomes)
-        embedded.append(shapes)
+        patterns, vertices = graph.contract(types, marked, forms, form_ids)  # Lines 14 and 19.
+        embedded.append(patterns)
         members.append(vertices)
-        gained, found = np.unique(shapes), len(graph.catalogue.numbers)
+        changed, found = np.unique(patterns), len(graph.catalogue.ids)
         if on_round:
             on_round(found)
-        if job.max_patterns and found > job.max_patterns:
+        if config.max_patterns and found > config.max_patterns:
             break
-    return _findings(graph, np.concatenate(embedded), np.concatenate(members))
+    return _run_patterns(graph, np.concatenate(embedded), np.concatenate(members))
 
 
-def _costs(edge_count: int, random: np.random.Generator | None, uses: np.ndarray | None) -> Costs:
-    costs = np.zeros(edge_count, np.uint8)
-    if random is not None:
-        costs += random.integers(0, NOISE, edge_count, np.uint8, endpoint=True)
-    if uses is not None:
-        costs += (USE * np.minimum(uses, MOST_USES)).astype(np.uint8)
-    return costs
-
-
-def _first_edge_types(job: Job, graph: AugmentedGraph, labels: Int64s) -> EdgeTypes:
+def _first_edge_types(config: GrewConfig, graph: AugmentedGraph, labels: Int64s) -> EdgeTypes:
     """Also drops the edges whose labels are too rare, since they can be in no pattern."""
-    types = frequent_edge_types(graph, labels, job.minimum)
+    types = frequent_edge_types(graph, labels, config.minimum)
     is_frequent = np.zeros(len(graph.used_by), np.bool_)
     is_frequent[types.halves >> 1] = True
-    graph.host = keeping(graph.host, is_frequent)
-    if job.graphs.has_unique_labels:  # Then no two occurrences of a type ever compete.
+    graph.host = subgraph(graph.host, is_frequent)
+    if config.graphs.has_unique_labels:  # Then there are no ties to break.
         return types
-    graph.surroundings = surroundings_of(graph.host, graph.shapes)
-    graph.host = lined_up(graph.host, graph.surroundings)
-    return frequent_edge_types(graph, labels, job.minimum)
+    graph.invariants = vertex_invariants(graph.host, graph.patterns)
+    graph.host = sorted_by_invariant(graph.host, graph.invariants)
+    return frequent_edge_types(graph, labels, config.minimum)
 
 
-def _candidates(job: Job, graph: AugmentedGraph, types: EdgeTypes) -> EdgeTypes:
-    if job.max_vertices:
+def _candidate_types(config: GrewConfig, graph: AugmentedGraph, types: EdgeTypes) -> EdgeTypes:
+    if config.max_vertices:
         near, far = graph.ends_of(types.halves[types.starts])
-        near_sizes, far_sizes = (graph.catalogue.sizes_of(graph.shapes[end]) for end in (near, far))
-        is_loop = graph.owners[near] == graph.owners[far]
-        types = types.only(is_loop | (near_sizes + far_sizes <= job.max_vertices))
-    if job.multi_edges:
+        sizes = graph.sizes_at(near) + graph.sizes_at(far)
+        types = types.select(graph.are_loops(near, far) | (sizes <= config.max_vertices))
+    if config.multi_edges:
         from miners._grew.multi_edges import closed_edge_sets
 
-        types = closed_edge_sets(graph, types, job.minimum).followed_by(types)
+        types = closed_edge_sets(graph, types, config.minimum).followed_by(types)
     return types
 
 
 def _in_order(types: EdgeTypes, random: np.random.Generator | None) -> EdgeTypes:
     if random is not None:
-        return types.only(random.permutation(len(types.counts)))
-    return types.only(np.argsort(-types.counts * types.widths, kind="stable"))
+        return types.select(random.permutation(len(types.counts)))
+    return types.select(np.argsort(-types.counts * types.widths, kind="stable"))
 
 
-def _findings(graph: AugmentedGraph, shapes: Int64s, members: Int32s) -> Findings:
+def _run_patterns(graph: AugmentedGraph, patterns: Int64s, members: Int32s) -> RunPatterns:
     catalogue = graph.catalogue
-    plain_count, count = catalogue.plain_count, len(catalogue.numbers)
+    plain_count, count = catalogue.plain_count, len(catalogue.ids)
     table = select_graphs(catalogue.table, plain_count + np.arange(count))
-    embedded = shapes - plain_count
-    return Findings(
-        table=replace(table, weights=np.bincount(embedded, minlength=count)),
-        codes=list(catalogue.numbers),
-        embedded=embedded,
+    pattern_ids = patterns - plain_count
+    return RunPatterns(
+        table=replace(table, weights=np.bincount(pattern_ids, minlength=count)),
+        codes=list(catalogue.ids),
+        pattern_ids=pattern_ids,
         members=members,
         used_by=np.maximum(graph.used_by - plain_count, UNUSED),
     )

@@ -12,8 +12,8 @@ from miners._core.graphs import GraphSet, as_graph_set
 from miners._core.limits import Limits, OnProgress, Watch
 from miners._core.thresholds import check_counts, disjoint_minimum
 from miners._core.workers import Workers, as_workers, local_threads
-from miners._grew.algorithm import Job
-from miners._grew.host_graph import Flags, side_by_side
+from miners._grew.algorithm import GrewConfig
+from miners._grew.host_graph import Mask, disjoint_union
 from miners._grew.result import GrewResult
 from miners._grew.schemes import Scheme, run_all
 
@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Variant = Literal["se", "me"]
-# A half-edge's number must fit in 32 bits.
-MOST_EDGES = 2**30
+# Half-edges, two to an edge, are numbered with 32-bit integers.
+MAX_EDGES = 2**30
 
 
 def grew(
@@ -68,32 +68,32 @@ def grew(
     graphs = as_graph_set([graph] if hasattr(graph, "nodes") else graph, node_label, edge_label)
     _check_graphs(graphs)
     minimum = disjoint_minimum(min_support, graphs)
-    threads = as_workers(workers)
+    threads = local_threads(as_workers(workers))
     with Watch(limits) as watch:
-        job = Job(
+        config = GrewConfig(
             graphs=graphs,
-            host=side_by_side(graphs, _edges_along(graphs, along)),
+            host=disjoint_union(graphs, _edges_along(graphs, along)),
             minimum=minimum,
             multi_edges=variant == "me",
             max_vertices=max_vertices,
             max_patterns=watch.limits.patterns,
             seed=seed,
-            threads=local_threads(threads),
+            threads=threads,
             stop=watch.stop,
         )
-        pool = run_all(job, scheme, runs, progress)
-        while budget and len(pool) > budget and not watch.stopped_by:
-            job = replace(job, minimum=_raised(job.minimum, len(pool), budget))
-            pool = run_all(job, scheme, runs, progress)
-        return pool.result(watch.stopped_by or ("patterns" if pool.overflowed else None))
+        union = run_all(config, scheme, runs, progress)
+        while budget and len(union) > budget and not watch.stopped_by:
+            config = replace(config, minimum=_raised_minimum(config.minimum, len(union), budget))
+            union = run_all(config, scheme, runs, progress)
+        return union.result(watch.stopped_by or ("patterns" if union.overflowed else None))
 
 
-def _raised(minimum: int, found: int, budget: int) -> int:
+def _raised_minimum(minimum: int, found: int, budget: int) -> int:
     """Patterns thin out about as fast as the minimum grows; a tenth more spares most retries."""
     return max(minimum + 1, minimum * found * 11 // (budget * 10))
 
 
-def _edges_along(graphs: GraphSet, along: Collection[Hashable] | None) -> Flags:
+def _edges_along(graphs: GraphSet, along: Collection[Hashable] | None) -> Mask:
     if isinstance(along, str):
         raise TypeError(f"along takes a collection of edge labels: pass [{along!r}]")
     allowed = [along is None or name in along for name in graphs.edge_label_names]
@@ -103,8 +103,8 @@ def _edges_along(graphs: GraphSet, along: Collection[Hashable] | None) -> Flags:
 def _check_graphs(graphs: GraphSet) -> None:
     if (graphs.weights != 1).any():
         raise ValueError("GREW cannot weigh graphs: list each one as often as it should count")
-    if max(len(graphs.edge_labels), len(graphs.vertex_labels)) >= MOST_EDGES:
-        raise ValueError(f"GREW takes fewer than {MOST_EDGES:,} edges and vertices: pass a sample")
+    if max(len(graphs.edge_labels), len(graphs.vertex_labels)) >= MAX_EDGES:
+        raise ValueError(f"GREW takes fewer than {MAX_EDGES:,} edges and vertices: pass a sample")
 
 
 def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:

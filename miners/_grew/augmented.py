@@ -8,9 +8,9 @@ import numpy as np
 from miners._core.arrays import distinct_rows, spans
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.workers import Threads
-from miners._grew.canonical.forms import Forms, canonical_forms
-from miners._grew.catalogue import Shapes
-from miners._grew.host_graph import Host
+from miners._grew.canonical.forms import CanonicalForms, canonical_forms
+from miners._grew.catalogue import PatternCatalogue
+from miners._grew.host_graph import HostGraph, Mask
 
 UNUSED = -1
 
@@ -27,7 +27,7 @@ class EdgeTypes(NamedTuple):
     widths: Int64s
     halves: Int32s
 
-    def only(self, chosen: np.ndarray) -> "EdgeTypes":
+    def select(self, chosen: np.ndarray) -> "EdgeTypes":
         return EdgeTypes(self.starts[chosen], self.counts[chosen], self.widths[chosen], self.halves)
 
     def followed_by(self, more: "EdgeTypes") -> "EdgeTypes":
@@ -53,67 +53,73 @@ class AugmentedGraph:
     was contracted into. Ties between vertices are broken by their `surroundings`.
     """
 
-    def __init__(self, graphs: GraphSet, host: Host, threads: Threads, stop: Int64s) -> None:
+    def __init__(self, graphs: GraphSet, host: HostGraph, threads: Threads, stop: Int64s) -> None:
         self.host, self.threads, self.stop = host, threads, stop
-        self.catalogue = Shapes(graphs)
-        self.shapes = np.array(graphs.vertex_labels, np.int32)
-        self.ports = self.shapes.copy()
-        self.owners = np.arange(len(self.shapes), dtype=np.int32)
-        self.ranks = np.zeros(len(self.shapes), np.int32)
-        self.surroundings = np.zeros(len(self.shapes), np.uint16)
+        self.catalogue = PatternCatalogue(graphs)
+        self.patterns = np.array(graphs.vertex_labels, np.int32)
+        self.orbits = self.patterns.copy()
+        self.owners = np.arange(len(self.patterns), dtype=np.int32)
+        self.ranks = np.zeros(len(self.patterns), np.int32)
+        self.invariants = np.zeros(len(self.patterns), np.uint16)
         self.used_by = np.full(len(host.edge_labels), UNUSED, np.int32)
 
     def ends_of(self, halves: np.ndarray) -> tuple[Int32s, Int32s]:
         return self.host.ends[halves], self.host.ends[halves ^ 1]
 
-    def outcomes(self, types: EdgeTypes, occurrences: Occurrences) -> tuple[Forms, Int64s]:
+    def are_loops(self, near: Int32s, far: Int32s) -> Mask:
+        return self.owners[near] == self.owners[far]
+
+    def sizes_at(self, vertices: Int32s) -> Int64s:
+        return self.catalogue.sizes_of(self.patterns[vertices])
+
+    def joined_forms(self, types: EdgeTypes, chosen: Occurrences) -> tuple[CanonicalForms, Int64s]:
         """The graphs that contraction would give, and which of them each occurrence gives.
 
         Occurrences of a type that meet at the same ranks give the same, so one stands for all.
         """
-        near, far = self.ends_of(types.halves[occurrences.starts])
-        models, which = distinct_rows(occurrences.types, self.ranks[near], self.ranks[far])
-        widths = types.widths[occurrences.types[models]]
-        joined = self._joined(types.halves[spans(occurrences.starts[models], widths)], widths)
-        return canonical_forms(joined, self.threads, self.stop), which
+        near, far = self.ends_of(types.halves[chosen.starts])
+        samples, form_ids = distinct_rows(chosen.types, self.ranks[near], self.ranks[far])
+        widths = types.widths[chosen.types[samples]]
+        joined = self._joined_graphs(types.halves[spans(chosen.starts[samples], widths)], widths)
+        return canonical_forms(joined, self.threads, self.stop), form_ids
 
     def contract(
-        self, types: EdgeTypes, occurrences: Occurrences, forms: Forms, which: Int64s
+        self, types: EdgeTypes, marked: Occurrences, forms: CanonicalForms, form_ids: Int64s
     ) -> tuple[Int64s, Int32s]:
         """Gives the new multi-vertices' shapes, and their vertices by rank, end to end."""
-        new_shapes = self.catalogue.number(forms)[which]
-        widths = types.widths[occurrences.types]
-        edges = types.halves[spans(occurrences.starts, widths)] >> 1
-        self.used_by[edges] = np.repeat(new_shapes, widths)
+        new_patterns = self.catalogue.register(forms)[form_ids]
+        widths = types.widths[marked.types]
+        edges = types.halves[spans(marked.starts, widths)] >> 1
+        self.used_by[edges] = np.repeat(new_patterns, widths)
 
-        near, far = (self.owners[end] for end in self.ends_of(types.halves[occurrences.starts]))
-        is_merged, merger = np.zeros(len(self.owners), np.bool_), np.empty_like(self.owners)
+        near, far = (self.owners[end] for end in self.ends_of(types.halves[marked.starts]))
+        is_merged, occurrence_at = np.zeros(len(self.owners), np.bool_), np.empty_like(self.owners)
         is_merged[near] = is_merged[far] = True
-        merger[near] = merger[far] = np.arange(len(near))
+        occurrence_at[near] = occurrence_at[far] = np.arange(len(near))
         vertices = np.flatnonzero(is_merged.take(self.owners))
-        mergers = merger[self.owners[vertices]]
+        merges = occurrence_at[self.owners[vertices]]
         # In a joined graph, the far multi-vertex comes after the near one.
-        is_far = self.owners[vertices] != near[mergers]
-        places = self.ranks[vertices] + is_far * self.catalogue.sizes_of(self.shapes[near])[mergers]
-        ranks = forms.ranks[forms.graphs.vertex_offsets[which][mergers] + places]
+        is_far = self.owners[vertices] != near[merges]
+        places = self.ranks[vertices] + is_far * self.sizes_at(near)[merges]
+        ranks = forms.ranks[forms.graphs.vertex_offsets[form_ids][merges] + places]
 
-        first_ports = self.catalogue.table.vertex_offsets[new_shapes]
-        self.owners[vertices], self.shapes[vertices] = near[mergers], new_shapes[mergers]
+        first_rows = self.catalogue.table.vertex_offsets[new_patterns]
+        self.owners[vertices], self.patterns[vertices] = near[merges], new_patterns[merges]
         self.ranks[vertices] = ranks
-        self.ports[vertices] = self.catalogue.ports[first_ports[mergers] + ranks]
+        self.orbits[vertices] = self.catalogue.orbits[first_rows[merges] + ranks]
         members = np.empty(len(vertices), np.int32)
-        members[offsets_of(self.catalogue.sizes_of(new_shapes))[mergers] + ranks] = vertices
-        return new_shapes, members
+        members[offsets_of(self.catalogue.sizes_of(new_patterns))[merges] + ranks] = vertices
+        return new_patterns, members
 
-    def _joined(self, halves: Int32s, widths: Int64s) -> GraphSet:
+    def _joined_graphs(self, halves: Int32s, widths: Int64s) -> GraphSet:
         """For each occurrence a graph: the near shape, the far shape, and the edges between."""
         table = self.catalogue.table
         near, far = self.ends_of(halves)
         firsts = offsets_of(widths)[:-1]
-        parts = np.column_stack([self.shapes[near[firsts]], self.shapes[far[firsts]]])
+        parts = np.column_stack([self.patterns[near[firsts]], self.patterns[far[firsts]]])
         sizes = self.catalogue.sizes_of(parts)
         edge_counts = table.edge_offsets[parts + 1] - table.edge_offsets[parts]
-        is_loop = self.owners[near[firsts]] == self.owners[far[firsts]]
+        is_loop = self.are_loops(near[firsts], far[firsts])
         sizes[is_loop, 1] = edge_counts[is_loop, 1] = 0
         far_shifts = sizes[:, 0] * ~is_loop
 

@@ -9,13 +9,13 @@ import numpy as np
 from miners._core.arrays import sort_order
 from miners._core.graphs import Int32s
 from miners._core.hashing import HASH_MULTIPLIER
-from miners._grew.host_graph import Host
+from miners._grew.host_graph import HostGraph
 
 RADIUS = 3
 _MIXER = np.uint64(HASH_MULTIPLIER)
 
 
-def surroundings_of(host: Host, labels: Int32s) -> np.ndarray:
+def vertex_invariants(host: HostGraph, labels: Int32s) -> np.ndarray:
     """For each vertex, a 16-bit hash of what lies within RADIUS edges of it."""
     neighbours = host.ends[host.halves ^ 1]
     kinds = (2 * host.edge_labels[host.halves >> 1] + (host.halves & host.directed)).astype("u8")
@@ -28,9 +28,9 @@ def surroundings_of(host: Host, labels: Int32s) -> np.ndarray:
     return (_mixed(hashes) >> 48).astype(np.uint16)
 
 
-def lined_up(host: Host, surroundings: np.ndarray) -> Host:
+def sorted_by_invariant(host: HostGraph, invariants: np.ndarray) -> HostGraph:
     """The same graph, with each vertex's edges in the order of the neighbours' surroundings."""
-    order = sort_order(host.ends[host.halves], surroundings[host.ends[host.halves ^ 1]])
+    order = sort_order(host.ends[host.halves], invariants[host.ends[host.halves ^ 1]])
     return host._replace(halves=host.halves[order])
 
 

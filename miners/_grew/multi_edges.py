@@ -5,12 +5,11 @@ import numpy as np
 from miners._core.arrays import distinct_rows, group_bounds, sort_order, spans
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._grew.augmented import AugmentedGraph, EdgeTypes
-from miners._grew.closed_itemsets import Baskets, closed_sets
+from miners._grew.closed_itemsets import Transactions, closed_itemsets
 
-# How many edges the search for closed sets may read in one round. The paper's unbounded search ran
-# out of memory.
-LEAST_ROOM = 2_000_000
-ROOM_PER_EDGE = 8
+# How many edges the search for closed sets may read in one round.
+BASE_READ_BUDGET = 2_000_000
+READ_BUDGET_PER_EDGE = 8
 
 
 def closed_edge_sets(graph: AugmentedGraph, singles: EdgeTypes, minimum: int) -> EdgeTypes:
@@ -23,20 +22,21 @@ def closed_edge_sets(graph: AugmentedGraph, singles: EdgeTypes, minimum: int) ->
     kept = np.flatnonzero(np.bincount(items)[items] >= minimum)
     kept = kept[sort_order(pairs[kept], items[kept])]
     if not len(kept):
-        return singles._replace(halves=halves[:0]).only(kept)
-    baskets = Baskets(group_bounds(pairs[kept]), items[kept])
-    counts, widths, entries = closed_sets(baskets, minimum, LEAST_ROOM + ROOM_PER_EDGE * len(kept))
+        return singles._replace(halves=halves[:0]).select(kept)
+    transactions = Transactions(group_bounds(pairs[kept]), items[kept])
+    read_budget = BASE_READ_BUDGET + READ_BUDGET_PER_EDGE * len(kept)
+    counts, widths, entries = closed_itemsets(transactions, minimum, read_budget)
     return EdgeTypes(offsets_of(counts * widths)[:-1], counts, widths, halves[kept][entries])
 
 
 def _oriented(graph: AugmentedGraph, halves: Int32s) -> Int32s:
     """Each edge's half on an agreed side. Between like shapes no side is first, so both serve."""
     near, far = graph.ends_of(halves)
-    is_loop = graph.owners[near] == graph.owners[far]
+    is_loop = graph.are_loops(near, far)
     loop_is_backward = halves & 1 if graph.host.directed else graph.ranks[near] > graph.ranks[far]
-    is_backward = np.where(is_loop, loop_is_backward, graph.shapes[near] > graph.shapes[far])
-    is_between_alike = ~is_loop & (graph.shapes[near] == graph.shapes[far])
-    return np.concatenate([halves ^ is_backward, halves[is_between_alike] ^ 1])
+    is_backward = np.where(is_loop, loop_is_backward, graph.patterns[near] > graph.patterns[far])
+    is_symmetric = ~is_loop & (graph.patterns[near] == graph.patterns[far])
+    return np.concatenate([halves ^ is_backward, halves[is_symmetric] ^ 1])
 
 
 def _items_of(graph: AugmentedGraph, halves: Int32s, pairs: Int64s) -> Int64s:
@@ -44,11 +44,11 @@ def _items_of(graph: AugmentedGraph, halves: Int32s, pairs: Int64s) -> Int64s:
     near, far = graph.ends_of(halves)
     first_vertices = graph.catalogue.table.vertex_offsets
     _, labels = distinct_rows(
-        first_vertices[graph.shapes[near]] + graph.ranks[near],
-        first_vertices[graph.shapes[far]] + graph.ranks[far],
+        first_vertices[graph.patterns[near]] + graph.ranks[near],
+        first_vertices[graph.patterns[far]] + graph.ranks[far],
         graph.host.edge_labels[halves >> 1],
         halves & graph.host.directed,
-        graph.owners[near] == graph.owners[far],
+        graph.are_loops(near, far),
     )
     order = sort_order(pairs, labels)
     copy_counts = np.diff(group_bounds(pairs[order], labels[order]))

@@ -9,17 +9,17 @@ import numpy as np
 from miners._core.arrays import sort_order
 from miners._core.graphs import GraphSet, Int64s
 from miners._core.workers import Threads
-from miners._grew.canonical.labelling import ROWS, Batch, rank_graphs
-from miners._grew.canonical.search import ORBIT, Search
+from miners._grew.canonical.labelling import ROWS, RankingBatch, rank_graphs
+from miners._grew.canonical.search import ORBIT, OrderSearch
 
 VERTICES_PER_TASK = 4000
-# Automorphisms past this many numbers are not kept, which costs time but never the answer.
-AUTOMORPHISM_ROOM = 1 << 22
+# Bounds the memory for automorphisms. Those that do not fit are lost to pruning, which costs time.
+MAX_AUTOMORPHISM_ENTRIES = 1 << 22
 
-Code = tuple[bytes, bytes]
+CanonicalCode = tuple[bytes, bytes]
 
 
-class Forms(NamedTuple):
+class CanonicalForms(NamedTuple):
     """`graphs` has the vertices in canonical order, and the edges sorted.
 
     `ranks` says where each vertex went. `orbits`, in the new order, gives the first of the
@@ -32,61 +32,55 @@ class Forms(NamedTuple):
     orbits: Int64s
 
 
-def canonical_forms(graphs: GraphSet, threads: Threads, stop: Int64s) -> Forms:
+def canonical_forms(graphs: GraphSet, threads: Threads, stop: Int64s) -> CanonicalForms:
     """The forms are not canonical if `stop` was set meanwhile."""
     sizes = np.diff(graphs.vertex_offsets)
     owners = np.repeat(np.arange(len(graphs)), sizes)
     firsts = graphs.vertex_offsets[owners]
-    # Where no label repeats, their order is canonical already.
+    # In a graph where no vertex label repeats, sorting by label gives a canonical order.
     keys = owners * len(graphs.vertex_label_names) + graphs.vertex_labels
     order = sort_order(keys)
     ranks = np.empty(len(order), np.int64)
     ranks[order] = np.arange(len(order)) - firsts
     orbits = ranks.copy()
-    hard = np.unique(owners[1:][np.diff(keys[order]) == 0])
-    if len(hard):
-        batch = _batch_of(graphs, ranks, orbits)
-        tasks = np.array_split(hard, min(len(hard), 1 + sizes[hard].sum() // VERTICES_PER_TASK))
-        list(threads.map(_rank_some, (batch, stop), tasks))
-        order[firsts + ranks] = np.arange(len(order))
-    return Forms(_renumbered(graphs, order, ranks), ranks, orbits[order])
-
-
-def codes_of(graphs: GraphSet) -> list[Code]:
-    """Dictionary keys, which are equal just when two graphs' arrays are."""
-    labels = graphs.vertex_labels.tobytes()
-    edges = np.column_stack([graphs.edge_sources, graphs.edge_targets, graphs.edge_labels])
-    return list(
-        zip(
-            _pieces(labels, graphs.vertex_offsets * graphs.vertex_labels.itemsize),
-            _pieces(edges.tobytes(), graphs.edge_offsets * 3 * edges.itemsize),
-            strict=True,
+    ambiguous = np.unique(owners[1:][np.diff(keys[order]) == 0])
+    if len(ambiguous):
+        batch = RankingBatch(
+            vertex_offsets=graphs.vertex_offsets,
+            labels=graphs.vertex_labels.astype(np.int64),
+            edge_offsets=graphs.edge_offsets,
+            edges=_edge_rows(graphs).astype(np.int64),
+            directed=int(graphs.directed),
+            ranks=ranks,
+            orbits=orbits,
         )
-    )
+        task_count = min(len(ambiguous), 1 + sizes[ambiguous].sum() // VERTICES_PER_TASK)
+        list(threads.map(_rank_task, (batch, stop), np.array_split(ambiguous, task_count)))
+        order[firsts + ranks] = np.arange(len(order))
+    return CanonicalForms(_renumbered(graphs, order, ranks), ranks, orbits[order])
 
 
-def _pieces(content: bytes, offsets: Int64s) -> list[bytes]:
-    return [content[start:end] for start, end in pairwise(offsets.tolist())]
+def codes_of(graphs: GraphSet) -> list[CanonicalCode]:
+    """Dictionary keys, which are equal just when two graphs' arrays are."""
+    labels = _split_bytes(graphs.vertex_labels, graphs.vertex_offsets)
+    edges = _split_bytes(_edge_rows(graphs).ravel(), 3 * graphs.edge_offsets)
+    return list(zip(labels, edges, strict=True))
 
 
-def _batch_of(graphs: GraphSet, ranks: Int64s, orbits: Int64s) -> Batch:
-    edges = np.column_stack([graphs.edge_sources, graphs.edge_targets, graphs.edge_labels])
-    return Batch(
-        vertex_offsets=graphs.vertex_offsets,
-        labels=graphs.vertex_labels.astype(np.int64),
-        edge_offsets=graphs.edge_offsets,
-        edges=edges.astype(np.int64),
-        directed=int(graphs.directed),
-        ranks=ranks,
-        orbits=orbits,
-    )
+def _split_bytes(values: np.ndarray, offsets: Int64s) -> list[bytes]:
+    content = values.tobytes()
+    return [content[start:end] for start, end in pairwise((offsets * values.itemsize).tolist())]
 
 
-def _rank_some(shared: tuple[Batch, Int64s], graphs: Int64s) -> None:
+def _edge_rows(graphs: GraphSet) -> np.ndarray:
+    return np.column_stack([graphs.edge_sources, graphs.edge_targets, graphs.edge_labels])
+
+
+def _rank_task(shared: tuple[RankingBatch, Int64s], graphs: Int64s) -> None:
     batch, stop = shared
     size = int((batch.vertex_offsets[graphs + 1] - batch.vertex_offsets[graphs]).max())
-    automorphisms = np.empty((min(4 * size, AUTOMORPHISM_ROOM // size), size), np.int64)
-    search = Search(np.zeros((ORBIT + 1, size), np.int64), automorphisms, stop)
+    automorphisms = np.empty((min(4 * size, MAX_AUTOMORPHISM_ENTRIES // size), size), np.int64)
+    search = OrderSearch(np.zeros((ORBIT + 1, size), np.int64), automorphisms, stop)
     rank_graphs(batch, graphs, np.zeros((ROWS, size), np.int64), search)
 
 

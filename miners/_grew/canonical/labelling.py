@@ -29,20 +29,19 @@ from miners._grew.canonical.search import (
     BEST_ORDER,
     NONE,
     ORBIT,
-    Search,
-    first_open_cell,
+    OrderSearch,
     join_orbits,
     search_best_order,
+    target_cell,
 )
 
 MANY = -2
-# Further rows of `Cells.vertices`, by vertex: the round in which it was peeled off as a leaf, the
-# vertex that it hung from, its first twin, and its own number.
-PEELED, PARENT, TWIN, ITSELF = range(4, 8)
+# Further rows of `Cells.vertices`; see `rank_graphs`.
+PEELED, PARENT, TWIN, IDENTITY = range(4, 8)
 ROWS = 8
 
 
-class Batch(NamedTuple):
+class RankingBatch(NamedTuple):
     """Graphs end to end, and for each vertex the rank and orbit that are to be found."""
 
     vertex_offsets: Int64s
@@ -55,7 +54,7 @@ class Batch(NamedTuple):
 
 
 @kernel
-def rank_graphs(batch: Batch, graphs: Int64s, vertices: Int64s, search: Search) -> None:
+def rank_graphs(batch: RankingBatch, graphs: Int64s, vertices: Int64s, search: OrderSearch) -> None:
     """Reorders the edges of `batch`. `vertices` and `search` are room to work in."""
     for graph in graphs:
         first, end = batch.vertex_offsets[graph], batch.vertex_offsets[graph + 1]
@@ -63,15 +62,15 @@ def rank_graphs(batch: Batch, graphs: Int64s, vertices: Int64s, search: Search) 
         whole = Cells(vertices, edges, end - first, len(edges), batch.directed)
         core_size = _peel_trees(whole)
         for vertex in range(whole.size):
-            vertices[ORDER, vertex] = vertices[ITSELF, vertex] = vertex
+            vertices[ORDER, vertex] = vertices[IDENTITY, vertex] = vertex
             vertices[CUT, vertex] = UNCUT
             vertices[KEY, vertex] = batch.labels[first + vertex] - (vertices[PEELED, vertex] << 32)
         refine(whole, ZERO)
         for vertex in range(whole.size):
             batch.orbits[first + vertex] = vertices[CELL, vertex]
         cells_are_orbits = True
-        if first_open_cell(vertices, core_size) != NONE:
-            core = Cells(vertices, edges, core_size, _core_edges_first(whole), batch.directed)
+        if target_cell(vertices, core_size) != NONE:
+            core = Cells(vertices, edges, core_size, _keep_core_edges(whole), batch.directed)
             cells_are_orbits = _order_core(core, search)
         _order_trees(vertices, core_size, whole.size)
         for vertex in range(whole.size):
@@ -110,7 +109,7 @@ def _peel_trees(graph: Cells) -> int:
 
 
 @kernel_helper
-def _core_edges_first(graph: Cells) -> int:
+def _keep_core_edges(graph: Cells) -> int:
     peeled, edges, count = graph.vertices[PEELED], graph.edges, 0
     for edge in range(graph.edge_count):
         source, target, label = edges[edge, SOURCE], edges[edge, TARGET], edges[edge, LABEL]
@@ -121,36 +120,36 @@ def _core_edges_first(graph: Cells) -> int:
 
 
 @kernel_helper
-def _order_core(core: Cells, search: Search) -> bool:
+def _order_core(core: Cells, search: OrderSearch) -> bool:
     """Put the core in canonical ORDER. Says whether each of its cells was a single orbit."""
-    vertices, notes, surplus = core.vertices, search.notes, 0
+    vertices, state, extra_orbits = core.vertices, search.state, 0
     for position in range(core.size):
-        notes[ORBIT, vertices[ORDER, position]] = vertices[ORDER, position]
-        surplus -= vertices[CELL, vertices[ORDER, position]] == position
+        state[ORBIT, vertices[ORDER, position]] = vertices[ORDER, position]
+        extra_orbits -= vertices[CELL, vertices[ORDER, position]] == position
     _number_twins(core)
     refine(core, ZERO)
-    if first_open_cell(vertices, core.size) != NONE:
+    if target_cell(vertices, core.size) != NONE:
         search_best_order(core, search)
         for position in range(core.size * (not search.stop[0])):
-            vertices[ORDER, position] = notes[BEST_ORDER, position]
+            vertices[ORDER, position] = state[BEST_ORDER, position]
     for position in range(core.size):
-        join_orbits(notes, vertices[ORDER, position], vertices[TWIN, vertices[ORDER, position]])
+        join_orbits(state, vertices[ORDER, position], vertices[TWIN, vertices[ORDER, position]])
     for position in range(core.size):
-        surplus += notes[ORBIT, vertices[ORDER, position]] == vertices[ORDER, position]
-    return surplus == 0
+        extra_orbits += state[ORBIT, vertices[ORDER, position]] == vertices[ORDER, position]
+    return extra_orbits == 0
 
 
 @kernel_helper
 def _number_twins(core: Cells) -> None:
     """Twins may swap places at will, so KEY numbers each set of them in any order."""
     vertices = core.vertices
-    hash_neighbours(core, vertices[ITSELF])
+    hash_neighbours(core, vertices[IDENTITY])
     split_cells(vertices, core.size, core.size)
     for position in range(core.size):
         vertex = vertices[ORDER, position]
         vertices[TWIN, vertex] = vertices[ORDER, vertices[CELL, vertex]]
         vertices[KEY, vertex] = position - vertices[CELL, vertex]
-        # Those cuts depend on how the vertices were numbered, so they must not stay.
+        # Undo the cuts between sets of twins: their order depends on the input's numbering.
         if vertices[CUT, position] == core.size:
             vertices[CUT, position] = UNCUT
 

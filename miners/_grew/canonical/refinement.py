@@ -9,10 +9,9 @@ from miners._core.hashing import HASH_MULTIPLIER, SECOND_HASH_MULTIPLIER
 from miners._core.kernels import kernel_helper
 
 UNCUT = 1 << 62
-# Numba compiles a kernel once more for a plain 0, which it takes for a type of its own.
+# Numba gives a literal 0 a type of its own, and would compile a second copy of a helper for it.
 ZERO: Any = np.int64(0)
-# Rows of `Cells.vertices`. By position: the vertex there, and the depth of the search at which a
-# cell came to start there. By vertex: where its cell starts, and what it is to be sorted by.
+# Rows of `Cells.vertices`.
 ORDER, CUT, CELL, KEY = range(4)
 # Columns of `Cells.edges`.
 SOURCE, TARGET, LABEL = range(3)
@@ -29,7 +28,7 @@ class Cells(NamedTuple):
 
 
 @kernel_helper
-def scramble(first: int, second: int) -> int:
+def hash_pair(first: int, second: int) -> int:
     """A 64-bit hash, whose sums stand for multisets."""
     mixed = (first + 2) * HASH_MULTIPLIER + second
     mixed = (mixed ^ (mixed >> 31 & 0x1FFFFFFFF)) * SECOND_HASH_MULTIPLIER
@@ -46,11 +45,11 @@ def refine(cells: Cells, depth: int) -> int:
         hash_neighbours(cells, vertices[CELL])
         if not split_cells(vertices, cells.size, depth):
             break
-    summary = 0
+    invariant = 0
     for position in range(cells.size):
         vertex = vertices[ORDER, position]
-        summary += scramble(vertices[CELL, vertex], vertices[KEY, vertex])
-    return summary
+        invariant += hash_pair(vertices[CELL, vertex], vertices[KEY, vertex])
+    return invariant
 
 
 @kernel_helper
@@ -62,8 +61,8 @@ def hash_neighbours(cells: Cells, names: Int64s) -> None:
     for edge in range(cells.edge_count):
         source, target, kind = edges[edge, SOURCE], edges[edge, TARGET], 2 * edges[edge, LABEL]
         is_loop = source == target
-        vertices[KEY, source] += scramble(-1 if is_loop else names[target], kind)
-        vertices[KEY, target] += scramble(-1 if is_loop else names[source], kind + cells.directed)
+        vertices[KEY, source] += hash_pair(-1 if is_loop else names[target], kind)
+        vertices[KEY, target] += hash_pair(-1 if is_loop else names[source], kind + cells.directed)
 
 
 @kernel_helper

@@ -23,7 +23,7 @@ _MINER_OPTIONS = {
 @text(
     "--min-support",
     "N|P%",
-    "Graphs that hold a pattern; for grew, its disjoint embeddings.",
+    "How many graphs must hold a pattern; for grew, how many disjoint embeddings.",
     required=True,
 )
 @click.option(
@@ -38,16 +38,16 @@ _MINER_OPTIONS = {
     "output_format",
     type=click.Choice(["jsonl", "gspan"]),
     default="jsonl",
-    help="How to write.  [default: jsonl]",
+    help="The output format.  [default: jsonl]",
 )
 @switch("--embeddings", "Also write where each pattern occurs.")
-@whole("--max-vertices", "agm, grew: the largest pattern.", 1)
+@whole("--max-vertices", "agm, grew: the most vertices in a pattern.", 1)
 @switch("--connected", "agm: connected patterns only.")
-@switch("--count-occurrences", "agm: count places as well as graphs.")
+@switch("--count-occurrences", "agm: also count occurrences, not only the graphs.")
 @switch("--levels", "agm: report candidates and patterns by size.")
 @switch("--rules", "agm: write association rules instead of patterns.")
-@text("--min-confidence", "C", "rules: the least confidence.  [default: 0.5]")
-@text("--min-lift", "L", "rules: the least lift.")
+@text("--min-confidence", "C", "rules: minimum confidence.  [default: 0.5]")
+@text("--min-lift", "L", "rules: minimum lift.")
 @text("--head", "LABEL", "rules: a label that the head may add; repeatable.", multiple=True)
 @whole("--max-new-vertices", "rules: how many vertices the head may add.  [default: 1]", 1)
 @text("--delta", "D", "closed: from 0 (closed) to 1 (maximal).  [default: 0.2]")
@@ -58,18 +58,18 @@ _MINER_OPTIONS = {
     type=click.Choice(["se", "me"]),
     help="grew: contract single or multiple edges.  [default: se]",
 )
-@whole("--runs", "grew: runs to pool.  [default: 1]", 1)
+@whole("--runs", "grew: how many runs to combine.  [default: 1]", 1)
 @click.option(
     "--scheme",
     type=click.Choice(["simple", "adaptive", "sequential"]),
     help="grew: how later runs differ.  [default: simple]",
 )
-@whole("--seed", "grew: the later runs' seed.  [default: 0]", 0)
+@whole("--seed", "grew: the random seed for runs after the first.  [default: 0]", 0)
 @text("--along", "LABEL", "grew: use only edges with this label; repeatable.", multiple=True)
-@whole("--budget", "Raise the minimum until N patterns are enough.", 1)
+@whole("--budget", "Raise the minimum support until there are at most N patterns.", 1)
 @whole("--max-patterns", "Stop at this many patterns.", 1)
 @text("--max-seconds", "S", "Stop searching after this long.", type=float)
-@whole("--max-memory-mb", "Stop when the search takes this much.", 1)
+@whole("--max-memory-mb", "Stop when the search has taken this much memory.", 1)
 @options.threads
 def mine(**flags: Any) -> None:
     """Mine the frequent subgraphs in a graph file."""

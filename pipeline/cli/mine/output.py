@@ -10,26 +10,24 @@ import numpy as np
 
 from miners import GraphSet, MiningResult, Threads
 from miners._core.arrays import select_graphs
-from pipeline.cli.mine.rendering import Style, rendered
+from pipeline.cli.mine.rendering import TextBlock, TextTemplate, render
 
 RULES_PER_BLOCK = 20_000
 
-# Further keys for the pattern with this index.
-Extras = Callable[[int], dict[str, Any]]
+# Takes a pattern's index, and gives more JSON keys to write with it, such as its embeddings.
+ExtraKeys = Callable[[int], dict[str, Any]]
 
 
 def json_lines(
-    result: MiningResult, miner: str, extras: Extras | None, threads: Threads
+    result: MiningResult, miner: str, extras: ExtraKeys | None, threads: Threads
 ) -> Iterator[bytes]:
-    blocks = rendered(result._table, _json_style(miner), threads)
-    if extras is None:
-        return (text for text, _ in blocks)
+    blocks = render(result._table, _json_template(miner), threads)
     return _with_extras(blocks, lambda text, keys: text[:-2] + b", " + keys[1:], extras)
 
 
-def gspan_text(result: MiningResult, extras: Extras | None, threads: Threads) -> Iterator[bytes]:
+def gspan_text(result: MiningResult, extras: ExtraKeys | None, threads: Threads) -> Iterator[bytes]:
     """As gSpan prints patterns: `t # NUMBER * SUPPORT`, and then the graph. Extras are comments."""
-    style = Style(
+    template = TextTemplate(
         is_numbered=True,
         start="t # ",
         before_support=" * ",
@@ -44,9 +42,7 @@ def gspan_text(result: MiningResult, extras: Extras | None, threads: Threads) ->
         vertex_label=_gspan_label,
         edge_label=_gspan_label,
     )
-    blocks = rendered(result._table, style, threads)
-    if extras is None:
-        return (text for text, _ in blocks)
+    blocks = render(result._table, template, threads)
     return _with_extras(blocks, lambda text, keys: text + b"# " + keys, extras)
 
 
@@ -69,12 +65,12 @@ def rule_lines(
 
 
 def _json_graphs(table: GraphSet, threads: Threads) -> list[str]:
-    style = _json_style("")._replace(start="{")
-    return b"".join(text for text, _ in rendered(table, style, threads)).decode().splitlines()
+    blocks = render(table, _json_template("")._replace(start="{"), threads)
+    return b"".join(text for text, _ in blocks).decode().splitlines()
 
 
-def _json_style(miner: str) -> Style:
-    return Style(
+def _json_template(miner: str) -> TextTemplate:
+    return TextTemplate(
         is_numbered=False,
         start=f'{{"miner": "{miner}", ',
         before_support='"support": ',
@@ -93,15 +89,18 @@ def _json_style(miner: str) -> Style:
 
 def _gspan_label(name: Hashable) -> str:
     """The format has no quoting, so what would break a line or a terminal is percent-encoded."""
-    plain = (mark if mark.isprintable() and mark != " " else quote(mark) for mark in str(name))
+    plain = (char if char.isprintable() and char != " " else quote(char) for char in str(name))
     return f" {''.join(plain) or '-'}\n"
 
 
 def _with_extras(
-    blocks: Iterator[tuple[bytes, np.ndarray]],
+    blocks: Iterator[TextBlock],
     attach: Callable[[bytes, bytes], bytes],
-    extras: Extras,
+    extras: ExtraKeys | None,
 ) -> Iterator[bytes]:
+    if extras is None:
+        yield from (text for text, _ in blocks)
+        return
     texts = (text[start:end] for text, ends in blocks for start, end in pairwise(ends.tolist()))
     for index, text in enumerate(texts):
         yield attach(text, f"{json.dumps(extras(index))}\n".encode())

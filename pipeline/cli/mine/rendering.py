@@ -11,17 +11,18 @@ from miners import GraphSet, Threads
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel
 
-BLOCK_ROOM = 1 << 22
-MOST_DIGITS = 20
-ZERO = ord("0")
-# The pieces of text: a style's fixed ones in its order, and then the labels.
+BLOCK_BYTES = 1 << 22
+MAX_DIGITS = 20
+DIGIT_ZERO = ord("0")
+# Indexes of the pieces of text: a template's strings in the order of its fields, then the labels.
 START, BEFORE_SUPPORT, BEFORE_VERTICES, FIRST_VERTEX, NEXT_VERTEX = range(5)
 BEFORE_EDGES, FIRST_EDGE, NEXT_EDGE, BETWEEN_ENDS, END, LABELS = range(5, 11)
 
 Bytes = NDArray[np.uint8]
+TextBlock = tuple[bytes, Int64s]
 
 
-class Style(NamedTuple):
+class TextTemplate(NamedTuple):
     """The text around a pattern's numbers. `is_numbered` writes patterns' and vertices' too."""
 
     start: str
@@ -39,7 +40,7 @@ class Style(NamedTuple):
     is_numbered: bool
 
 
-class _Job(NamedTuple):
+class _RenderInput(NamedTuple):
     text: Bytes
     piece_offsets: Int64s
     first_edge_label: int
@@ -53,20 +54,20 @@ class _Job(NamedTuple):
     edge_labels: Int32s
 
 
-def rendered(table: GraphSet, style: Style, threads: Threads) -> Iterator[tuple[bytes, Int64s]]:
+def render(table: GraphSet, template: TextTemplate, threads: Threads) -> Iterator[TextBlock]:
     """Blocks of text, each with the offsets of the patterns in it."""
     texts = [
-        *map(str, style[:LABELS]),
-        *map(style.vertex_label, table.vertex_label_names),
-        *map(style.edge_label, table.edge_label_names),
+        *map(str, template[:LABELS]),
+        *map(template.vertex_label, table.vertex_label_names),
+        *map(template.edge_label, table.edge_label_names),
     ]
     pieces = [text.encode() for text in texts]
     lengths = np.array(list(map(len, pieces)))
-    job = _Job(
+    inputs = _RenderInput(
         np.frombuffer(b"".join(pieces), np.uint8),
         offsets_of(lengths),
         LABELS + len(table.vertex_label_names),
-        style.is_numbered,
+        template.is_numbered,
         table.weights,
         table.vertex_offsets,
         table.vertex_labels,
@@ -75,35 +76,35 @@ def rendered(table: GraphSet, style: Style, threads: Threads) -> Iterator[tuple[
         table.edge_targets,
         table.edge_labels,
     )
-    most_bytes_a_part = int(lengths[:LABELS].sum() + lengths.max()) + 2 * MOST_DIGITS
-    return threads.map(_render_block, job, _blocks(table, most_bytes_a_part))
+    max_part_bytes = int(lengths[:LABELS].sum() + lengths.max()) + 2 * MAX_DIGITS
+    return threads.map(_render_block, inputs, _blocks(table, max_part_bytes))
 
 
-def _blocks(table: GraphSet, most_bytes_a_part: int) -> Iterator[tuple[int, int, int]]:
+def _blocks(table: GraphSet, max_part_bytes: int) -> Iterator[tuple[int, int, int]]:
     """Runs of patterns, each with a bound on its bytes. Bisecting spares a pass over them all."""
 
-    def room_before(pattern: int) -> int:
+    def bytes_before(pattern: int) -> int:
         parts = pattern + table.vertex_offsets[pattern] + table.edge_offsets[pattern]
-        return int(parts) * most_bytes_a_part
+        return int(parts) * max_part_bytes
 
     first = 0
     while first < len(table):
-        start = room_before(first)
-        last = bisect_left(range(len(table)), start + BLOCK_ROOM, first + 1, key=room_before)
-        yield first, last, room_before(last) - start
+        start = bytes_before(first)
+        last = bisect_left(range(len(table)), start + BLOCK_BYTES, first + 1, key=bytes_before)
+        yield first, last, bytes_before(last) - start
         first = last
 
 
-def _render_block(job: _Job, task: tuple[int, int, int]) -> tuple[bytes, Int64s]:
-    first, last, room = task
-    out, offsets = np.empty(room, np.uint8), np.zeros(last - first + 1, np.int64)
-    _render(job, first, out, offsets)
+def _render_block(inputs: _RenderInput, task: tuple[int, int, int]) -> TextBlock:
+    first, last, max_bytes = task
+    out, offsets = np.empty(max_bytes, np.uint8), np.zeros(last - first + 1, np.int64)
+    _render(inputs, first, out, offsets)
     return out[: offsets[-1]].tobytes(), offsets
 
 
 @kernel
-def _render(job: _Job, first: int, out: Bytes, offsets: Int64s) -> None:
-    text, pieces = job.text, job.piece_offsets
+def _render(inputs: _RenderInput, first: int, out: Bytes, offsets: Int64s) -> None:
+    text, pieces = inputs.text, inputs.piece_offsets
 
     def put(size: int, piece: int) -> int:
         start, length = np.uint64(pieces[piece]), np.uint64(pieces[piece + 1] - pieces[piece])
@@ -117,25 +118,25 @@ def _render(job: _Job, first: int, out: Bytes, offsets: Int64s) -> None:
             end, rest = end + 1, rest // 10
         rest = number
         for position in range(end - 1, size - 1, -1):
-            out[position], rest = ZERO + rest % 10, rest // 10
+            out[position], rest = DIGIT_ZERO + rest % 10, rest // 10
         return end
 
     size = 0
     for pattern in range(first, first + len(offsets) - 1):
         size = put(size, START)
-        if job.is_numbered:
+        if inputs.is_numbered:
             size = put_number(size, pattern)
-        size = put(put_number(put(size, BEFORE_SUPPORT), job.supports[pattern]), BEFORE_VERTICES)
-        first_vertex, first_edge = job.vertex_offsets[pattern], job.edge_offsets[pattern]
-        for vertex in range(first_vertex, job.vertex_offsets[pattern + 1]):
+        size = put(put_number(put(size, BEFORE_SUPPORT), inputs.supports[pattern]), BEFORE_VERTICES)
+        first_vertex, first_edge = inputs.vertex_offsets[pattern], inputs.edge_offsets[pattern]
+        for vertex in range(first_vertex, inputs.vertex_offsets[pattern + 1]):
             size = put(size, FIRST_VERTEX if vertex == first_vertex else NEXT_VERTEX)
-            if job.is_numbered:
+            if inputs.is_numbered:
                 size = put_number(size, vertex - first_vertex)
-            size = put(size, LABELS + job.vertex_labels[vertex])
+            size = put(size, LABELS + inputs.vertex_labels[vertex])
         size = put(size, BEFORE_EDGES)
-        for edge in range(first_edge, job.edge_offsets[pattern + 1]):
+        for edge in range(first_edge, inputs.edge_offsets[pattern + 1]):
             size = put(size, FIRST_EDGE if edge == first_edge else NEXT_EDGE)
-            size = put(put_number(size, job.edge_sources[edge]), BETWEEN_ENDS)
-            size = put_number(size, job.edge_targets[edge])
-            size = put(size, job.first_edge_label + job.edge_labels[edge])
+            size = put(put_number(size, inputs.edge_sources[edge]), BETWEEN_ENDS)
+            size = put_number(size, inputs.edge_targets[edge])
+            size = put(size, inputs.first_edge_label + inputs.edge_labels[edge])
         size = offsets[pattern - first + 1] = put(size, END)

@@ -8,7 +8,7 @@ from typing import Any
 
 import miners
 from miners import GraphFileError, GraphSet
-from miners._core.thresholds import share, support_count
+from miners._core.thresholds import disjoint_minimum, share, support_count
 from pipeline.cli.compiling import attended_compiling
 from pipeline.cli.mine.output import gspan_text, json_lines, rule_lines
 from pipeline.cli.progress import shown_progress
@@ -16,15 +16,15 @@ from pipeline.cli.terminal import complain
 from pipeline.runtime.errors import TroddenError, UsageError
 from pipeline.runtime.text import counted
 
-Flags = Mapping[str, Any]
+FlagValues = Mapping[str, Any]
 
 _FUNCTIONS = {"agm": "agm", "closed": "delta_closed", "grew": "grew"}
 _LIMIT_FLAGS = {"patterns": "--max-patterns", "time": "--max-seconds", "memory": "--max-memory-mb"}
 
 
-def run_miner(flags: Flags, options: Flags, rule_options: Flags) -> None:
+def run_miner(flags: FlagValues, options: FlagValues, rule_options: FlagValues) -> None:
     """`options` and `rule_options` are those of the flags that the library takes as they are."""
-    with _blamed_on(UsageError):
+    with _errors_as(UsageError):
         support_count(flags["min_support"], 1)
         for name in "delta", "min_confidence":
             share(flags[name] or 0, f"--{name.replace('_', '-')}")
@@ -38,7 +38,7 @@ def run_miner(flags: Flags, options: Flags, rule_options: Flags) -> None:
         reporter.stage("Reading")
         graphs = _read(flags)
         reporter.stage("Mining")
-        with _blamed_on(TroddenError):
+        with _errors_as(TroddenError):
             result = getattr(miners, _FUNCTIONS[flags["miner"]])(
                 graphs,
                 flags["min_support"],
@@ -48,22 +48,22 @@ def run_miner(flags: Flags, options: Flags, rule_options: Flags) -> None:
                 workers=threads,
                 **options,
             )
-        notes = list(_notes(flags, graphs, result))
+        summary = list(_summary_lines(flags, graphs, result))
         if flags["rules"]:
-            with _blamed_on(UsageError):
+            with _errors_as(UsageError):
                 rules = miners.association_rules(result, **rule_options)
-            notes.insert(1, f"They give {counted(len(rules), 'rule')}.")
+            summary.insert(1, f"They give {counted(len(rules), 'rule')}.")
     if flags["rules"]:
         blocks = rule_lines(result, rules.columns(), threads)
     else:
         blocks = _pattern_text(flags, result, threads)
     sys.stdout.buffer.writelines(blocks)
     sys.stdout.buffer.flush()
-    complain("\n".join(notes))
+    complain("\n".join(summary))
 
 
 @contextmanager
-def _blamed_on(failure: type[TroddenError]) -> Iterator[None]:
+def _errors_as(failure: type[TroddenError]) -> Iterator[None]:
     """The library refuses bad input with a ValueError, whose message is meant for users."""
     try:
         yield
@@ -73,7 +73,7 @@ def _blamed_on(failure: type[TroddenError]) -> Iterator[None]:
         raise TroddenError("Ran out of memory. Raise --min-support, or set --budget.") from error
 
 
-def _read(flags: Flags) -> GraphSet:
+def _read(flags: FlagValues) -> GraphSet:
     options = {name: flags[name] for name in ("directed", "node_label", "edge_label", "threads")}
     try:
         graphs = miners.read_graphs(flags["file"], **options)
@@ -87,15 +87,15 @@ def _read(flags: Flags) -> GraphSet:
     return graphs
 
 
-def _pattern_text(flags: Flags, result: Any, threads: miners.Threads) -> Iterator[bytes]:
+def _pattern_text(flags: FlagValues, result: Any, threads: miners.Threads) -> Iterator[bytes]:
     has_extras = flags["embeddings"] or flags["count_occurrences"]
-    extras = partial(_extras, flags, result) if has_extras else None
+    extras = partial(_extra_keys, flags, result) if has_extras else None
     if flags["output_format"] == "gspan":
         return gspan_text(result, extras, threads)
     return json_lines(result, flags["miner"], extras, threads)
 
 
-def _extras(flags: Flags, result: Any, index: int) -> dict[str, Any]:
+def _extra_keys(flags: FlagValues, result: Any, index: int) -> dict[str, Any]:
     keys = {}
     if flags["count_occurrences"]:
         keys["occurrences"] = None if result.occurrences is None else result.occurrences[index]
@@ -106,7 +106,7 @@ def _extras(flags: Flags, result: Any, index: int) -> dict[str, Any]:
     return keys
 
 
-def _notes(flags: Flags, graphs: GraphSet, result: Any) -> Iterator[str]:
+def _summary_lines(flags: FlagValues, graphs: GraphSet, result: Any) -> Iterator[str]:
     kind = "directed graph" if graphs.directed else "undirected graph"
     yield (
         f"Found {counted(len(result), 'pattern')} in {counted(len(graphs), kind)}, "
@@ -122,7 +122,7 @@ def _notes(flags: Flags, graphs: GraphSet, result: Any) -> Iterator[str]:
             yield f"Size {size}: {frequent:,} frequent of {counted(candidates, 'candidate')}."
     if list(graphs.vertex_label_names) == [""]:
         yield "The vertices have no labels. If the file has some, name them with --node-label."
-    if flags["budget"] and result.min_support > _asked_minimum(flags, graphs):
+    if flags["budget"] and result.min_support > _requested_minimum(flags, graphs):
         yield f"The minimum was raised to keep within the budget of {flags['budget']:,}."
     if result.stopped_by:
         yield (
@@ -131,9 +131,7 @@ def _notes(flags: Flags, graphs: GraphSet, result: Any) -> Iterator[str]:
         )
 
 
-def _asked_minimum(flags: Flags, graphs: GraphSet) -> int:
+def _requested_minimum(flags: FlagValues, graphs: GraphSet) -> int:
     if flags["miner"] == "grew":
-        from miners._core.thresholds import disjoint_minimum
-
         return disjoint_minimum(flags["min_support"], graphs)
     return support_count(flags["min_support"], len(graphs))

@@ -94,12 +94,12 @@ def test_orbits_are_those_of_the_automorphisms():
     graphs = nx.graph_atlas_g()[1:209]
     forms = forms_of(graphs)
     for graph, first in zip(graphs, forms.graphs.vertex_offsets, strict=False):
-        swaps = {
+        mapped_pairs = {
             pair for found in nx.vf2pp_all_isomorphisms(graph, graph) for pair in found.items()
         }
         orbit = {vertex: forms.orbits[first + forms.ranks[first + vertex]] for vertex in graph}
-        assert {(u, v) for u in graph for v in graph if orbit[u] == orbit[v]} == swaps
+        assert {(u, v) for u in graph for v in graph if orbit[u] == orbit[v]} == mapped_pairs
 
 
-def test_vertices_that_only_look_alike_share_no_orbit():
+def test_vertices_of_an_asymmetric_regular_graph_share_no_orbit():
     assert len(set(forms_of([nx.frucht_graph()]).orbits)) == 12

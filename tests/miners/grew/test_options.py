@@ -20,7 +20,7 @@ def noise():
     return graph
 
 
-def everything(result):
+def patterns_and_embeddings(result):
     return [(pattern, pattern.embeddings()) for pattern in result]
 
 
@@ -45,15 +45,15 @@ def test_planted_patterns_are_recovered_from_noise(variant, directed):
 
 
 @pytest.mark.parametrize(
-    "shape", [nx.star_graph(60), nx.cycle_graph(64), nx.complete_graph(8), nx.path_graph(16)]
+    "pattern", [nx.star_graph(60), nx.cycle_graph(64), nx.complete_graph(8), nx.path_graph(16)]
 )
-def test_symmetric_copies_grow_whole_however_their_vertices_are_numbered(shape):
+def test_symmetric_copies_grow_whole_however_their_vertices_are_numbered(pattern):
     rng, copies = random.Random(0), [nx.Graph() for _ in range(4)]
     for copy in copies:
-        copy.add_nodes_from(rng.sample(list(shape), len(shape)))
-        copy.add_edges_from(shape.edges)
+        copy.add_nodes_from(rng.sample(list(pattern), len(pattern)))
+        copy.add_edges_from(pattern.edges)
     largest = grew(copies, 4)[0]
-    assert naive.isomorphic(largest.to_networkx(), shape)
+    assert naive.isomorphic(largest.to_networkx(), pattern)
     assert largest.graphs() == [0, 1, 2, 3]
 
 
@@ -81,11 +81,11 @@ def test_the_order_of_sessions_does_not_matter():
 @pytest.mark.parametrize("scheme", ["simple", "adaptive", "sequential"])
 def test_output_depends_on_the_seed_but_not_on_threads_or_tasks(noise, scheme, monkeypatch):
     options = {"variant": "me", "runs": 3, "scheme": scheme}
-    expected = everything(grew(noise, 4, workers=1, **options))
-    assert everything(grew(noise, 4, seed=1, **options)) != expected
+    expected = patterns_and_embeddings(grew(noise, 4, workers=1, **options))
+    assert patterns_and_embeddings(grew(noise, 4, seed=1, **options)) != expected
     monkeypatch.setattr(single_edges, "HALVES_PER_TASK", 100)
     monkeypatch.setattr(forms, "VERTICES_PER_TASK", 20)
-    assert everything(grew(noise, 4, workers=3, **options)) == expected
+    assert patterns_and_embeddings(grew(noise, 4, workers=3, **options)) == expected
 
 
 def test_a_budget_raises_the_minimum_and_says_so(noise):
@@ -94,7 +94,9 @@ def test_a_budget_raises_the_minimum_and_says_so(noise):
     assert result.complete
     assert result.min_support > 2
     assert 15 <= len(result) <= 30
-    assert everything(result) == everything(grew(noise, result.min_support))
+    assert patterns_and_embeddings(result) == patterns_and_embeddings(
+        grew(noise, result.min_support)
+    )
 
 
 def test_a_limit_on_patterns_is_reported_only_when_it_cuts(noise):

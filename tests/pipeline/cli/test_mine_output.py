@@ -29,10 +29,10 @@ def random_graphs(labels):
         yield graph
 
 
-@pytest.mark.parametrize("room", [1, 5000, 1 << 24])
+@pytest.mark.parametrize("block_bytes", [1, 5000, 1 << 24])
 @pytest.mark.parametrize("extras", [None, lambda index: {"index": index}])
-def test_json_lines_equal_those_of_the_json_module(monkeypatch, room, extras):
-    monkeypatch.setattr(rendering, "BLOCK_ROOM", room)
+def test_json_lines_equal_those_of_the_json_module(monkeypatch, block_bytes, extras):
+    monkeypatch.setattr(rendering, "BLOCK_BYTES", block_bytes)
     result = result_of(random_graphs(['a "b"\\', "\x1b\n", "δ" * 50, "", 7]))
     rows = [
         {
