@@ -1,4 +1,18 @@
-"""One run of GREW: contract frequent edge types until none is left (Algorithm 1)."""
+"""One run of GREW: the paper's Algorithm 1 (§3.2).
+
+Each round finds the frequent edge types, chooses vertex-disjoint occurrences of them, and contracts
+each occurrence into a multi-vertex. A multi-vertex is an embedding of a pattern, so an edge between
+two of them is an embedding of a larger one, and patterns can double in size every round. The run
+ends with the first round that contracts nothing. GREW-ME (§3.3) differs only in having more edge
+types.
+
+Departures from the paper:
+
+- A round looks only at the edges of patterns that gained embeddings in the round before, since no
+  other edge type can have gained occurrences.
+- Edge types are ordered by frequency times number of edges. By frequency alone, a set of edges in
+  GREW-ME would come after any more frequent edge in it, which would take its vertices.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -19,7 +33,11 @@ from miners._grew.single_edges import frequent_edge_types
 
 @dataclass(frozen=True, kw_only=True)
 class GrewConfig:
-    """What all the runs of one search have in common."""
+    """The input and the options that the runs of one search share.
+
+    `host` is `graphs` as one graph, and `minimum` is the paper's threshold f. `stop[0]` becomes
+    non-zero when the search must end early.
+    """
 
     graphs: GraphSet
     host: HostGraph
@@ -33,10 +51,12 @@ class GrewConfig:
 
 
 class RunPatterns(NamedTuple):
-    """A run's patterns in the order found, with their supports as weights.
+    """The patterns that one run found, and their embeddings.
 
-    Embedding i is of the pattern `embedded[i]`; `members` has their vertices end to end. `used_by`
-    gives the first pattern that each edge became part of, and is negative if there is none.
+    `table` holds the patterns in the order found, with their supports as weights, and `codes` their
+    canonical codes. Embedding i is of the pattern `pattern_ids[i]`, and `members` lists the
+    embeddings' vertices end to end. `used_by` gives the first pattern that each edge of the host
+    graph became part of, or UNUSED.
     """
 
     table: GraphSet
@@ -52,12 +72,17 @@ def run_once(
     uses: Int32s | None = None,
     on_round: Callable[[int], None] | None = None,
 ) -> RunPatterns:
-    """Run 0 takes the types by frequency, later ones at random, and shun edges with `uses`."""
+    """Run Algorithm 1, and return the patterns that it finds.
+
+    Run `number` 0 takes the edge types by frequency. Any other takes them in a random order, which
+    its number and the seed decide. `uses` says how many earlier runs used each edge, so that this
+    one can prefer the least used. `on_round` is told after each round how many patterns there are.
+    """
     random = np.random.default_rng([config.seed, number]) if number else None
     costs = edge_costs(len(config.host.edge_labels), random, uses)
     graph = AugmentedGraph(config.graphs, config.host, config.threads, config.stop)  # Line 4.
     changed = np.arange(graph.catalogue.plain_count)
-    embedded, members = [np.zeros(0, np.int64)], [np.zeros(0, np.int32)]
+    pattern_ids, members = [np.zeros(0, np.int64)], [np.zeros(0, np.int32)]
     while len(changed) and not config.stop[0]:
         if graph.catalogue.ids:
             types = frequent_edge_types(graph, changed, config.minimum)  # Line 6.
@@ -71,18 +96,22 @@ def run_once(
         if config.stop[0]:
             break
         patterns, vertices = graph.contract(types, marked, forms, form_ids)  # Lines 14 and 19.
-        embedded.append(patterns)
+        pattern_ids.append(patterns)
         members.append(vertices)
         changed, found = np.unique(patterns), len(graph.catalogue.ids)
         if on_round:
             on_round(found)
         if config.max_patterns and found > config.max_patterns:
             break
-    return _run_patterns(graph, np.concatenate(embedded), np.concatenate(members))
+    return _run_patterns(graph, np.concatenate(pattern_ids), np.concatenate(members))
 
 
 def _first_edge_types(config: GrewConfig, graph: AugmentedGraph, labels: Int64s) -> EdgeTypes:
-    """Also drops the edges whose labels are too rare, since they can be in no pattern."""
+    """Find the first round's frequent edge types, and prepare the graph for the later rounds.
+
+    An edge whose type is rare at the start can be in no frequent pattern, so it is dropped. The
+    others are sorted by vertex invariant, which decides the ties between occurrences.
+    """
     types = frequent_edge_types(graph, labels, config.minimum)
     is_frequent = np.zeros(len(graph.used_by), np.bool_)
     is_frequent[types.halves >> 1] = True
@@ -95,6 +124,7 @@ def _first_edge_types(config: GrewConfig, graph: AugmentedGraph, labels: Int64s)
 
 
 def _candidate_types(config: GrewConfig, graph: AugmentedGraph, types: EdgeTypes) -> EdgeTypes:
+    """Drop the types that would exceed `max_vertices`, and add GREW-ME's sets of edges."""
     if config.max_vertices:
         near, far = graph.ends_of(types.halves[types.starts])
         sizes = graph.sizes_at(near) + graph.sizes_at(far)
@@ -107,12 +137,14 @@ def _candidate_types(config: GrewConfig, graph: AugmentedGraph, types: EdgeTypes
 
 
 def _in_order(types: EdgeTypes, random: np.random.Generator | None) -> EdgeTypes:
+    """Shuffle the types, or without `random`, sort them by frequency times number of edges."""
     if random is not None:
         return types.select(random.permutation(len(types.counts)))
     return types.select(np.argsort(-types.counts * types.widths, kind="stable"))
 
 
 def _run_patterns(graph: AugmentedGraph, patterns: Int64s, members: Int32s) -> RunPatterns:
+    """Collect a finished run's patterns, numbered from 0: the plain vertices are left out."""
     catalogue = graph.catalogue
     plain_count, count = catalogue.plain_count, len(catalogue.ids)
     table = select_graphs(catalogue.table, plain_count + np.arange(count))

@@ -1,4 +1,12 @@
-"""The paper's augmented graph (§3.1), kept as notes on the original vertices and edges."""
+"""The augmented graph (§3.1), and its rewriting by edge contraction (Algorithm 1, line 19).
+
+Contracting an edge merges its two ends into a multi-vertex, which stands for one embedding of a
+pattern. An edge within a multi-vertex that is not yet part of its pattern is a loop. Here a plain
+vertex counts as a multi-vertex too, whose pattern has one vertex.
+
+The paper rewrites the graph in every round. Here the host graph stays as it is, and arrays over its
+vertices and edges record the contractions, so a round has no adjacency lists to rebuild.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,10 +24,14 @@ UNUSED = -1
 
 
 class EdgeTypes(NamedTuple):
-    """Type t has `counts[t]` occurrences of `widths[t]` edges each, from `halves[starts[t]]` on.
+    """A list of edge types, each with its occurrences in the augmented graph.
 
-    An occurrence's halves all lie in its near multi-vertex, and their other ends all in its far
-    one. For loops the two are the same.
+    Type t has `counts[t]` occurrences of `widths[t]` edges each. The width is 1, except for
+    GREW-ME's sets of edges. The occurrences lie end to end in `halves`, from `starts[t]` on, with
+    one half-edge for each edge.
+
+    An occurrence's half-edges all lie in one multi-vertex, called near, and the edges' other ends
+    in one called far. For loops, the two are the same.
     """
 
     starts: Int64s
@@ -28,6 +40,7 @@ class EdgeTypes(NamedTuple):
     halves: Int32s
 
     def select(self, chosen: np.ndarray) -> "EdgeTypes":
+        """Return the types that a mask or an array of indexes picks, in that order."""
         return EdgeTypes(self.starts[chosen], self.counts[chosen], self.widths[chosen], self.halves)
 
     def followed_by(self, more: "EdgeTypes") -> "EdgeTypes":
@@ -40,17 +53,24 @@ class EdgeTypes(NamedTuple):
 
 
 class Occurrences(NamedTuple):
-    """Each one's type, and where its halves start."""
+    """Some occurrences from an `EdgeTypes`: each one's type, and where it starts in `halves`."""
 
     types: Int64s
     starts: Int64s
 
 
 class AugmentedGraph:
-    """Every vertex knows its multi-vertex (`owners`), that one's shape, and its own rank and port.
+    """The host graph, with a record of the contractions made so far.
 
-    A multi-vertex is named after one of its vertices. `used_by` gives the shape that each edge
-    was contracted into. Ties between vertices are broken by their `surroundings`.
+    For each vertex of the host graph:
+
+    owners      Its multi-vertex, which is known by the number of one of its vertices.
+    patterns    That multi-vertex's pattern in `catalogue`: the paper's multi-vertex label.
+    ranks       Its position in that pattern's canonical order.
+    orbits      Its orbit in `catalogue`, which serves as the paper's endpoint identifier.
+    invariants  A hash of its neighbourhood, for breaking ties.
+
+    For each edge, `used_by` gives the pattern that its contraction made, or UNUSED.
     """
 
     def __init__(self, graphs: GraphSet, host: HostGraph, threads: Threads, stop: Int64s) -> None:
@@ -64,18 +84,22 @@ class AugmentedGraph:
         self.used_by = np.full(len(host.edge_labels), UNUSED, np.int32)
 
     def ends_of(self, halves: np.ndarray) -> tuple[Int32s, Int32s]:
+        """Return the vertices at these half-edges (near), and at the edges' other ends (far)."""
         return self.host.ends[halves], self.host.ends[halves ^ 1]
 
     def are_loops(self, near: Int32s, far: Int32s) -> Mask:
+        """Say for each pair of vertices whether both are in the same multi-vertex."""
         return self.owners[near] == self.owners[far]
 
     def sizes_at(self, vertices: Int32s) -> Int64s:
+        """Return the number of vertices in the multi-vertex of each of these vertices."""
         return self.catalogue.sizes_of(self.patterns[vertices])
 
     def joined_forms(self, types: EdgeTypes, chosen: Occurrences) -> tuple[CanonicalForms, Int64s]:
-        """The graphs that contraction would give, and which of them each occurrence gives.
+        """Work out the patterns that contracting these occurrences would give, changing nothing.
 
-        Occurrences of a type that meet at the same ranks give the same, so one stands for all.
+        Returns canonical forms, and for each occurrence the index of its form. Occurrences of one
+        type whose ends have the same ranks give the same graph, so only one of them is labelled.
         """
         near, far = self.ends_of(types.halves[chosen.starts])
         samples, form_ids = distinct_rows(chosen.types, self.ranks[near], self.ranks[far])
@@ -86,7 +110,11 @@ class AugmentedGraph:
     def contract(
         self, types: EdgeTypes, marked: Occurrences, forms: CanonicalForms, form_ids: Int64s
     ) -> tuple[Int64s, Int32s]:
-        """Gives the new multi-vertices' shapes, and their vertices by rank, end to end."""
+        """Contract each marked occurrence into one multi-vertex, and catalogue the new patterns.
+
+        `forms` and `form_ids` are what `joined_forms` gave for `marked`. Returns each new
+        multi-vertex's pattern, and all their vertices end to end, each set in canonical order.
+        """
         new_patterns = self.catalogue.register(forms)[form_ids]
         widths = types.widths[marked.types]
         edges = types.halves[spans(marked.starts, widths)] >> 1
@@ -112,7 +140,10 @@ class AugmentedGraph:
         return new_patterns, members
 
     def _joined_graphs(self, halves: Int32s, widths: Int64s) -> GraphSet:
-        """For each occurrence a graph: the near shape, the far shape, and the edges between."""
+        """Build a graph for each occurrence: the near pattern, the far one, and the edges between.
+
+        Occurrence i has the next `widths[i]` of `halves`. A loop's graph has its pattern only once.
+        """
         table = self.catalogue.table
         near, far = self.ends_of(halves)
         firsts = offsets_of(widths)[:-1]

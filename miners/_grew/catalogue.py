@@ -1,4 +1,10 @@
-"""What a multi-vertex can stand for: a plain vertex's label, or a pattern found so far."""
+"""The patterns that one run has found, which serve as the labels of multi-vertices (§3.1).
+
+The paper identifies an edge's endpoint by its rank in the pattern's canonical order. That splits
+the extensions of a symmetric pattern among several edge types, each of which may be too rare. So
+here an endpoint is identified by its orbit: the set of vertices that the pattern's automorphisms
+can map it to.
+"""
 
 from dataclasses import replace
 
@@ -10,7 +16,7 @@ from miners._grew.canonical.forms import CanonicalCode, CanonicalForms, codes_of
 
 
 class _GrowingArray:
-    """An array that doubles its room when it is full."""
+    """An array that can be appended to in amortised constant time. `filled` is its content."""
 
     def __init__(self, first: np.ndarray) -> None:
         self._buffer = self.filled = first
@@ -25,10 +31,13 @@ class _GrowingArray:
 
 
 class PatternCatalogue:
-    """Shapes in canonical form. The first `plain_count` are the vertex labels.
+    """Numbers distinct patterns, and keeps each in canonical form with its orbits.
 
-    A port is an endpoint identifier that holds across shapes: the place in `table` of the first
-    vertex of an orbit. So vertices that a shape's automorphisms swap have one port.
+    The first `plain_count` patterns are single vertices, one for each vertex label. `ids` gives the
+    number of every later one by its canonical code.
+
+    An orbit is numbered by the position of its first vertex among all the vertices of `table`. So
+    an orbit's number tells its pattern too.
     """
 
     def __init__(self, graphs: GraphSet) -> None:
@@ -49,25 +58,27 @@ class PatternCatalogue:
 
     @property
     def table(self) -> GraphSet:
+        """All the patterns, as graphs in the order of their numbers."""
         columns: dict = {name: column.filled for name, column in self._columns.items()}
         return replace(self._graphs, vertex_ids=None, **columns)
 
     @property
     def orbits(self) -> np.ndarray:
-        """The port of each vertex of `table`."""
+        """The orbit of each vertex of `table`."""
         return self._orbits.filled
 
     @property
     def orbit_sizes(self) -> np.ndarray:
-        """How many of its shape's vertices share each port."""
+        """The number of vertices in each orbit, indexed by the orbit's number."""
         return self._orbit_sizes.filled
 
     def sizes_of(self, patterns: np.ndarray) -> Int64s:
+        """Return the number of vertices in each of these patterns."""
         offsets = self._columns["vertex_offsets"].filled
         return offsets[patterns + 1] - offsets[patterns]
 
     def register(self, forms: CanonicalForms) -> Int64s:
-        """Each form's shape, which is added if it is new."""
+        """Return the pattern number of each form, adding those that are new."""
         known, plain_count = self.ids, self.plain_count
         first_new = plain_count + len(known)
         codes = codes_of(forms.graphs)

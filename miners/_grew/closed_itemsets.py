@@ -1,4 +1,10 @@
-"""Frequent closed itemsets, breadth first, so that a search cut short has the most general."""
+"""Mines frequent closed itemsets, for GREW-ME (§3.3, which leaves the choice of miner open).
+
+A closed itemset is the intersection of the transactions that contain it, so the search runs over
+sets of transaction ids (tidsets). The root has every transaction, and a child keeps those that
+contain one more item. A tidset that was reached before is recognised by a 64-bit hash. The search
+is breadth first, so that when its budget runs out it has the most general itemsets.
+"""
 
 from typing import NamedTuple
 
@@ -14,14 +20,23 @@ FULL = -1
 
 
 class Transactions(NamedTuple):
-    """Basket b has the ascending `items[offsets[b]:offsets[b + 1]]`, called its entries."""
+    """Transaction t has the items `items[offsets[t]:offsets[t + 1]]`, in ascending order."""
 
     offsets: Int64s
     items: Int64s
 
 
 class _ItemsetBuffers(NamedTuple):
-    """A node is a set of baskets: `queue[bounds[n]:bounds[n + 1]]`. `seen` is a hash table."""
+    """What the search writes.
+
+    Node n is the tidset `queue[bounds[n]:bounds[n + 1]]`, and `seen` is a hash set of the nodes.
+
+    `present` lists the items in the current node's transactions. For each item, `stats` has the
+    COUNT of those that contain it, their HASH and their total LENGTH. If they form a new node,
+    CURSOR is where the next of them goes in `queue`.
+
+    `counts`, `widths` and `entries` are the output; see `closed_itemsets`.
+    """
 
     stats: Int64s
     present: Int64s
@@ -36,10 +51,14 @@ class _ItemsetBuffers(NamedTuple):
 def closed_itemsets(
     transactions: Transactions, minimum: int, read_budget: int
 ) -> tuple[Int64s, Int64s, Int64s]:
-    """For each closed set of two items or more: its count, its width, its entries in each basket.
+    """Find the closed itemsets of two items or more that `minimum` or more transactions contain.
 
-    A closed set is known by the baskets that hold it. Every item's closure is found; narrower
-    sets of baskets are added until their lengths total `room`.
+    Returns three arrays: each itemset's support, its number of items, and its entries. An entry is
+    a position in `transactions.items`. They are listed itemset by itemset, and within an itemset,
+    transaction by transaction.
+
+    The search stops adding tidsets once the lengths of their transactions add up to `read_budget`.
+    Whatever the budget, it visits the closure of every frequent item.
     """
     items, size = transactions.items.max() + 1, 1 << (4 * len(transactions.items)).bit_length()
     while True:
@@ -55,7 +74,10 @@ def closed_itemsets(
 def _search(
     transactions: Transactions, minimum: int, read_budget: int, buffers: _ItemsetBuffers
 ) -> tuple[int, int]:
-    """Gives the numbers of sets and of entries, or FULL."""
+    """Run the search, and return the numbers of itemsets and of entries written.
+
+    Both are FULL if the buffers are too small, and the caller must then try larger ones.
+    """
     stats, present, queue, bounds, seen, counts, widths, entries = buffers
     bounds[1] = len(transactions.offsets) - 1
     for tid in range(bounds[1]):
@@ -98,7 +120,7 @@ def _search(
 
 @kernel_helper
 def _count_items(transactions: Transactions, tids: Int64s, stats: Int64s, present: Int64s) -> int:
-    """Lists the items that are in any of these baskets, and gives their number."""
+    """Fill `stats` and `present` for these transactions. Return the number of distinct items."""
     count = 0
     for tid in tids:
         first, end = transactions.offsets[tid], transactions.offsets[tid + 1]
@@ -115,7 +137,7 @@ def _count_items(transactions: Transactions, tids: Int64s, stats: Int64s, presen
 
 @kernel_helper
 def _add_if_new(seen: Int64s, code: int) -> bool:
-    """Enters the code. A free slot holds 0."""
+    """Add a hash to the set, and say whether it was new. An empty slot holds 0."""
     slot = code & (len(seen) - 1)
     while seen[slot] and seen[slot] != code:
         slot = (slot + 1) & (len(seen) - 1)

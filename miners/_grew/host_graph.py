@@ -1,4 +1,8 @@
-"""The one large graph that GREW mines."""
+"""The host graph: the one large graph in which GREW looks for patterns (the paper's G).
+
+The paper's graphs are simple and undirected. This one may be directed, as clicks are, and may have
+self-loops and parallel edges.
+"""
 
 from typing import NamedTuple
 
@@ -12,10 +16,13 @@ Mask = NDArray[np.bool_]
 
 
 class HostGraph(NamedTuple):
-    """Edge e has two halves: 2e at its source and 2e + 1 at its target.
+    """A graph as adjacency lists of half-edges.
 
-    Half h lies at the vertex `ends[h]`, so the edge's other end is `ends[h ^ 1]`. Vertex v's
-    halves are `halves[offsets[v]:offsets[v + 1]]`.
+    Edge e has two halves: 2e at its source and 2e + 1 at its target. So half h belongs to the edge
+    `h >> 1`, is incoming if `h & 1`, and lies at the vertex `ends[h]`, opposite `ends[h ^ 1]`.
+    Vertex v's halves are `halves[offsets[v]:offsets[v + 1]]`.
+
+    `directed` is 0 or 1, so that `h & directed` is a half's direction only where that matters.
     """
 
     ends: Int32s
@@ -26,7 +33,7 @@ class HostGraph(NamedTuple):
 
 
 def disjoint_union(graphs: GraphSet, usable: Mask) -> HostGraph:
-    """All the graphs as one. Only the `usable` edges can be reached from their vertices."""
+    """Join the graphs into one. Every edge is numbered, but only `usable` ones are listed."""
     firsts = np.repeat(graphs.vertex_offsets[:-1].astype(np.int32), np.diff(graphs.edge_offsets))
     ends = np.empty(2 * len(firsts), np.int32)
     ends[::2], ends[1::2] = graphs.edge_sources + firsts, graphs.edge_targets + firsts
@@ -42,6 +49,6 @@ def disjoint_union(graphs: GraphSet, usable: Mask) -> HostGraph:
 
 
 def subgraph(host: HostGraph, edges: Mask) -> HostGraph:
-    """The same graph and numbering, in which only these edges can be reached."""
+    """Keep only the marked edges in the adjacency lists. Vertices and edges keep their numbers."""
     kept = np.flatnonzero(edges[host.halves >> 1])
     return host._replace(offsets=np.searchsorted(kept, host.offsets), halves=host.halves[kept])

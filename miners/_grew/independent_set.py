@@ -1,7 +1,15 @@
-"""Chooses vertex-disjoint occurrences, type after type (Algorithm 1, lines 8 to 16).
+"""Chooses vertex-disjoint occurrences of each edge type in turn (Algorithm 1, lines 8 to 16).
 
-The greedy independent set prefers occurrences of low degree in the overlap graph. That graph is
-quadratic in the degree of a hub, so it is never built: counts on the multi-vertices stand for it.
+Two occurrences overlap if they share a multi-vertex. The paper builds the overlap graph, and takes
+a greedy maximal independent set in it. That graph is quadratic in the degree of a hub, so here it
+is never built: the number of occurrences at each multi-vertex stands in for it.
+
+The greedy choice first takes any occurrence that is the only one left at a multi-vertex, since some
+largest independent set contains it. Otherwise it takes the occurrence with the lowest priority
+number, which is the cost of its first edge (see `edge_costs`) plus its overlaps at the start.
+
+A multi-vertex that is marked for one type is not available to later types in that round. The text
+of §3.2 has this rule, though Algorithm 1 omits it.
 """
 
 from typing import NamedTuple
@@ -25,9 +33,16 @@ Costs = NDArray[np.uint8]
 
 
 class _GreedyState(NamedTuple):
-    """One type's free occurrences. Occurrence k joins the multi-vertices at `sides[2k:2k + 2]`.
+    """The working arrays of the greedy choice, which are reused from type to type.
 
-    Each multi-vertex has its sides in a linked list, and each turn its occurrences.
+    `is_taken` marks the multi-vertices used in this round. An occurrence is free if neither of its
+    own was taken by an earlier type. Free occurrence k joins `sides[2k]` and `sides[2k + 1]`,
+    starts at `starts[k]` in the types' half-edges, and costs `costs[k]`.
+
+    A multi-vertex has a linked list of its sides (`first_side`, `next_side`), of which `degrees`
+    counts those still available. `leaves` is a stack of the multi-vertices of degree 1. The bucket
+    queue has a linked list of occurrences for each priority (`bucket_heads`, `next_in_bucket`).
+    `chosen` receives the independent set.
     """
 
     is_taken: Mask
@@ -46,7 +61,10 @@ class _GreedyState(NamedTuple):
 def disjoint_occurrences(
     graph: AugmentedGraph, types: EdgeTypes, costs: Costs, minimum: int
 ) -> Occurrences:
-    """Of each type in turn, `minimum` or more that share no multi-vertex, or else none."""
+    """Mark occurrences to contract, such that no two of them share a multi-vertex.
+
+    The types choose in their given order. One that cannot get `minimum` occurrences gets none.
+    """
     size, largest = len(graph.owners), int(types.counts.max(initial=0))
     state = _GreedyState(
         is_taken=np.zeros(size, np.bool_),
@@ -67,6 +85,11 @@ def disjoint_occurrences(
 
 
 def edge_costs(count: int, random: np.random.Generator | None, uses: Int32s | None) -> Costs:
+    """Give each of `count` edges a cost. The greedy choice prefers the cheaper occurrences.
+
+    `random` adds up to MAX_NOISE, so that runs differ. Each of an edge's `uses` in earlier runs, up
+    to MAX_USES, adds USE_COST: this is adaptive randomisation (§4.1).
+    """
     costs = np.zeros(count, np.uint8)
     if random is not None:
         costs += random.integers(0, MAX_NOISE, count, np.uint8, endpoint=True)
@@ -85,6 +108,7 @@ def _mark(
     state: _GreedyState,
     marked: Occurrences,
 ) -> int:
+    """Fill `marked` as `disjoint_occurrences` describes, and return how many were marked."""
     is_taken, sides, total = state.is_taken, state.sides, 0
     for edge_type in range(len(types.counts)):
         free = ZERO
@@ -111,7 +135,11 @@ def _mark(
 
 @kernel_helper
 def _choose_greedily(state: _GreedyState, free: int) -> int:
-    """An occurrence that is some multi-vertex's last costs no other its place, so it goes first."""
+    """Choose a maximal independent set of the `free` occurrences, and return its size.
+
+    It is written to `chosen`, and its multi-vertices are marked as taken. An occurrence at a leaf
+    goes ahead of the queue, unless its cost shows that an earlier run used its edge.
+    """
     is_taken, sides, degrees = state.is_taken, state.sides, state.degrees
     leaf_count = _link_sides(state, free)
     bucket, last_bucket = _fill_buckets(state, free)
@@ -149,7 +177,7 @@ def _choose_greedily(state: _GreedyState, free: int) -> int:
 
 @kernel_helper
 def _link_sides(state: _GreedyState, free: int) -> int:
-    """List each multi-vertex's sides. Gives how many have just one, which are put in `leaves`."""
+    """Build each multi-vertex's list of sides, and the stack of leaves. Return the leaf count."""
     sides, degrees, first_side, leaf_count = state.sides, state.degrees, state.first_side, 0
     for side in range(2 * free):
         degrees[sides[side]], first_side[sides[side]] = 0, END
@@ -164,7 +192,10 @@ def _link_sides(state: _GreedyState, free: int) -> int:
 
 @kernel_helper
 def _fill_buckets(state: _GreedyState, free: int) -> tuple[int, int]:
-    """Gives the first and the last turn that has an occurrence."""
+    """Queue the occurrences by priority, and return the first and last buckets that are in use.
+
+    Overlaps are capped so that, even with noise, they never outweigh one use in an earlier run.
+    """
     first, last = BUCKETS, 0
     for occurrence in range(free - 1, -1, -1):
         near, far = state.sides[2 * occurrence], state.sides[2 * occurrence + 1]

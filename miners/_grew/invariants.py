@@ -1,7 +1,9 @@
-"""Lines vertices up by their surroundings, so that copies of a subgraph are contracted alike.
+"""Vertex invariants, which break ties so that copies of a subgraph are contracted alike.
 
-Ties broken by the vertices' numbers would send each copy its own way, and none might stay
-frequent. The paper tries a heuristic with the same aim (§3.4).
+Several occurrences of an edge type are often equally good. If vertex numbers decided between them,
+each copy of a subgraph would be contracted in its own way, and none of the results might be
+frequent. A hash of a vertex's neighbourhood does not depend on the numbering, so it tends to decide
+alike in every copy. Algorithm 1 has no such step, but §3.4 mentions a heuristic with the same aim.
 """
 
 import numpy as np
@@ -16,7 +18,7 @@ _MIXER = np.uint64(HASH_MULTIPLIER)
 
 
 def vertex_invariants(host: HostGraph, labels: Int32s) -> np.ndarray:
-    """For each vertex, a 16-bit hash of what lies within RADIUS edges of it."""
+    """Return for each vertex a 16-bit hash of the labels and edges within RADIUS steps of it."""
     neighbours = host.ends[host.halves ^ 1]
     kinds = (2 * host.edge_labels[host.halves >> 1] + (host.halves & host.directed)).astype("u8")
     hashes = labels.astype(np.uint64)
@@ -29,11 +31,12 @@ def vertex_invariants(host: HostGraph, labels: Int32s) -> np.ndarray:
 
 
 def sorted_by_invariant(host: HostGraph, invariants: np.ndarray) -> HostGraph:
-    """The same graph, with each vertex's edges in the order of the neighbours' surroundings."""
+    """Return the same graph, with each adjacency list sorted by the neighbours' invariants."""
     order = sort_order(host.ends[host.halves], invariants[host.ends[host.halves ^ 1]])
     return host._replace(halves=host.halves[order])
 
 
 def _mixed(numbers: np.ndarray) -> np.ndarray:
+    """Hash each number to 64 bits."""
     numbers = (numbers + 1) * _MIXER
     return (numbers ^ numbers >> 32) * _MIXER

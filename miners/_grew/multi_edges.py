@@ -1,4 +1,11 @@
-"""GREW-ME's further edge types: closed sets of the edges between two multi-vertices (§3.3)."""
+"""GREW-ME's extra edge types: sets of edges that are contracted in one step (§3.3).
+
+The edges between two multi-vertices, or the loops on one, form a transaction whose items are their
+types. Each frequent closed itemset becomes an edge type, beside those of the single edges.
+
+Unlike the paper's search for itemsets, which ran out of memory on some graphs (§5.2), this one has
+a budget. So in a very dense graph it may miss some of the larger sets.
+"""
 
 import numpy as np
 
@@ -13,7 +20,7 @@ READ_BUDGET_PER_EDGE = 8
 
 
 def closed_edge_sets(graph: AugmentedGraph, singles: EdgeTypes, minimum: int) -> EdgeTypes:
-    """The frequent closed sets of two edges or more, drawn from the frequent single edges."""
+    """Find the frequent closed sets of two edges or more among the frequent single edges."""
     halves = _oriented(graph, singles.halves[spans(singles.starts, singles.counts)])
     _, pairs = distinct_rows(*(graph.owners[end] for end in graph.ends_of(halves)))
     has_several = np.bincount(pairs)[pairs] > 1
@@ -30,7 +37,11 @@ def closed_edge_sets(graph: AugmentedGraph, singles: EdgeTypes, minimum: int) ->
 
 
 def _oriented(graph: AugmentedGraph, halves: Int32s) -> Int32s:
-    """Each edge's half on an agreed side. Between like shapes no side is first, so both serve."""
+    """Choose each edge's half so that all the edges between two multi-vertices face the same way.
+
+    The near side is the one with the lower pattern number. If both have the same pattern, the edge
+    is listed from both sides. A loop starts at its source, or if undirected, at its lower rank.
+    """
     near, far = graph.ends_of(halves)
     is_loop = graph.are_loops(near, far)
     loop_is_backward = halves & 1 if graph.host.directed else graph.ranks[near] > graph.ranks[far]
@@ -40,7 +51,13 @@ def _oriented(graph: AugmentedGraph, halves: Int32s) -> Int32s:
 
 
 def _items_of(graph: AugmentedGraph, halves: Int32s, pairs: Int64s) -> Int64s:
-    """Number the edges by the paper's five-part label, and parallel edges by copy as well."""
+    """Give each edge an item number, which is the same for edges with the same five-part label.
+
+    Endpoints are identified by rank, as in the paper (§3.1): orbits would not tell whether two
+    edges of a set meet at a vertex. Parallel edges with one label become different items (first
+    copy, second copy and so on), since a transaction cannot hold an item twice. `pairs` gives each
+    edge's transaction.
+    """
     near, far = graph.ends_of(halves)
     first_vertices = graph.catalogue.table.vertex_offsets
     _, labels = distinct_rows(

@@ -1,4 +1,8 @@
-"""Pools the runs' findings into one result."""
+"""`GrewResult`, and the union of several runs' patterns from which it is made (§4.1).
+
+The paper measures coverage against the vertices and edges that have frequent labels (§5.2). That
+base changes with the minimum support, so here coverage is a share of all vertices and edges.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,10 +20,41 @@ from miners._grew.canonical.forms import CanonicalCode
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GrewResult(MiningResult):
-    """Patterns, the largest first. A pattern's support is its number of embeddings.
+    """The patterns that `grew` found: a sequence of `Pattern`, the largest first.
 
-    Coverage is the share, from 0 to 1, of the input's vertices or edges that some run found in an
-    embedding.
+    Patterns are sorted by vertices, then edges, then support, all descending. A pattern's
+    `embeddings()` share no vertex, and its `support` is their number. A pattern that several runs
+    found has the embeddings of the run that found most. Only `grew` makes a `GrewResult`.
+
+    Attributes
+    ----------
+    min_support : int
+        The minimum support that was used, as a count. A `budget` may have raised it.
+    stopped_by : {"patterns", "time", "memory"} or None
+        The limit that cut the search short, if one did.
+    complete : bool
+        Whether the search ended without reaching a limit. Even then, GREW may miss patterns.
+    vertex_coverage, edge_coverage : float
+        The share, from 0 to 1, of the input's vertices or edges that any run used in an embedding
+        of one of these patterns.
+
+    Examples
+    --------
+    Two of these three graphs are alike, and they hold 4 of the 5 vertices:
+
+    >>> import networkx as nx
+    >>> from miners import grew
+    >>> result = grew([nx.path_graph(2), nx.path_graph(2), nx.empty_graph(1)], min_support=2)
+    >>> [pattern] = result
+    >>> pattern.support, pattern.graphs()
+    (2, [0, 1])
+    >>> result.vertex_coverage, result.edge_coverage
+    (0.8, 1.0)
+
+    References
+    ----------
+    .. [1] M. Kuramochi and G. Karypis, "GREW: A Scalable Frequent Subgraph Discovery Algorithm",
+       ICDM 2004.
     """
 
     vertex_coverage: float
@@ -28,7 +63,11 @@ class GrewResult(MiningResult):
 
 @dataclass(eq=False)
 class _EmbeddingLookup:
-    """Looks up the embeddings that the runs noted; `rows[i]` is what they called pattern i."""
+    """Gives a pattern's embeddings when asked, from the arrays in which the runs recorded them.
+
+    The result's pattern i is row `rows[i]` of the union's tables. `sizes` has each row's number of
+    vertices, `pattern_ids` each embedding's row, and `members` the embeddings' vertices end to end.
+    """
 
     graphs: GraphSet = field(repr=False)
     sizes: Int64s
@@ -38,6 +77,7 @@ class _EmbeddingLookup:
 
     @cached_property
     def _index(self) -> tuple[Int64s, Int64s]:
+        """Where each embedding starts in `members`, grouped by row, and the groups' bounds."""
         starts = offsets_of(self.sizes[self.pattern_ids])[sort_order(self.pattern_ids)]
         return starts, offsets_of(np.bincount(self.pattern_ids))
 
@@ -49,7 +89,12 @@ class _EmbeddingLookup:
 
 
 class PatternUnion:
-    """Keeps each pattern with the embeddings of the run that found most."""
+    """The distinct patterns of the runs so far, each with the embeddings of its best run.
+
+    A pattern's best run is the first that found the most embeddings of it. `uses` counts, for each
+    edge, the runs that used it in a pattern. `overflowed` says that a pattern was left out because
+    `max_patterns` had been reached.
+    """
 
     def __init__(self, config: GrewConfig) -> None:
         self.config = config
@@ -64,6 +109,7 @@ class PatternUnion:
         return len(self._best)
 
     def add(self, found: RunPatterns) -> None:
+        """Add a run's patterns that are new, or that have more embeddings than before."""
         best, limit = self._best, self.config.max_patterns
         first_row = sum(map(len, self._tables))
         better: list[int] = []

@@ -1,4 +1,11 @@
-"""The paper's ways of running GREW several times (§4)."""
+"""Runs GREW several times, to find more patterns than one run can (§4).
+
+The schemes are simple and adaptive randomisation (§4.1), and sequential covering (§4.2).
+
+In the paper, every run of a scheme is random. Here the first is the plain Algorithm 1, so that more
+runs only add to the result of one. The later ones also randomise the independent sets, so that they
+differ even on an unlabelled graph, which starts with a single edge type.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,6 +24,7 @@ Scheme = Literal["simple", "adaptive", "sequential"]
 def run_all(
     config: GrewConfig, scheme: Scheme, runs: int, progress: OnProgress | None
 ) -> PatternUnion:
+    """Make `runs` runs under the scheme, or fewer if a limit is reached, and unite the patterns."""
     union = PatternUnion(config)
 
     def report(done: int, found: int) -> None:

@@ -1,7 +1,12 @@
-"""Finds the edge types that occur often enough (Algorithm 1, line 6).
+"""Finds the edge types that occur at least f times (Algorithm 1, line 6).
 
-A type can only have gained occurrences if the shape at one of its ends did. So only the edges of
-those shapes' vertices, which are called awake, are looked at.
+The paper gives an edge's type as five values: the patterns at its two ends, its label, and two
+endpoint identifiers (§3.1). An orbit in the catalogue tells both a pattern and an endpoint in it,
+so here a type is two orbits and a label, with the edge's direction and whether it is a loop.
+
+The paper scans the whole graph in every round. But a type can gain occurrences only if the pattern
+at one of its ends has gained embeddings. So only the edges at those patterns' vertices, which are
+called active, are counted. They are counted orbit by orbit, which lets threads share the work.
 """
 
 from itertools import pairwise
@@ -24,7 +29,11 @@ KEY, COUNT, NEAR_ORBIT = range(3)
 
 
 class _CountInput(NamedTuple):
-    """`vertices` are the awake ones, port after port; `bounds` and `degrees` are by port."""
+    """What the counting kernel reads: the augmented graph's arrays, and the active vertices.
+
+    `is_active` is indexed by orbit. `vertices` lists the active vertices in groups, one for each
+    orbit. Group g is `vertices[bounds[g]:bounds[g + 1]]`, and has `degrees[g]` half-edges.
+    """
 
     host: HostGraph
     owners: Int32s
@@ -37,7 +46,14 @@ class _CountInput(NamedTuple):
 
 
 class _CountBuffers(NamedTuple):
-    """A hash table of one port's types, the halves seen there, and the task's answer."""
+    """What one counting task writes.
+
+    For the orbit being counted: `table` has a row for each type, `slots` is a hash index into it,
+    and `seen_halves` and `seen_types` list the half-edges met, with their rows.
+
+    For the whole task: `frequent` has a row for each frequent type, and `halves` the occurrences,
+    type after type.
+    """
 
     slots: Int32s
     table: Int64s
@@ -48,7 +64,11 @@ class _CountBuffers(NamedTuple):
 
 
 def frequent_edge_types(graph: AugmentedGraph, changed: Int64s, minimum: int) -> EdgeTypes:
-    """The types at the `gained` shapes, in an order that the vertices' numbers do not affect."""
+    """Find the types with `minimum` or more occurrences, that have a `changed` pattern at an end.
+
+    `changed` lists the patterns that have gained embeddings. Occurrences may overlap, so a count is
+    the paper's raw frequency. The types' order does not depend on how the vertices are numbered.
+    """
     inputs = _count_input(graph, changed)
     work = offsets_of(inputs.degrees)
     cuts = np.searchsorted(work[:-1], np.arange(0, work[-1], HALVES_PER_TASK))
@@ -75,6 +95,7 @@ def _count_input(graph: AugmentedGraph, changed: Int64s) -> _CountInput:
 
 
 def _count_task(shared: tuple[_CountInput, int], task: tuple[int, int]) -> tuple[Int64s, Int32s]:
+    """Count a range of groups. Return the rows of their frequent types, and the occurrences."""
     (inputs, minimum), (first, end) = shared, task
     degrees = inputs.degrees[first:end]
     largest, total = int(degrees.max(initial=0)), int(degrees.sum())
@@ -94,6 +115,10 @@ def _count_task(shared: tuple[_CountInput, int], task: tuple[int, int]) -> tuple
 def _count_orbits(
     inputs: _CountInput, first: int, end: int, minimum: int, buffers: _CountBuffers
 ) -> tuple[int, int]:
+    """Write the frequent types of the groups `first:end`, and their occurrences, to the buffers.
+
+    Returns how many types, and how many half-edges, were written.
+    """
     table, frequent = buffers.table, buffers.frequent
     kept = written = 0
     for group in range(first, end):
@@ -115,7 +140,10 @@ def _count_orbits(
 
 @kernel_helper
 def _count_orbit(inputs: _CountInput, group: int, buffers: _CountBuffers) -> tuple[int, int]:
-    """Count the edges at one port by far port, label, direction, and whether they are loops."""
+    """Count one orbit's uncontracted edges by type. Return the numbers of types and of edges.
+
+    A type's key packs the far orbit, the label, the direction, and whether the edge is a loop.
+    """
     host, slots, table = inputs.host, buffers.slots, buffers.table
     size = 1
     while size < 2 * inputs.degrees[group]:
@@ -150,16 +178,20 @@ def _count_orbit(inputs: _CountInput, group: int, buffers: _CountBuffers) -> tup
 
 
 def _split_loop_types(graph: AugmentedGraph, types: EdgeTypes, minimum: int) -> EdgeTypes:
-    """Loops between two orbits may differ, like a hexagon's short and long chords."""
+    """Split each type of loop by the pattern that contracting it gives; keep the frequent parts.
+
+    Orbits alone do not always determine a loop. All the vertices of a hexagon are in one orbit, yet
+    its short and long chords give different patterns. This can happen only where both ends' orbits
+    have several vertices.
+    """
     near, far = graph.ends_of(types.halves[types.starts])
     near_sizes, far_sizes = (graph.catalogue.orbit_sizes[graph.orbits[end]] for end in (near, far))
     is_ambiguous = graph.are_loops(near, far) & (near_sizes > 1) & (far_sizes > 1)
     if not is_ambiguous.any():
         return types
     counts = types.counts[is_ambiguous]
-    loops = Occurrences(
-        np.repeat(np.flatnonzero(is_ambiguous), counts), spans(types.starts[is_ambiguous], counts)
-    )
+    loop_types = np.repeat(np.flatnonzero(is_ambiguous), counts)
+    loops = Occurrences(loop_types, spans(types.starts[is_ambiguous], counts))
     forms, form_ids = graph.joined_forms(types, loops)
     codes = codes_of(forms.graphs)
     ids = {code: number for number, code in enumerate(codes)}

@@ -1,4 +1,8 @@
-"""Canonical labelling: isomorphic graphs, and only they, come out as the same arrays."""
+"""Canonical forms and codes: two graphs get the same ones exactly when they are isomorphic (§2.1).
+
+A canonical form is the graph renumbered in a vertex order that depends only on its structure and
+labels. Its code, the paper's canonical label cl(G), is the form's arrays as bytes.
+"""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -20,11 +24,14 @@ CanonicalCode = tuple[bytes, bytes]
 
 
 class CanonicalForms(NamedTuple):
-    """`graphs` has the vertices in canonical order, and the edges sorted.
+    """Graphs in canonical form, with the renumbering that led there and their orbits.
 
-    `ranks` says where each vertex went. `orbits`, in the new order, gives the first of the
-    vertices that automorphisms swap it with. In the rare graph whose orbits are finer than
-    neighbour counting can tell, every vertex is given an orbit to itself.
+    `graphs` has the vertices in canonical order, and the edges sorted. `ranks` gives each input
+    vertex's position in its form. `orbits` gives, for each vertex of a form, the lowest rank that
+    an automorphism maps it to.
+
+    In the rare graph where refinement cannot tell two orbits apart, every vertex is reported as an
+    orbit of its own. Vertices that are reported in one orbit are therefore always equivalent.
     """
 
     graphs: GraphSet
@@ -33,7 +40,7 @@ class CanonicalForms(NamedTuple):
 
 
 def canonical_forms(graphs: GraphSet, threads: Threads, stop: Int64s) -> CanonicalForms:
-    """The forms are not canonical if `stop` was set meanwhile."""
+    """Put each graph in canonical form. If `stop[0]` gets set, the result must be discarded."""
     sizes = np.diff(graphs.vertex_offsets)
     owners = np.repeat(np.arange(len(graphs)), sizes)
     firsts = graphs.vertex_offsets[owners]
@@ -61,7 +68,7 @@ def canonical_forms(graphs: GraphSet, threads: Threads, stop: Int64s) -> Canonic
 
 
 def codes_of(graphs: GraphSet) -> list[CanonicalCode]:
-    """Dictionary keys, which are equal just when two graphs' arrays are."""
+    """Return a dictionary key for each graph. Two are equal exactly when the graphs' arrays are."""
     labels = _split_bytes(graphs.vertex_labels, graphs.vertex_offsets)
     edges = _split_bytes(_edge_rows(graphs).ravel(), 3 * graphs.edge_offsets)
     return list(zip(labels, edges, strict=True))
@@ -73,10 +80,12 @@ def _split_bytes(values: np.ndarray, offsets: Int64s) -> list[bytes]:
 
 
 def _edge_rows(graphs: GraphSet) -> np.ndarray:
+    """Return a row of source, target and label for each edge."""
     return np.column_stack([graphs.edge_sources, graphs.edge_targets, graphs.edge_labels])
 
 
 def _rank_task(shared: tuple[RankingBatch, Int64s], graphs: Int64s) -> None:
+    """Allocate one thread's working arrays, and rank the vertices of these graphs of the batch."""
     batch, stop = shared
     size = int((batch.vertex_offsets[graphs + 1] - batch.vertex_offsets[graphs]).max())
     automorphisms = np.empty((min(4 * size, MAX_AUTOMORPHISM_ENTRIES // size), size), np.int64)
@@ -85,6 +94,7 @@ def _rank_task(shared: tuple[RankingBatch, Int64s], graphs: Int64s) -> None:
 
 
 def _renumbered(graphs: GraphSet, order: Int64s, ranks: Int64s) -> GraphSet:
+    """Move the vertices to their ranks, and sort the edges. `order` lists the vertices by rank."""
     edge_counts = np.diff(graphs.edge_offsets)
     firsts = np.repeat(graphs.vertex_offsets[:-1], edge_counts)
     sources, targets = ranks[firsts + graphs.edge_sources], ranks[firsts + graphs.edge_targets]

@@ -1,7 +1,12 @@
-"""Ranks each graph's vertices canonically, searching only where there is no quicker way.
+"""Finds a graph's canonical vertex order (§2.1), searching only where there is no quicker way.
 
-Most symmetry in mined patterns is in the trees that hang off them and in twins (vertices with
-the same neighbours). Both are put in order directly, which leaves only the core to search.
+Most of the symmetry in mined patterns lies in trees that hang off them, and in twins: vertices with
+the same edges to the same neighbours. Both can be ordered directly. So the steps are:
+
+1. Peel off the trees, which leaves the core.
+2. Refine the partition of all the vertices.
+3. If the core is not yet in order, number its twins, refine again, and search if need be.
+4. Order the trees' vertices by their parents' ranks.
 """
 
 from typing import NamedTuple
@@ -42,7 +47,11 @@ ROWS = 8
 
 
 class RankingBatch(NamedTuple):
-    """Graphs end to end, and for each vertex the rank and orbit that are to be found."""
+    """Graphs laid end to end as in a `GraphSet`, with `ranks` and `orbits` to receive the answer.
+
+    `edges` has a row of source, target and label for each edge. Both outputs are indexed by input
+    vertex, and an orbit is given as the lowest rank in it.
+    """
 
     vertex_offsets: Int64s
     labels: Int64s
@@ -55,7 +64,18 @@ class RankingBatch(NamedTuple):
 
 @kernel
 def rank_graphs(batch: RankingBatch, graphs: Int64s, vertices: Int64s, search: OrderSearch) -> None:
-    """Reorders the edges of `batch`. `vertices` and `search` are room to work in."""
+    """Write the canonical rank and the orbit of every vertex of these graphs to the batch.
+
+    The graphs' rows of `batch.edges` may be overwritten. `search` and `vertices` are working space.
+    `vertices` has the rows of `Cells.vertices` and four more, indexed by vertex:
+
+    PEELED    The round in which it was peeled off, or the graph's size if it is in the core.
+    PARENT    The vertex that it hung from.
+    TWIN      The first of its twins.
+    IDENTITY  Its own number.
+
+    The first sort is by PEELED, descending, so the core comes first and parents precede children.
+    """
     for graph in graphs:
         first, end = batch.vertex_offsets[graph], batch.vertex_offsets[graph + 1]
         edges = batch.edges[batch.edge_offsets[graph] : batch.edge_offsets[graph + 1]]
@@ -83,7 +103,10 @@ def rank_graphs(batch: RankingBatch, graphs: Int64s, vertices: Int64s, search: O
 
 @kernel_helper
 def _peel_trees(graph: Cells) -> int:
-    """Peel off leaves in rounds; the core counts as peeled last. Gives the size of the core."""
+    """Remove leaves in rounds, filling PEELED and PARENT. Return the size of the remaining core.
+
+    Two leaves that are each other's only neighbour both stay, so a tree keeps its centre.
+    """
     vertices, edges, core_size = graph.vertices, graph.edges, graph.size
     for vertex in range(graph.size):
         vertices[PEELED, vertex] = graph.size
@@ -110,6 +133,7 @@ def _peel_trees(graph: Cells) -> int:
 
 @kernel_helper
 def _keep_core_edges(graph: Cells) -> int:
+    """Copy the core's edges to the front of `edges`, over the others, and return their number."""
     peeled, edges, count = graph.vertices[PEELED], graph.edges, 0
     for edge in range(graph.edge_count):
         source, target, label = edges[edge, SOURCE], edges[edge, TARGET], edges[edge, LABEL]
@@ -121,7 +145,7 @@ def _keep_core_edges(graph: Cells) -> int:
 
 @kernel_helper
 def _order_core(core: Cells, search: OrderSearch) -> bool:
-    """Put the core in canonical ORDER. Says whether each of its cells was a single orbit."""
+    """Put the core in canonical ORDER. Say whether each cell that it began with is one orbit."""
     vertices, state, extra_orbits = core.vertices, search.state, 0
     for position in range(core.size):
         state[ORBIT, vertices[ORDER, position]] = vertices[ORDER, position]
@@ -141,7 +165,10 @@ def _order_core(core: Cells, search: OrderSearch) -> bool:
 
 @kernel_helper
 def _number_twins(core: Cells) -> None:
-    """Twins may swap places at will, so KEY numbers each set of them in any order."""
+    """Number the members of each set of twins 0, 1, 2 and so on in KEY, and fill TWIN.
+
+    Swapping two twins is an automorphism, so every such numbering leads to the same form.
+    """
     vertices = core.vertices
     hash_neighbours(core, vertices[IDENTITY])
     split_cells(vertices, core.size, core.size)
@@ -156,7 +183,7 @@ def _number_twins(core: Cells) -> None:
 
 @kernel_helper
 def _order_trees(vertices: Int64s, core_size: int, size: int) -> None:
-    """Sort each cell of tree vertices by their parents' ranks, and leave all ranks in CELL."""
+    """Sort each cell of tree vertices by their parents' ranks. Leave all the ranks in CELL."""
     start = ZERO
     while start < size:
         end = core_size

@@ -1,4 +1,9 @@
-"""Sorts one graph's vertices into cells, such that no isomorphism could mix two cells."""
+"""Colour refinement: sorts a graph's vertices into cells that every isomorphism must respect.
+
+Vertices start in cells by label. A cell is split whenever its vertices differ in their edges to
+some cell, until nothing splits. Cells are ordered by hashes that do not depend on how the vertices
+are numbered, so isomorphic graphs get corresponding partitions.
+"""
 
 from typing import Any, NamedTuple
 
@@ -18,7 +23,15 @@ SOURCE, TARGET, LABEL = range(3)
 
 
 class Cells(NamedTuple):
-    """An ordered partition of the first `size` vertices in ORDER, and the edges between them."""
+    """An ordered partition of a graph's vertices into cells, with the graph's edges.
+
+    Only the first `size` positions and `edge_count` edges count. The rows of `vertices` are:
+
+    ORDER  By position: the vertex there. A cell is a range of positions.
+    CUT    By position: the search depth at which a cell came to start there, or UNCUT.
+    CELL   By vertex: the position at which its cell starts.
+    KEY    By vertex: the value by which its cell is to be split next.
+    """
 
     vertices: Int64s
     edges: Int64s
@@ -29,7 +42,7 @@ class Cells(NamedTuple):
 
 @kernel_helper
 def hash_pair(first: int, second: int) -> int:
-    """A 64-bit hash, whose sums stand for multisets."""
+    """Hash two numbers to 64 bits. A sum of such hashes serves as the hash of a multiset."""
     mixed = (first + 2) * HASH_MULTIPLIER + second
     mixed = (mixed ^ (mixed >> 31 & 0x1FFFFFFFF)) * SECOND_HASH_MULTIPLIER
     mixed = (mixed ^ (mixed >> 29 & 0x7FFFFFFFF)) * 0x14057B7EF767814F
@@ -38,7 +51,11 @@ def hash_pair(first: int, second: int) -> int:
 
 @kernel_helper
 def refine(cells: Cells, depth: int) -> int:
-    """Split cells by KEY, then by their neighbours' cells until none splits. Gives their hash."""
+    """Split the cells by KEY, and then by their neighbours' cells until none splits.
+
+    New cuts are marked with `depth`, so that the search can undo them. Returns a hash of the
+    partition that does not depend on how the vertices are numbered.
+    """
     vertices = cells.vertices
     split_cells(vertices, cells.size, depth)
     while True:
@@ -54,7 +71,7 @@ def refine(cells: Cells, depth: int) -> int:
 
 @kernel_helper
 def hash_neighbours(cells: Cells, names: Int64s) -> None:
-    """Set each vertex's KEY to the hash of its edges, calling the neighbours by `names`."""
+    """Set each vertex's KEY to a hash of its edges, in which neighbour v counts as `names[v]`."""
     vertices, edges = cells.vertices, cells.edges
     for position in range(cells.size):
         vertices[KEY, vertices[ORDER, position]] = 0
@@ -67,7 +84,7 @@ def hash_neighbours(cells: Cells, names: Int64s) -> None:
 
 @kernel_helper
 def split_cells(vertices: Int64s, size: int, depth: int) -> bool:
-    """Sort every cell by KEY, and cut it where KEY changes. Says whether any was cut."""
+    """Sort every cell by KEY, and cut it wherever KEY changes. Say whether any cell was cut."""
     was_cut, start = False, ZERO
     while start < size:
         end = cell_end(vertices, start, size)
@@ -84,6 +101,7 @@ def split_cells(vertices: Int64s, size: int, depth: int) -> bool:
 
 @kernel_helper
 def cell_end(vertices: Int64s, start: int, size: int) -> int:
+    """Return the position after the last of the cell that begins at `start`."""
     end = start + 1
     while end < size and vertices[CUT, end] == UNCUT:
         end += 1
@@ -92,7 +110,7 @@ def cell_end(vertices: Int64s, start: int, size: int) -> int:
 
 @kernel_helper
 def sort_by_key(vertices: Int64s, start: int, end: int) -> None:
-    """Shell sort, since NumPy's sorts take seconds to compile."""
+    """Sort the positions `start:end` by KEY, with Shell sort: NumPy's are slow to compile."""
     gap = end - start
     while gap > 1:
         gap = (gap + 1) // 3

@@ -1,8 +1,9 @@
-"""Chooses among the orders that refinement leaves open, as nauty does (McKay 1981).
+"""Chooses a canonical order among those that refinement leaves possible, as nauty does.
 
-A vertex is singled out and the cells are refined, until each cell is one vertex. The order with
-the greatest hashes along the way wins. Two orders that tie show an automorphism, which spares the
-search every branch that it maps onto an earlier one.
+This is individualisation and refinement (McKay 1981). Each step down the search tree gives one
+vertex a cell of its own and refines the partition, until every cell is a single vertex. The leaf
+with the greatest sequence of partition hashes wins. Two leaves that tie reveal an automorphism, and
+the search skips every branch that known automorphisms map onto an earlier one.
 """
 
 from typing import NamedTuple
@@ -17,6 +18,19 @@ PATH, BEST_PATH, BEST_HASH, BEST_ORDER, ORBIT = range(5)
 
 
 class OrderSearch(NamedTuple):
+    """The working arrays of the search for a canonical order.
+
+    The rows of `state` are:
+
+    PATH        By depth: the vertex individualised on the current path.
+    BEST_PATH   By depth: the same, on the best path so far.
+    BEST_HASH   By depth: the partition's hash on the best path.
+    BEST_ORDER  By position: the vertex there, in the best leaf.
+    ORBIT       By vertex: its parent in a union-find forest of the orbits.
+
+    Each row of `automorphisms` maps vertices to their images. Setting `stop[0]` ends the search.
+    """
+
     state: Int64s
     automorphisms: Int64s
     stop: Int64s
@@ -24,7 +38,7 @@ class OrderSearch(NamedTuple):
 
 @kernel_helper
 def search_best_order(cells: Cells, search: OrderSearch) -> None:
-    """Fills BEST_ORDER and ORBIT, given cells that are refined but not all single vertices."""
+    """Fill BEST_ORDER and ORBIT, given a refined partition with a cell of several vertices."""
     vertices, state = cells.vertices, search.state
     depth = found = best_depth = ZERO
     has_best, state[PATH, 0] = False, NONE
@@ -57,6 +71,7 @@ def search_best_order(cells: Cells, search: OrderSearch) -> None:
 
 @kernel_helper
 def _divergence_depth(state: Int64s) -> int:
+    """Return the first depth at which the current path differs from the best one."""
     depth = 0
     while state[PATH, depth] == state[BEST_PATH, depth]:
         depth += 1
@@ -65,6 +80,7 @@ def _divergence_depth(state: Int64s) -> int:
 
 @kernel_helper
 def target_cell(vertices: Int64s, size: int) -> int:
+    """Return where the first cell of several vertices starts, or NONE if there is no such cell."""
     for position in range(1, size):
         if vertices[CUT, position] == UNCUT:
             return position - 1
@@ -73,7 +89,11 @@ def target_cell(vertices: Int64s, size: int) -> int:
 
 @kernel_helper
 def _individualise_next(cells: Cells, search: OrderSearch, depth: int, found: int) -> bool:
-    """Go back to the cells at `depth`, and mark in KEY the next vertex that is worth a try."""
+    """Restore the partition at `depth`, and pick the next vertex of its target cell to try.
+
+    Only the smallest vertex of each orbit is tried. KEY is set so that the next refinement gives it
+    a cell of its own. Returns False if none is left. `found` counts the stored automorphisms.
+    """
     vertices, state = cells.vertices, search.state
     for position in range(cells.size):
         if vertices[CUT, position] > depth:
@@ -93,7 +113,7 @@ def _individualise_next(cells: Cells, search: OrderSearch, depth: int, found: in
 
 @kernel_helper
 def _find_orbits(cells: Cells, search: OrderSearch, depth: int, found: int) -> None:
-    """The orbits under those automorphisms that leave the path above `depth` in place."""
+    """Fill ORBIT from those stored automorphisms that fix the path's first `depth` vertices."""
     vertices, state, images = cells.vertices, search.state, search.automorphisms
     for position in range(cells.size):
         state[ORBIT, vertices[ORDER, position]] = vertices[ORDER, position]
@@ -107,7 +127,7 @@ def _find_orbits(cells: Cells, search: OrderSearch, depth: int, found: int) -> N
 
 @kernel_helper
 def join_orbits(state: Int64s, first: int, second: int) -> None:
-    """An orbit's root is its smallest vertex."""
+    """Unite two vertices' orbits in the union-find forest. A root is the smallest vertex."""
     while state[ORBIT, first] != state[ORBIT, second]:
         if state[ORBIT, first] < state[ORBIT, second]:
             first, second = second, first

@@ -1,4 +1,7 @@
-"""`trodden mine`: its flags. The work is in mine_job, which is slow to import."""
+"""Declares and checks the flags of `trodden mine`.
+
+The work is done in `runner`, which is slow to import, and so is loaded only when the command runs.
+"""
 
 from typing import Any
 
@@ -80,6 +83,7 @@ def mine(**flags: Any) -> None:
 
 
 def _given(flags: dict[str, Any], names: list[str]) -> dict[str, Any]:
+    """Return the values of those named flags that the user gave. A value of 0 counts as given."""
     return {
         name: flags[name]
         for name in names
@@ -88,7 +92,7 @@ def _given(flags: dict[str, Any], names: list[str]) -> dict[str, Any]:
 
 
 def _check_flags(miner: str, flags: dict[str, Any]) -> None:
-    """A flag that would have no effect is a mistake that the user should hear of."""
+    """Refuse any flag that would have no effect with this miner, or with the other flags."""
 
     def refuse(names: list[str], reason: str) -> None:
         for name in _given(flags, names):

@@ -1,4 +1,4 @@
-"""Patterns and rules as JSON Lines, and patterns as gSpan text."""
+"""The output formats of `trodden mine`: JSON Lines for patterns and rules, and gSpan text."""
 
 import json
 from collections.abc import Callable, Hashable, Iterator, Mapping
@@ -21,12 +21,16 @@ ExtraKeys = Callable[[int], dict[str, Any]]
 def json_lines(
     result: MiningResult, miner: str, extras: ExtraKeys | None, threads: Threads
 ) -> Iterator[bytes]:
+    """Return the patterns as blocks of UTF-8, with one JSON object on each line."""
     blocks = render(result._table, _json_template(miner), threads)
     return _with_extras(blocks, lambda text, keys: text[:-2] + b", " + keys[1:], extras)
 
 
 def gspan_text(result: MiningResult, extras: ExtraKeys | None, threads: Threads) -> Iterator[bytes]:
-    """As gSpan prints patterns: `t # NUMBER * SUPPORT`, and then the graph. Extras are comments."""
+    """Return the patterns as gSpan prints them: `t # NUMBER * SUPPORT`, and then the graph.
+
+    Any extra keys follow the graph as JSON, in a `#` comment.
+    """
     template = TextTemplate(
         is_numbered=True,
         start="t # ",
@@ -49,7 +53,10 @@ def gspan_text(result: MiningResult, extras: ExtraKeys | None, threads: Threads)
 def rule_lines(
     result: MiningResult, rules: Mapping[str, np.ndarray], threads: Threads
 ) -> Iterator[bytes]:
-    """`rules` holds the columns of association rules between the result's patterns."""
+    """Yield association rules as blocks of UTF-8, with one JSON object on each line.
+
+    `rules` holds the rules' columns, which refer to the patterns of `result` by index.
+    """
     for first in range(0, len(rules["support"]), RULES_PER_BLOCK):
         block = {name: column[first : first + RULES_PER_BLOCK] for name, column in rules.items()}
         columns = [
@@ -65,6 +72,7 @@ def rule_lines(
 
 
 def _json_graphs(table: GraphSet, threads: Threads) -> list[str]:
+    """Return each pattern as a JSON object without the "miner" key, for use inside a rule."""
     blocks = render(table, _json_template("")._replace(start="{"), threads)
     return b"".join(text for text, _ in blocks).decode().splitlines()
 
@@ -88,7 +96,10 @@ def _json_template(miner: str) -> TextTemplate:
 
 
 def _gspan_label(name: Hashable) -> str:
-    """The format has no quoting, so what would break a line or a terminal is percent-encoded."""
+    """Format a label as the last word of a `v` or `e` line. An empty label becomes "-".
+
+    The format has no quoting, so spaces and unprintable characters are percent-encoded.
+    """
     plain = (char if char.isprintable() and char != " " else quote(char) for char in str(name))
     return f" {''.join(plain) or '-'}\n"
 
@@ -98,6 +109,10 @@ def _with_extras(
     attach: Callable[[bytes, bytes], bytes],
     extras: ExtraKeys | None,
 ) -> Iterator[bytes]:
+    """Yield the blocks' text, adding each pattern's extra keys if there are any.
+
+    `attach` joins one pattern's text to its extra keys, which it gets as a line of JSON.
+    """
     if extras is None:
         yield from (text for text, _ in blocks)
         return

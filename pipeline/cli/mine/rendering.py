@@ -1,4 +1,4 @@
-"""Turns a table of patterns into text with a kernel: Python would take longer than the mining."""
+"""Writes a table of patterns as text, in a kernel: Python would take longer than the mining."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterator
@@ -23,7 +23,13 @@ TextBlock = tuple[bytes, Int64s]
 
 
 class TextTemplate(NamedTuple):
-    """The text around a pattern's numbers. `is_numbered` writes patterns' and vertices' too."""
+    """An output format, as the fixed strings that go around a pattern's numbers and labels.
+
+    The strings are written in the order of the fields. Each vertex is `first_vertex` or
+    `next_vertex`, and its label. Each edge is `first_edge` or `next_edge`, its two ends parted by
+    `between_ends`, and its label. `vertex_label` and `edge_label` format the labels. If
+    `is_numbered`, the pattern's number follows `start`, and a vertex's precedes its label.
+    """
 
     start: str
     before_support: str
@@ -41,6 +47,12 @@ class TextTemplate(NamedTuple):
 
 
 class _RenderInput(NamedTuple):
+    """What the kernel reads: the pieces of text, and the patterns as the arrays of a `GraphSet`.
+
+    Piece p is `text[piece_offsets[p]:piece_offsets[p + 1]]`. The vertex labels' pieces start at
+    LABELS, and the edge labels' at `first_edge_label`.
+    """
+
     text: Bytes
     piece_offsets: Int64s
     first_edge_label: int
@@ -55,7 +67,10 @@ class _RenderInput(NamedTuple):
 
 
 def render(table: GraphSet, template: TextTemplate, threads: Threads) -> Iterator[TextBlock]:
-    """Blocks of text, each with the offsets of the patterns in it."""
+    """Format the patterns on several threads, and return blocks of UTF-8 in the patterns' order.
+
+    Each block comes with the offsets at which its patterns start, and at which the last one ends.
+    """
     texts = [
         *map(str, template[:LABELS]),
         *map(template.vertex_label, table.vertex_label_names),
@@ -81,7 +96,11 @@ def render(table: GraphSet, template: TextTemplate, threads: Threads) -> Iterato
 
 
 def _blocks(table: GraphSet, max_part_bytes: int) -> Iterator[tuple[int, int, int]]:
-    """Runs of patterns, each with a bound on its bytes. Bisecting spares a pass over them all."""
+    """Cut the patterns into ranges of about BLOCK_BYTES. Yield (first, end, bound on the bytes).
+
+    A part is a vertex, an edge, or the rest of a pattern's text. The cuts are found by bisection,
+    which avoids a pass over all the patterns.
+    """
 
     def bytes_before(pattern: int) -> int:
         parts = pattern + table.vertex_offsets[pattern] + table.edge_offsets[pattern]
@@ -104,6 +123,7 @@ def _render_block(inputs: _RenderInput, task: tuple[int, int, int]) -> TextBlock
 
 @kernel
 def _render(inputs: _RenderInput, first: int, out: Bytes, offsets: Int64s) -> None:
+    """Write the patterns from `first` on to `out`, and where each one ends to `offsets[1:]`."""
     text, pieces = inputs.text, inputs.piece_offsets
 
     def put(size: int, piece: int) -> int:

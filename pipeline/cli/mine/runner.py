@@ -1,4 +1,4 @@
-"""What `trodden mine` does: read the file, run one miner, and write what it found."""
+"""Does the work of `trodden mine`: reads the file, runs one miner, and writes what it found."""
 
 import sys
 from collections.abc import Iterator, Mapping
@@ -23,7 +23,12 @@ _LIMIT_FLAGS = {"patterns": "--max-patterns", "time": "--max-seconds", "memory":
 
 
 def run_miner(flags: FlagValues, options: FlagValues, rule_options: FlagValues) -> None:
-    """`options` and `rule_options` are those of the flags that the library takes as they are."""
+    """Mine the file. Write patterns or rules to standard output, and a summary to standard error.
+
+    `flags` holds every flag's value. `options` are passed to the miner as keyword arguments, and
+    `rule_options` to `association_rules`. The thresholds and limits of the search are checked
+    first, so that a mistake in them is reported before a large file is read.
+    """
     with _errors_as(UsageError):
         support_count(flags["min_support"], 1)
         for name in "delta", "min_confidence":
@@ -64,7 +69,10 @@ def run_miner(flags: FlagValues, options: FlagValues, rule_options: FlagValues) 
 
 @contextmanager
 def _errors_as(failure: type[TroddenError]) -> Iterator[None]:
-    """The library refuses bad input with a ValueError, whose message is meant for users."""
+    """Report the library's ValueError as `failure`, and a MemoryError with advice.
+
+    The library raises ValueError for bad input, with a message that is written for users.
+    """
     try:
         yield
     except ValueError as error:
@@ -74,6 +82,7 @@ def _errors_as(failure: type[TroddenError]) -> Iterator[None]:
 
 
 def _read(flags: FlagValues) -> GraphSet:
+    """Read the graph file, and check that it has every edge label that --along names."""
     options = {name: flags[name] for name in ("directed", "node_label", "edge_label", "threads")}
     try:
         graphs = miners.read_graphs(flags["file"], **options)
@@ -96,6 +105,7 @@ def _pattern_text(flags: FlagValues, result: Any, threads: miners.Threads) -> It
 
 
 def _extra_keys(flags: FlagValues, result: Any, index: int) -> dict[str, Any]:
+    """Return the keys that --count-occurrences and --embeddings add to the pattern at `index`."""
     keys = {}
     if flags["count_occurrences"]:
         keys["occurrences"] = None if result.occurrences is None else result.occurrences[index]
@@ -107,6 +117,7 @@ def _extra_keys(flags: FlagValues, result: Any, index: int) -> dict[str, Any]:
 
 
 def _summary_lines(flags: FlagValues, graphs: GraphSet, result: Any) -> Iterator[str]:
+    """Yield the lines for standard error: what was found, and then any hints and warnings."""
     kind = "directed graph" if graphs.directed else "undirected graph"
     yield (
         f"Found {counted(len(result), 'pattern')} in {counted(len(graphs), kind)}, "
@@ -132,6 +143,7 @@ def _summary_lines(flags: FlagValues, graphs: GraphSet, result: Any) -> Iterator
 
 
 def _requested_minimum(flags: FlagValues, graphs: GraphSet) -> int:
+    """Return --min-support as a count, before any budget raised it."""
     if flags["miner"] == "grew":
         return disjoint_minimum(flags["min_support"], graphs)
     return support_count(flags["min_support"], len(graphs))

@@ -19,6 +19,7 @@ def edges_of(graph):
 
 
 def placed_edges(pattern, vertices):
+    """Count the host graph's edges that the pattern needs when it is embedded at these vertices."""
     edges = ((vertices[u], vertices[v], label) for u, v, label in pattern.edges)
     return edge_counts(edges, pattern.directed)
 
@@ -61,6 +62,7 @@ def check_nesting(result):
 
 
 def check_distinct(result):
+    """No two patterns of the result are isomorphic."""
     alike = defaultdict(list)
     for pattern in result:
         graph = pattern.to_networkx()
@@ -71,7 +73,10 @@ def check_distinct(result):
 
 
 def possible_contractions(result, graph):
-    """After one run: for each graph that one more edge would give, where it would."""
+    """List the edge types left after one run, each as the pairs of multi-vertices that it joins.
+
+    The multi-vertices, here called parts, are rebuilt from the largest embedding at each vertex.
+    """
     parts = {vertex: as_multigraph(graph.subgraph([vertex])) for vertex in graph}
     for part in parts.values():
         part.clear_edges()

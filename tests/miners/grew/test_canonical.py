@@ -33,7 +33,7 @@ def torus(steps):
     return nx.Graph(((r, c), ((r + dr) % 4, (c + dc) % 4)) for r, c in cells for dr, dc in steps)
 
 
-# Counting neighbours cannot tell these two apart.
+# Colour refinement cannot tell these two apart.
 SHRIKHANDE, ROOK = torus([(0, 1), (1, 0), (1, 1)]), torus([(0, 1), (0, 2), (1, 0), (2, 0)])
 SYMMETRIC = [
     nx.star_graph(60),
