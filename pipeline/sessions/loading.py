@@ -102,7 +102,7 @@ def _in_order(rows: dict[str, Numbers]) -> dict[str, Numbers]:
 
 
 def _sort_order(client: Numbers, micros: Numbers, *others: Numbers) -> Numbers:
-    """By client, time and the other keys. Only rows that tie in the first two need the slow sort."""
+    """By client, time and the other keys. Only near ties need the slow sort by all of them."""
     # Half seconds tell a view from its assets, and leave bits for the client in one sort key.
     ticks = (micros - micros.min(initial=np.iinfo(np.int64).max)) // (SECOND // 2)
     order = sort_order(client, ticks)

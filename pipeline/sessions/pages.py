@@ -46,6 +46,8 @@ class PageNamer:
         path = path.lower() if self.settings.fold_case else path
         site = site_of(host) if host else ""
         prefix = site if self.several_sites or site in self.side_sites else ""
+        if not (self.settings.exclude or self.settings.group):
+            return prefix + path
         if self._excluded.fullmatch(path) or self._excluded.fullmatch(site + path):
             return None
         if match := self._groups.fullmatch(path) or self._groups.fullmatch(site + path):
