@@ -37,14 +37,19 @@ def read_logs(
 
 
 class _Cutter:
-    """Ranges are few, since each works out its own distinct values. They shrink towards the end
-    of the run, so that the workers finish together.
+    """Cuts logs into ranges, which are few because each works out its own distinct values.
+
+    Each worker gets one range if that is not too large. Otherwise the ranges shrink towards the
+    end of the run, so that the workers finish together.
     """
 
     def __init__(self, plans: Sequence[Plan], workers: int) -> None:
         self._workers = workers
         self._left = self._total = sum(plan.expected_bytes for plan in plans)
-        self._least = max(MIN_RANGE_BYTES, min(MAX_RANGE_BYTES, self._total // workers) // 4)
+        share = self._total // workers
+        self._least = max(
+            MIN_RANGE_BYTES, share if share <= MAX_RANGE_BYTES else MAX_RANGE_BYTES // 4
+        )
 
     def starts(self, plan: Plan) -> list[int]:
         if plan.glance.likely_size:

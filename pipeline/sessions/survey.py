@@ -29,7 +29,7 @@ SELECT (row_number() OVER (ORDER BY address, client) - 1)::INT AS number, * FROM
 # Search engines and spammers send a bare "/", which matches the home page by chance.
 # Of every `$thinning` stretches of ten minutes, one is looked at.
 REFERRER_HOSTS = """
-WITH sample AS (
+WITH sample AS MATERIALIZED (
     SELECT client, micros, kind, page, referrer_host, referrer, echo_host
     FROM hits WHERE bot IS NULL AND kind IN ('view', 'asset')
         AND ($end - micros) // 600000000 % $thinning = 0

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from miners._core.arrays import sort_order
 from pipeline.ingest.rows.columns import Coded
 from pipeline.ingest.rows.requests import Requests
 from pipeline.ingest.scanner.batching import SECOND
@@ -16,7 +17,7 @@ def fold_echoes(requests: Requests) -> tuple[Coded[str | None], Coded[str | None
     may_fold &= host.map(bool).array(np.bool_) & (requests.status < 400)
     may_fold &= requests.fetch.map(lambda fetch: fetch != columns.PRERENDER).array(np.bool_)
 
-    by_client = np.argsort(requests.client.codes, kind="stable")
+    by_client = sort_order(requests.client.codes)
     places = np.arange(len(by_client))
     view_before = by_client[np.maximum.accumulate(np.where(is_view[by_client], places, 0))]
     assets, views = by_client[may_fold[by_client]], view_before[may_fold[by_client]]

@@ -90,7 +90,8 @@ def _is_new_asker(data: Bytes, line: Line, askers: Numbers) -> bool:
         key = line.time // QUARTER_HOUR if line.is_local else -(line.time // DAY)
     key = 2 * key + (line.status >= 400)
     for field in (WHO, CLIENT, FORWARDED, AGENT, REFERRER, PURPOSE):
-        key = hash_bytes(data, line.starts[field], line.ends[field], key << 20 ^ key)
+        if line.starts[field] != ABSENT:
+            key = hash_bytes(data, line.starts[field], line.ends[field], (key << 20 ^ key) + field)
     slot = slot_of(askers, key | 1)
     is_new = askers[slot] == 0
     askers[slot] = key | 1
