@@ -1,4 +1,4 @@
-"""Reads an edge list: a header, and then one edge a row."""
+"""Reads an edge-list CSV file: a header, and then one edge in each row."""
 
 import csv
 import io
@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from miners._core.graphs import GraphSet
-from miners._files.draft import BY_ID, Draft, LabelNames, packed
-from miners._files.text import GraphFileError
+from miners._files.builder import BY_ID, GraphBuilder, LabelNames, pack_graphs
+from miners._files.errors import GraphFileError
 
-# Blank lines and rows, comments and Excel's "sep=;", and then the header.
+# Skips blank lines and rows, comments and Excel's "sep=;", and captures the header.
 _HEAD = re.compile(r"(?:(?:[ \t,;|]*|#.*|sep=.)\n)*(.*)")
 _SOURCES, _TARGETS = ("source", "from", "src"), ("target", "to", "dst")
 ABSENT = -1
 
 
-class _Columns(NamedTuple):
-    """Where each field is in a row. An ABSENT one reads the empty field added to every row."""
+class _CsvColumns(NamedTuple):
+    """The index of each field in a row. ABSENT points at an empty field appended to every row."""
 
     graph: int
     source: int
@@ -31,24 +31,27 @@ class _Columns(NamedTuple):
 
 def read_csv(path: Path, text: str, directed: bool, names: LabelNames) -> GraphSet:
     rows = _rows(path, text)
-    drafts: dict[str, Draft] = defaultdict(Draft)
+    builders: dict[str, GraphBuilder] = defaultdict(GraphBuilder)
     line, header = next(rows, (1, []))
     try:
         columns = _columns_of(header, names)
         for line, row in rows:  # noqa: B007 (the error below names the line)
             if len(row) < len(header) or any(row[len(header) :]):
-                raise ValueError(f"the header has {len(header)} fields, but this row {len(row)}")
+                raise ValueError(f"the header has {len(header)} fields, but the row has {len(row)}")
             row.append("")
-            _add_row(drafts[row[columns.graph]], row, columns)
+            _add_row(builders[row[columns.graph]], row, columns)
     except GraphFileError:
         raise
     except ValueError as error:
         raise GraphFileError(path, line, str(error)) from None
-    return packed(list(drafts.values()), directed)
+    return pack_graphs(list(builders.values()), directed)
 
 
 def _rows(path: Path, text: str) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold anything, each with the line on which it starts."""
+    """Yield each row that is not blank, header first, with the number of its first line.
+
+    The delimiter is whichever of comma, semicolon, tab and bar the header has most of.
+    """
     head = _HEAD.match(text)
     assert head
     first_line = line = text.count("\n", 0, head.start(1)) + 1
@@ -64,12 +67,14 @@ def _rows(path: Path, text: str) -> Iterator[tuple[int, list[str]]]:
         raise GraphFileError(path, line, f"a quotation mark is out of place ({error})") from None
 
 
-def _columns_of(header: list[str], names: LabelNames) -> _Columns:
-    def plain(name: str) -> str:
+def _columns_of(header: list[str], names: LabelNames) -> _CsvColumns:
+    """Find the columns by their titles, ignoring case, spaces, hyphens and underscores."""
+
+    def normalise(name: str) -> str:
         return re.sub(r"[\s_-]", "", name).lower()
 
     def find(*choices: str) -> int:
-        for choice in map(plain, choices):
+        for choice in map(normalise, choices):
             if titles.count(choice) > 1:
                 raise ValueError(f"two columns are called {header[titles.index(choice)]!r}")
             if choice in titles:
@@ -84,7 +89,7 @@ def _columns_of(header: list[str], names: LabelNames) -> _Columns:
             )
         return column
 
-    titles = list(map(plain, header))
+    titles = list(map(normalise, header))
     ends = [require(*side, *(f"{name}_id" for name in side)) for side in (_SOURCES, _TARGETS)]
     labels = [[f"{name}_{names.node}" for name in side] for side in (_SOURCES, _TARGETS)]
     if names.node == BY_ID:
@@ -95,31 +100,33 @@ def _columns_of(header: list[str], names: LabelNames) -> _Columns:
         label_columns = [require(*choices) for choices in labels]
     find_edge_label = find if names.edge == LabelNames().edge else require
     edge_label = find_edge_label(names.edge, f"edge_{names.edge}")
-    return _Columns._make([find("graph", "graph_id"), *ends, *label_columns, edge_label])
+    return _CsvColumns._make([find("graph", "graph_id"), *ends, *label_columns, edge_label])
 
 
-def _add_row(draft: Draft, row: list[str], columns: _Columns) -> None:
+def _add_row(builder: GraphBuilder, row: list[str], columns: _CsvColumns) -> None:
+    """Add a row's edge and its ends to the graph, or only its source if it has no target."""
     source, target = row[columns.source], row[columns.target]
     if not source:
         raise ValueError("the source is empty")
     if columns.graph != ABSENT and not row[columns.graph]:
-        raise ValueError("the graph is empty: name it in every row")
-    _label(draft, source, row[columns.source_label])
+        raise ValueError("the graph column is empty: name the graph in every row")
+    _set_label(builder, source, row[columns.source_label])
     if target:
-        _label(draft, target, row[columns.target_label])
-        draft.add_edge(source, target, row[columns.edge_label])
+        _set_label(builder, target, row[columns.target_label])
+        builder.add_edge(source, target, row[columns.edge_label])
     elif row[columns.target_label] or row[columns.edge_label]:
         raise ValueError("the target is empty, but the row has a label for it or for the edge")
 
 
-def _label(draft: Draft, vertex: str, label: str) -> None:
-    if vertex not in draft.positions:
+def _set_label(builder: GraphBuilder, vertex: str, label: str) -> None:
+    """Label a vertex, adding it if it is new. Raise ValueError if an earlier row disagrees."""
+    if vertex not in builder.positions:
         # pandas writes 1 as 1.0 in a column that has gaps, which would split the vertex in two.
-        twin = vertex.removesuffix(".0") if vertex.endswith(".0") else f"{vertex}.0"
-        if twin in draft.positions:
-            raise ValueError(f"vertex {vertex!r} is written {twin!r} above: spell it one way")
-    position = draft.position_of(vertex)
-    known = draft.labels[position]
+        variant = vertex.removesuffix(".0") if vertex.endswith(".0") else f"{vertex}.0"
+        if variant in builder.positions:
+            raise ValueError(f"vertex {vertex!r} is written {variant!r} above: spell it one way")
+    position = builder.position_of(vertex)
+    known = builder.labels[position]
     if known and label and known != label:
         raise ValueError(f"vertex {vertex!r} has the label {label!r} here, but {known!r} above")
-    draft.labels[position] = known or label
+    builder.labels[position] = known or label

@@ -1,4 +1,4 @@
-"""Reads GraphML as a stream. NetworkX's reader gives no line numbers, and only the first graph."""
+"""Reads GraphML with Expat. NetworkX's reader gives no line numbers, and only the first graph."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -6,18 +6,19 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from miners._core.graphs import GraphSet
-from miners._files.draft import BY_ID, Draft, LabelNames, packed
-from miners._files.text import GraphFileError, as_utf8, marked_encoding
+from miners._files.builder import BY_ID, GraphBuilder, LabelNames, pack_graphs
+from miners._files.decoding import as_utf8, bom_encoding
+from miners._files.errors import GraphFileError
 
 _PARENTS = {"key": "graphml", "graph": "graphml", "node": "graph", "edge": "graph"}
 # yEd keeps the labels that it shows in elements of its own.
-_SHOWN_LABELS = {"NodeLabel", "EdgeLabel"}
+_YED_LABELS = {"NodeLabel", "EdgeLabel"}
 
 
 def read_graphml(path: Path, content: bytes, directed: bool | None, names: LabelNames) -> GraphSet:
-    # An editor that saves a file in another encoding marks it, but leaves the declaration as it is.
-    encoding = marked_encoding(content) and "utf-8"
-    reader = _Reader(path, names, directed, expat.ParserCreate(encoding))
+    # A byte-order mark outranks the declaration, which editors leave unchanged when they re-encode.
+    encoding = bom_encoding(content) and "utf-8"
+    reader = _GraphmlReader(path, names, directed, expat.ParserCreate(encoding))
     try:
         reader.parser.Parse(as_utf8(path, content) if encoding else content, True)
     except expat.ExpatError as error:
@@ -32,26 +33,33 @@ def read_graphml(path: Path, content: bytes, directed: bool | None, names: Label
     for kind, name, default in zip(("node", "edge"), names, LabelNames(), strict=True):
         if name != default and not reader.label_keys[kind] and (kind, name) != ("node", BY_ID):
             raise GraphFileError(path, None, f"no <key> declares a {kind} attribute {name!r}")
-    return packed(reader.drafts, True in reader.directions if directed is None else directed)
+    return pack_graphs(reader.builders, True in reader.directions if directed is None else directed)
 
 
 @dataclass
-class _Item:
-    """The node or edge that is being read."""
+class _Element:
+    """The <node> or <edge> that is being read. `ids` is its id, or its source and target."""
 
     kind: str
     ids: list[str]
     label: str | None = None
-    shown_label: str | None = None
+    yed_label: str | None = None
 
 
 @dataclass
-class _Reader:
+class _GraphmlReader:
+    """Handles Expat's events, and fills a `GraphBuilder` for each <graph>.
+
+    `label_keys` and `defaults` hold, for nodes and for edges, the ids of the <key>s that declare
+    the label and its default. `open` is the stack of unclosed tags with their attributes.
+    `first_mentions` has the line on which each vertex first appears, for error messages.
+    """
+
     path: Path
     names: LabelNames
     directed: bool | None
     parser: expat.XMLParserType
-    drafts: list[Draft] = field(default_factory=list)
+    builders: list[GraphBuilder] = field(default_factory=list)
     directions: set[bool] = field(default_factory=set)
 
     def __post_init__(self) -> None:
@@ -59,7 +67,7 @@ class _Reader:
         self.defaults = {"node": "", "edge": ""}
         self.open: list[tuple[str, dict[str, str]]] = []
         self.text: list[str] = []
-        self.item: _Item | None = None
+        self.element: _Element | None = None
         self.first_mentions: dict[str, int] = {}
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
         self.parser.CharacterDataHandler = self.text.append
@@ -74,71 +82,73 @@ class _Reader:
         self.text.clear()
         if parent is None and tag != "graphml":
             self._fail(f"this XML is not GraphML: it starts with <{tag}>")
-        if tag == "hyperedge" or (tag == "graph" and self.item):
+        if tag == "hyperedge" or (tag == "graph" and self.element):
             self._fail("hyperedges and nested graphs are not supported: flatten the graph")
         if _PARENTS.get(tag, parent) != parent:
             self._fail(f"<{tag}> belongs inside <{_PARENTS[tag]}>, not <{parent}>")
         if tag == "key":
-            for kind in self._labelled_by(attributes):
+            for kind in self._kinds_labelled_by(attributes):
                 self.label_keys[kind].add(attributes.get("id", ""))
         elif tag == "graph":
-            self.drafts.append(Draft())
+            self.builders.append(GraphBuilder())
         elif tag in ("node", "edge"):
-            self._start_item(tag, attributes)
+            self._start_node_or_edge(tag, attributes)
         self.open.append((tag, attributes))
 
-    def _labelled_by(self, key: dict[str, str]) -> list[str]:
+    def _kinds_labelled_by(self, key: dict[str, str]) -> list[str]:
+        """Return which of "node" and "edge" get their labels from this <key>."""
         name = key.get("attr.name", key.get("id", "")).lower()
         wanted = zip(("node", "edge"), map(str.lower, self.names), strict=True)
-        return [
-            kind for kind, own in wanted if own == name and key.get("for", "all") in (kind, "all")
-        ]
+        domain = key.get("for", "all")
+        return [kind for kind, title in wanted if title == name and domain in (kind, "all")]
 
-    def _start_item(self, kind: str, attributes: dict[str, str]) -> None:
+    def _start_node_or_edge(self, kind: str, attributes: dict[str, str]) -> None:
         needed = ["id"] if kind == "node" else ["source", "target"]
         if missing := [name for name in needed if name not in attributes]:
             self._fail(f"this <{kind}> has no {missing[0]}")
-        self.item = _Item(kind, [attributes[name] for name in needed])
-        draft = self.drafts[-1]
-        for vertex in self.item.ids:
+        self.element = _Element(kind, [attributes[name] for name in needed])
+        builder = self.builders[-1]
+        for vertex in self.element.ids:
             self.first_mentions.setdefault(vertex, self.parser.CurrentLineNumber)
-            position = draft.position_of(vertex)
-            if kind == "node" and draft.labels[position] is not None:
+            position = builder.position_of(vertex)
+            if kind == "node" and builder.labels[position] is not None:
                 self._fail(f"node {vertex!r} is already in this graph")
         if kind == "edge":
             by_default = str(self.open[-1][1].get("edgedefault") == "directed")
             self.directions.add(attributes.get("directed", by_default).lower() in ("true", "1"))
             if len(self.directions) > 1 and self.directed is None:
-                self._fail("directed and undirected edges are mixed: say which to read them as")
+                self._fail("directed and undirected edges are mixed: choose one kind for them all")
 
     def _end(self, _: str) -> None:
-        (tag, attributes), item = self.open.pop(), self.item
+        (tag, attributes), element = self.open.pop(), self.element
         text = "".join(self.text).strip()
         if tag == "default" and self.open[-1][0] == "key":
-            self.defaults.update(dict.fromkeys(self._labelled_by(self.open[-1][1]), text))
+            self.defaults.update(dict.fromkeys(self._kinds_labelled_by(self.open[-1][1]), text))
         elif tag == "graph":
             self._end_graph()
-        elif item and tag == "data" and attributes.get("key") in self.label_keys[item.kind]:
-            item.label = text
-        elif item and tag in _SHOWN_LABELS:
-            item.shown_label = item.shown_label or text
-        elif item and tag == item.kind:
-            self._end_item(item)
+        elif element and tag == "data" and attributes.get("key") in self.label_keys[element.kind]:
+            element.label = text
+        elif element and tag in _YED_LABELS:
+            element.yed_label = element.yed_label or text
+        elif element and tag == element.kind:
+            self._end_node_or_edge(element)
 
-    def _end_item(self, item: _Item) -> None:
-        draft, label, self.item = self.drafts[-1], item.label, None
+    def _end_node_or_edge(self, element: _Element) -> None:
+        builder, label, kind, ids = self.builders[-1], element.label, element.kind, element.ids
+        self.element = None
         if label is None:
-            label = self.defaults[item.kind] if self.label_keys[item.kind] else item.shown_label
-        if item.kind == "edge":
-            draft.add_edge(item.ids[0], item.ids[1], label or "")
+            label = self.defaults[kind] if self.label_keys[kind] else element.yed_label
+        if kind == "edge":
+            builder.add_edge(ids[0], ids[1], label or "")
         else:
             by_id = self.names.node == BY_ID and not self.label_keys["node"]
-            draft.labels[draft.positions[item.ids[0]]] = item.ids[0] if by_id else label or ""
+            builder.labels[builder.positions[ids[0]]] = ids[0] if by_id else label or ""
 
     def _end_graph(self) -> None:
-        draft = self.drafts[-1]
-        for vertex, position in draft.positions.items():
-            if draft.labels[position] is None:
-                cause = f"the edge meets {vertex!r}, which is no <node> of this graph"
+        """Check that every vertex that an edge refers to was declared as a <node>."""
+        builder = self.builders[-1]
+        for vertex, position in builder.positions.items():
+            if builder.labels[position] is None:
+                cause = f"the edge refers to {vertex!r}, which is not a <node> of this graph"
                 self._fail(cause, self.first_mentions[vertex])
         self.first_mentions.clear()

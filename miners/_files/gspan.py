@@ -1,4 +1,8 @@
-"""Reads gSpan text and GraMi's .lg, in pieces of whole graphs that threads share."""
+"""Reads gSpan text and GraMi's .lg.
+
+The file is cut into chunks of whole graphs, which threads scan independently. Each chunk numbers
+its own words (ids and labels), and those numbers are translated when the chunks are joined.
+"""
 
 from collections.abc import Hashable, Iterator, Sequence
 from io import BytesIO
@@ -11,53 +15,40 @@ import numpy as np
 from miners._core.arrays import end_to_end
 from miners._core.graphs import GraphSet, Int32s, Int64s, number_labels, offsets_of
 from miners._core.workers import Threads
-from miners._files.gspan_scan import (
-    BAD_EDGE,
-    BAD_VERTEX,
-    CODE,
-    FINE,
-    NEWLINE,
-    NO_SOURCE,
-    NO_TARGET,
-    REPEATED_VERTEX,
-    UNKNOWN_LINE,
-    scan,
-    tables_for,
-)
-from miners._files.text import GraphFileError, as_utf8, marked_encoding, opening_of, plain_ids
+from miners._files.builder import parse_ids
+from miners._files.decoding import as_utf8, bom_encoding, peek
+from miners._files.errors import GraphFileError
+from miners._files.gspan_scanner import CODE, ERROR_MESSAGES, NEWLINE, NO_ERROR, new_tables, scan
 
-PIECE_BYTES = 1 << 21
-_CAUSES = {
-    UNKNOWN_LINE: "a gSpan line starts with t, v or e, not {0!r}",
-    BAD_VERTEX: "a vertex is written 'v ID LABEL', with no space inside either, not {line!r}",
-    BAD_EDGE: "an edge is written 'e FROM TO LABEL', with no space inside any, not {line!r}",
-    REPEATED_VERTEX: "vertex {1!r} is already in this graph: is a 't' line missing?",
-    NO_SOURCE: "the edge starts at vertex {1!r}, which has no 'v' line above it in this graph",
-    NO_TARGET: "the edge ends at vertex {2!r}, which has no 'v' line above it in this graph",
-}
+CHUNK_BYTES = 1 << 21
 
 
-class _Words(NamedTuple):
-    """Entry n is `texts[numbers[n]]`."""
+class _WordColumn(NamedTuple):
+    """A dictionary-encoded column of words: entry n is `texts[numbers[n]]`."""
 
     numbers: Int32s
     texts: list[str]
 
 
-class _Piece(NamedTuple):
+class _Chunk(NamedTuple):
+    """The graphs of one chunk. Counts are by graph, and `ends` is the sources and the targets."""
+
     lines: int
     vertex_counts: Int64s
     edge_counts: Int64s
     ends: Int32s
-    vertex_ids: _Words
-    vertex_labels: _Words
-    edge_labels: _Words
+    vertex_ids: _WordColumn
+    vertex_labels: _WordColumn
+    edge_labels: _WordColumn
 
 
-class _Placing(NamedTuple):
-    """Where a piece goes in the whole, and what the texts of its three kinds of words become."""
+class _ChunkPlacement(NamedTuple):
+    """Where a chunk's vertices and edges go in the `GraphSet`.
 
-    piece: _Piece
+    The last three fields translate the chunk's word numbers to vertex ids and label numbers.
+    """
+
+    chunk: _Chunk
     vertices: slice
     edges: slice
     ids: np.ndarray
@@ -66,61 +57,63 @@ class _Placing(NamedTuple):
 
 
 def read_gspan(path: Path, file: IO[bytes], directed: bool, threads: Threads) -> GraphSet:
-    if marked_encoding(opening_of(file)):
+    if bom_encoding(peek(file)):
         file = BytesIO(as_utf8(path, file.read()))
-    pieces: list[_Piece] = []
+    chunks: list[_Chunk] = []
     try:
-        for piece in threads.map(_read_piece, path, _whole_graphs(file)):
-            pieces.append(piece)
+        for chunk in threads.map(_read_chunk, path, _split_at_graphs(file)):
+            chunks.append(chunk)
     except GraphFileError as error:
-        line = sum(piece.lines for piece in pieces) + (error.line or 0)
+        line = sum(chunk.lines for chunk in chunks) + (error.line or 0)
         raise GraphFileError(path, line, error.cause) from None
-    return _joined(pieces, directed, threads)
+    return _join_chunks(chunks, directed, threads)
 
 
-def _whole_graphs(file: IO[bytes]) -> Iterator[bytes]:
-    """A `t` line owes nothing to the lines before it."""
-    begun: list[bytes | memoryview] = []
-    while block := file.read(PIECE_BYTES):
+def _split_at_graphs(file: IO[bytes]) -> Iterator[bytes]:
+    """Yield the file in chunks that are cut just before a `t` line, so that no graph is split."""
+    pending: list[bytes | memoryview] = []
+    while block := file.read(CHUNK_BYTES):
         if cut := block.rfind(b"\nt ") + 1:
-            yield b"".join([*begun, memoryview(block)[:cut]])
-            begun.clear()
-        begun.append(block[cut:])
-    yield b"".join(begun)
+            yield b"".join([*pending, memoryview(block)[:cut]])
+            pending.clear()
+        pending.append(block[cut:])
+    yield b"".join(pending)
 
 
-def _read_piece(path: Path, content: bytes) -> _Piece:
-    """Its errors count lines from its own start."""
+def _read_chunk(path: Path, content: bytes) -> _Chunk:
+    """Parse one chunk. The line number in an error is counted from the start of the chunk."""
     content = as_utf8(path, content)
     text = np.frombuffer(content, np.uint8)
     lines = int(np.count_nonzero(text == NEWLINE))
-    tables = tables_for(lines + 1)
-    problem, position = scan(text, tables)
-    if problem != FINE:
-        raise _complaint(path, content, position, problem)
+    tables = new_tables(lines + 1)
+    error_code, position = scan(text, tables)
+    if error_code != NO_ERROR:
+        raise _syntax_error(path, content, position, error_code)
 
-    def spelled(words: Int32s) -> _Words:
+    def decode_words(words: Int32s) -> _WordColumn:
         used = np.bincount(words) > 0
         spans = tables.words[np.flatnonzero(used), :CODE]
         texts = [content[start:stop].decode() for start, stop in spans.tolist()]
-        return _Words((np.cumsum(used, dtype=np.int32) - 1).take(words), texts)
+        return _WordColumn((np.cumsum(used, dtype=np.int32) - 1).take(words), texts)
 
     graph_count, vertex_count, edge_count, _ = tables.counts
     tables.graphs[graph_count] = vertex_count, edge_count
     vertex_counts, edge_counts = np.diff(tables.graphs[: graph_count + 1], axis=0).T
     vertices, edges = tables.vertices[:vertex_count].T, tables.edges[:edge_count].T
-    words = map(spelled, (*vertices, edges[2]))
-    return _Piece(lines, vertex_counts, edge_counts, edges[:2].copy(), *words)
+    words = map(decode_words, (*vertices, edges[2]))
+    return _Chunk(lines, vertex_counts, edge_counts, edges[:2].copy(), *words)
 
 
-def _complaint(path: Path, content: bytes, position: int, problem: int) -> GraphFileError:
+def _syntax_error(path: Path, content: bytes, position: int, error_code: int) -> GraphFileError:
+    """Describe an error that the scanner found in the line that starts at `position`."""
     line = content[position : content.index(b"\n", position)].decode().strip()[:80]
-    cause = _CAUSES[problem].format(*line.split(), "", "", "", line=line)
+    cause = ERROR_MESSAGES[error_code].format(*line.split(), "", "", "", line=line)
     return GraphFileError(path, content.count(b"\n", 0, position) + 1, cause)
 
 
-def _joined(pieces: list[_Piece], directed: bool, threads: Threads) -> GraphSet:
-    _, vertex_counts, edge_counts, _, ids, vertex_words, edge_words = zip(*pieces, strict=True)
+def _join_chunks(chunks: list[_Chunk], directed: bool, threads: Threads) -> GraphSet:
+    """Join the chunks into one `GraphSet`, with one numbering of the labels."""
+    _, vertex_counts, edge_counts, _, ids, vertex_words, edge_words = zip(*chunks, strict=True)
     vertex_offsets = offsets_of(np.concatenate(vertex_counts))
     edge_offsets = offsets_of(np.concatenate(edge_counts))
     vertex_labels, vertex_label_names = number_labels(_all_texts(vertex_words))
@@ -139,33 +132,33 @@ def _joined(pieces: list[_Piece], directed: bool, threads: Threads) -> GraphSet:
         edge_label_names=edge_label_names,
         vertex_ids=vertex_ids,
     )
-    placings = map(
-        _Placing,
-        pieces,
+    placements = map(
+        _ChunkPlacement,
+        chunks,
         end_to_end([len(words.numbers) for words in vertex_words]),
         end_to_end([len(words.numbers) for words in edge_words]),
-        _by_piece(np.array(plain_ids(_all_texts(ids)), object), ids),
-        _by_piece(vertex_labels, vertex_words),
-        _by_piece(edge_labels, edge_words),
+        _by_chunk(np.array(parse_ids(_all_texts(ids)), object), ids),
+        _by_chunk(vertex_labels, vertex_words),
+        _by_chunk(edge_labels, edge_words),
     )
-    for own_ids in threads.map(_place, graphs, placings):
+    for own_ids in threads.map(_copy_chunk, graphs, placements):
         vertex_ids += own_ids
     return graphs
 
 
-def _place(graphs: GraphSet, placing: _Placing) -> list[Hashable]:
-    """Gives the piece's vertex ids."""
-    piece, vertices, edges, ids, vertex_labels, edge_labels = placing
-    graphs.edge_sources[edges], graphs.edge_targets[edges] = piece.ends
-    graphs.vertex_labels[vertices] = vertex_labels.take(piece.vertex_labels.numbers)
-    graphs.edge_labels[edges] = edge_labels.take(piece.edge_labels.numbers)
-    return ids.take(piece.vertex_ids.numbers).tolist()
+def _copy_chunk(graphs: GraphSet, placement: _ChunkPlacement) -> list[Hashable]:
+    """Copy a chunk's edges and labels into `graphs`, and return its vertex ids."""
+    chunk, vertices, edges, ids, vertex_labels, edge_labels = placement
+    graphs.edge_sources[edges], graphs.edge_targets[edges] = chunk.ends
+    graphs.vertex_labels[vertices] = vertex_labels.take(chunk.vertex_labels.numbers)
+    graphs.edge_labels[edges] = edge_labels.take(chunk.edge_labels.numbers)
+    return ids.take(chunk.vertex_ids.numbers).tolist()
 
 
-def _all_texts(pieces: Sequence[_Words]) -> list[str]:
-    return list(chain.from_iterable(piece.texts for piece in pieces))
+def _all_texts(chunks: Sequence[_WordColumn]) -> list[str]:
+    return list(chain.from_iterable(chunk.texts for chunk in chunks))
 
 
-def _by_piece(values: np.ndarray, pieces: Sequence[_Words]) -> Iterator[np.ndarray]:
-    """`values` has one for each of `_all_texts`."""
-    return (values[own] for own in end_to_end([len(piece.texts) for piece in pieces]))
+def _by_chunk(values: np.ndarray, chunks: Sequence[_WordColumn]) -> Iterator[np.ndarray]:
+    """Split `values`, which has an entry for each of `_all_texts(chunks)`, by chunk."""
+    return (values[own] for own in end_to_end([len(chunk.texts) for chunk in chunks]))

@@ -1,4 +1,5 @@
 import bz2
+import doctest
 import gzip
 import lzma
 import os
@@ -8,7 +9,7 @@ import threading
 import networkx as nx
 import pytest
 
-from miners._files import GraphFileError, gspan, read_graphs
+from miners._files import GraphFileError, api, errors, gspan, read_graphs
 
 GSPAN = "t # 0\nv 0 C\nv 1 Ö\nv 2 C\ne 0 1 x\ne 2 1 y\nt # 1\nv 7 N\n"
 CSV = (
@@ -45,9 +46,9 @@ def unpacked(graphs):
         yield {v: graphs.vertex_label_names[n] for v, n in zip(ids, labels, strict=True)}, edges
 
 
-@pytest.fixture(params=[gspan.PIECE_BYTES, 16], ids=["whole", "in pieces"])
+@pytest.fixture(params=[gspan.CHUNK_BYTES, 16], ids=["whole", "in chunks"])
 def read(request, monkeypatch, tmp_path):
-    monkeypatch.setattr(gspan, "PIECE_BYTES", request.param)
+    monkeypatch.setattr(gspan, "CHUNK_BYTES", request.param)
 
     def read(content, **options):
         path = tmp_path / "graphs"
@@ -55,6 +56,12 @@ def read(request, monkeypatch, tmp_path):
         return list(unpacked(read_graphs(path, **options)))
 
     return read
+
+
+@pytest.mark.parametrize("module", [api, errors])
+def test_the_docstring_examples(module):
+    failed, tried = doctest.testmod(module)
+    assert tried and not failed
 
 
 @pytest.mark.parametrize("text", [GSPAN, CSV, GRAPHML], ids=["gspan", "csv", "graphml"])
@@ -113,7 +120,7 @@ def test_gspan_equals_splitting_lines_on_random_graphs(read):
     ("fault", "cause"), [(b"w 1", "starts with"), (b"v 9 \xff", "UTF-8"), (b"\0", "zero byte")]
 )
 @pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
-def test_a_fault_far_into_a_gspan_file_gets_its_line(read, fault, cause, line_end):
+def test_an_error_far_into_a_gspan_file_gets_its_line(read, fault, cause, line_end):
     with pytest.raises(GraphFileError, match=f"line 241: .*{cause}"):
         read((GSPAN.encode() * 30 + fault + b"\n" + GSPAN.encode()).replace(b"\n", line_end))
 
@@ -143,7 +150,7 @@ def test_graphml_from_networkx_keeps_direction_and_named_labels(tmp_path):
         read_graphs(path, node_label="element")
 
 
-def test_graphml_takes_its_encoding_from_the_mark_or_else_the_declaration(read):
+def test_graphml_takes_its_encoding_from_the_byte_order_mark_or_else_the_declaration(read):
     declared = '<?xml version="1.0" encoding="ISO-8859-1"?>' + GRAPHML
     assert read(declared.encode("latin-1")) == read(declared.encode("utf-16")) == EXPECTED
 
@@ -176,7 +183,7 @@ def test_a_bare_edge_list_is_unlabelled_unless_ids_are_labels(read):
         (GRAPHML.encode("latin-1"), 5, "undeclared encoding"),
         (CSV + "a,,0,x,S,C\n", 5, "source is empty"),
         (CSV + 'a,"1,0,x,,\na,1,0,x,,\n', 5, "quotation mark"),
-        (GRAPHML.replace('<node id="2"/>', ""), 7, "'2', which is no <node>"),
+        (GRAPHML.replace('<node id="2"/>', ""), 7, "'2', which is not a <node>"),
         (GRAPHML.replace('<node id="2"/>', '<node id="1"/>'), 8, "already"),
         (GRAPHML.replace('<node id="2"/>', "<node/>"), 8, "has no id"),
         (GRAPHML.replace('<node id="2"/>', '<node id="2">'), 9, "mismatched tag"),
