@@ -1,4 +1,8 @@
-"""Edges as items: two edges are one item if they agree in both end labels and their own."""
+"""Finds the frequent one-edge patterns, which are the roots of the search (Fig. 9, line 4).
+
+They are called *items*, as in itemset mining. Two edges are the same item if they have the same
+label and the same labels at their ends.
+"""
 
 from typing import NamedTuple
 
@@ -12,8 +16,12 @@ from miners._core.kernels import kernel
 from miners._core.workers import Threads
 
 
-class Items(NamedTuple):
-    """The frequent items, by rising support. `of_edge` is -1 for an edge that is not frequent."""
+class EdgeItems(NamedTuple):
+    """The frequent items, numbered by rising support.
+
+    `of_edge` gives the item of each input edge, or -1 if it is not frequent. The other arrays have
+    an entry for each item.
+    """
 
     of_edge: Int32s
     supports: Int64s
@@ -22,7 +30,9 @@ class Items(NamedTuple):
     edge_labels: Int32s
 
 
-class _Edges(NamedTuple):
+class _EdgeArrays(NamedTuple):
+    """The arrays of a `GraphSet` that the kernel reads. `is_frequent` is by vertex label."""
+
     directed: bool
     is_frequent: NDArray[np.bool_]
     edge_label_count: int
@@ -35,8 +45,12 @@ class _Edges(NamedTuple):
     weights: Int64s
 
 
-class _Tally(NamedTuple):
-    """The items of a share of the graphs. `of_edge` is its part of the whole, and holds `rows`."""
+class _ItemCounts(NamedTuple):
+    """The items in one slice of the graphs, frequent or not.
+
+    `keys` encode their labels, and `rows` are their places in a hash table of `row_count` rows.
+    `of_edge` is a view of the slice's edges, and holds such rows until `_renumber` has run.
+    """
 
     of_edge: Int32s
     row_count: int
@@ -48,12 +62,15 @@ class _Tally(NamedTuple):
 _KEY, _SUPPORT, _LAST_GRAPH = 0, 1, 2
 
 
-def frequent_items(graphs: GraphSet, minimum: int, threads: Threads) -> Items:
-    """An undirected item has the lower label at its source."""
+def frequent_items(graphs: GraphSet, minimum: int, threads: Threads) -> EdgeItems:
+    """Find the items with a support of at least `minimum`, and the item of every edge.
+
+    An undirected item has the lower of its two vertex labels as its source.
+    """
     vertex_weights = np.repeat(graphs.weights, np.diff(graphs.vertex_offsets))
     label_count = len(graphs.vertex_label_names)
     label_weights = np.bincount(graphs.vertex_labels, vertex_weights, label_count)
-    edges = _Edges(
+    edges = _EdgeArrays(
         bool(graphs.directed),
         label_weights >= minimum,
         len(graphs.edge_label_names),
@@ -66,47 +83,52 @@ def frequent_items(graphs: GraphSet, minimum: int, threads: Threads) -> Items:
         graphs.weights,
     )
     of_edge = np.empty(len(edges.sources), np.int32)
-    tallies = list(threads.map(_tally, (edges, of_edge), even_shares(graphs, threads.count)))
-    tallied_keys = np.concatenate([part.keys for part in tallies])
-    firsts, numbers = distinct_rows(tallied_keys)
-    keys = tallied_keys[firsts]
+    parts = list(threads.map(_count_items, (edges, of_edge), even_shares(graphs, threads.count)))
+    all_keys = np.concatenate([part.keys for part in parts])
+    firsts, numbers = distinct_rows(all_keys)
+    keys = all_keys[firsts]
     supports = np.zeros(len(keys), np.int64)
-    np.add.at(supports, numbers, np.concatenate([part.supports for part in tallies]))
+    np.add.at(supports, numbers, np.concatenate([part.supports for part in parts]))
     frequent = np.flatnonzero(supports >= minimum)
     frequent = frequent[np.argsort(supports[frequent], kind="stable")]
     ranks = np.full(len(keys), -1, np.int32)
     ranks[frequent] = np.arange(len(frequent))
-    own_numbers = (numbers[own] for own in end_to_end([len(part.keys) for part in tallies]))
-    list(threads.map(_renumber, ranks, zip(tallies, own_numbers, strict=True)))
+    part_numbers = (numbers[own] for own in end_to_end([len(part.keys) for part in parts]))
+    list(threads.map(_renumber, ranks, zip(parts, part_numbers, strict=True)))
     ends, edge_labels = np.divmod(keys[frequent], edges.edge_label_count)
     labels = *np.divmod(ends, len(edges.is_frequent)), edge_labels
-    return Items(of_edge, supports[frequent], *(part.astype(np.int32) for part in labels))
+    return EdgeItems(of_edge, supports[frequent], *(part.astype(np.int32) for part in labels))
 
 
-def _tally(shared: tuple[_Edges, Int32s], share: slice) -> _Tally:
+def _count_items(shared: tuple[_EdgeArrays, Int32s], share: slice) -> _ItemCounts:
+    """Count the items in one slice of the graphs, with a larger hash table whenever it fills up."""
     edges, of_edge = shared
     own = of_edge[edges.offsets[share.start] : edges.offsets[share.stop]]
     possible = int(edges.is_frequent.sum()) ** 2 * edges.edge_label_count
     slots = 1 << (min(2 * possible, len(own) // 16) + 1024).bit_length()
-    # The row after the last takes the edges at rare vertices.
+    # The extra row stands for every edge that has an infrequent label at one end.
     while not _number_items(
         edges, share.start, share.stop, table := np.zeros((slots + 1, 3), np.int64), of_edge
     ):
         slots *= 4
     used = np.flatnonzero(table[:, _KEY])
-    return _Tally(own, len(table), used, table[used, _KEY] - 1, table[used, _SUPPORT])
+    return _ItemCounts(own, len(table), used, table[used, _KEY] - 1, table[used, _SUPPORT])
 
 
-def _renumber(ranks: Int32s, task: tuple[_Tally, Int64s]) -> None:
-    tally, numbers = task
-    by_row = np.full(tally.row_count, -1, np.int32)
-    by_row[tally.rows] = ranks[numbers]
-    tally.of_edge[:] = by_row.take(tally.of_edge)
+def _renumber(ranks: Int32s, task: tuple[_ItemCounts, Int64s]) -> None:
+    """Replace the hash table rows in one slice's `of_edge` with the final item numbers."""
+    part, numbers = task
+    by_row = np.full(part.row_count, -1, np.int32)
+    by_row[part.rows] = ranks[numbers]
+    part.of_edge[:] = by_row.take(part.of_edge)
 
 
 @kernel
-def _number_items(edges: _Edges, first: int, end: int, table: Int64s, of_edge: Int32s) -> bool:
-    """Number the items by their rows in a hash table, with keys from 1. False if it fills up."""
+def _number_items(edges: _EdgeArrays, first: int, end: int, table: Int64s, of_edge: Int32s) -> bool:
+    """Count the items of graphs `first:end` in a hash table. Return False if it fills up.
+
+    Each edge's row is written to `of_edge`. Keys start at 1, so that 0 marks an empty row.
+    """
     count, slots = 0, len(table) - 1
     for graph in range(first, end):
         first_vertex = edges.vertex_offsets[graph]

@@ -1,95 +1,105 @@
-"""Left- and right-blanket pruning, by extensions that are feasible at every embedding."""
+"""Left- and right-blanket pruning (§4.1), which cut subtrees that hold no closed pattern.
 
-from typing import NamedTuple
+An extension is *occurrence-matched* if every embedding of the pattern has it (Definition 5). It is
+*feasible* if a descendant cannot reach its new vertex by another route (Definition 6). An edge that
+is both can be added to any descendant without losing support, so descendants that lack it are not
+closed.
 
-from miners._closed.general.blanket import SUPPORT, edge_at
-from miners._closed.general.code import Code, Edge, is_right
-from miners._closed.general.embeddings import Embeddings, arcs_to_try, extends, index_in
-from miners._closed.general.host import IS_BRIDGE, KIND, REVERSE, TO, Host, UInt32s
+The code departs from the paper in four ways:
+
+- Extensions are matched by pattern vertex. Matching them up to isomorphism loses patterns.
+- Right-blanket pruning cuts only later siblings, as in Fig. 9. Proposition 1 cuts all of them,
+  but the descendants of an earlier sibling can still add the edge.
+- Fig. 10 is corrected. Line 6 needs a union for its intersection, and a single embedding with no
+  feasible extension must give false.
+- An edge on a cycle is feasible too, if no descendant can enter that cycle. This prunes in rings.
+"""
+
+from miners._closed.general.blanket import SUPPORT, CurrentPattern, edge_at
+from miners._closed.general.dfs_code import Extension, in_right_blanket
+from miners._closed.general.embeddings import arcs_to_try, extends, index_in
+from miners._closed.general.host import IS_BRIDGE, KIND, REVERSE, TO, UInt32s
 from miners._core.graphs import Int64s
 from miners._core.kernels import as_int, kernel_helper, kernel_inline
 
-# A search for a way round gives up after this many vertices, and takes it that there is one.
-DETOUR_VERTICES = 32
-
-
-class Place(NamedTuple):
-    """The current pattern. `queue` has room for DETOUR_VERTICES."""
-
-    host: Host
-    code: Code
-    found: Embeddings
-    support: int
-    queue: UInt32s
+# The search for a detour gives up after this many vertices, and assumes that there is one.
+MAX_DETOUR = 32
 
 
 @kernel_helper
-def is_left_pruned(place: Place, blanket: Int64s) -> bool:
-    """An edge that no descendant adds would fit them all, so none of them is closed."""
+def is_left_pruned(pattern: CurrentPattern, blanket: Int64s) -> bool:
+    """Whether left-blanket pruning cuts the pattern and its subtree (Proposition 2).
+
+    It does if a feasible, occurrence-matched edge is one that no descendant may add. This is
+    NonEmptyFeasibleOM in Fig. 10.
+    """
     for entry in range(len(blanket)):
         edge = edge_at(blanket, entry)
-        if blanket[entry, SUPPORT] < place.support or is_right(place.code, edge):
+        if blanket[entry, SUPPORT] < pattern.support or in_right_blanket(pattern.code, edge):
             continue
-        if _is_feasibly_matched(place, edge, place.found.rows.shape[1]):
+        if _is_feasible_match(pattern, edge, pattern.table.rows.shape[1]):
             return True
     return False
 
 
 @kernel_helper
-def children_kept(place: Place, children: Int64s) -> int:
-    """An edge that would fit all descendants of its later siblings cuts those siblings."""
+def unpruned_children(pattern: CurrentPattern, children: Int64s) -> int:
+    """Return how many of the children, from the first, survive right-blanket pruning.
+
+    A child whose edge is feasible and occurrence-matched cuts its later siblings (Proposition 1).
+    """
     for child in range(len(children) - 1):
         edge = edge_at(children, child)
-        if children[child, SUPPORT] == place.support and _is_feasibly_matched(
-            place, edge, edge.start
-        ):
+        in_every_graph = children[child, SUPPORT] == pattern.support
+        if in_every_graph and _is_feasible_match(pattern, edge, edge.start):
             return child + 1
     return len(children)
 
 
 @kernel_helper
-def _is_feasibly_matched(place: Place, edge: Edge, deepest: int) -> bool:
-    """Every embedding has the edge, and no descendant can come to its end by another way.
+def _is_feasible_match(pattern: CurrentPattern, edge: Extension, deepest: int) -> bool:
+    """Whether every embedding has the edge, at a place where it is feasible.
 
-    That holds for a back edge and for a bridge. It also holds for an edge on a cycle that cannot
-    be entered from the vertices up to `deepest`, from which the descendants grow.
+    A back edge and a bridge are always feasible. So is an edge on a cycle that cannot be entered
+    from the pattern vertices up to `deepest`, which are those that the descendants grow from.
     """
-    host, found = place.host, place.found
-    is_back = edge.end < found.rows.shape[1]
-    for seek_detours in range(1 if is_back else 2):  # The cheap pass rules most edges out.
-        for row in range(len(found.rows)):
+    host, table = pattern.host, pattern.table
+    is_back = edge.end < table.rows.shape[1]
+    for seek_detours in range(1 if is_back else 2):  # The first, cheap pass rejects most edges.
+        for row in range(len(table.rows)):
             matched = False
-            for arc in arcs_to_try(host, found, row, edge):
-                if not matched and extends(host, found, row, arc, edge):
+            for arc in arcs_to_try(host, table, row, edge):
+                if not matched and extends(host, table, row, arc, edge):
                     matched = not seek_detours or host.arcs[arc, IS_BRIDGE] > 0
-                    matched = matched or not _has_detour(
-                        place, row, host.arcs[arc, TO], edge, deepest
-                    )
+                    end = host.arcs[arc, TO]
+                    matched = matched or not _has_detour(pattern, row, end, edge, deepest)
             if not matched:
                 return False
     return True
 
 
 @kernel_helper
-def _has_detour(place: Place, row: int, end: int, edge: Edge, deepest: int) -> bool:
-    host, found, queue = place.host, place.found, place.queue
-    width = found.rows.shape[1]
+def _has_detour(pattern: CurrentPattern, row: int, end: int, edge: Extension, deepest: int) -> bool:
+    """Whether a descendant might reach host vertex `end` by a route other than the edge.
+
+    It searches breadth first from `end`, through vertices outside the embedding, for a pattern
+    vertex up to `deepest` that may grow towards it.
+    """
+    host, table, queue = pattern.host, pattern.table, pattern.queue
+    width = table.rows.shape[1]
     queue[0], done, count = end, 0, 1
     while done < count:
         for arc in range(host.offsets[queue[done]], host.offsets[queue[done] + 1]):
             neighbour = host.arcs[arc, TO]
-            index = index_in(found, row, neighbour)
+            index = index_in(table, row, neighbour)
             inward = as_int(host.kinds[host.arcs[arc, KIND], REVERSE])
             if index < width:
                 is_the_edge = done == 0 and index == edge.start and inward == edge.kind
-                if (
-                    index <= deepest
-                    and not is_the_edge
-                    and is_right(place.code, Edge(index, width, inward))
-                ):
+                may_enter = index <= deepest and not is_the_edge
+                if may_enter and in_right_blanket(pattern.code, Extension(index, width, inward)):
                     return True
-            elif inward >= place.code.arcs[0, KIND] and not _is_among(queue, count, neighbour):
-                if count == DETOUR_VERTICES:
+            elif inward >= pattern.code.arcs[0, KIND] and not _is_among(queue, count, neighbour):
+                if count == MAX_DETOUR:
                     return True
                 queue[count] = neighbour
                 count += 1

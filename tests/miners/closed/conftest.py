@@ -1,8 +1,8 @@
 import pytest
 
 from miners._closed import api
-from miners._closed.general import forest as general
-from miners._closed.tuned import forest as tuned
+from miners._closed.general import search_space as general
+from miners._closed.tuned import search_space as tuned
 
 
 @pytest.fixture
@@ -10,12 +10,12 @@ def take_general_path(monkeypatch):
     """Call it to send every later search down the general path."""
 
     def switch(*, prune=True):
-        def forest_for(graphs, minimum, search, *, budgeted):
-            forest = general.GeneralForest(graphs, minimum, search, exact=budgeted)
-            forest.prune &= prune
-            return forest
+        def choose_path(graphs, minimum, search, *, exact):
+            space = general.GeneralSearchSpace(graphs, minimum, search, exact=exact)
+            space.prune &= prune
+            return space
 
-        monkeypatch.setattr(api, "_forest_for", forest_for)
+        monkeypatch.setattr(api, "_choose_path", choose_path)
 
     return switch
 

@@ -13,7 +13,10 @@ from tests.naive_sessions import session_graph
 
 @cache
 def canonical(edges, directed):
-    """`edges` holds ((label, id), (label, id), edge label). Tries every numbering by label."""
+    """A graph's canonical form, found by trying every numbering of equally labelled vertices.
+
+    `edges` holds ((label, id), (label, id), edge label) triples.
+    """
     vertices = sorted({end for edge in edges for end in edge[:2]})
     groups = [permutations(group) for _, group in groupby(vertices, key=lambda vertex: vertex[0])]
     forms = []
@@ -47,7 +50,10 @@ def count_subgraphs(graphs):
 
 
 def naive_delta_closed(counted, minimum, delta):
-    """Form → (support, best frequent supergraph's). With `delta` None, every frequent form."""
+    """Map each δ-closed form to its support and the best support of a frequent supergraph.
+
+    If `delta` is None, every frequent form is included.
+    """
     supports, supergraphs = counted
     result = {}
     for form, support in supports.items():
@@ -59,21 +65,23 @@ def naive_delta_closed(counted, minimum, delta):
 
 
 def forms_of(result):
+    """A miner's result, in the shape that `naive_delta_closed` returns."""
     forms = {}
-    for pattern, rival in zip(result, result.supergraph_support, strict=True):
+    for pattern, supergraph_support in zip(result, result.supergraph_support, strict=True):
         named = [(label, index) for index, label in enumerate(pattern.nodes)]
         edges = frozenset((named[u], named[v], label) for u, v, label in pattern.edges)
-        forms[canonical(edges, pattern.directed)] = pattern.support, rival
+        forms[canonical(edges, pattern.directed)] = pattern.support, supergraph_support
     assert len(forms) == len(result), "a pattern is listed twice"
     return forms
 
 
 def listing(result):
+    """All that a caller can see of a result, in order, for comparing two of them."""
     return list(result), result.supergraph_support.tolist(), result.min_support, result.stopped_by
 
 
 def labelled(labels, edges, kind=nx.Graph):
-    """An edge is (u, v) or (u, v, label)."""
+    """Build a graph whose vertex v has `labels[v]`. An edge is (u, v) or (u, v, label)."""
     graph = kind()
     graph.add_nodes_from((vertex, {"label": label}) for vertex, label in enumerate(labels))
     for u, v, *label in edges:

@@ -5,9 +5,9 @@ import networkx as nx
 import pytest
 
 from miners._closed import budget as budget_module
-from miners._closed import delta_closed, order, tree
-from miners._closed.general import walk
-from miners._closed.tuned import walk as tuned_walk
+from miners._closed import delta_closed, ordering, tasks
+from miners._closed.general import reverse_search
+from miners._closed.tuned import closure_search
 from miners._core import arrays
 from miners._core.graphs import as_graph_set
 from miners._core.limits import Limits
@@ -15,13 +15,13 @@ from tests.miners.closed.naive_closed import listing, random_graphs, random_sess
 from tests.naive_sessions import session_graph
 
 
-class Remote:
+class RetryingWorkers:
     """Runs every task twice, on copies, as a cluster may."""
 
     count = 3
 
-    def map(self, function, shared, tasks):
-        for task in list(tasks):
+    def map(self, function, shared, branches):
+        for task in list(branches):
             for _ in range(2):
                 copy, *arguments = pickle.loads(pickle.dumps((function, shared, task)))
                 result = pickle.loads(pickle.dumps(copy(*arguments)))
@@ -79,7 +79,9 @@ def test_the_guard_on_work_raises_the_minimum(explosive, monkeypatch):
 @pytest.mark.parametrize("options", [{}, {"budget": 40}, {"limits": Limits(patterns=40)}])
 def test_workers_do_not_matter(sessions, options, either_path, shrink_tasks):
     shrink_tasks()
-    one, *others = (delta_closed(sessions, 3, workers=w, **options) for w in (1, 4, Remote()))
+    one, *others = (
+        delta_closed(sessions, 3, workers=w, **options) for w in (1, 4, RetryingWorkers())
+    )
     assert len(one) > 0
     assert all(listing(other) == listing(one) for other in others)
 
@@ -89,11 +91,11 @@ def test_splitting_does_not_matter(sessions, options, shrink_tasks, monkeypatch)
     inputs = [sessions, random_graphs(3, directed=False, vertices=8, edges=9)]
     whole = [listing(delta_closed(graphs, 2, **options)) for graphs in inputs]
     shrink_tasks()
-    monkeypatch.setattr(tree, "_DESCENT", 1)
-    monkeypatch.setattr(walk, "FIRST_ROOM", 16)
-    monkeypatch.setattr(tuned_walk, "FIRST_ROOM", 1)
+    monkeypatch.setattr(tasks, "_MAX_DESCENT", 1)
+    monkeypatch.setattr(reverse_search, "INITIAL_CAPACITY", 16)
+    monkeypatch.setattr(closure_search, "INITIAL_CAPACITY", 1)
     monkeypatch.setattr(arrays, "LEAST_SHARE", 1)
-    monkeypatch.setattr(order, "PATTERNS_A_TASK", 3)
+    monkeypatch.setattr(ordering, "PATTERNS_PER_TASK", 3)
     assert [listing(delta_closed(graphs, 2, workers=3, **options)) for graphs in inputs] == whole
 
 

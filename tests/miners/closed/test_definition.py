@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from miners._closed import delta_closed
-from miners._closed.general import forest as general
+from miners._closed.general import search_space as general
 from miners._core.graphs import as_graph_set
 from tests.miners.closed.naive_closed import (
     count_subgraphs,
@@ -59,7 +59,7 @@ def test_pruning_changes_nothing(directed, take_general_path):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-def test_skipping_mirrored_embeddings_changes_nothing(directed, monkeypatch):
+def test_skipping_automorphic_embeddings_changes_nothing(directed, monkeypatch):
     def doubled(graph):
         """Two copies that share vertices 0 and 1."""
         return nx.compose(graph, nx.relabel_nodes(graph, lambda v: v if v < 2 else -v))
@@ -67,7 +67,7 @@ def test_skipping_mirrored_embeddings_changes_nothing(directed, monkeypatch):
     sets = [random_graphs(seed, directed=directed, edges=5) for seed in range(40)]
     sets = [[doubled(graph) for graph in graphs] for graphs in sets]
     skipped = [listing(delta_closed(graphs, 2, delta=0)) for graphs in sets]
-    monkeypatch.setattr(general, "mark_mirrors", lambda host: None)
+    monkeypatch.setattr(general, "mark_automorphisms", lambda host: None)
     assert [listing(delta_closed(graphs, 2, delta=0)) for graphs in sets] == skipped
 
 

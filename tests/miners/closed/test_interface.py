@@ -7,7 +7,7 @@ from miners._closed import api, delta_closed
 from tests.miners.closed.naive_closed import labelled, random_graphs, random_sessions
 
 
-def test_the_docstring_example():
+def test_the_docstring_examples():
     failed, tried = doctest.testmod(api)
     assert tried and not failed
 

@@ -9,7 +9,7 @@ from tests.miners.packed_sessions import packed_session_graphs
 from tests.naive_sessions import steps_of
 
 
-def assert_meets_row(graphs, row):
+def assert_expected_counts(graphs, row):
     for key in row.keys() & {"frequent", "delta_0", "delta_0.2", "delta_1"}:
         options = {"all_frequent": True} if key == "frequent" else {"delta": key[len("delta_") :]}
         result = delta_closed(graphs, row["min_support"], **options)
@@ -23,7 +23,7 @@ def test_chemical_sets(corpus, name):
     assert any(row["file"] == name for row in rows)
     for row in rows:
         if row["file"] == name:
-            assert_meets_row(graphs, row)
+            assert_expected_counts(graphs, row)
 
 
 @pytest.mark.parametrize("name", ["wikispeedia", "worldcup98"])
@@ -31,4 +31,4 @@ def test_click_paths(corpus, name):
     with gzip.open(corpus / "paths" / f"{name}.txt.gz", "rt") as lines:
         graphs = packed_session_graphs([steps_of(line.split()) for line in lines])
     for row in json.loads((corpus / "paths" / "expected.json").read_text())[name]["patterns"]:
-        assert_meets_row(graphs, row)
+        assert_expected_counts(graphs, row)

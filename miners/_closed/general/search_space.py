@@ -1,43 +1,48 @@
-"""Any labelled graphs, made ready for the search; and its DFS codes, turned into graphs."""
+"""The general path's input and output: prepares graphs for the search, and decodes DFS codes."""
 
 import numpy as np
 
-from miners._closed.general.automorphisms import mark_mirrors
-from miners._closed.general.code import END, START
-from miners._closed.general.host import KIND, host_of, start_labels
-from miners._closed.general.walk import Problem, Rules, walk
+from miners._closed.general.automorphisms import mark_automorphisms
+from miners._closed.general.dfs_code import END, START
+from miners._closed.general.host import KIND, build_host, start_labels
+from miners._closed.general.reverse_search import ReverseSearchInput, search_branch
 from miners._closed.items import frequent_items
-from miners._closed.tree import Found, Search, Tree
+from miners._closed.patterns import FoundPatterns
+from miners._closed.scheduler import EnumerationTree, TreeSearch
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel
 
-# Embeddings read, worth some tens of milliseconds.
+# A task's quota, counted in embeddings read. It takes some tens of milliseconds.
 TASK_WORK = 3_000_000
 
 
-class GeneralForest:
-    """With `exact`, every closed pattern is met with its exact supergraph support."""
+class GeneralSearchSpace:
+    """The `SearchSpace` of any labelled graphs.
 
-    def __init__(self, graphs: GraphSet, minimum: int, search: Search, *, exact: bool) -> None:
+    By default the kernel drops a pattern as soon as it proves not to be δ-closed. With `exact`, it
+    reports every closed pattern with its exact supergraph support, which a budget needs.
+    """
+
+    def __init__(self, graphs: GraphSet, minimum: int, search: TreeSearch, *, exact: bool) -> None:
         self.graphs, self.stop = graphs, search.watch.stop
         self.items = frequent_items(graphs, minimum, search.threads)
         self.ceiling = int(self.items.supports.max(initial=0)) + 1
         self.keep_all = search.delta is None
         self.prune = not self.keep_all
-        # Rounded up: a pattern that the kernel lets through is still tested exactly.
-        self.kept = float(1 - (0 if exact else search.delta or 0)) + 1e-12
+        # Rounded up, so the kernel errs only by reporting too much. The exact δ test comes later.
+        self.support_ratio = float(1 - (0 if exact else search.delta or 0)) + 1e-12
 
-    def tree_at(self, minimum: int) -> Tree:
+    def tree_at(self, minimum: int) -> EnumerationTree:
         minimum = min(minimum, self.ceiling)
         first = int(np.searchsorted(self.items.supports, minimum))
-        host, supports = host_of(self.graphs, self.items, first), self.items.supports[first:]
-        mark_mirrors(host)
-        rules = Rules(minimum, self.kept, self.keep_all, self.prune)
-        problem = Problem(host, supports, rules, TASK_WORK, self.stop)
-        return Tree(walk, problem, len(supports), last_root_first=True)
+        host, supports = build_host(self.graphs, self.items, first), self.items.supports[first:]
+        mark_automorphisms(host)
+        criteria = minimum, self.support_ratio, self.keep_all, self.prune
+        shared = ReverseSearchInput(host, supports, *criteria, TASK_WORK, self.stop)
+        return EnumerationTree(search_branch, shared, len(supports), last_root_first=True)
 
-    def tabulate(self, found: Found) -> GraphSet:
-        """Vertices and edges come in the order of the minimum DFS code."""
+    def to_graphs(self, found: FoundPatterns) -> GraphSet:
+        """Decode patterns. Vertices and edges come in the order of the minimum DFS code."""
         labels = np.stack([start_labels(self.items), self.items.edge_labels.repeat(2)], axis=1)
         offsets, edges = offsets_of(found.sizes), np.empty((3, len(found.edges)), np.int32)
         vertex_offsets = np.zeros_like(offsets)
@@ -68,7 +73,10 @@ def _decode(
     vertex_offsets: Int64s,
     vertex_labels: Int32s,
 ) -> None:
-    """`labels` holds, for each kind, the label of the vertex that it leaves and of its edge."""
+    """Write the edges and vertex labels of DFS codes to the last three arrays.
+
+    `labels` holds, for each kind of arc, the label of the vertex that it leaves and of its edge.
+    """
     for pattern in range(len(offsets) - 1):
         first, last = vertex_offsets[pattern], 0
         for step in range(offsets[pattern], offsets[pattern + 1]):

@@ -1,29 +1,32 @@
-"""Graphs with unique labels, made ready for the search; and its itemsets, turned into graphs."""
+"""The tuned path's input and output: prepares graphs for the search, and decodes itemsets."""
 
 import numpy as np
 
 from miners._closed.items import frequent_items
-from miners._closed.tree import Found, Search, Tree
-from miners._closed.tuned.rows import rows_of
-from miners._closed.tuned.walk import Problem, walk
+from miners._closed.patterns import FoundPatterns
+from miners._closed.scheduler import EnumerationTree, TreeSearch
+from miners._closed.tuned.closure_search import ClosureSearchInput, search_branch
+from miners._closed.tuned.itemsets import build_itemsets
 from miners._core.graphs import GraphSet, offsets_of
 
-# Some tens of milliseconds: short enough that no kernel needs to poll for a stop.
+# A task's quota. It takes some tens of milliseconds, so the kernel need not poll for a stop.
 TASK_WORK = 20_000_000
 
 
-class TunedForest:
-    def __init__(self, graphs: GraphSet, minimum: int, search: Search) -> None:
+class TunedSearchSpace:
+    """The `SearchSpace` of graphs in which no two vertices have the same label."""
+
+    def __init__(self, graphs: GraphSet, minimum: int, search: TreeSearch) -> None:
         self.graphs = graphs
         self.items = frequent_items(graphs, minimum, search.threads)
         self.closed_only = search.delta is not None
         self.ceiling = int(self.items.supports.max(initial=0)) + 1
 
-    def tree_at(self, minimum: int) -> Tree:
+    def tree_at(self, minimum: int) -> EnumerationTree:
         items = self.items
         first = int(np.searchsorted(items.supports, min(minimum, self.ceiling)))
-        rows = rows_of(self.graphs, items, first)
-        problem = Problem(
+        rows = build_itemsets(self.graphs, items, first)
+        shared = ClosureSearchInput(
             rows=rows,
             sources=items.source_labels[first:],
             targets=items.target_labels[first:],
@@ -34,10 +37,10 @@ class TunedForest:
             closed_only=self.closed_only,
             quota=TASK_WORK,
         )
-        return Tree(walk, problem, len(problem.supports))
+        return EnumerationTree(search_branch, shared, len(shared.supports))
 
-    def tabulate(self, found: Found) -> GraphSet:
-        """Vertices come in the order of their labels, and edges in the order of their ends."""
+    def to_graphs(self, found: FoundPatterns) -> GraphSet:
+        """Decode patterns. Vertices come in the order of their labels, and edges of their ends."""
         items, label_count = self.items, max(1, len(self.graphs.vertex_label_names))
         taken = len(items.supports) - 1 - found.edges[:, 0]
         owners = np.repeat(np.arange(len(found.sizes)), found.sizes)

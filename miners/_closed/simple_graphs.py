@@ -1,4 +1,4 @@
-"""Self-loops and parallel edges, which the definition leaves out."""
+"""Rejects or drops self-loops and parallel edges, since the miner is defined on simple graphs."""
 
 from dataclasses import replace
 
@@ -12,14 +12,18 @@ from miners._core.workers import Threads
 
 
 def simple_graphs(graphs: GraphSet, threads: Threads, *, drop: bool) -> GraphSet:
-    """Drop or refuse loops and parallel edges. Of parallel edges, the first label stays."""
+    """Return the graphs without self-loops and parallel edges.
+
+    If there are any and `drop` is false, raise ValueError. Of parallel edges, the one whose label
+    sorts first is kept.
+    """
     surplus = np.concatenate(
-        list(threads.map(_surplus, graphs, even_shares(graphs, threads.count)))
+        list(threads.map(_surplus_edges, graphs, even_shares(graphs, threads.count)))
     )
     if not surplus.any():
         return graphs
     if not drop:
-        raise ValueError(_complaint(graphs, int(surplus.argmax())))
+        raise ValueError(_error_message(graphs, int(surplus.argmax())))
     dropped_before = np.searchsorted(np.flatnonzero(surplus), graphs.edge_offsets)
     return replace(
         graphs,
@@ -30,7 +34,8 @@ def simple_graphs(graphs: GraphSet, threads: Threads, *, drop: bool) -> GraphSet
     )
 
 
-def _surplus(graphs: GraphSet, share: slice) -> NDArray[np.bool_]:
+def _surplus_edges(graphs: GraphSet, share: slice) -> NDArray[np.bool_]:
+    """Flag the edges that must go to make one slice of the graphs simple."""
     offsets = graphs.edge_offsets[share.start : share.stop + 1]
     edges = slice(offsets[0], offsets[-1])
     sources, targets = graphs.edge_sources[edges], graphs.edge_targets[edges]
@@ -49,7 +54,7 @@ def _surplus(graphs: GraphSet, share: slice) -> NDArray[np.bool_]:
     return surplus
 
 
-def _complaint(graphs: GraphSet, edge: int) -> str:
+def _error_message(graphs: GraphSet, edge: int) -> str:
     graph = int(np.searchsorted(graphs.edge_offsets, edge, side="right")) - 1
     ends = int(graphs.edge_sources[edge]), int(graphs.edge_targets[edge])
     source, target = (repr(graphs.vertex_id(graph, end)) for end in ends)
@@ -74,24 +79,29 @@ def _mark_surplus(
     earlier_from_source: Int64s,
     surplus: NDArray[np.bool_],
 ) -> None:
+    """Set `surplus` for self-loops, and for all parallel edges but one with the lowest label.
+
+    To take linear time, each graph's edges are first chained by source, through `last_from` and
+    `earlier_from_source`. Along one chain, `kept_to` holds the edge kept so far for each target.
+    """
     last_from, kept_to = by_vertex[0], by_vertex[1]
     for graph in range(len(offsets) - 1):
         first, end = offsets[graph], offsets[graph + 1]
         for edge in range(first, end):
             earlier_from_source[edge - first] = last_from[sources[edge]]
             last_from[sources[edge]] = edge
-        for leader in range(first, end):
-            source = sources[leader]
+        for first_of_source in range(first, end):
+            source = sources[first_of_source]
             edge, last_from[source] = last_from[source], -1
             while edge >= 0:
                 target = targets[edge]
-                rival = kept_to[target]
+                kept = kept_to[target]
                 if target == source:
                     surplus[edge] = True
-                elif rival < first or sources[rival] != source:
+                elif kept < first or sources[kept] != source:
                     kept_to[target] = edge
-                elif labels[rival] <= labels[edge]:
+                elif labels[kept] <= labels[edge]:
                     surplus[edge] = True
                 else:
-                    surplus[rival], kept_to[target] = True, edge
+                    surplus[kept], kept_to[target] = True, edge
                 edge = earlier_from_source[edge - first]
