@@ -160,7 +160,7 @@ def best_support(pattern: CurrentPattern, blanket: Int64s, minimum: int, enough:
     return best
 
 
-@kernel_helper
+@kernel_inline
 def _has_support(pattern: CurrentPattern, blanket: Int64s, entry: int, least: int) -> bool:
     """Whether the extension in row `entry` has a support of at least `least`.
 
