@@ -1,4 +1,9 @@
-"""Session graphs: one vertex for each distinct page, with direct and virtual edges."""
+"""Builds session graphs, the transactions that the miners search.
+
+A session's graph has one vertex for each distinct page. For two different pages u and v, the edge
+u→v is *direct* if v ever comes right after u. Otherwise it is *virtual* if v ever comes 2 to
+`lookahead` steps after u.
+"""
 
 from typing import NamedTuple
 
@@ -13,29 +18,23 @@ EDGE_LABELS = ("direct", "virtual")
 DIRECT, VIRTUAL = range(2)
 
 
-class _Graphs(NamedTuple):
+class GraphBuffers(NamedTuple):
+    """The arrays of a `GraphSet`, with room to spare, and the working space to fill them."""
+
     vertex_offsets: Int64s
     vertex_labels: Int32s
     edge_offsets: Int64s
     edge_sources: Int32s
     edge_targets: Int32s
     edge_labels: Int32s
+    vertex_of_page: Int32s  # -1 between sessions
+    scratch: Int64s
 
 
 def session_graphs(sessions: Sessions, lookahead: int) -> GraphSet:
     """One graph for each session, in order. Its vertices are in order of first visit."""
-    steps = len(sessions.steps)
-    # Room for the most edges there can be: memory that is never written costs nothing.
-    graphs = _Graphs(
-        np.zeros(len(sessions) + 1, np.int64),
-        np.empty(steps, np.int32),
-        np.zeros(len(sessions) + 1, np.int64),
-        *(np.empty(steps * lookahead, np.int32) for _ in range(3)),
-    )
-    longest = int(np.diff(sessions.offsets).max(initial=0))
-    vertex_of_page = np.full(len(sessions.pages), -1, np.int32)
-    scratch = np.empty((3, longest), np.int64)
-    _fill(sessions.offsets, sessions.steps, lookahead, vertex_of_page, scratch, graphs)
+    graphs = graph_buffers(np.diff(sessions.offsets), len(sessions.pages), lookahead)
+    fill_graphs(sessions.offsets, sessions.steps, lookahead, graphs)
     vertices, edges = graphs.vertex_offsets[-1], graphs.edge_offsets[-1]
     return GraphSet(
         directed=True,
@@ -68,16 +67,32 @@ def newest_graphs(graphs: GraphSet, first: int) -> GraphSet:
     )
 
 
+def graph_buffers(lengths: Int64s, page_count: int, lookahead: int) -> GraphBuffers:
+    """Allocate room for the graphs of sessions that have these numbers of steps."""
+    steps = lengths.sum()
+    # Room for the most edges there can be: memory that is never written costs nothing.
+    edges = steps * lookahead
+    return GraphBuffers(
+        vertex_offsets=np.zeros(len(lengths) + 1, np.int64),
+        vertex_labels=np.empty(steps, np.int32),
+        edge_offsets=np.zeros(len(lengths) + 1, np.int64),
+        edge_sources=np.empty(edges, np.int32),
+        edge_targets=np.empty(edges, np.int32),
+        edge_labels=np.empty(edges, np.int32),
+        vertex_of_page=np.full(page_count, -1, np.int32),
+        scratch=np.empty((3, lengths.max(initial=0)), np.int64),
+    )
+
+
 @kernel
-def _fill(
-    offsets: Int64s,
-    steps: Int32s,
-    lookahead: int,
-    vertex_of_page: Int32s,
-    scratch: Int64s,
-    graphs: _Graphs,
-) -> None:
-    # A vertex's visits form a chain, from its latest back; `edge_to` finds a target's edge again.
+def fill_graphs(offsets: Int64s, steps: Int32s, lookahead: int, graphs: GraphBuffers) -> None:
+    """Overwrite `graphs` with the graphs of the sessions `steps[offsets[s]:offsets[s + 1]]`.
+
+    This is the one definition of direct and virtual edges: the dashboard's pattern matching calls
+    it too, so that it sees the graphs that were mined.
+    """
+    vertex_of_page, scratch = graphs.vertex_of_page, graphs.scratch
+    # Each vertex has a linked list of its visits; `edge_to` holds the latest edge into each vertex.
     latest_visit, earlier_visit, edge_to = scratch[0], scratch[1], scratch[2]
     edges = 0
     for session in range(len(offsets) - 1):
