@@ -28,22 +28,26 @@ from pipeline.store.reading import read_store, store_exists
 LIMIT_SECONDS = 1.0
 PERIODS = ("Last 14 days", "Last 7 days", "Last day")
 # Playwright takes a while to aim a click, which is no part of the page's time.
-NOTE_INPUT = """
+RECORD_INPUT_TIME = """
 for (const type of ['click', 'keydown'])
   addEventListener(type, () => { window.inputAt = Date.now() / 1000; }, true);
 """
 
-Step = tuple[str, Callable[[], object]]
+Action = tuple[str, Callable[[], object]]
 
 
-class Timing(NamedTuple):
+class ActionTiming(NamedTuple):
+    """Seconds for one action: on the clock, and of CPU time in the server and in the browser."""
+
     clock: float
     server: float
     browser: float
 
 
-def steps(page: Page, turn: int) -> Iterator[Step]:
-    def visit(title: str) -> Step:
+def actions(page: Page, round_number: int) -> Iterator[Action]:
+    """Yield a tour of the dashboard: each action's name, and a function that performs it."""
+
+    def visit(title: str) -> Action:
         return title, page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click
 
     def click(name: str, role: str) -> Callable[[], None]:
@@ -67,7 +71,7 @@ def steps(page: Page, turn: int) -> Iterator[Step]:
     yield "  open a link's evidence", control("why-1").locator("label").click
     yield visit("Patterns")
     yield "  δ", nudge("delta")
-    yield "  search", enter("search", f"section-{turn + 1}")
+    yield "  search", enter("search", f"section-{round_number + 1}")
     yield "  another kind", click("Seen together", "radio")
     yield "  rules", click("Rules", "tab")
     yield "  what changed", click("What changed", "tab")
@@ -75,7 +79,7 @@ def steps(page: Page, turn: int) -> Iterator[Step]:
     yield "  the first kind again", click("Routes", "radio")
     yield (
         "  a pattern's visits",
-        page.get_by_role("link", name="Visits and trend").nth(turn).click,
+        page.get_by_role("link", name="Visits and trend").nth(round_number).click,
     )
     yield visit("Page explorer")
     yield "  more steps", nudge("steps")
@@ -85,12 +89,12 @@ def steps(page: Page, turn: int) -> Iterator[Step]:
     yield "  pages", click("Pages", "radio")
     yield visit("Data health")
     yield visit("Overview")
-    yield "  other days", choose(control("period"), PERIODS[turn % len(PERIODS)])
+    yield "  other days", choose(control("period"), PERIODS[round_number % len(PERIODS)])
     yield "  all days", choose(control("period"), "All days")
 
 
 def processor_seconds() -> tuple[float, float]:
-    """Used so far by the server and by the browser. Other work barely moves these."""
+    """The CPU time used so far by the server and by the browser. Other load barely affects it."""
     server = browser = 0.0
     for process in psutil.Process().children(recursive=True):
         with suppress(psutil.NoSuchProcess):
@@ -100,21 +104,22 @@ def processor_seconds() -> tuple[float, float]:
     return server, browser
 
 
-def measure(store: Path, rounds: int) -> dict[str, list[Timing]]:
+def measure(store: Path, rounds: int) -> dict[str, list[ActionTiming]]:
     timings = defaultdict(list)
     with served(store) as address, chromium() as browser:
         page = browser.new_page(viewport={"width": 1400, "height": 900})
-        page.add_init_script(NOTE_INPUT)
+        page.add_init_script(RECORD_INPUT_TIME)
         began = time.time()
         page.goto(address)
         print(f"First page of a new server: {drawn(page) - began:.2f} s")
-        for turn in range(rounds + 1):
-            for name, act in steps(page, turn):
+        for round_number in range(rounds + 1):
+            for name, act in actions(page, round_number):
                 before = processor_seconds()
                 act()
                 clock = drawn(page) - page.evaluate("window.inputAt")
                 after = processor_seconds()
-                timings[name].append(Timing(clock, after[0] - before[0], after[1] - before[1]))
+                server, chrome = after[0] - before[0], after[1] - before[1]
+                timings[name].append(ActionTiming(clock, server, chrome))
                 if page.get_by_test_id("stException").count():
                     sys.exit(f"The page failed at: {name}")
     return timings
@@ -144,7 +149,7 @@ def main() -> None:
     print(f"{'Seconds (medians)':26}", *(f"{title:>11}" for title in titles))
     slowest = 0.0
     for name, (first, *warm) in timings.items():
-        usual = Timing(*map(statistics.median, zip(*warm, strict=True)))
+        usual = ActionTiming(*map(statistics.median, zip(*warm, strict=True)))
         figures = (first.clock, usual.clock, max(warm).clock, usual.server, usual.browser)
         print(f"{name:26}", *(f"{seconds:11.2f}" for seconds in figures))
         slowest = max(slowest, usual.clock)

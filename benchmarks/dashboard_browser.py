@@ -1,4 +1,4 @@
-"""A dashboard on loopback and a browser that looks at it, for the benchmark and the tests."""
+"""Starts a dashboard on loopback and a browser to drive it, for the benchmark and the tests."""
 
 import os
 import shutil
@@ -16,8 +16,8 @@ CHECKOUT = Path(__file__).parents[1]
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
-# Without these, Chromium itself calls its maker.
-QUIET = [
+# Without these, Chromium makes network requests of its own.
+OFFLINE_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
@@ -25,12 +25,12 @@ QUIET = [
     "--disable-gpu",
     "--no-first-run",
 ]
-PATIENCE_SECONDS = 180
+TIMEOUT_SECONDS = 180
 # A page is drawn once it has shown no sign of work for this long.
-CALM_MS = 400
+IDLE_MS = 400
 
-DRAWN = """
-([calm, patience]) => new Promise((resolve, reject) => {
+WAIT_UNTIL_DRAWN = """
+([idle, timeout]) => new Promise((resolve, reject) => {
   const began = performance.now();
   let busyAt = began, changedAt = began;
   const isBusy = () =>
@@ -51,9 +51,9 @@ DRAWN = """
   const look = () => {
     const now = performance.now();
     if (isBusy()) busyAt = now;
-    if (now - busyAt < calm && now - began < patience) return setTimeout(look, 50);
+    if (now - busyAt < idle && now - began < timeout) return setTimeout(look, 50);
     changes.disconnect();
-    if (now - busyAt < calm) reject(new Error('The page never settled'));
+    if (now - busyAt < idle) reject(new Error('The page never settled'));
     else resolve(performance.timeOrigin + changedAt);
   };
   look();
@@ -63,7 +63,7 @@ DRAWN = """
 
 @contextmanager
 def served(store: Path) -> Iterator[str]:
-    """Runs `streamlit run dashboard` on the store, and gives its address."""
+    """Run `streamlit run dashboard` on the store, and yield its URL."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     command = [sys.executable, "-m", "streamlit", "run", "dashboard", f"--server.port={port}"]
@@ -82,7 +82,7 @@ def served(store: Path) -> Iterator[str]:
 
 
 def _wait_until_listening(server: subprocess.Popen[bytes], port: int) -> None:
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    deadline = time.monotonic() + TIMEOUT_SECONDS
     while server.poll() is None and time.monotonic() < deadline:
         try:
             socket.create_connection(("127.0.0.1", port)).close()
@@ -96,9 +96,9 @@ def _wait_until_listening(server: subprocess.Popen[bytes], port: int) -> None:
 @contextmanager
 def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE_FLAGS)
 
 
 def drawn(page: Page) -> float:
-    """Waits until the script has ended and all is drawn. Gives the time of the last change."""
-    return float(page.evaluate(DRAWN, [CALM_MS, PATIENCE_SECONDS * 1000])) / 1000
+    """Wait until the page is fully drawn, and return the Unix time of its last change."""
+    return float(page.evaluate(WAIT_UNTIL_DRAWN, [IDLE_MS, TIMEOUT_SECONDS * 1000])) / 1000

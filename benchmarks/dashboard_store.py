@@ -14,7 +14,7 @@ from pipeline.settings.loading import override
 
 SECTIONS, PAGES, LINKS_PER_PAGE = 25, 5_000, 8
 DAYS, FIRST_MIDNIGHT = 27, 1_740_960_000
-MEAN_STEPS, MOST_STEPS = 4, 30
+MEAN_STEPS, MAX_STEPS = 4, 30
 DETOURS, DETOUR_STEPS, DETOUR_SHARE = 30, 4, 0.05
 # Low enough for the complete miners to reach their budget of 50,000 patterns.
 MIN_SUPPORT = 30
@@ -30,16 +30,16 @@ def make_store(store: Path, sessions: int) -> None:
 
 
 def _walks(sessions: int) -> Iterator[list[int]]:
-    """A few pages and links take most of the traffic, as on real sites."""
+    """Yield each session's pages. As on real sites, a few pages and links take most traffic."""
     random = np.random.default_rng(0)
     links = (PAGES * random.random((PAGES, LINKS_PER_PAGE)) ** 4).astype(np.int32)
-    walks = np.empty((sessions, MOST_STEPS), np.int32)
+    walks = np.empty((sessions, MAX_STEPS), np.int32)
     walks[:, 0] = (random.zipf(1.4, sessions) - 1) % PAGES
-    for step in range(1, MOST_STEPS):
+    for step in range(1, MAX_STEPS):
         choices = (random.geometric(0.4, sessions) - 1) % LINKS_PER_PAGE
         walks[:, step] = links[walks[:, step - 1], choices]
     lengths = random.geometric(1 / MEAN_STEPS, sessions)
-    # Aimless walks alone would leave nothing to advise.
+    # Random walks alone would leave nothing to advise, so some sessions follow fixed detours.
     detours = random.integers(PAGES, size=(DETOURS, DETOUR_STEPS))
     purposeful = np.flatnonzero(random.random(sessions) < DETOUR_SHARE)
     walks[purposeful, :DETOUR_STEPS] = random.choice(detours, len(purposeful))

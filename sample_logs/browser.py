@@ -34,7 +34,7 @@ class Request(NamedTuple):
     method: str = "GET"
 
     def line(self) -> str:
-        """In the combined log format."""
+        """The request as a line in the combined log format."""
         stamp = time.strftime("%d/%b/%Y:%H:%M:%S", time.gmtime(self.at))
         size = {200: 4000 + zlib.crc32(self.path.encode()) % 30_000, 404: 1270}.get(self.status, 0)
         return (
@@ -44,7 +44,10 @@ class Request(NamedTuple):
 
 
 class Browser:
-    """One visit. `history` holds the pages that the back button leads to, and their referrers."""
+    """A browser during one visit, which records its `requests` and advances its own clock.
+
+    `history` is the back button's stack: each page with its referrer, the current page last.
+    """
 
     def __init__(self, rng: random.Random, address: str, agent: str, start: float) -> None:
         self.rng = rng
@@ -60,6 +63,7 @@ class Browser:
         return self.history[-1][0]
 
     def arrive(self, page: str, referrer: str = "-") -> None:
+        """Open a page, and fetch those of its assets that are not cached yet."""
         query = "?utm_source=newsletter" if referrer == NEWSLETTER else ""
         self._request(page + query, 304 if page in self._cached else 200, referrer)
         self.history.append((page, referrer))
@@ -79,20 +83,22 @@ class Browser:
         self.glance()
 
     def submit(self, action: str, next_page: str) -> None:
+        """Post a form, and follow the redirect to `next_page`."""
         self._request(action, 303, ORIGIN + self.page, "POST")
         self.click(next_page)
 
     def back(self) -> None:
-        """Mostly unseen by the server. Otherwise the page's first referrer is sent again."""
+        """Go back a page: mostly from the cache, else by a request with the original referrer."""
         self.history.pop()
         if self.rng.random() > BACK_FROM_CACHE:
             self.arrive(*self.history.pop())
 
     def glance(self) -> None:
+        """Wait the few seconds that it takes to find the next link."""
         self.now += 2 + self.rng.lognormvariate(1.6, 0.6)
 
     def read(self) -> None:
-        """About a minute; some only skim, and a few stay past the session's timeout."""
+        """Wait about a minute. Some readers only skim, and a few stay past the session timeout."""
         self.now += 3 + self.rng.lognormvariate(4.1, 0.65)
 
     def _request(self, path: str, status: int, referrer: str, method: str = "GET") -> None:

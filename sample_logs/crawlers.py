@@ -1,4 +1,4 @@
-"""Simulated crawlers: some say what they are, and some only behave like it."""
+"""Simulated crawlers: some declare themselves, and others can be told only by their behaviour."""
 
 import random
 from collections.abc import Iterator
@@ -19,6 +19,7 @@ PROBED = ["/wp-login.php", "/.env", "/phpmyadmin", "/admin", "/xmlrpc.php", "/.g
 
 
 def crawlers(rng: random.Random, site: Site, start: int, days: int) -> Iterator[Request]:
+    """Yield the daily requests of the declared crawlers, and of four that pose as browsers."""
     articles = sorted(site.popularity)
     products = [page for page in articles if page.startswith("/shop/")]
     for midnight in range(start, start + days * DAY, DAY):
@@ -32,30 +33,32 @@ def crawlers(rng: random.Random, site: Site, start: int, days: int) -> Iterator[
 
 
 def scanners(rng: random.Random, start: int, days: int) -> Iterator[Request]:
-    """Each claims to come from the home page, and every other one does fetch that first."""
+    """Yield probes for weak spots. Their referrer is the home page, which only half do fetch."""
     for number in range(DAILY_SCANNERS * days):
-        like = Request(start + number * DAY // DAILY_SCANNERS, _hired(number), AGENTS[0], HOME)
-        tries = list(_fetch(rng, like._replace(status=404, referrer=f"{ORIGIN}/"), PROBED, pause=1))
+        at = start + number * DAY // DAILY_SCANNERS
+        base = Request(at, _fresh_address(number), AGENTS[0], HOME)
+        tries = list(_fetch(rng, base._replace(status=404, referrer=f"{ORIGIN}/"), PROBED, pause=1))
         if number % 2:
-            yield like._replace(at=tries[0].at - 1)
+            yield base._replace(at=tries[0].at - 1)
         yield from tries
 
 
 def swarm(rng: random.Random, site: Site, start: int, days: int) -> Iterator[Request]:
-    """A scraper that takes a new address for every page, on the second half of the days."""
+    """Yield a scraper's requests, each from a new address, in the second half of the days."""
     articles = sorted(site.popularity)
     for number in range(DAILY_SCANNERS * days, (DAILY_SCANNERS + DAILY_SWARM) * days):
         at = start + rng.uniform(days / 2, days) * DAY
-        yield Request(at, _hired(number), AGENTS[0], rng.choice(articles))
+        yield Request(at, _fresh_address(number), AGENTS[0], rng.choice(articles))
 
 
-def _hired(number: int) -> str:
-    """From 198.18.0.0/15, which is set aside for tests."""
+def _fresh_address(number: int) -> str:
+    """A client address for each number, from 198.18.0.0/15, which is reserved for tests."""
     return f"198.{18 + (number >> 16 & 1)}.{number >> 8 & 255}.{number & 255}"
 
 
-def _fetch(rng: random.Random, like: Request, pages: list[str], pause: float) -> Iterator[Request]:
-    at = like.at + rng.uniform(0, 0.9 * DAY)
+def _fetch(rng: random.Random, base: Request, pages: list[str], pause: float) -> Iterator[Request]:
+    """Request `pages` about `pause` seconds apart, starting within a day of `base.at`."""
+    at = base.at + rng.uniform(0, 0.9 * DAY)
     for page in pages:
         at += pause * rng.uniform(0.5, 1.5)
-        yield like._replace(at=at, path=page)
+        yield base._replace(at=at, path=page)

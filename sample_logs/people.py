@@ -26,7 +26,7 @@ _BROKEN_LINKS = dict(catalogue.BROKEN_LINKS)
 
 
 def people(rng: random.Random, site: Site, start: int, days: int, daily: int) -> Iterator[Request]:
-    """`start` is a Monday's midnight, and `daily` the visits on an average day."""
+    """Yield people's requests. `start` is a Monday's midnight; `daily` is the mean visits a day."""
     known: list[tuple[str, str]] = []
     demand = {link: rng.uniform(1, 4) for link in USEFUL_LINKS}
     for day in range(days):
@@ -39,11 +39,13 @@ def people(rng: random.Random, site: Site, start: int, days: int, daily: int) ->
                 known.append((address, agent))
             hour = rng.choices(range(24), HOURLY_TRAFFIC)[0] + rng.random()
             browser = Browser(rng, address, agent, start + (day * 24 + hour) * 3600)
-            _Visit(rng, site, browser, demand).play()
+            _SimulatedVisit(rng, site, browser, demand).play()
             yield from browser.requests
 
 
-class _Visit:
+class _SimulatedVisit:
+    """One person's visit: a goal picked at random, then some wandering."""
+
     def __init__(
         self, rng: random.Random, site: Site, browser: Browser, demand: dict[Link, float]
     ) -> None:
@@ -53,7 +55,7 @@ class _Visit:
         self.demand = demand
 
     def play(self) -> None:
-        errands = {
+        goals = {
             self._land_on_article: 42,
             self._find_from_home: 24,
             self._want_next_page: 19,
@@ -61,7 +63,7 @@ class _Visit:
             self._read_two_pages: 4,
             self._check_orders: 5,
         }
-        self.rng.choices(list(errands), list(errands.values()))[0]()
+        self.rng.choices(list(goals), list(goals.values()))[0]()
         if self.browser.page in self.site.popularity:
             self._wander()
 
@@ -74,14 +76,14 @@ class _Visit:
         self._go_to(self._article())
 
     def _want_next_page(self) -> None:
-        source, target = self._need(catalogue.WANTED_NEXT)
+        source, target = self._wanted_link(catalogue.WANTED_NEXT)
         self.browser.arrive(source, SEARCH_ENGINE)
         self._read()
         if self._chance(0.75):
             self._go_to(target)
 
     def _look_in_wrong_place(self) -> None:
-        expected_under, target = self._need(catalogue.LOOKED_FOR)
+        expected_under, target = self._wanted_link(catalogue.LOOKED_FOR)
         self._enter_at_home()
         if (expected_under, target) in self.site.missing:
             self._pass_through(self.site.route(HOME, expected_under))
@@ -90,7 +92,7 @@ class _Visit:
         self._go_to(target)
 
     def _read_two_pages(self) -> None:
-        first, second = self._need(catalogue.READ_TOGETHER)
+        first, second = self._wanted_link(catalogue.READ_TOGETHER)
         self.browser.arrive(first, NEWSLETTER)
         self._read()
         if second in self.site.links[first]:
@@ -110,7 +112,7 @@ class _Visit:
             self.browser.click(LOGOUT)
 
     def _wander(self) -> None:
-        """After the errand: buy, follow a tempting link, try the section's index, or leave."""
+        """Browse on after the goal: buy, follow a link, try the section's index, or leave."""
         while True:
             page = self.browser.page
             if page.startswith("/shop/") and self._chance(0.16):
@@ -163,11 +165,12 @@ class _Visit:
             self.browser.click_broken(broken)
 
     def _article(self, among: list[str] | None = None) -> str:
+        """Pick a page with content, weighted by popularity."""
         popularity = self.site.popularity
         pages = [page for page in among or popularity if page in popularity]
         return self.rng.choices(pages, [popularity[page] for page in pages])[0]
 
-    def _need(self, links: list[Link]) -> Link:
+    def _wanted_link(self, links: list[Link]) -> Link:
         return self.rng.choices(links, [self.demand[link] for link in links])[0]
 
     def _chance(self, probability: float) -> bool:

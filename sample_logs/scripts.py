@@ -7,11 +7,14 @@ from sample_logs.browser import ORIGIN, Request
 from sample_logs.site import LOGOUT, Site
 
 BASKET_API = "/api/basket"
-STOCK_API = "/stock"  # Its name gives nothing away, so only its behaviour can.
+STOCK_API = "/stock"  # not named like an API, so it can be recognised only by its behaviour
 
 
 def scripts(rng: random.Random, site: Site, requests: Iterable[Request]) -> Iterator[Request]:
-    """A clicked link is prefetched too, so the request that is there already stands for that."""
+    """Yield the API calls that people's page views cause, and prefetches of links not clicked.
+
+    A clicked link is prefetched too, but its request is among `requests` already.
+    """
     for request in requests:
         page = request.path.partition("?")[0]
         if request.method != "GET" or request.status not in (200, 304) or page not in site.links:

@@ -33,7 +33,7 @@ class Site:
         return [link for link in dict.fromkeys(self.links[page] + MENU) if link != page]
 
     def route(self, start: str, goal: str) -> list[str]:
-        """The fewest clicks to the goal, by way of index pages only."""
+        """The pages after `start` on a shortest way to `goal` through index pages only."""
         if start not in self._routes:
             routes: dict[str, list[str]] = {start: []}
             queue = deque([start])
@@ -48,7 +48,7 @@ class Site:
         return self._routes[start][goal]
 
     def link_list(self) -> list[Link]:
-        """What a crawler would export: old addresses and broken links as they are written."""
+        """Every link as a crawler would list it, with old addresses and broken links as written."""
         written = {(source, target): old for source, old, target in catalogue.OLD_LINKS}
         pairs = ((page, link) for page in self.links for link in self.links_on(page))
         listed = [(pair[0], written.get(pair, pair[1])) for pair in pairs]
@@ -56,6 +56,7 @@ class Site:
 
 
 def build_site(rng: random.Random, missing: int) -> Site:
+    """Build the site, leaving out `missing` of its useful links, chosen at random."""
     if not 0 <= missing <= len(USEFUL_LINKS):
         raise ValueError(f"the number of missing links must be from 0 to {len(USEFUL_LINKS)}")
     site = Site()
@@ -102,7 +103,7 @@ def _articles() -> list[str]:
 
 
 def _popularity(rng: random.Random, articles: list[str]) -> dict[str, float]:
-    """A long tail, the most popular page first."""
+    """Give the articles long-tailed weights in a random order, the most popular first."""
     ranked = rng.sample(articles, len(articles))
     return {page: 1 / (rank + 8) for rank, page in enumerate(ranked)}
 
