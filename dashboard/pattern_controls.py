@@ -1,50 +1,51 @@
-"""The controls that narrow the patterns down."""
+"""The controls of the Patterns page, which choose, filter and sort the patterns."""
 
 import math
 from typing import Any
 
 import streamlit as st
 
-from dashboard.widgets import in_url, show
-from pipeline.results.queries.patterns import PatternFilter, searches
-from pipeline.results.queries.scope import Scope
-from pipeline.results.wording.phrases import KINDS
+from dashboard.widgets import bound_to_url, show
+from pipeline.results.queries.patterns import PatternFilter, mining_searches
+from pipeline.results.queries.scope import QueryScope
+from pipeline.results.wording.patterns import PATTERN_KINDS
 
-MOST_PAGES = 10  # the slider's end, which stands for any size
+MAX_PAGES = 10  # the slider's end, which stands for any size
 PAGE_NUMBER = "patterns-page"
 
 
-def filter_in_url(key: str) -> dict[str, Any]:
-    """For a control that changes the list, which then starts again from its first page."""
-    return in_url(key) | {"on_change": lambda: st.session_state.update({PAGE_NUMBER: 1})}
+def filter_bound_to_url(key: str) -> dict[str, Any]:
+    """Like `bound_to_url`, but a change also sends the list back to its first page."""
+    return bound_to_url(key) | {"on_change": lambda: st.session_state.update({PAGE_NUMBER: 1})}
 
 
 def pick_order(orders: list[str], key: str) -> str:
     order: str = st.selectbox(
-        "Order", orders, width=165, label_visibility="collapsed", **filter_in_url(key)
+        "Order", orders, width=165, label_visibility="collapsed", **filter_bound_to_url(key)
     )
     return order
 
 
-def pick_kind(scope: Scope) -> str:
+def pick_kind(scope: QueryScope) -> str:
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         kind = st.segmented_control(
             "Kind of pattern",
-            list(KINDS),
+            list(PATTERN_KINDS),
             default="closed",
             required=True,
-            format_func=lambda kind: KINDS[kind].name,
+            format_func=lambda kind: PATTERN_KINDS[kind].name,
             label_visibility="collapsed",
-            **filter_in_url("kind"),
+            **filter_bound_to_url("kind"),
         )
-        explain(scope, kind)
+        method_popover(scope, kind)
     return kind
 
 
-def explain(scope: Scope, kind: str) -> None:
+def method_popover(scope: QueryScope, kind: str) -> None:
+    """Draw a popover that explains how this kind of pattern was mined, and at which minimum."""
     with st.popover("How these are found", type="tertiary"):
-        show("heading", KINDS[kind].algorithm, KINDS[kind].method)
-        if search := searches(scope).get(kind):
+        show("heading", PATTERN_KINDS[kind].algorithm, PATTERN_KINDS[kind].method)
+        if search := mining_searches(scope).get(kind):
             used, asked = search["min_support"], search["asked_support"]
             raised = f", raised from {asked:,} to fit the pattern budget" if used > asked else ""
             show(
@@ -52,17 +53,17 @@ def explain(scope: Scope, kind: str) -> None:
             )
 
 
-def pick_filter(scope: Scope, kind: str) -> PatternFilter:
+def pick_filter(scope: QueryScope, kind: str) -> PatternFilter:
     columns = st.columns([4, 3, 2, 3] if kind == "closed" else [4, 3, 2], gap="medium")
     search = columns[0].text_input(
-        "Holds the page", placeholder="Any part of an address", **filter_in_url("search")
+        "Holds the page", placeholder="Any part of an address", **filter_bound_to_url("search")
     )
     fewest, most = columns[1].select_slider(
         "Pages",
-        range(1, MOST_PAGES + 1),
-        (1, MOST_PAGES),
-        format_func=lambda pages: f"{pages}{'+' * (pages == MOST_PAGES)}",
-        **filter_in_url("size"),
+        range(1, MAX_PAGES + 1),
+        (1, MAX_PAGES),
+        format_func=lambda pages: f"{pages}{'+' * (pages == MAX_PAGES)}",
+        **filter_bound_to_url("size"),
     )
     support = columns[2].number_input(
         "Fewest places" if kind == "motifs" else "Fewest visits",
@@ -71,19 +72,19 @@ def pick_filter(scope: Scope, kind: str) -> PatternFilter:
         value=None,
         step=5,
         placeholder="Any",
-        **filter_in_url("support"),
+        **filter_bound_to_url("support"),
     )
     delta = None
     if kind == "closed":
         with columns[3]:
             delta = _pick_delta(scope.run.settings["delta"])
-    largest = None if most == MOST_PAGES else most
+    largest = None if most == MAX_PAGES else most
     return PatternFilter(kind, search, fewest, largest, support or 1, delta)
 
 
-def _pick_delta(mined: float) -> float | None:
-    """Patterns can only be thinned here: a smaller δ than the run's takes a new run."""
-    least = math.floor(mined * 20) / 20
+def _pick_delta(run_delta: float) -> float | None:
+    """Draw the δ slider. It starts at the run's δ, since a smaller one needs a new run."""
+    least = math.floor(run_delta * 20) / 20
     if least == 1:
         return None
     return st.slider(
@@ -94,12 +95,13 @@ def _pick_delta(mined: float) -> float | None:
         0.05,
         help="Hides a route when a larger one has nearly as many visits. At 1, only the largest "
         "routes remain. To go below the left end, run again with a smaller --delta.",
-        **filter_in_url("delta"),
+        **filter_bound_to_url("delta"),
     )
 
 
-def why_none(scope: Scope, wanted: PatternFilter) -> str:
-    search = searches(scope).get(wanted.kind)
+def why_no_patterns(scope: QueryScope, wanted: PatternFilter) -> str:
+    """Explain an empty list: either the filters hide every pattern, or none was mined."""
+    search = mining_searches(scope).get(wanted.kind)
     if search and search["patterns"]:
         return (
             "Nothing passes these filters. Clear the search, or allow more sizes or fewer visits."

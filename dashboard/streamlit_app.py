@@ -4,10 +4,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import frame, welcome
+from dashboard import page_frame, welcome
 from dashboard.widgets import show
 from pipeline.results.queries.runs import analysed_runs
-from pipeline.results.report.parts import stylesheet
+from pipeline.results.report.components import stylesheet
 from pipeline.runtime.errors import TroddenError
 from pipeline.store.reading import read_store, store_exists
 
@@ -29,14 +29,14 @@ def main() -> None:
     st.html(f"<style>{stylesheet()}{(ASSETS / 'app.css').read_text(encoding='utf-8')}</style>")
     try:
         store = welcome.chosen_store()
-        frame.follow(store)
+        page_frame.rerun_on_new_run(store)
         if not store_exists(store):
             welcome.offer_start(store)
             return
-        # Opened for this one drawing of the page, so that a run can always replace the file.
+        # The store is open only while the page is drawn, so that a run can always replace it.
         with read_store(store) as snapshot:
             if runs := analysed_runs(snapshot):
-                with frame.framed(page.title, snapshot, runs):
+                with page_frame.framed(page.title, snapshot, runs):
                     page.run()
                 return
         welcome.offer_analysis(store)

@@ -1,4 +1,4 @@
-"""The first page when there is nothing to show: try the sample site, or upload a log."""
+"""What the dashboard shows without results: offers to open the sample site or to analyse logs."""
 
 import re
 import shutil
@@ -11,7 +11,7 @@ from typing import IO
 
 import streamlit as st
 
-from dashboard.widgets import card, show, spread
+from dashboard.widgets import card, inline_row, show
 from pipeline.runtime.errors import TroddenError
 from pipeline.runtime.progress import Reporter
 from pipeline.settings.combined import Settings
@@ -22,8 +22,11 @@ SAMPLE_STORE = "trodden-demo-store"
 POLL_SECONDS = 0.2
 
 
-class Job(Reporter):
-    """A run on a thread of its own, which a click in the browser does not cut short."""
+class BackgroundRun(Reporter):
+    """A run on its own thread, which survives when a click makes Streamlit restart the script.
+
+    It is also the run's reporter, and keeps the share done and the stage's name in `progress`.
+    """
 
     def __init__(self, work: Callable[[Reporter], object]) -> None:
         super().__init__()
@@ -40,35 +43,36 @@ class Job(Reporter):
 
 
 def chosen_store() -> Path:
-    """The user's store; or the sample's, which lies beside it so that the two never mix."""
+    """The store to show: the user's, or the sample's separate one. For that, draw a banner too."""
     store = Path(load_settings().general.store).resolve()
     if not st.session_state.setdefault("sample", "sample" in st.query_params):
         return store
     st.query_params["sample"] = "1"
-    with spread():
+    with inline_row():
         show("note", "This is the sample site: a simulated garden shop.")
-        st.button("Leave the sample", on_click=_look_at_sample, args=(False,))
+        st.button("Leave the sample", on_click=_show_sample, args=(False,))
     return store.with_name(SAMPLE_STORE)
 
 
 def offer_start(store: Path) -> None:
+    """Draw the page for a store that does not exist yet. For the sample's, start making it."""
     if st.session_state["sample"]:
         sample = demo_settings(store)
         if "job" not in st.session_state:
             _start(lambda reporter: _run(sample.general.logs, sample, reporter))
-        _follow_job()
+        _wait_for_job()
         return
     show(
         "title",
         "Which links should your site add?",
         "Trodden reads your access logs and finds the detours that visitors keep making.",
     )
-    _follow_job()
+    _wait_for_job()
     sample_side, own_side = st.columns(2)
     with sample_side, card("sample", height="stretch"):
         show("heading", "Look around first", "Two weeks of a simulated garden shop.")
         show("text", "Some useful links were left out of it on purpose. See Trodden find them.")
-        st.button("Open the sample site", type="primary", on_click=_look_at_sample, args=(True,))
+        st.button("Open the sample site", type="primary", on_click=_show_sample, args=(True,))
     with own_side, card("upload", height="stretch"):
         show("heading", "Use your own logs", "Plain or compressed. The format is recognised.")
         uploads = st.file_uploader("Access logs", accept_multiple_files=True)
@@ -79,27 +83,28 @@ def offer_start(store: Path) -> None:
 
 
 def offer_analysis(store: Path) -> None:
+    """Draw the page for a store that has ingested logs but has no results."""
     show("title", "The logs are in", "They have not been analysed yet.")
-    _follow_job()
+    _wait_for_job()
     show("notice", f"The store in {store} has no results. `trodden run` makes them.")
     if st.button("Analyse them now", type="primary"):
         _start(lambda reporter: _run([], load_settings(store=str(store)), reporter))
         st.rerun()
 
 
-def _look_at_sample(wanted: bool) -> None:
+def _show_sample(wanted: bool) -> None:
     st.session_state["sample"] = wanted
     st.session_state.pop("job", None)
     st.query_params.pop("sample", None)
 
 
 def _start(work: Callable[[Reporter], object]) -> None:
-    st.session_state["job"] = Job(work)
+    st.session_state["job"] = BackgroundRun(work)
 
 
-def _follow_job() -> None:
-    """Show the job's progress until it ends: with the results, or with why there are none."""
-    job: Job | None = st.session_state.get("job")
+def _wait_for_job() -> None:
+    """Show the background run's progress, if there is one. Then show its results or its error."""
+    job: BackgroundRun | None = st.session_state.get("job")
     if job is None:
         return
     with st.empty():

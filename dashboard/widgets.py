@@ -1,12 +1,12 @@
-"""Small pieces that the pages share.
+"""The small widgets that all pages use.
 
-Streamlit reads most labels as Markdown, so text from logs goes through `show` and nowhere else.
+Streamlit reads most labels as Markdown, so text from logs must go through `show`, which escapes it.
 """
 
 import io
 import math
-from collections.abc import Callable, Collection
-from contextlib import nullcontext
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, nullcontext
 from datetime import datetime
 from typing import Any
 
@@ -15,13 +15,13 @@ import pyarrow as pa
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from pipeline.results import Row
 from pipeline.results.exports.formats import write_rows
 from pipeline.results.figures.style import CONFIG
-from pipeline.results.queries.runs import Row
-from pipeline.results.report.parts import part
+from pipeline.results.report.components import render_component
 
 TABLE_ROWS = 100
-ALWAYS_FITS = 280  # pixels
+NARROWEST_CARD = 280  # pixels
 SCROLLING = """<style>
 {box} > div {{ min-width: {width}px }}
 @container (width < {width}px) {{ {box}::after {{ content: "Scroll sideways for the rest" }} }}
@@ -29,17 +29,17 @@ SCROLLING = """<style>
 
 
 def show(name: str, *arguments: Any, **options: Any) -> None:
-    """Draw a macro of parts.html."""
-    st.html(part(name, *arguments, **options))
+    """Draw the macro `name` of pipeline/results/report/templates/components.html."""
+    st.html(render_component(name, *arguments, **options))
 
 
 def on_phone() -> bool:
-    """Streamlit does not tell a page how wide it is; a phone's browser says that it is one."""
+    """Guess from the user agent whether the screen is narrow. Streamlit does not give its width."""
     return "Mobi" in st.context.headers.get("User-Agent", "")
 
 
-def in_url(key: str) -> dict[str, Any]:
-    """The options that keep a control's value in the address."""
+def bound_to_url(key: str) -> dict[str, Any]:
+    """Options for a Streamlit control that keep its value in the URL's parameter `key`."""
     return {"key": key, "bind": "query-params"}
 
 
@@ -47,21 +47,32 @@ def card(key: str, **options: Any) -> DeltaGenerator:
     return st.container(border=True, key=f"card-{key}", **options)
 
 
-def spread() -> DeltaGenerator:
-    """A row whose first element takes the spare width."""
+def inline_row() -> DeltaGenerator:
+    """A container that lays out its elements side by side. Text in it takes the spare width."""
     return st.container(horizontal=True, vertical_alignment="center")
 
 
+@contextmanager
+def heading_row(title: str, note: str) -> Iterator[None]:
+    """Draw a heading, with whatever is drawn inside the `with` block on its right."""
+    with inline_row():
+        show("heading", title, note)
+        yield
+
+
 def open_tab(*labels: str) -> str:
-    """Tabs of which only the open one is worked out. Its content goes after them."""
-    tabs = st.tabs(labels, on_change="rerun", **in_url("tab"))
+    """Draw a row of tabs, and return the open one's label.
+
+    The caller draws that tab's content below them, so that the hidden tabs run no queries.
+    """
+    tabs = st.tabs(labels, on_change="rerun", **bound_to_url("tab"))
     return next(label for label, tab in zip(labels, tabs, strict=True) if tab.open)
 
 
 def chart(figure: go.Figure, key: str, description: str, *, hovers: bool = True) -> None:
-    """Without `hovers`, the browser draws a figure much sooner."""
-    # A label stays as wide on a phone, so a wide drawing scrolls instead of shrinking.
-    scrolls = (width := figure.layout.meta["min_width"]) > ALWAYS_FITS
+    """Draw a figure, with `description` as alt text. Without `hovers`, it appears much sooner."""
+    # Labels do not shrink with the screen, so on a narrow one the figure scrolls sideways.
+    scrolls = (width := figure.layout.meta["min_width"]) > NARROWEST_CARD
     if scrolls:
         st.html(SCROLLING.format(box=f".st-key-scroll-{key}", width=width))
     with st.container(key=f"scroll-{key}") if scrolls else nullcontext():
@@ -72,7 +83,11 @@ def chart(figure: go.Figure, key: str, description: str, *, hovers: bool = True)
 def table(
     name: str, rows: list[Row], columns: dict[str, str], *, empty: str, marked: Collection[str] = ()
 ) -> None:
-    """The first rows, and all of them to download. `empty` says why there are none."""
+    """Draw the first rows as a table, with a button to download all of them.
+
+    `columns` maps keys to titles, `empty` is shown if there are no rows, and the `marked` pages are
+    highlighted in routes.
+    """
     if not rows:
         show("notice", empty)
         return
@@ -84,7 +99,11 @@ def table(
 
 
 def download(name: str, rows: Callable[[], list[Row]], label: str = "CSV") -> None:
-    """`rows` is called on a click, in another thread, when the page's store is closed again."""
+    """Draw a button that downloads `rows()` as CSV.
+
+    `rows` is called on a click, in another thread, after the page has closed the store. If it
+    queries the store, make it with `QueryScope.deferred`.
+    """
     download_file(f"{name}.csv", lambda: as_csv(rows()), label)
 
 
@@ -110,14 +129,14 @@ def as_csv(rows: list[Row]) -> bytes:
 
 
 def _cell(value: Any) -> Any:
-    """Times here are on the display clock, which the exports' own format would mark as UTC."""
+    """Format a time here: it is in the display time zone, and `write_rows` would mark it as UTC."""
     return value.isoformat(" ", "seconds") if isinstance(value, datetime) else value
 
 
-def first_row(key: str, total: int, size: int) -> int:
-    """Draws page numbers, and returns how many rows come before the chosen page."""
+def paginate(key: str, total: int, size: int) -> int:
+    """Draw page numbers for `total` rows, `size` to a page. Returns the chosen page's offset."""
     pages = math.ceil(total / size)
     if pages <= 1:
         return 0
     with st.container(horizontal=True, horizontal_alignment="center"):
-        return (st.pagination(pages, width=340, **in_url(key)) - 1) * size
+        return (st.pagination(pages, width=340, **bound_to_url(key)) - 1) * size

@@ -1,36 +1,34 @@
-"""Whether the figures can be trusted: what was read, what was left out, and how it was mined."""
+"""The Data health page: what was read, what was left out, and how it was mined."""
 
-from dashboard.frame import current_scope
-from dashboard.widgets import card, download, open_tab, show, spread, table
+from dashboard.page_frame import current_scope
+from dashboard.widgets import card, download, heading_row, open_tab, show, table
 from pipeline.results.queries import health
-from pipeline.results.queries.patterns import searches
-from pipeline.results.queries.scope import Scope
-from pipeline.results.wording.phrases import BOT_SIGNS, KINDS, OUTCOMES, in_visits
-from pipeline.results.wording.sessions import doubt_sentence, site_sentences
+from pipeline.results.queries.patterns import mining_searches
+from pipeline.results.queries.scope import QueryScope
+from pipeline.results.wording.health import BOT_REASONS, LINE_OUTCOMES
+from pipeline.results.wording.patterns import PATTERN_KINDS
+from pipeline.results.wording.sessions import session_notes
 from pipeline.runtime.text import counted
 
 
-def lines(scope: Scope) -> None:
+def lines_tab(scope: QueryScope) -> None:
     outcomes = health.line_outcomes(scope)
     with card("lines"):
-        with spread():
-            note = f"All {counted(scope.run.lines, 'line')} read up to this run, each counted once."
-            show("heading", "Where every line went", note)
+        note = f"All {counted(scope.run.lines, 'line')} read up to this run, each counted once."
+        with heading_row("Where every line went", note):
             download("lines", lambda: outcomes)
-        show("bars", outcomes, "outcome", "lines", notes=OUTCOMES)
+        show("bars", outcomes, "outcome", "lines", notes=LINE_OUTCOMES)
     with card("rejects"):
         show("heading", "Rejected lines", "Only their places are kept, as lines hold addresses.")
         columns = {"file": "File", "line": "Line", "reason": "Why", "run_id": "Run"}
         table("rejects", health.rejects(scope), columns, empty="No rejected line is on record.")
 
 
-def steps(scope: Scope) -> None:
+def steps_tab(scope: QueryScope) -> None:
     with card("steps"):
         show("heading", "What counts as a step")
-        for sentence in site_sentences(health.site_kinds(scope)):
-            show("notice", in_visits(sentence))
-        if doubts := health.doubts(scope):
-            show("notice", in_visits(doubt_sentence(doubts)))
+        for sentence in session_notes(health.site_kinds(scope), health.doubts(scope)):
+            show("notice", sentence)
     with card("non-pages"):
         note = "The busiest ones. If one is a page after all, name it in the setting always_pages."
         show("heading", "Requests that are not for pages", note)
@@ -38,7 +36,7 @@ def steps(scope: Scope) -> None:
         table("non-pages", health.non_pages(scope), columns, empty="None was found.")
 
 
-def bots(scope: Scope) -> None:
+def bots_tab(scope: QueryScope) -> None:
     show("heading", "Crawlers, and what gave them away", f"In all of {scope.window}.")
     columns = {
         "name": "Name",
@@ -49,11 +47,11 @@ def bots(scope: Scope) -> None:
     }
     kept = scope.run.settings["keep_bots"]
     empty = "This run counts crawlers as visitors (`keep_bots`)." if kept else "None was found."
-    found = [bot | {"meaning": BOT_SIGNS.get(bot["reason"], "")} for bot in health.bots(scope)]
+    found = [bot | {"meaning": BOT_REASONS.get(bot["reason"], "")} for bot in health.bots(scope)]
     table("bots", found, columns, empty=empty)
 
 
-def files(scope: Scope) -> None:
+def files_tab(scope: QueryScope) -> None:
     with card("formats"):
         show("heading", "Formats")
         columns = {"format": "Format", "logs": "Logs", "first_time": "From", "last_time": "To"}
@@ -67,7 +65,7 @@ def files(scope: Scope) -> None:
         table("files", health.files(scope), columns | {"run_id": "Run"}, empty=empty)
 
 
-def runs(scope: Scope) -> None:
+def runs_tab(scope: QueryScope) -> None:
     columns = {
         "run_id": "Run",
         "command": "Command",
@@ -80,13 +78,13 @@ def runs(scope: Scope) -> None:
     table("runs", health.runs(scope), columns, empty="")
 
 
-def settings(scope: Scope) -> None:
+def settings_tab(scope: QueryScope) -> None:
     with card("minimums"):
         note = "A miner that would pass the pattern budget raises its minimum support."
         show("heading", "Minimums", note)
         found = [
-            {"name": KINDS[kind].name, "algorithm": KINDS[kind].algorithm} | search
-            for kind, search in searches(scope).items()
+            {"name": PATTERN_KINDS[kind].name, "algorithm": PATTERN_KINDS[kind].algorithm} | search
+            for kind, search in mining_searches(scope).items()
         ]
         columns = {
             "name": "Patterns",
@@ -104,12 +102,12 @@ def settings(scope: Scope) -> None:
 
 
 TABS = {
-    "Lines": lines,
-    "Steps": steps,
-    "Crawlers": bots,
-    "Files": files,
-    "Runs": runs,
-    "Settings": settings,
+    "Lines": lines_tab,
+    "Steps": steps_tab,
+    "Crawlers": bots_tab,
+    "Files": files_tab,
+    "Runs": runs_tab,
+    "Settings": settings_tab,
 }
 scope = current_scope()
 warnings = health.warnings(scope)

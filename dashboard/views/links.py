@@ -1,69 +1,70 @@
-"""The ranked links to add, the backtest, broken links, and what became of earlier advice."""
+"""The Links to add page: the advice, its backtest, broken links, and what became of past advice."""
 
 import streamlit as st
 
-from dashboard.frame import scope_with_visits
 from dashboard.link_card import link_button, link_card
+from dashboard.page_frame import scope_with_visits
 from dashboard.widgets import (
     card,
     download,
     download_file,
-    first_row,
+    heading_row,
+    inline_row,
     open_tab,
+    paginate,
     show,
-    spread,
     table,
 )
 from pipeline.results.exports.formats import to_json
 from pipeline.results.exports.site_json import links_by_source
 from pipeline.results.queries import advice
-from pipeline.results.queries.scope import Scope
+from pipeline.results.queries.scope import QueryScope
+from pipeline.results.report.components import render_component
 from pipeline.results.report.page import report_html
-from pipeline.results.report.parts import part
-from pipeline.results.wording import phrases
-from pipeline.results.wording.advice import ASSUMPTION
+from pipeline.results.wording.advice import SAVINGS_ASSUMPTION, advice_headline, why_no_links
+from pipeline.results.wording.values import formatted
 from pipeline.store.dismissals import restore
 
 CARDS = 5
 
 
-def advised(scope: Scope) -> None:
+def advised_tab(scope: QueryScope) -> None:
     if not (links := advice.links_to_add(scope)):
-        show("notice", phrases.why_no_links(advice.verdict(scope)))
+        show("notice", why_no_links(advice.verdict(scope)))
         return
-    run_id = scope.run.run_id
-    with spread():
-        note = f"From all of {scope.window}, whichever days are chosen. {ASSUMPTION}"
-        show("heading", phrases.advice_headline(links), note)
+    note = f"From all of {scope.window}, whichever days are chosen. {SAVINGS_ASSUMPTION}"
+    with heading_row(advice_headline(links), note):
         download("links", lambda: links)
-        by_source = scope.later(lambda now: to_json(links_by_source(now.snapshot, run_id)).encode())
-        download_file("links.json", by_source, "JSON")
-        report = scope.later(lambda now: report_html(now.snapshot, run_id).encode())
-        download_file("report.html", report, "Report")
+        download_file("links.json", scope.deferred(links_json), "JSON")
+        report = scope.deferred(lambda scope: report_html(scope.snapshot, scope.run.run_id))
+        download_file("report.html", lambda: report().encode(), "Report")
     if len(links) > CARDS:
         with st.expander(f"All {len(links)} at a glance"):
             show("top_links", links)
     cards = st.container()
-    first = first_row("links-page", len(links), CARDS)
+    first = paginate("links-page", len(links), CARDS)
     with cards:
         for link in links[first : first + CARDS]:
             link_card(scope, link)
 
 
-def backtest(scope: Scope) -> None:
+def links_json(scope: QueryScope) -> bytes:
+    return to_json(links_by_source(scope.snapshot, scope.run.run_id)).encode()
+
+
+def backtest_tab(scope: QueryScope) -> None:
     if (result := advice.backtest(scope)) is None:
         show("notice", "There is too little data to hold some back for a test. Add more days.")
         return
     with card("backtest"):
-        with spread():
-            split = phrases.shown(scope.run.local(result["split_time"]))
-            note = f"Links were chosen from the visits before {split} alone, and tried on the rest."
-            show("heading", "Would it have worked?", note)
-            download("backtest", lambda: scope.on_local_clock([result]))
+        split = formatted(scope.run.local_time(result["split_time"]))
+        note = f"Links were chosen from the visits before {split} alone, and tried on the rest."
+        with heading_row("Would it have worked?", note):
+            download("backtest", lambda: scope.with_local_times([result]))
         show("backtest", result)
 
 
-def broken(scope: Scope) -> None:
+def broken_tab(scope: QueryScope) -> None:
     show("heading", "Links that lead nowhere", f"From all of {scope.window}.")
     table(
         "broken-links",
@@ -73,7 +74,7 @@ def broken(scope: Scope) -> None:
     )
 
 
-def history(scope: Scope) -> None:
+def history_tab(scope: QueryScope) -> None:
     note = "As of the latest run. A link is adopted once clicks on it appear in the logs."
     show("heading", "Every link advised so far", note)
     columns = {
@@ -84,30 +85,28 @@ def history(scope: Scope) -> None:
         "forecast_clicks_per_day": "Forecast clicks a day",
         "real_clicks_per_day": "Real clicks a day",
     }
-    table(
-        "link-history", advice.link_history(scope), columns, empty="No link has been advised yet."
-    )
+    history = advice.link_history(scope)
+    table("link-history", history, columns, empty="No link has been advised yet.")
 
 
-def dismissed(scope: Scope) -> None:
+def dismissed_tab(scope: QueryScope) -> None:
     if not (links := advice.dismissed_links(scope)):
         show("notice", "Nothing is dismissed. A link that you dismiss is never advised again.")
         return
-    with spread():
-        show("heading", "Links that you dismissed", "The next run gives their places to others.")
+    with heading_row("Links that you dismissed", "The next run gives their places to others."):
         download("dismissed", lambda: links)
     for number, link in enumerate(links):
-        with card(f"dismissed-{number}"), spread():
-            st.html(f"<div>{part('link_ends', link)}</div>")
+        with card(f"dismissed-{number}"), inline_row():
+            st.html(f"<div>{render_component('link_ends', link)}</div>")
             link_button("Restore", restore, scope, link)
 
 
 TABS = {
-    "Advised": advised,
-    "Backtest": backtest,
-    "Broken links": broken,
-    "Follow-up": history,
-    "Dismissed": dismissed,
+    "Advised": advised_tab,
+    "Backtest": backtest_tab,
+    "Broken links": broken_tab,
+    "Follow-up": history_tab,
+    "Dismissed": dismissed_tab,
 }
 scope = scope_with_visits()
 TABS[open_tab(*TABS)](scope)

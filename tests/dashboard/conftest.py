@@ -10,23 +10,23 @@ from pipeline.job import run_job
 from pipeline.runtime.progress import Reporter
 from pipeline.settings.demo import demo_settings
 
-PATIENCE_MS = 90_000
+TIMEOUT_MS = 90_000
 
 
-class Visitor:
-    """A browser tab on the dashboard, which notes whatever goes wrong in it."""
+class DashboardUser:
+    """Drives the dashboard in a browser tab, and records script errors and forbidden requests."""
 
     def __init__(self, page, address):
-        self.page, self.address, self.faults = page, address, []
-        page.set_default_timeout(PATIENCE_MS)
-        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page, self.address, self.errors = page, address, []
+        page.set_default_timeout(TIMEOUT_MS)
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.route(self.is_forbidden, self.refuse)
 
     def is_forbidden(self, url):
         return not url.startswith(self.address) or re.fullmatch(r"[^?]*/owned", url) is not None
 
     def refuse(self, route):
-        self.faults.append(f"asked for {route.request.url}")
+        self.errors.append(f"asked for {route.request.url}")
         route.abort()
 
     def open(self, path=""):
@@ -68,7 +68,7 @@ class Visitor:
     def settle(self):
         drawn(self.page)
         assert self.page.get_by_test_id("stException").all_inner_texts() == []
-        assert self.faults == []
+        assert self.errors == []
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +76,7 @@ def browser():
     """Playwright keeps an event loop running, which must not outlive the tests that need it."""
     if CHROMIUM is None:
         pytest.skip("no Chromium on the PATH (Debian: apt-get install chromium)")
-    expect.set_options(timeout=PATIENCE_MS)
+    expect.set_options(timeout=TIMEOUT_MS)
     with chromium() as browser:
         yield browser
 
@@ -107,20 +107,20 @@ def store(server):
 
 
 @pytest.fixture
-def new_visitor(browser, server, store):
+def new_user(browser, server, store):
     with ExitStack() as tabs:
 
-        def new_visitor(**options):
+        def new_user(**options):
             options.setdefault("viewport", {"width": 1280, "height": 900})
             context = tabs.enter_context(browser.new_context(**options))
-            return Visitor(context.new_page(), server[0])
+            return DashboardUser(context.new_page(), server[0])
 
-        yield new_visitor
+        yield new_user
 
 
 @pytest.fixture
-def visitor(new_visitor):
-    return new_visitor()
+def user(new_user):
+    return new_user()
 
 
 @pytest.fixture

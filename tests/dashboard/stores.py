@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from pipeline.job import run_job
 from pipeline.results.queries.runs import analysed_runs
-from pipeline.results.queries.scope import whole_run
+from pipeline.results.queries.scope import scope_of_run
 from pipeline.runtime.progress import Reporter
 from pipeline.settings.combined import Settings
 from pipeline.settings.loading import override
@@ -23,6 +23,7 @@ HOSTILE_PAGES = [
 
 
 def publish(store, lines, *, analyse=True, **settings):
+    """Write `lines` to a log and run Trodden on it, or only ingest it. Returns `store`."""
     log = store.parent / f"{store.name}-{len(list(store.parent.iterdir()))}.log"
     log.write_text("".join(lines), encoding="utf-8")
     run_job(
@@ -35,19 +36,19 @@ def publish(store, lines, *, analyse=True, **settings):
 
 
 @contextmanager
-def opened(store, run_id=None):
+def open_scope(store, run_id=None):
     with read_store(store) as snapshot:
         runs = analysed_runs(snapshot)
-        yield whole_run(snapshot, runs[run_id or max(runs)])
+        yield scope_of_run(snapshot, runs[run_id or max(runs)])
 
 
 def random_visits(seed=0, visits=500, days=6):
-    """(seconds after NOON, pages) of each visit; the pages repeat and come back."""
-    chance = random.Random(seed)
+    """Make visits as (seconds after NOON, pages). A visit may repeat a page or return to one."""
+    rng = random.Random(seed)
     pages = ["/", "/a", "/a/one", "/a/two", "/b", "/b/one", "/c"]
     weights = range(len(pages), 0, -1)
     return [
-        (number * days * DAY // visits, chance.choices(pages, weights, k=chance.randint(1, 9)))
+        (number * days * DAY // visits, rng.choices(pages, weights, k=rng.randint(1, 9)))
         for number in range(visits)
     ]
 

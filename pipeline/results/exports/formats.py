@@ -1,4 +1,4 @@
-"""Writes an export's rows, a batch at a time."""
+"""Writes an export as JSON Lines, JSON, CSV or Parquet."""
 
 import csv
 import io
@@ -13,6 +13,7 @@ from pipeline.runtime.text import spreadsheet_safe
 
 
 def write_rows(table: pa.RecordBatchReader, format_name: str, output: IO[bytes]) -> None:
+    """Write `table` as "jsonl", "json", "csv" or "parquet", and leave `output` open."""
     if format_name == "parquet":
         import pyarrow.parquet as pq
 
@@ -35,15 +36,16 @@ def write_rows(table: pa.RecordBatchReader, format_name: str, output: IO[bytes])
 
 
 def to_json(value: Any, *, ascii_only: bool = True) -> str:
-    """ASCII by default, so that no character of a page's name can act on a terminal."""
+    """Encode as JSON, by default in ASCII, so that no page's name can control a terminal."""
     return json.dumps(value, default=_iso, ensure_ascii=ascii_only)
 
 
-def _iso(moment: date) -> str:
-    return moment.isoformat() + ("Z" if isinstance(moment, datetime) else "")
+def _iso(time: date) -> str:
+    return time.isoformat() + ("Z" if isinstance(time, datetime) else "")
 
 
 def _rows(table: pa.RecordBatchReader) -> Iterator[dict[str, Any]]:
+    """Yield the rows as dicts, with each pattern's edges as [source, target, label] lists."""
     for batch in table:
         for row in batch.to_pylist(maps_as_pydicts="strict"):
             for pattern in (row, row.get("body"), row.get("head")):

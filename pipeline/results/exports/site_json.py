@@ -1,4 +1,4 @@
-"""The advice in the shape that a site's templates want."""
+"""The advised links grouped by the page to put them on, for a site's templates to look up."""
 
 from typing import Any
 

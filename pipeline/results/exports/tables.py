@@ -1,4 +1,4 @@
-"""What each export holds. Their keys are a promise: add some, never rename or remove one."""
+"""The query for each export. Their keys are promised: add keys, but never rename or remove one."""
 
 from typing import Any
 
@@ -43,6 +43,7 @@ QUERIES = {
 
 
 def export_table(snapshot: Snapshot, what: str, miner: str | None = None) -> pa.RecordBatchReader:
+    """The rows of the export named `what`. `miner` restricts the "patterns" export to one miner."""
     if what == "summary":
         return _summary_table(summary(snapshot)).to_reader()
     query = QUERIES[what]
@@ -58,6 +59,7 @@ def export_table(snapshot: Snapshot, what: str, miner: str | None = None) -> pa.
 
 
 def analysed_run(snapshot: Snapshot) -> int:
+    """The id of the latest run with results. Raises TroddenError if there is none."""
     if (run_id := snapshot.latest_analysis()) is None:
         raise TroddenError(
             f"The store in {snapshot.folder} has logs but no results yet. Run `trodden run`."
@@ -66,7 +68,7 @@ def analysed_run(snapshot: Snapshot) -> int:
 
 
 def summary(snapshot: Snapshot) -> dict[str, Any]:
-    """The latest analysis; or, in a store that has only been ingested into, its line counts."""
+    """The latest run's totals. For a store that was never analysed, only its line counts."""
     db = snapshot.db
 
     def pairs(query: str) -> dict[str, int]:

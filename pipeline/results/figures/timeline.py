@@ -1,21 +1,25 @@
-"""A count over time, against the period before."""
+"""A line chart of a count over time, with the period before for comparison."""
 
 from datetime import timedelta
 
 import plotly.graph_objects as go
 
+from pipeline.results import Row
 from pipeline.results.figures.style import BLUE, GREY, Trace, faded, figure
-from pipeline.results.queries.runs import Row
 
-MOST_MARKERS = 45
+MAX_MARKERS = 45
+AXIS = {"automargin": True, "fixedrange": True, "ticklabelstandoff": 6}
 
 
 def timeline_figure(series: list[Row], measure: str, name: str, height: int = 260) -> go.Figure:
-    """`series` has `time` and `measure`; rows with `earlier_<measure>` get a dotted twin."""
+    """Plot `measure` against `time`, as a line called `name`.
+
+    Values of `earlier_<measure>` make a second, dotted line. `partial` days are hollow dots.
+    """
     by_hour = len(series) > 1 and series[1]["time"] - series[0]["time"] < timedelta(days=1)
     whole = [row for row in series if not row.get("partial")]
     solid = {
-        "mode": "lines+markers" if len(series) <= MOST_MARKERS else "lines",
+        "mode": "lines+markers" if len(series) <= MAX_MARKERS else "lines",
         "line": {"color": BLUE, "width": 2.4},
         "marker": {"size": 6},
         "cliponaxis": False,
@@ -26,8 +30,8 @@ def timeline_figure(series: list[Row], measure: str, name: str, height: int = 26
     # Joined to the line, a day that has only begun would look like a collapse.
     if partial := [row for row in series if row.get("partial")]:
         hollow = {"size": 8, "color": BLUE, "symbol": "circle-open", "line": {"width": 2}}
-        loose = {"mode": "markers", "marker": hollow, "cliponaxis": False}
-        traces.append(_line(partial, measure, "Part of a day") | loose)
+        unjoined = {"mode": "markers", "marker": hollow, "cliponaxis": False}
+        traces.append(_line(partial, measure, "Part of a day") | unjoined)
     if compared := [row for row in series if f"earlier_{measure}" in row]:
         dotted = {"mode": "lines", "line": {"color": GREY, "width": 2, "dash": "dot"}}
         traces.append(_line(compared, f"earlier_{measure}", "Period before") | dotted)
@@ -44,9 +48,7 @@ def timeline_figure(series: list[Row], measure: str, name: str, height: int = 26
             "hoverformat": "%a %-d %b %Y" + (", %H:%M" if by_hour else ""),
             "dtick": 86_400_000 if not by_hour and len(series) <= 7 else None,
             "showgrid": False,
-            "automargin": True,
-            "fixedrange": True,
-            "ticklabelstandoff": 6,
+            **AXIS,
         },
         yaxis={
             "rangemode": "tozero",
@@ -55,9 +57,7 @@ def timeline_figure(series: list[Row], measure: str, name: str, height: int = 26
             "tickformat": ",d",
             "dtick": 1 if max((row[measure] for row in series), default=0) < 5 else None,
             "nticks": 5,
-            "automargin": True,
-            "fixedrange": True,
-            "ticklabelstandoff": 6,
+            **AXIS,
         },
     )
 

@@ -1,12 +1,7 @@
-"""The links to add, and what stands behind them. All of it is for the run's whole window."""
+"""The links to add, and the evidence for them. These queries ignore the chosen days."""
 
-import re
-from html import escape
-from urllib.parse import quote
-
-from pipeline.results.queries.runs import Row
-from pipeline.results.queries.scope import Scope
-from pipeline.runtime.text import printable
+from pipeline.results import Row
+from pipeline.results.queries.scope import QueryScope
 from pipeline.store.dismissals import dismissed
 from pipeline.store.vocabulary import DISMISSED, LAPSED
 
@@ -17,39 +12,40 @@ FROM link_history
 ORDER BY adopted_at DESC NULLS LAST, forecast_saved_per_day DESC, source, target
 """
 EXAMPLES = """
-SELECT session_id, start, route FROM visits
+SELECT session_id, start, route FROM sessions
 WHERE session_id IN (SELECT unnest($ids::BIGINT[])) ORDER BY len(route), session_id
 """
 
 
-def links_to_add(scope: Scope) -> list[Row]:
-    """Best first, without those dismissed since the run."""
+def links_to_add(scope: QueryScope) -> list[Row]:
+    """The run's recommendations, best first, without those dismissed since the run."""
     unwanted = dismissed(scope.snapshot.folder)
-    links = scope.on_local_clock(scope.stored(RECOMMENDATIONS))
+    links = scope.with_local_times(scope.query_store(RECOMMENDATIONS))
     return [link for link in links if (link["source"], link["target"]) not in unwanted]
 
 
-def dismissed_links(scope: Scope) -> list[Row]:
+def dismissed_links(scope: QueryScope) -> list[Row]:
     pairs = sorted(dismissed(scope.snapshot.folder))
     return [{"source": source, "target": target} for source, target in pairs]
 
 
-def verdict(scope: Scope) -> Row | None:
-    return next(iter(scope.stored("FROM advice_verdicts WHERE run_id = $run")), None)
+def verdict(scope: QueryScope) -> Row | None:
+    """The run's row of `advice_verdicts`, which says whether it had advice, or why not."""
+    return next(iter(scope.query_store("FROM advice_verdicts WHERE run_id = $run")), None)
 
 
-def backtest(scope: Scope) -> Row | None:
-    return next(iter(scope.stored("FROM backtests WHERE run_id = $run")), None)
+def backtest(scope: QueryScope) -> Row | None:
+    return next(iter(scope.query_store("FROM backtests WHERE run_id = $run")), None)
 
 
-def broken_links(scope: Scope) -> list[Row]:
-    return scope.stored(BROKEN_LINKS)
+def broken_links(scope: QueryScope) -> list[Row]:
+    return scope.query_store(BROKEN_LINKS)
 
 
-def link_history(scope: Scope) -> list[Row]:
-    """Every link ever advised, with what has been dismissed or restored since the latest run."""
+def link_history(scope: QueryScope) -> list[Row]:
+    """Every link ever advised. Statuses reflect dismissals and restores since the latest run."""
     unwanted = dismissed(scope.snapshot.folder)
-    links = scope.on_local_clock(scope.stored(HISTORY))
+    links = scope.with_local_times(scope.query_store(HISTORY))
     for link in links:
         if (link["source"], link["target"]) in unwanted:
             link["status"] = DISMISSED
@@ -58,22 +54,13 @@ def link_history(scope: Scope) -> list[Row]:
     return links
 
 
-def example_visits(scope: Scope, link: Row) -> list[Row]:
-    return with_pages(scope, scope.visits.rows(EXAMPLES, {"ids": link["example_sessions"]}))
+def example_sessions(scope: QueryScope, link: Row) -> list[Row]:
+    """The sessions that were stored as examples for an advised link, shortest first."""
+    return with_page_names(scope, scope.sessions.rows(EXAMPLES, {"ids": link["example_sessions"]}))
 
 
-def with_pages(scope: Scope, visits: list[Row]) -> list[Row]:
-    """Replace each visit's `route` of page numbers by its `pages`."""
-    for visit in visits:
-        visit["pages"] = [scope.visits.pages[step] for step in visit.pop("route")]
-    return visits
-
-
-def link_html(target: str) -> str:
-    """An anchor to paste into a page. Its text is a guess from the address."""
-    # A name without a leading slash starts with a host. Two slashes also rule out `javascript:`.
-    address = "/" + target.lstrip("/") if target.startswith("/") else "//" + target
-    address = re.sub("%(?![0-9A-Fa-f]{2})", "%25", quote(address, safe="/?=&%:@+,*"))
-    name = target.partition("?")[0].rstrip("/*").rpartition("/")[2]
-    words = re.sub(r"[-_+]+", " ", re.sub(r"\.\w{2,5}$", "", name)).strip() or "home"
-    return f'<a href="{escape(address)}">{escape(printable(words[0].upper() + words[1:]))}</a>'
+def with_page_names(scope: QueryScope, sessions: list[Row]) -> list[Row]:
+    """Replace each row's `route` of page ids by `pages`, a list of names. Changes the rows."""
+    for session in sessions:
+        session["pages"] = [scope.sessions.pages[step] for step in session.pop("route")]
+    return sessions

@@ -1,9 +1,9 @@
-"""What was read, what was left out and why, and under which settings."""
+"""Queries for the Data health page: what was read, what was left out, and with which settings."""
 
 import json
 
-from pipeline.results.queries.runs import Row
-from pipeline.results.queries.scope import Scope
+from pipeline.results import Row
+from pipeline.results.queries.scope import QueryScope
 from pipeline.settings.combined import Settings, declared_settings
 
 # An `ingest` has no results of its own: its warnings belong to the `run` that follows it.
@@ -45,49 +45,52 @@ FROM sources GROUP BY format ORDER BY logs DESC, format
 """
 
 
-def warnings(scope: Scope) -> list[Row]:
-    return scope.stored(WARNINGS)
+def warnings(scope: QueryScope) -> list[Row]:
+    return scope.query_store(WARNINGS)
 
 
-def line_outcomes(scope: Scope) -> list[Row]:
-    """Every line that the store had read by this run, each in exactly one row."""
-    return scope.stored(LINES)
+def line_outcomes(scope: QueryScope) -> list[Row]:
+    """How many lines were page views, rejected, or filtered for each reason, up to this run."""
+    return scope.query_store(LINES)
 
 
-def bots(scope: Scope) -> list[Row]:
-    return scope.stored(BOTS)
+def bots(scope: QueryScope) -> list[Row]:
+    return scope.query_store(BOTS)
 
 
-def site_kinds(scope: Scope) -> list[Row]:
-    return scope.stored("FROM site_kinds WHERE run_id = $run")
+def site_kinds(scope: QueryScope) -> list[Row]:
+    """How each site loads its pages: plainly, by prefetching, or within the browser."""
+    return scope.query_store("FROM site_kinds WHERE run_id = $run")
 
 
-def doubts(scope: Scope) -> list[Row]:
-    return scope.stored("FROM doubts WHERE run_id = $run ORDER BY sessions DESC, reason")
+def doubts(scope: QueryScope) -> list[Row]:
+    """How many sessions count as traffic but not as evidence for advice, by reason."""
+    return scope.query_store("FROM doubts WHERE run_id = $run ORDER BY sessions DESC, reason")
 
 
-def non_pages(scope: Scope) -> list[Row]:
-    return scope.stored(NON_PAGES)
+def non_pages(scope: QueryScope) -> list[Row]:
+    """The busiest addresses that were judged not to be pages, such as API calls."""
+    return scope.query_store(NON_PAGES)
 
 
-def runs(scope: Scope) -> list[Row]:
-    return scope.on_local_clock(scope.stored(RUNS))
+def runs(scope: QueryScope) -> list[Row]:
+    return scope.with_local_times(scope.query_store(RUNS))
 
 
-def files(scope: Scope) -> list[Row]:
-    return scope.stored(FILES)
+def files(scope: QueryScope) -> list[Row]:
+    return scope.query_store(FILES)
 
 
-def formats(scope: Scope) -> list[Row]:
-    return scope.on_local_clock(scope.stored(FORMATS))
+def formats(scope: QueryScope) -> list[Row]:
+    return scope.with_local_times(scope.query_store(FORMATS))
 
 
-def rejects(scope: Scope) -> list[Row]:
-    return scope.stored(REJECTS)
+def rejects(scope: QueryScope) -> list[Row]:
+    return scope.query_store(REJECTS)
 
 
-def settings_used(scope: Scope) -> list[Row]:
-    """The run's settings as trodden.toml would spell them, changed ones first."""
+def settings_used(scope: QueryScope) -> list[Row]:
+    """The run's settings with their help texts. Those that differ from the default come first."""
     defaults = json.loads(json.dumps(Settings().storable()))
     meanings = {field.name: field.metadata["help"] for _, field in declared_settings()}
     used = [

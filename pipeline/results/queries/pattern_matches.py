@@ -1,20 +1,24 @@
-"""Which sessions hold which patterns. The store keeps supports alone, so they are counted again.
+"""Finds which sessions contain which patterns. The store keeps only each pattern's total support.
 
-An item is a page or an ordered pair of pages, and a pattern is a list of conditions on items. Each
-pattern waits on its rarest item, and is looked at only in the sessions that have it.
+No page occurs twice in a session graph, so matching needs no isomorphism test. An *item* is a page
+or an ordered pair of pages. In a graph, each item has a *state*: absent, present (for a page), or
+its edge label (for a pair). A pattern is a list of conditions, each of which names an item and the
+state that it must have. Patterns are indexed by their rarest item, so a pattern is tested only
+against the graphs that have that item.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_inline
-from pipeline.results.queries.visits import Visits
+from pipeline.mining.session_graphs import EDGE_LABELS, GraphBuffers, fill_graphs, graph_buffers
+from pipeline.results.queries.loaded_sessions import LoadedSessions
 
-# An item's state in a session. A pair that is ever direct is not virtual; a page seen is DIRECT.
-ABSENT, VIRTUAL, DIRECT = range(3)
+ABSENT, PRESENT = -1, -2  # the other states are indexes into EDGE_LABELS
 
 # A page is the pair (page, page). AGM's patterns are induced, so their missing edges count too.
 CONDITIONS = f"""
@@ -27,8 +31,8 @@ WITH numbered AS (
     SELECT number, unnest(edges, recursive := true) FROM wanted
 ), conditions AS (
     SELECT one.number, one.support, one.page_id::BIGINT * $pages + other.page_id AS item,
-           CASE WHEN one.node = other.node OR label = 'direct' THEN {DIRECT}
-                WHEN label = 'virtual' THEN {VIRTUAL} ELSE {ABSENT} END AS state
+           CASE WHEN one.node = other.node THEN {PRESENT}
+                ELSE coalesce(list_position($labels, label) - 1, {ABSENT}) END AS state
     FROM nodes one JOIN nodes other USING (number)
     LEFT JOIN edges ON (edges.number, source, target) = (one.number, one.node, other.node)
     WHERE state != {ABSENT} OR one.kind = 'agm'
@@ -40,45 +44,57 @@ ORDER BY number, state = {ABSENT}, rarity.support, item
 """
 
 
-class Holdings(NamedTuple):
-    counts: np.ndarray  # of sessions, by group and pattern
-    holds_any: np.ndarray  # for each session
+class PatternMatches(NamedTuple):
+    counts: np.ndarray  # matching sessions, by group and pattern
+    has_match: np.ndarray  # for each session: whether it contains any of the patterns
 
 
-class _Conditions(NamedTuple):
-    keys: Int64s  # of the items, sorted
-    has_page: np.ndarray
-    offsets: Int64s  # of each pattern's conditions
-    items: Int64s
-    states: Int64s
-    waiting_offsets: Int64s  # of each item's waiting patterns
-    waiting: Int64s
+class _ConditionIndex(NamedTuple):
+    item_keys: Int64s  # sorted; source page × number of pages + target page
+    is_pattern_page: np.ndarray
+    fewest_pages: int  # of any pattern
+    offsets: Int64s  # pattern p has the conditions offsets[p]:offsets[p + 1]
+    items: Int64s  # for each condition: an index into `item_keys`
+    states: Int64s  # for each condition
+    rarest_offsets: Int64s  # where each item's patterns are in `by_rarest_item`
+    by_rarest_item: Int64s
 
 
-def holdings(visits: Visits, patterns: pa.Table, lookahead: int, groups: Int64s) -> Holdings:
-    """Count `patterns` (rows of the store's table) in each group; `groups` gives a session's."""
-    conditions = _conditions(visits, patterns)
+def match_patterns(
+    sessions: LoadedSessions, patterns: pa.Table, lookahead: int, groups: Int64s
+) -> PatternMatches:
+    """Count, in each group of sessions, those that contain each pattern.
+
+    `patterns` are rows of the store's `patterns` table, and `groups` gives each session's group
+    number.
+    """
+    index = _index_conditions(sessions, patterns)
+    longest = np.diff(sessions.offsets).max(initial=0, keepdims=True)
+    graph = graph_buffers(longest, len(sessions.pages), lookahead)
     counts = np.zeros((groups.max(initial=0) + 1, len(patterns)), np.int32)
-    found = Holdings(counts, np.zeros(len(groups), np.bool_))
-    scratch = np.zeros((2, len(conditions.keys)), np.int64)
-    _count(visits.offsets, visits.steps, lookahead, groups, conditions, scratch, found)
+    found = PatternMatches(counts, np.zeros(len(groups), np.bool_))
+    scratch = np.full((2, len(index.item_keys)), ABSENT, np.int64)
+    _count(sessions.offsets, sessions.steps, lookahead, groups, index, graph, scratch, found)
     return found
 
 
-def _conditions(visits: Visits, patterns: pa.Table) -> _Conditions:
-    pages = len(visits.pages)
+def _index_conditions(sessions: LoadedSessions, patterns: pa.Table) -> _ConditionIndex:
+    pages = len(sessions.pages)
     wanted = patterns.append_column("number", pa.array(np.arange(len(patterns))))
-    with visits.cursor(wanted=wanted) as cursor:
-        listed = cursor.execute(CONDITIONS, {"pages": pages}).fetchnumpy()
+    with sessions.cursor(wanted=wanted) as cursor:
+        listed = cursor.execute(CONDITIONS, {"pages": pages, "labels": EDGE_LABELS}).fetchnumpy()
     keys, items = np.unique(listed["item"], return_inverse=True)
-    has_page = np.zeros(pages, np.bool_)
-    has_page[keys // max(pages, 1)] = True
+    is_pattern_page = np.zeros(pages, np.bool_)
+    is_pattern_page[keys // max(pages, 1)] = True
     offsets = np.searchsorted(listed["number"], np.arange(len(patterns) + 1))
     rarest = items[offsets[:-1]]
-    waiting = np.argsort(rarest)
-    waiting_offsets = np.searchsorted(rarest[waiting], np.arange(len(keys) + 1))
+    by_rarest = np.argsort(rarest)
+    rarest_offsets = np.searchsorted(rarest[by_rarest], np.arange(len(keys) + 1))
     states = np.array(listed["state"], np.int64)
-    return _Conditions(keys, has_page, offsets, items, states, waiting_offsets, waiting)
+    fewest = pc.min(pc.list_value_length(patterns["nodes"])).as_py() or 1
+    return _ConditionIndex(
+        keys, is_pattern_page, fewest, offsets, items, states, rarest_offsets, by_rarest
+    )
 
 
 @kernel
@@ -87,41 +103,52 @@ def _count(
     steps: Int32s,
     lookahead: int,
     groups: Int64s,
-    conditions: _Conditions,
+    index: _ConditionIndex,
+    graph: GraphBuffers,
     scratch: Int64s,
-    found: Holdings,
+    found: PatternMatches,
 ) -> None:
-    keys, has_page, condition_offsets, items, wanted_states, waiting_offsets, waiting = conditions
-    counts, holds_any = found
-    states, present = scratch[0], scratch[1]
+    """Fill `found`, building one session's graph at a time. `scratch` must be all ABSENT."""
+    _, _, _, condition_offsets, items, required, rarest_offsets, by_rarest_item = index
+    pages, states, present = graph.vertex_labels, scratch[0], scratch[1]
     for session in range(len(groups)):
-        end, size = offsets[session + 1], 0
-        for step in range(offsets[session], end):
-            if not has_page[steps[step]]:
-                continue
-            for ahead in range(step, min(step + lookahead + 1, end)):
-                item = _place_of(keys, np.int64(steps[step]) * len(has_page) + steps[ahead])
-                if item < 0:
-                    continue
-                if states[item] == ABSENT:
-                    present[size] = item
-                    size += 1
-                states[item] = max(states[item], DIRECT if ahead <= step + 1 else VIRTUAL)
+        steps_on_pattern_pages = 0
+        for step in range(offsets[session], offsets[session + 1]):
+            steps_on_pattern_pages += index.is_pattern_page[steps[step]]
+        if steps_on_pattern_pages < index.fewest_pages:
+            continue
+        fill_graphs(offsets[session : session + 2], steps, lookahead, graph)
+        size = 0
+        for page in pages[: graph.vertex_offsets[1]]:
+            item = _find_item(index, page, page)
+            if item >= 0:
+                states[item], present[size] = PRESENT, item
+                size += 1
+        for edge in range(graph.edge_offsets[1]):
+            source, target = pages[graph.edge_sources[edge]], pages[graph.edge_targets[edge]]
+            item = _find_item(index, source, target)
+            if item >= 0:
+                states[item], present[size] = graph.edge_labels[edge], item
+                size += 1
 
         for item in present[:size]:
-            for pattern in waiting[waiting_offsets[item] : waiting_offsets[item + 1]]:
+            for pattern in by_rarest_item[rarest_offsets[item] : rarest_offsets[item + 1]]:
                 for condition in range(condition_offsets[pattern], condition_offsets[pattern + 1]):
-                    if states[items[condition]] != wanted_states[condition]:
+                    if states[items[condition]] != required[condition]:
                         break
                 else:
-                    counts[groups[session], pattern] += 1
-                    holds_any[session] = True
+                    found.counts[groups[session], pattern] += 1
+                    found.has_match[session] = True
         for item in present[:size]:
             states[item] = ABSENT
 
 
 @kernel_inline
-def _place_of(keys: Int64s, key: int) -> int:
+def _find_item(index: _ConditionIndex, source: int, target: int) -> int:
+    """The item's index in `item_keys`, by binary search; -1 if no condition names it."""
+    if not (index.is_pattern_page[source] and index.is_pattern_page[target]):
+        return -1
+    keys, key = index.item_keys, np.int64(source) * len(index.is_pattern_page) + target
     low, high = 0, len(keys)
     while low < high:
         middle = (low + high) // 2

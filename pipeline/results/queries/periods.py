@@ -1,4 +1,4 @@
-"""Stretches of days, and which two of them make a fair comparison."""
+"""Ranges of days, and the choice of two of them to compare."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -10,7 +10,7 @@ WEEK_DAYS = 7
 
 @dataclass(frozen=True)
 class Period:
-    """From `first` to `last`, both included, in the display time zone."""
+    """The days from `first` to `last`, both included, in the display time zone."""
 
     first: date
     last: date
@@ -26,10 +26,12 @@ class Period:
         return Period(self.last - (min(days, self.days) - 1) * DAY, self.last)
 
     def within(self, other: "Period") -> "Period":
+        """The days that are also in `other`. If there are none, the result's `days` is 0."""
         return Period(max(self.first, other.first), min(self.last, other.last))
 
     @property
     def when(self) -> str:
+        """The period with its preposition, as in "on 3 Mar 2025" or "in 3–9 Mar 2025"."""
         return f"{'on' if self.days == 1 else 'in'} {self}"
 
     def __str__(self) -> str:
@@ -43,22 +45,23 @@ class Period:
         return f"{self.first.day}–{last}"
 
 
-class Comparison(NamedTuple):
+class PeriodComparison(NamedTuple):
     earlier: Period
     later: Period
 
 
-def compare(chosen: Period, known: Period) -> Comparison | None:
-    """The chosen days against those before; failing that, its second half against its first.
+def periods_to_compare(chosen: Period, known: Period) -> PeriodComparison | None:
+    """Pair the chosen days with the days before them, or else split them into two halves.
 
-    `known` holds the days that the data covers whole: part of a day would look like a slump.
+    Only days in `known` are used. It should hold the days that the logs cover in full, since part
+    of a day would look like a slump. Returns None if there are too few days.
     """
     later = chosen.within(known)
     if later.days and (later.first - known.first).days >= chosen.days:
-        return Comparison(later.earlier_by(chosen.days), later)
+        return PeriodComparison(later.earlier_by(chosen.days), later)
     half = later.days // 2
     if half > WEEK_DAYS:
-        half -= half % WEEK_DAYS  # so that weekends meet weekends
+        half -= half % WEEK_DAYS  # whole weeks, so that both halves have the same weekdays
     if not half:
         return None
-    return Comparison(later.last_days(half).earlier_by(half), later.last_days(half))
+    return PeriodComparison(later.last_days(half).earlier_by(half), later.last_days(half))

@@ -2,24 +2,24 @@
 
 from typing import Literal, NamedTuple
 
+from pipeline.results import Row
 from pipeline.results.queries.advice import links_to_add
-from pipeline.results.queries.runs import Row
-from pipeline.results.queries.scope import Scope
+from pipeline.results.queries.scope import QueryScope
 
 Level = Literal["page", "section"]
 
 VIEWS = """
-, steps AS (SELECT unnest(route) AS page_id FROM chosen)
+, steps AS (SELECT unnest(route) AS page_id FROM in_period)
 SELECT page_id, count(*) AS views FROM steps GROUP BY ALL
 """
 MOVES = """
 , steps AS (
     SELECT unnest(route[:-2]) AS source_id, unnest(route[2:]) AS target_id
-    FROM chosen WHERE len(route) > 1
+    FROM in_period WHERE len(route) > 1
 )
 SELECT source_id, target_id, count(*) AS clicks FROM steps GROUP BY ALL
 """
-PLACES = """
+NODES = """
 WITH ranked AS (
     SELECT {level} AS name, any_value(section) AS section, coalesce(sum(views), 0) AS views,
            list(page) FILTER (list_contains($ends::VARCHAR[], page)) AS advised_pages
@@ -41,26 +41,28 @@ GROUP BY ALL ORDER BY clicks DESC, source, target
 
 
 class SiteMap(NamedTuple):
-    places: list[Row]  # name, section and views; a section's pages are together
-    clicks: list[Row]  # source, target and clicks, the most first
-    advised: list[Row]  # recommendations, with the places at their ends as `start` and `end`
+    """A graph whose nodes are pages or sections, with edges for clicks and for advised links."""
+
+    nodes: list[Row]  # name, section and views; a section's pages are together
+    clicks: list[Row]  # source, target and clicks, the busiest first
+    advised: list[Row]  # recommendations, with their nodes' names as `start` and `end`
 
 
-def site_map(scope: Scope, level: Level, *, limit: int = 16, links: int = 5) -> SiteMap:
-    """The `limit` busiest places, and those that the best `links` advised links join."""
+def site_map(scope: QueryScope, level: Level, *, limit: int = 16, links: int = 5) -> SiteMap:
+    """Map the `limit` busiest pages or sections, and the ends of the best `links` advised links."""
     advised = links_to_add(scope)[:links]
     ends = [link[end] for link in advised for end in ("source", "target")]
-    places = scope.visits.rows(
-        PLACES.format(level=level), {"ends": ends, "limit": limit}, viewed=scope.summary(VIEWS)
+    nodes = scope.sessions.rows(
+        NODES.format(level=level), {"ends": ends, "limit": limit}, viewed=scope.cached_table(VIEWS)
     )
-    place_of = {page: row["name"] for row in places for page in row.pop("advised_pages") or ()}
-    names = {"names": [place["name"] for place in places]}
+    node_of = {page: row["name"] for row in nodes for page in row.pop("advised_pages") or ()}
+    names = {"names": [node["name"] for node in nodes]}
     return SiteMap(
-        places,
-        scope.visits.rows(CLICKS.format(level=level), names, moves=scope.summary(MOVES)),
+        nodes,
+        scope.sessions.rows(CLICKS.format(level=level), names, moves=scope.cached_table(MOVES)),
         [
-            link | {"start": place_of[link["source"]], "end": place_of[link["target"]]}
+            link | {"start": node_of[link["source"]], "end": node_of[link["target"]]}
             for link in advised
-            if link["source"] in place_of and link["target"] in place_of
+            if link["source"] in node_of and link["target"] in node_of
         ],
     )

@@ -1,4 +1,4 @@
-"""Patterns over time: one pattern's visits, and what is new, rising or gone."""
+"""Patterns over time: one pattern's sessions, and which are new, rising, falling or gone."""
 
 import threading
 from typing import NamedTuple
@@ -7,92 +7,105 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pyarrow as pa
 
-from pipeline.results.queries.advice import with_pages
-from pipeline.results.queries.pattern_matches import holdings
+from pipeline.results import Row
+from pipeline.results.queries.advice import with_page_names
+from pipeline.results.queries.loaded_sessions import LoadedSessions
+from pipeline.results.queries.pattern_matches import match_patterns
 from pipeline.results.queries.patterns import PatternFilter, pattern_ids, patterns_by_id
-from pipeline.results.queries.periods import Comparison, Period, compare
-from pipeline.results.queries.runs import Row
-from pipeline.results.queries.scope import Scope
-from pipeline.results.queries.traffic import time_unit, without_gaps
-from pipeline.results.queries.visits import Visits
+from pipeline.results.queries.periods import Period, PeriodComparison, periods_to_compare
+from pipeline.results.queries.scope import QueryScope
+from pipeline.results.queries.traffic import fill_gaps, time_unit
 
 CHANGES = ("new", "rising", "falling", "gone")
 MIN_SESSIONS = 5
 MIN_RATIO = 1.5
-# In standard errors. Thousands of patterns are compared, so the usual 2 would list mostly chance.
-MIN_SURPRISE = 3.0
+# Thousands of patterns are tested at once, so the usual 2 would list mostly chance differences.
+MIN_Z_SCORE = 3.0
 
 PATTERNS = """
 SELECT pattern_id, kind, support, nodes, edges FROM patterns
-WHERE run_id = $run AND kind = $kind AND pattern_id = coalesce($only, pattern_id)
+WHERE run_id = $run AND kind = $kind AND pattern_id = coalesce($pattern_id, pattern_id)
 """
-HOLDING = ", holding AS (FROM chosen SEMI JOIN held USING (session_id)) "
-TREND = "SELECT date_trunc($unit, start) AS time, count(*) AS sessions FROM holding GROUP BY ALL"
-NEWEST = "SELECT session_id, start, route FROM holding ORDER BY session_id DESC LIMIT $limit"
+MATCHING = ", matching AS (FROM in_period SEMI JOIN matched USING (session_id)) "
+TREND = "SELECT date_trunc($unit, start) AS time, count(*) AS sessions FROM matching GROUP BY ALL"
+NEWEST = "SELECT session_id, start, route FROM matching ORDER BY session_id DESC LIMIT $limit"
 
 
-class PatternVisits(NamedTuple):
+class PatternSessions(NamedTuple):
+    """The sessions that contain a pattern: their number, a time series, and the newest ones."""
+
     total: int
     series: list[Row]
     newest: list[Row]
 
 
-class Changes(NamedTuple):
-    comparison: Comparison
+class PatternChanges(NamedTuple):
+    """The patterns whose share of sessions differs between two periods."""
+
+    comparison: PeriodComparison
     totals: dict[str, int]  # by kind of change
-    patterns: dict[str, list[Row]]  # the clearest of each kind, with `earlier` and `later` counts
+    patterns: dict[str, list[Row]]  # by kind, most significant first, with `earlier` and `later`
 
 
-class _Daily(NamedTuple):
+class _DailyCounts(NamedTuple):
+    """How many sessions contain each pattern of one kind, day by day."""
+
     ids: np.ndarray
     days: np.ndarray
     sessions: np.ndarray  # by day
     counts: np.ndarray  # by day and pattern
 
     def during(self, period: Period) -> tuple[np.ndarray, int]:
+        """Each pattern's sessions in the period, and the period's total of sessions."""
         inside = (self.days >= period.first) & (self.days <= period.last)
         return self.counts[inside].sum(axis=0), int(self.sessions[inside].sum())
 
 
-_counted: WeakKeyDictionary[Visits, dict[str, _Daily]] = WeakKeyDictionary()
-_counting = threading.Lock()
+_daily_cache: WeakKeyDictionary[LoadedSessions, dict[str, _DailyCounts]] = WeakKeyDictionary()
+_daily_cache_lock = threading.Lock()
 
 
-def pattern_visits(scope: Scope, pattern: Row, limit: int | None = None) -> PatternVisits:
-    """The period's sessions that hold a pattern of pages. Motifs, being of sections, have none."""
-    table = _stored(scope, pattern["kind"], pattern["pattern_id"])
-    one_group = np.zeros(len(scope.visits.starts), np.int64)
-    found = holdings(scope.visits, table, scope.run.settings["lookahead"], one_group)
-    tables = {"held": pa.table({"session_id": np.flatnonzero(found.holds_any)})}
-    counted = scope.chosen(HOLDING + TREND, tables, unit=time_unit(scope))
-    return PatternVisits(
+def pattern_sessions(scope: QueryScope, pattern: Row, limit: int | None = None) -> PatternSessions:
+    """Find the chosen days' sessions that contain `pattern`, and list the newest `limit`.
+
+    Not for motifs, whose nodes are sections and not pages.
+    """
+    table = _pattern_table(scope, pattern["kind"], pattern["pattern_id"])
+    one_group = np.zeros(len(scope.sessions.starts), np.int64)
+    found = match_patterns(scope.sessions, table, scope.run.settings["lookahead"], one_group)
+    tables = {"matched": pa.table({"session_id": np.flatnonzero(found.has_match)})}
+    counted = scope.query_sessions(MATCHING + TREND, tables, unit=time_unit(scope))
+    return PatternSessions(
         sum(row["sessions"] for row in counted),
-        without_gaps(scope, counted, "sessions"),
-        with_pages(scope, scope.chosen(HOLDING + NEWEST, tables, limit=limit)),
+        fill_gaps(scope, counted, "sessions"),
+        with_page_names(scope, scope.query_sessions(MATCHING + NEWEST, tables, limit=limit)),
     )
 
 
 def pattern_changes(
-    scope: Scope, wanted: PatternFilter, limit: int | None = None
-) -> Changes | None:
-    """Patterns whose share of visits moved. None without two periods that both have visits."""
-    if (comparison := compare(scope.period, scope.whole_days)) is None:
+    scope: QueryScope, wanted: PatternFilter, limit: int | None = None
+) -> PatternChanges | None:
+    """Find the patterns whose share of sessions changed, and list up to `limit` of each kind.
+
+    Returns None unless there are two periods to compare, both with sessions.
+    """
+    if (comparison := periods_to_compare(scope.period, scope.whole_days)) is None:
         return None
-    daily = _daily(scope, wanted.kind)
-    (earlier, earlier_all), (later, later_all) = map(daily.during, comparison)
-    if not earlier_all or not later_all:
+    daily = _daily_counts(scope, wanted.kind)
+    (earlier, earlier_total), (later, later_total) = map(daily.during, comparison)
+    if not earlier_total or not later_total:
         return None
-    surprise, kinds = classify_changes(earlier, later, later_all / (earlier_all + later_all))
+    z_scores, kinds = classify_changes(earlier, later, later_total / (earlier_total + later_total))
     is_wanted = np.isin(daily.ids, pattern_ids(scope, wanted))
-    changes = Changes(comparison, {}, {})
+    changes = PatternChanges(comparison, {}, {})
     for change, is_changed in kinds.items():
-        places = np.flatnonzero(is_changed & is_wanted)
-        changes.totals[change] = len(places)
-        places = places[np.argsort(-surprise[places], kind="stable")][:limit]
-        patterns = patterns_by_id(scope, daily.ids[places].tolist())
+        indexes = np.flatnonzero(is_changed & is_wanted)
+        changes.totals[change] = len(indexes)
+        indexes = indexes[np.argsort(-z_scores[indexes], kind="stable")][:limit]
+        patterns = patterns_by_id(scope, daily.ids[indexes].tolist())
         changes.patterns[change] = [
-            pattern | {"change": change, "earlier": int(earlier[place]), "later": int(later[place])}
-            for pattern, place in zip(patterns, places, strict=True)
+            pattern | {"change": change, "earlier": int(earlier[index]), "later": int(later[index])}
+            for pattern, index in zip(patterns, indexes, strict=True)
         ]
     return changes
 
@@ -100,36 +113,38 @@ def pattern_changes(
 def classify_changes(
     earlier: np.ndarray, later: np.ndarray, later_share: float
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """How surprising each pair of counts is, and which are new, rising, falling and gone.
+    """Test each pattern's counts in two periods. Returns z-scores and a mask for each change.
 
-    With no change, each of a pattern's sessions is a later one with the chance `later_share`.
+    `later_share` is the later period's share of all sessions. If nothing changed, a pattern's later
+    count is binomial with that probability; the z-score is its absolute deviation from that.
     """
     both = earlier + later
-    error = np.sqrt(np.maximum(both, 1) * later_share * (1 - later_share))
-    surprise = np.abs(later - both * later_share) / error
-    is_clear = (surprise >= MIN_SURPRISE) & (both >= MIN_SESSIONS)
+    standard_error = np.sqrt(np.maximum(both, 1) * later_share * (1 - later_share))
+    z_scores = np.abs(later - both * later_share) / standard_error
+    is_significant = (z_scores >= MIN_Z_SCORE) & (both >= MIN_SESSIONS)
     before, after = earlier / (1 - later_share), later / later_share
-    return surprise, {
-        "new": is_clear & (earlier == 0),
-        "rising": is_clear & (earlier > 0) & (after >= MIN_RATIO * before),
-        "falling": is_clear & (later > 0) & (before >= MIN_RATIO * after),
-        "gone": is_clear & (later == 0),
+    return z_scores, {
+        "new": is_significant & (earlier == 0),
+        "rising": is_significant & (earlier > 0) & (after >= MIN_RATIO * before),
+        "falling": is_significant & (later > 0) & (before >= MIN_RATIO * after),
+        "gone": is_significant & (later == 0),
     }
 
 
-def _daily(scope: Scope, kind: str) -> _Daily:
-    """Counted once for each run and kind, so that any two periods then cost only a sum."""
-    with _counting:
-        by_kind = _counted.setdefault(scope.visits, {})
+def _daily_counts(scope: QueryScope, kind: str) -> _DailyCounts:
+    """Count every pattern of a kind by day. Cached, so that comparing periods costs only a sum."""
+    with _daily_cache_lock:
+        by_kind = _daily_cache.setdefault(scope.sessions, {})
         if kind not in by_kind:
-            table = _stored(scope, kind)
-            dates = scope.visits.starts.astype("datetime64[D]")
+            table = _pattern_table(scope, kind)
+            dates = scope.sessions.starts.astype("datetime64[D]")
             days, groups, sessions = np.unique(dates, return_inverse=True, return_counts=True)
-            found = holdings(scope.visits, table, scope.run.settings["lookahead"], groups)
-            by_kind[kind] = _Daily(table["pattern_id"].to_numpy(), days, sessions, found.counts)
+            found = match_patterns(scope.sessions, table, scope.run.settings["lookahead"], groups)
+            ids = table["pattern_id"].to_numpy()
+            by_kind[kind] = _DailyCounts(ids, days, sessions, found.counts)
         return by_kind[kind]
 
 
-def _stored(scope: Scope, kind: str, only: int | None = None) -> pa.Table:
-    parameters = {"run": scope.run.run_id, "kind": kind, "only": only}
+def _pattern_table(scope: QueryScope, kind: str, pattern_id: int | None = None) -> pa.Table:
+    parameters = {"run": scope.run.run_id, "kind": kind, "pattern_id": pattern_id}
     return scope.snapshot.db.sql(PATTERNS, params=parameters).to_arrow_table()

@@ -1,1 +1,5 @@
-"""The one-file HTML report, and the pieces of HTML that it shares with the dashboard."""
+"""The one-file HTML report, and the HTML components that it shares with the dashboard.
+
+`page.py` runs the report's queries and fills `templates/report.html`. `components.py` renders the
+macros of `templates/components.html`.
+"""

@@ -6,23 +6,25 @@ from html import unescape
 import plotly.graph_objects as go
 import pytest
 
-from pipeline.results.figures.order import Edge, left_to_right
-from pipeline.results.figures.routes import detour_figure, pattern_figure
+from pipeline.results.figures.labels import shortened, wrapped
+from pipeline.results.figures.node_order import PatternEdge, left_to_right
+from pipeline.results.figures.patterns import detour_figure, pattern_figure
 from pipeline.results.figures.sankey import sankey_figure
 from pipeline.results.figures.site_map import site_map_figure
-from pipeline.results.figures.style import shortened, wrapped
 from pipeline.results.figures.timeline import timeline_figure
 from pipeline.results.queries.advice import links_to_add
 from pipeline.results.queries.flows import page_flows
 from pipeline.results.queries.patterns import PatternFilter, find_patterns, find_rules
 from pipeline.results.queries.site_map import site_map
 from pipeline.results.queries.traffic import traffic
-from tests.dashboard.stores import HOSTILE_PAGES, hostile_lines, opened, publish
+from tests.dashboard.stores import HOSTILE_PAGES, hostile_lines, open_scope, publish
 
 
 @pytest.fixture(scope="module")
 def hostile_figures(tmp_path_factory):
-    with opened(publish(tmp_path_factory.mktemp("figures") / "store", hostile_lines())) as scope:
+    with open_scope(
+        publish(tmp_path_factory.mktemp("figures") / "store", hostile_lines())
+    ) as scope:
         return [
             pattern_figure(find_patterns(scope, PatternFilter("closed"))[0]),
             pattern_figure(find_rules(scope, PatternFilter("agm", search="img"))[0], narrow=True),
@@ -53,7 +55,10 @@ def test_control_characters_are_spelled_out():
 
 def test_direct_links_are_solid_and_virtual_ones_dashed():
     links = [(2, 0, "direct"), (0, 1, "direct"), (2, 1, "virtual")]
-    pattern = {"nodes": ["/b", "/c", "/a"], "edges": [Edge(*link)._asdict() for link in links]}
+    pattern = {
+        "nodes": ["/b", "/c", "/a"],
+        "edges": [PatternEdge(*link)._asdict() for link in links],
+    }
     traces = pattern_figure(pattern).data
     lines = {trace.name: trace for trace in traces if trace.name}
     assert lines["direct"].line.dash == "solid" != lines["virtual"].line.dash
@@ -63,17 +68,17 @@ def test_direct_links_are_solid_and_virtual_ones_dashed():
 
 @pytest.mark.parametrize("seed", range(20))
 def test_links_point_right_unless_they_form_a_cycle(seed):
-    chance = random.Random(seed)
-    nodes = chance.sample(range(8), 8)
+    rng = random.Random(seed)
+    nodes = rng.sample(range(8), 8)
     edges = [
-        Edge(source, target, chance.choice(["direct", "virtual"]))
+        PatternEdge(source, target, rng.choice(["direct", "virtual"]))
         for place, source in enumerate(nodes)
         for target in nodes[place + 1 :]
-        if chance.random() < 0.3
+        if rng.random() < 0.3
     ]
     order = left_to_right(8, edges)
     assert all(order.index(edge.source) < order.index(edge.target) for edge in edges)
-    cyclic = [*edges, *(Edge(target, source, label) for source, target, label in edges)]
+    cyclic = [*edges, *(PatternEdge(target, source, label) for source, target, label in edges)]
     assert sorted(left_to_right(8, cyclic)) == list(range(8))
 
 

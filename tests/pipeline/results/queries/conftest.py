@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from tests.command import NOON
-from tests.dashboard.stores import lines_of, opened, publish, random_visits
+from tests.dashboard.stores import lines_of, open_scope, publish, random_visits
 from tests.naive_sessions import steps_of
 
 ZONE = "Pacific/Auckland"
@@ -19,7 +19,7 @@ def random_store(tmp_path_factory):
 
 @pytest.fixture
 def scope(random_store):
-    with opened(random_store) as scope:
+    with open_scope(random_store) as scope:
         yield scope
 
 

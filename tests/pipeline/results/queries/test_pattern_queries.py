@@ -7,9 +7,9 @@ import pytest
 from miners import delta_closed
 from pipeline.results.queries import patterns
 from pipeline.results.queries.patterns import PatternFilter
-from pipeline.results.queries.trends import classify_changes, pattern_changes, pattern_visits
+from pipeline.results.queries.trends import classify_changes, pattern_changes, pattern_sessions
 from tests.command import DAY
-from tests.dashboard.stores import lines_of, opened, publish
+from tests.dashboard.stores import lines_of, open_scope, publish
 from tests.naive_sessions import session_graph
 
 
@@ -18,26 +18,28 @@ def edges_of(pattern):
     return {(nodes[e["source"]], nodes[e["target"]], e["label"]) for e in pattern["edges"]}
 
 
-def holds(graph, pattern):
+def contains(graph, pattern):
     among = set(graph.subgraph(pattern["nodes"]).edges(data="label"))
     fits = edges_of(pattern) == among if pattern["kind"] == "agm" else edges_of(pattern) <= among
     return fits and all(page in graph for page in pattern["nodes"])
 
 
 @pytest.mark.parametrize("kind", ["agm", "closed", "journeys"])
-def test_a_patterns_visits_are_those_that_hold_it(scope, some_days, visits_in, kind):
+def test_a_patterns_sessions_are_those_that_contain_it(scope, some_days, visits_in, kind):
     visits = [
         (day, steps, session_graph(steps, 3)) for day, steps, _ in visits_in(some_days.period)
     ]
     found = patterns.find_patterns(scope, PatternFilter(kind))
     assert len(found) > 8
     for pattern in found[:: len(found) // 8]:
-        expected = [(day, steps) for day, steps, graph in visits if holds(graph, pattern)]
-        held = pattern_visits(some_days, pattern)
-        assert [visit["pages"] for visit in held.newest] == [steps for _, steps in expected[::-1]]
-        by_day = Counter({row["time"].date(): row["sessions"] for row in held.series})
+        expected = [(day, steps) for day, steps, graph in visits if contains(graph, pattern)]
+        matching = pattern_sessions(some_days, pattern)
+        assert [visit["pages"] for visit in matching.newest] == [
+            steps for _, steps in expected[::-1]
+        ]
+        by_day = Counter({row["time"].date(): row["sessions"] for row in matching.series})
         assert by_day == Counter(day for day, _ in expected)
-        overall = pattern_visits(scope, pattern, 1).total
+        overall = pattern_sessions(scope, pattern, 1).total
         assert (
             overall >= pattern["support"] if kind == "journeys" else overall == pattern["support"]
         )
@@ -71,7 +73,7 @@ def test_filters_and_pages_of_results(scope):
 
 def test_rules_name_the_pages_that_they_add(tmp_path):
     visits = [(n * 600, ["/a", "/b"] if n % 4 else ["/a"]) for n in range(40)]
-    with opened(publish(tmp_path / "store", lines_of(visits))) as scope:
+    with open_scope(publish(tmp_path / "store", lines_of(visits))) as scope:
         rules = patterns.find_rules(scope, PatternFilter("agm"), order="Most certain")
         assert patterns.count_rules(scope, PatternFilter("agm")) == 2
     assert [(rule["given"], rule["adds"], rule["confidence"]) for rule in rules] == [
@@ -89,7 +91,7 @@ def test_new_rising_falling_and_gone_in_a_single_run(tmp_path):
         for half, times in enumerate(halves)
         for number in range(times)
     ]
-    with opened(publish(tmp_path / "store", lines_of(sorted(visits)))) as scope:
+    with open_scope(publish(tmp_path / "store", lines_of(sorted(visits)))) as scope:
         changes = pattern_changes(scope, PatternFilter("closed"))
         searched = pattern_changes(scope, PatternFilter("closed", search="gone"))
         first_day = scope.during(scope.window.last_days(1).earlier_by(1))

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.results.report.parts import part
+from pipeline.results.report.components import render_component
 from pipeline.store.dismissals import dismiss
 from tests.command import hit
 from tests.dashboard.stores import HOSTILE_PAGES, hostile_lines
@@ -41,7 +41,7 @@ def test_the_report_is_self_contained_and_pages_stay_text(trodden):
 
 @pytest.mark.parametrize("macro", ["page", "notice", "heading"])
 def test_control_characters_are_spelled_out(macro):
-    assert r"a\x1b\u202e&lt;b&gt;" in part(macro, "a\x1b\u202e<b>")
+    assert r"a\x1b\u202e&lt;b&gt;" in render_component(macro, "a\x1b\u202e<b>")
 
 
 def test_dismissed_links_are_left_out(trodden):

@@ -1,30 +1,30 @@
-"""Renders the templates. Every value is escaped and made printable, so logs stay text."""
+"""Sets up the Jinja templates. They escape every value, so text from logs cannot act as markup."""
 
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from pipeline.results.wording import advice as wording
-from pipeline.results.wording import phrases
+from pipeline.results.wording import advice, health, patterns, sessions, traffic, values
 from pipeline.runtime.text import counted, printable
 from pipeline.store import vocabulary
 
 TEMPLATES = Path(__file__).with_name("templates")
 
 
-def part(name: str, *arguments: Any, **options: Any) -> str:
-    """The HTML of a macro of parts.html."""
-    macro: Callable[..., str] = getattr(templates().get_template("parts.html").module, name)
+def render_component(name: str, *arguments: Any, **options: Any) -> str:
+    """Call the macro `name` of components.html, and return its HTML."""
+    macro: Callable[..., str] = getattr(templates().get_template("components.html").module, name)
     return str(macro(*arguments, **options))
 
 
 @cache
 def stylesheet() -> str:
-    return (TEMPLATES / "parts.css").read_text(encoding="utf-8")
+    return (TEMPLATES / "components.css").read_text(encoding="utf-8")
 
 
 @cache
@@ -37,11 +37,16 @@ def templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(
-        phrases=phrases, vocabulary=vocabulary, wording=wording, is_numeric=_is_numeric
+    wording = SimpleNamespace(
+        advice=advice, health=health, patterns=patterns, sessions=sessions, traffic=traffic
     )
+    environment.globals.update(vocabulary=vocabulary, wording=wording, is_numeric=_is_numeric)
     environment.filters.update(
-        counted=counted, rounded=wording.rounded, shown=phrases.shown, breakable=_breakable
+        counted=counted,
+        rounded=values.rounded,
+        percent=values.percent,
+        formatted=values.formatted,
+        breakable=_breakable,
     )
     return environment
 
@@ -56,5 +61,6 @@ def _breakable(page: str) -> Markup:
 
 
 def _is_numeric(rows: list[dict[str, Any]], key: str) -> bool:
+    """Whether a table's column holds numbers, judged by its first value that is not null."""
     first = next((row[key] for row in rows if row[key] is not None), None)
     return type(first) in (int, float)
