@@ -1,4 +1,8 @@
-"""Changes to what a store already holds: erasing a visitor or pages, and dropping damaged files."""
+"""Corrects what a store already holds: carries out erasures, and drops damaged files.
+
+`pipeline.job` calls these around the ingest stage, for `trodden forget` and `trodden reread` above
+all.
+"""
 
 from datetime import date
 from pathlib import Path
@@ -7,7 +11,7 @@ import duckdb
 
 from miners import Workers
 from pipeline.ingest.ledger.counts import recount_views
-from pipeline.ingest.ledger.rewriting import Edit, Rewrite, edit_files, rewrite_files
+from pipeline.ingest.ledger.rewriting import Edit, FileGroup, edit_files, rewrite_files
 from pipeline.ingest.rows.erasing import is_erased_page
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.runtime.text import counted
@@ -18,34 +22,38 @@ from pipeline.store.database import Connection, connect, literal, parquet_source
 from pipeline.store.erasures import Erasures, load_erasures
 from pipeline.store.retention import TABLES_BY_RUN
 from pipeline.store.sweeping import data_files
-from pipeline.store.writing import ERASED, Transaction
+from pipeline.store.writing import ERASURES_DIGEST, Transaction
 
-# These say what was read and when. Every other table of a run may name a page, or count a visitor.
-_RECORDS_OF_RUNS = ("runs", "reads", "rejects", "run_flags")
+# These only say what was read and when, so they stay when a run's results are dropped.
+_RUN_RECORD_TABLES = ("runs", "reads", "rejects", "run_flags")
 
-PLACES = "SELECT host, page FROM {files} UNION SELECT referrer_host, referrer FROM {files}"
+ALL_PAGES = "SELECT host, page FROM {files} UNION SELECT referrer_host, referrer FROM {files}"
 
 
 def carry_out_erasures(
     transaction: Transaction, workers: Workers, reporter: Reporter
 ) -> set[date] | None:
-    """Those that the database has not seen, if any. Gives the days that changed, or else None."""
+    """Remove what `trodden forget` erased from the page views and from all results.
+
+    Returns the days whose page views changed, or None if the database already reflects every
+    erasure. Any run may have work to do here, since an older database may have been restored.
+    """
     db, folder = transaction.db, transaction.folder
-    erasures, void = load_erasures(folder, transaction.key)
-    if void:
+    erasures, unmatchable = load_erasures(folder, transaction.key)
+    if unmatchable:
         reporter.warn(
             Notice(
                 "erasures-void",
-                f"{counted(void, 'erasure')} by `trodden forget` depended on the lost key, so what "
-                "was erased comes back with its logs.",
+                f"{counted(unmatchable, 'erasure')} by `trodden forget` depended on the lost key, "
+                "so what was erased comes back with its logs.",
                 f"Run `trodden forget` for each again, or delete {folder / layout.ERASURES}.",
             )
         )
-    if not erasures or erasures.digest == scalar(db, ERASED):
+    if not erasures or erasures.digest == scalar(db, ERASURES_DIGEST):
         return None
     listed = dict(db.execute("SELECT path, day FROM view_files").fetchall())
     require_intact(folder, db, listed)
-    edit = _erasing(erasures, [folder / path for path in listed], db)
+    edit = _erasure_edit(erasures, [folder / path for path in listed], db)
     days = edit_files(edit, set(listed.values()), transaction, workers)
     views = recount_views(transaction, days, "forgotten").total()
     reporter.note(f"Erased {counted(views, 'page view')}, and the results of earlier runs.")
@@ -55,30 +63,33 @@ def carry_out_erasures(
     return days
 
 
-def _erasing(erasures: Erasures, files: list[Path], db: Connection) -> Edit:
+def _erasure_edit(erasures: Erasures, files: list[Path], db: Connection) -> Edit:
+    """The edit that removes erased requests from `files`, and blanks erased referrers.
+
+    Patterns exist only as hashes, so each distinct page in the files is tested in Python.
+    """
     pages = ["NULL"]
     if files and erasures.patterns:
-        places = db.execute(PLACES.format(files=parquet_source(files, columns.VIEWS))).fetchall()
-        pages += [literal(f"{h or ''} {p}") for h, p in places if is_erased_page(erasures, h, p)]
+        found = db.execute(ALL_PAGES.format(files=parquet_source(files, columns.VIEWS))).fetchall()
+        pages += [literal(f"{h or ''} {p}") for h, p in found if is_erased_page(erasures, h, p)]
 
     def is_erased(host: str, page: str) -> str:
         return f"coalesce(coalesce({host}, '') || ' ' || {page} IN ({', '.join(pages)}), false)"
 
     visitors = "".join(f" OR visitor = {visitor}::UBIGINT" for visitor in erasures.visitors)
-    named = is_erased("referrer_host", "referrer")
-    blanks = ", ".join(
-        f"if({named}, NULL, {name}) AS {name}" for name in ("referrer_host", "referrer")
-    )
-    return Edit(is_erased("host", "page") + visitors, named, blanks)
+    referrer = ("referrer_host", "referrer")
+    blanked = ", ".join(f"if({is_erased(*referrer)}, NULL, {name}) AS {name}" for name in referrer)
+    return Edit(is_erased("host", "page") + visitors, is_erased(*referrer), blanked)
 
 
 def _erase_set_aside(erasures: Erasures, transaction: Transaction) -> None:
+    """Apply the erasures to the set-aside files too, which the database does not list."""
     folder = transaction.folder
     for path in list(data_files(folder, layout.SET_ASIDE)):
         try:
             with connect(threads=1) as db:
-                edit = _erasing(erasures, [folder / path], db)
-            written = rewrite_files((folder, edit), Rewrite(date.min, (path,)))
+                edit = _erasure_edit(erasures, [folder / path], db)
+            written = rewrite_files((folder, edit), FileGroup(date.min, (path,)))
         except duckdb.InvalidInputException:
             (folder / path).unlink()  # It is damaged, and what it holds cannot be checked.
             continue
@@ -87,6 +98,8 @@ def _erase_set_aside(erasures: Erasures, transaction: Transaction) -> None:
 
 
 def _erase_results(erasures: Erasures, transaction: Transaction) -> None:
+    """Drop every run's results, and the advised or dismissed links that name an erased page."""
+
     def is_erased(*pages: str) -> bool:
         return any(
             erasures.covers(page.removesuffix(path_of(page)), path_of(page)) for page in pages
@@ -103,7 +116,10 @@ def _erase_results(erasures: Erasures, transaction: Transaction) -> None:
 
 
 def drop_damaged_views(transaction: Transaction) -> set[date]:
-    """Gives their days, for `account_for_losses` once the logs are read again."""
+    """Take damaged page view files off the store's list, and return their days.
+
+    Pass those days to `account_for_losses` after the logs have been read again.
+    """
     damaged = [file for file in damaged_files(transaction.folder, transaction.db) if file.day]
     for file in damaged:
         transaction.db.execute("DELETE FROM view_files WHERE path = ?", [file.path])
@@ -111,11 +127,12 @@ def drop_damaged_views(transaction: Transaction) -> set[date]:
 
 
 def account_for_losses(days: set[date], transaction: Transaction, reporter: Reporter) -> None:
+    """Count as "lost" the page views of these days that no log brought back, and say so."""
     if not days:
         return
     lost = recount_views(transaction, days, "lost")
-    if mended := sorted(days - lost.keys()):
-        reporter.note(f"Repaired the page views of {', '.join(map(str, mended))}.")
+    if repaired := sorted(days - lost.keys()):
+        reporter.note(f"Repaired the page views of {', '.join(map(str, repaired))}.")
     if lost:
         missing = ", ".join(f"{lost[day]:,} of {day}" for day in sorted(lost))
         reporter.warn(
@@ -129,7 +146,7 @@ def account_for_losses(days: set[date], transaction: Transaction, reporter: Repo
 
 
 def drop_damaged_sessions(transaction: Transaction, reporter: Reporter) -> None:
-    """An earlier run's results are of no use without its sessions."""
+    """Drop the results of each run that has a damaged session file."""
     db = transaction.db
     runs = dict(db.execute("SELECT path, run_id FROM session_files").fetchall())
     for file in damaged_files(transaction.folder, db, runs):
@@ -140,6 +157,7 @@ def drop_damaged_sessions(transaction: Transaction, reporter: Reporter) -> None:
 
 
 def _drop_results(db: Connection, condition: str) -> None:
+    """Delete the results of the runs that meet an SQL condition."""
     for (table,) in db.execute(TABLES_BY_RUN).fetchall():
-        if table not in _RECORDS_OF_RUNS:
+        if table not in _RUN_RECORD_TABLES:
             db.execute(f'DELETE FROM "{table}" WHERE {condition}')

@@ -1,4 +1,4 @@
-"""`trodden check`: shows how a log would be read, and stores nothing."""
+"""The output of `trodden check`, which shows how logs would be read and stores nothing."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ _WIDTH = 110
 
 
 def show_check(logs: Sequence[str], settings: IngestSettings) -> bool:
-    """Says whether every log is usable."""
+    """Print a preview of each log. Returns True if one is usable and none would fail."""
     with find_logs(logs) as files:
         verdicts = [_check(log, settings) for log in files]
     if not files:
@@ -22,41 +22,45 @@ def show_check(logs: Sequence[str], settings: IngestSettings) -> bool:
 
 
 def _check(log: LogFile, settings: IngestSettings) -> bool | None:
-    """None for a file that a run would pass over without failing."""
+    """Print a preview of one file, and return whether it is usable.
+
+    Returns None for a file that a run would skip without failing, such as an empty one.
+    """
     try:
-        seen = preview(log, settings)
+        sample = preview(log, settings)
     except UnusableLogError as error:
-        return _explain(log, error)
-    if not seen.tally.lines:
+        return _show_problem(log, error)
+    if not sample.tally.lines:
         print(f"{log.name} is empty.\n")
         return None
-    _show(log, seen)
-    if problem := notices.refusal(seen.tally, is_known_log=False):
-        return _explain(log, problem)
-    merged = notices.merged_by_query(seen.tally.queries, settings.keep_query)
-    doubts = (notices.mostly_rejected(log, seen.tally), merged)
-    for notice in filter(None, doubts):
+    _show_preview(log, sample)
+    if problem := notices.refusal(sample.tally, is_known_log=False):
+        return _show_problem(log, problem)
+    merged = notices.merged_by_query(sample.tally.queries, settings.keep_query)
+    warnings = (notices.mostly_rejected(log, sample.tally), merged)
+    for notice in filter(None, warnings):
         print(f"{printable(notice.message)}\n{notice.cure}\n")
-    return doubts[0] is None
+    return warnings[0] is None
 
 
-def _explain(log: LogFile, problem: UnusableLogError) -> bool | None:
+def _show_problem(log: LogFile, problem: UnusableLogError) -> bool | None:
+    """Print why a file cannot be used, and return the verdict for `_check`."""
     notice = notices.unusable(log, problem)
     print(f"{notice.message}\n{notice.cure}\n")
     return None if log.met and problem.code == notices.UNRECOGNISED else False
 
 
-def _show(log: LogFile, seen: Preview) -> None:
-    tally = seen.tally
-    totals = ", ".join(f"{outcome} {lines:,}" for outcome, lines in seen.outcomes.most_common())
+def _show_preview(log: LogFile, sample: Preview) -> None:
+    tally = sample.tally
+    totals = ", ".join(f"{outcome} {lines:,}" for outcome, lines in sample.outcomes.most_common())
     print(log.name)
     print(f"  Format   {', '.join(name for name, _ in tally.formats.most_common()) or 'unknown'}")
-    print(f"  Text     {seen.packing}")
-    extent = "" if seen.is_whole else " at its start"
+    print(f"  Text     {sample.packing}")
+    extent = "" if sample.is_whole else " at its start"
     print(f"  Checked  {counted(tally.lines, 'line')}{extent}: {totals}")
     if tally.times:
         print("  Times    {:%Y-%m-%d %H:%M:%S} to {:%Y-%m-%d %H:%M:%S} UTC".format(*tally.times))
-    for line in seen.lines:
+    for line in sample.lines:
         _show_line(line)
     print()
 

@@ -25,7 +25,7 @@ What = Literal[
     "bots",
     "rejects",
 ]
-Format = Literal["jsonl", "csv", "parquet", "json"]
+ExportFormat = Literal["jsonl", "csv", "parquet", "json"]
 
 
 @click.command()
@@ -40,7 +40,7 @@ Format = Literal["jsonl", "csv", "parquet", "json"]
 @click.option(
     "--format",
     "format_name",
-    type=click.Choice(get_args(Format)),
+    type=click.Choice(get_args(ExportFormat)),
     help="json keys recommendations by source page.  [default: by --output, else jsonl]",
 )
 @options.text("--output", "FILE", "Write here instead of standard output.", type=options.PATH)
@@ -49,7 +49,7 @@ def export(
     store: str | None,
     config: Path | None,
     miner: str | None,
-    format_name: Format | None,
+    format_name: ExportFormat | None,
     output: Path | None,
 ) -> None:
     """Write the latest results as JSON Lines, CSV, Parquet or JSON."""
@@ -59,13 +59,13 @@ def export(
     from pipeline.store.reading import read_store
 
     suffix = output.suffix.lower().lstrip(".") if output else ""
-    chosen = format_name or (suffix if suffix in get_args(Format) else "jsonl")
+    chosen = format_name or (suffix if suffix in get_args(ExportFormat) else "jsonl")
     if miner and what != "patterns" and (what, miner) != ("rules", "agm"):
         raise UsageError(f"--miner chooses among patterns; leave it out for {what}.")
     if chosen == "parquet" and not output and sys.stdout.isatty():
         raise UsageError("Parquet is not for reading on a terminal. Add --output FILE.parquet.")
     settings = load_settings(config, store=store)
-    with read_store(Path(settings.general.store)) as snapshot, _opened(output) as file:
+    with read_store(Path(settings.general.store)) as snapshot, _open_output(output) as file:
         if (what, chosen) == ("recommendations", "json"):
             file.write(f"{to_json(links_by_source(snapshot, analysed_run(snapshot)))}\n".encode())
         else:
@@ -79,20 +79,23 @@ def export(
     "--output", "FILE.html", "The file to write.", type=options.PATH, default="trodden-report.html"
 )
 def report(store: str | None, config: Path | None, output: Path) -> None:
-    """Write one self-contained HTML file to send on."""
+    """Write the results as one self-contained HTML file."""
     from pipeline.results.exports.tables import analysed_run
     from pipeline.results.report.page import report_html
     from pipeline.store.reading import read_store
 
     settings = load_settings(config, store=store)
-    with read_store(Path(settings.general.store)) as snapshot, _opened(output) as file:
+    with read_store(Path(settings.general.store)) as snapshot, _open_output(output) as file:
         file.write(report_html(snapshot, analysed_run(snapshot)).encode())
     say(f"Wrote {output}.")
 
 
 @contextmanager
-def _opened(output: Path | None) -> Iterator[IO[bytes]]:
-    """A file is replaced whole or not at all, since a live site's templates may be reading it."""
+def _open_output(output: Path | None) -> Iterator[IO[bytes]]:
+    """Yield the file to write to: standard output for None or "-", or else `output`.
+
+    A regular file is replaced whole or not at all, since a live site's templates may be reading it.
+    """
     if output is None or str(output) == "-":
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()

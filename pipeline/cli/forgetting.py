@@ -25,7 +25,7 @@ def forget(
     """Erase a visitor or some pages from all of the store, and from every log read later."""
     if not any(text.strip() for text in (*visitor, *page)):
         raise UsageError("Say what to forget: --visitor ADDRESS or --page PATTERN.")
-    patterns = [_as_stored(pattern) for pattern in page]
+    patterns = [_normalised_pattern(pattern) for pattern in page]
     settings = load_settings(config, store=store)
 
     from pipeline.cli.progress import shown_progress
@@ -44,13 +44,14 @@ def forget(
     require_store(Path(settings.general.store))
     with shown_progress() as reporter:
         run_job([], settings, reporter, "forget", erase=erase)
-    say(
-        "Forgotten, also in logs that are read later. Your logs, backups and exports are untouched."
-    )
+    say("Erased, also from logs that are read later. Your logs, backups and exports are untouched.")
 
 
-def _as_stored(pattern: str) -> str:
-    """A pattern may be pasted from a browser: with its scheme, its escapes and a closing slash."""
+def _normalised_pattern(pattern: str) -> str:
+    """Spell a --page pattern as the store spells pages, and refuse one that is too vague.
+
+    It may have been pasted from a browser, with a scheme, percent escapes and a closing slash.
+    """
     from pipeline.ingest.urls import site_of, split_url
 
     path, mark, query = pattern.partition("?")

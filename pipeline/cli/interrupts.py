@@ -1,23 +1,26 @@
-"""Ctrl-C ends a command with one line, whenever it comes. This is imported before all else."""
+"""Makes Ctrl-C end a command with one line and no traceback, whenever it is pressed.
+
+This module is imported before any other, so it must stay quick to import.
+"""
 
 import os
 import signal
 import sys
 
-INTERRUPTED = 130
-_heard = False
+EXIT_CODE = 130
+_was_interrupted = False
 
 
 def hear_interrupts() -> None:
-    """A shell starts background jobs with Ctrl-C ignored, and that stays so."""
+    """Install the Ctrl-C handler, unless the signal is ignored, as in a shell's background job."""
 
     def interrupt(*_: object) -> None:
-        global _heard
-        _heard = True
+        global _was_interrupted
+        _was_interrupted = True
         raise KeyboardInterrupt
 
     def unraisable(problem: "sys.UnraisableHookArgs") -> None:
-        # Python would print an interruption that strikes in a finaliser, and go on.
+        # Python would only print a KeyboardInterrupt that is raised in a finaliser, and go on.
         if problem.exc_type is KeyboardInterrupt:
             leave_interrupted()
         sys.__unraisablehook__(problem)
@@ -28,14 +31,17 @@ def hear_interrupts() -> None:
 
 
 def was_interrupted() -> bool:
-    return _heard
+    return _was_interrupted
 
 
 def leave_interrupted() -> None:
-    """A normal exit would wait for threads that are still compiling or sorting."""
+    """Print "Interrupted." and end the process at once.
+
+    A normal exit would wait for threads that are still compiling or sorting.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     print("Interrupted.", file=sys.stderr, flush=True)
     try:
         sys.stdout.flush()
     finally:
-        os._exit(INTERRUPTED)
+        os._exit(EXIT_CODE)

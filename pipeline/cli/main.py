@@ -13,32 +13,32 @@ from pipeline.cli.terminal import complain
 from pipeline.runtime.errors import TroddenError, UsageError
 
 # Each command with its module, in the order in which a new user needs them.
-_HOMES = {
+_COMMAND_MODULES = {
     "demo": "serving",
     "run": "running",
     "dashboard": "serving",
     "report": "exporting",
     "export": "exporting",
-    "dismiss": "advice",
-    "status": "upkeep",
-    "init": "upkeep",
+    "dismiss": "dismissing",
+    "status": "maintenance",
+    "init": "maintenance",
     "check": "running",
     "ingest": "running",
     "reread": "running",
-    "verify": "upkeep",
+    "verify": "maintenance",
     "forget": "forgetting",
     "mine": "mine.command",
 }
 
 
-class _Commands(click.Group):
+class _LazyCommands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_HOMES)
+        return list(_COMMAND_MODULES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        """Imports only that command. For an unknown one, all are needed to suggest the nearest."""
-        for name in [cmd_name] if cmd_name in _HOMES else _HOMES:
-            self.add_command(getattr(import_module(f"pipeline.cli.{_HOMES[name]}"), name))
+        """Import just the named command. For an unknown name import all, to suggest the nearest."""
+        for name in [cmd_name] if cmd_name in _COMMAND_MODULES else _COMMAND_MODULES:
+            self.add_command(getattr(import_module(f"pipeline.cli.{_COMMAND_MODULES[name]}"), name))
         return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -49,7 +49,7 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands,
+    cls=_LazyCommands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(
@@ -60,6 +60,7 @@ def app() -> None:
 
 
 def main() -> None:
+    """Run the command line. An error that the user can fix is printed without a traceback."""
     for stream in (sys.stdout, sys.stderr):
         # Under cron the locale may be ASCII, and page names are not.
         if hasattr(stream, "reconfigure"):
@@ -70,14 +71,14 @@ def main() -> None:
     except Exception as error:
         if was_interrupted():  # A library that is being imported may wrap the interruption.
             leave_interrupted()
-        if (message := _explained(error)) is None:
+        if (message := _user_message(error)) is None:
             raise
         complain(f"Error: {message}")
         sys.exit(2 if isinstance(error, UsageError) else 1)
 
 
-def _explained(error: Exception) -> str | None:
-    """A message for what users can mend; None for a fault in Trodden."""
+def _user_message(error: Exception) -> str | None:
+    """The message for an error that the user can fix, or None for a bug in Trodden."""
     if isinstance(error, TroddenError):
         return str(error)
     name, cause = type(error).__name__, (str(error).splitlines() or [""])[0]

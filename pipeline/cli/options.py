@@ -1,4 +1,4 @@
-"""Kinds of flags, and the arguments and flags that several commands share."""
+"""Helpers that declare flags, and the arguments and flags that several commands share."""
 
 import re
 from collections.abc import Callable
@@ -29,16 +29,19 @@ class _WholeNumber(click.ParamType):
 
 
 def text(flag: str, metavar: str, meaning: str, **more: Any) -> Decorator:
+    """Declare a flag that takes a value. `more` goes to `click.option`."""
     return click.option(flag, metavar=metavar, help=meaning, show_default=True, **more)
 
 
 def whole(
     flag: str, meaning: str, least: int | None = None, most: int | None = None, metavar: str = "N"
 ) -> Decorator:
+    """Declare a flag that takes a whole number, from `least` to `most` if they are given."""
     return text(flag, metavar, meaning, type=_WholeNumber(least, most))
 
 
 def switch(flag: str, meaning: str) -> Decorator:
+    """Declare a flag that takes no value."""
     return click.option(flag, is_flag=True, help=meaning)
 
 
@@ -52,7 +55,7 @@ config = text(
 log_format = text(
     "--log-format", "FORMAT", "Your Apache LogFormat or nginx log_format, if not detected."
 )
-log_timezone = text("--log-timezone", "ZONE", "The time zone of logs that name none.")
+log_timezone = text("--log-timezone", "ZONE", "The time zone of log times that state none.")
 keep_query = text(
     "--keep-query", "NAME", "A query parameter that names the page. May be repeated.", multiple=True
 )

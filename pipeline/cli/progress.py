@@ -2,15 +2,17 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
 
 from pipeline.cli.terminal import complain, say
 from pipeline.runtime.progress import Notice, Reporter
 
 
 class PlainReporter(Reporter):
+    """Prints notes and warnings, but no progress. For cron and pipes."""
+
     def note(self, message: str) -> None:
-        """With the results, so that a healthy night leaves standard error empty."""
+        """Print to standard output, so that a healthy run leaves standard error empty."""
         say(message)
 
     def warn(self, notice: Notice) -> None:
@@ -19,6 +21,8 @@ class PlainReporter(Reporter):
 
 
 class BarReporter(PlainReporter):
+    """Also draws a progress bar on standard error."""
+
     def __init__(self) -> None:
         from rich.console import Console
         from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
@@ -45,8 +49,7 @@ class BarReporter(PlainReporter):
 
 @contextmanager
 def shown_progress() -> Iterator[Reporter]:
-    with ExitStack() as stack:
-        reporter = BarReporter() if sys.stderr.isatty() else PlainReporter()
-        if isinstance(reporter, BarReporter):
-            stack.enter_context(reporter.bar)
+    """Yield a reporter that has a progress bar if standard error is a terminal."""
+    reporter = BarReporter() if sys.stderr.isatty() else PlainReporter()
+    with reporter.bar if isinstance(reporter, BarReporter) else nullcontext():
         yield reporter

@@ -25,7 +25,7 @@ def dashboard(store: str | None, config: Path | None, port: int | None, no_brows
     settings = load_settings(config, store=store)
     if config:
         os.environ["TRODDEN_CONFIG"] = str(config.resolve())
-    _require_free(port)
+    _require_free_port(port)
     _serve(Path(settings.general.store), port, no_browser)
 
 
@@ -43,13 +43,13 @@ def demo(store: Path, port: int | None, no_browser: bool) -> None:
     """Process a simulated site's logs and open the dashboard."""
     from pipeline.settings.demo import demo_settings
 
-    _require_free(port)
+    _require_free_port(port)
     settings = demo_settings(store)
     run_and_summarise(settings.general.logs, settings)
     _serve(store, port, no_browser)
 
 
-def _require_free(port: int | None) -> None:
+def _require_free_port(port: int | None) -> None:
     import socket
 
     if port is not None:
@@ -61,8 +61,9 @@ def _require_free(port: int | None) -> None:
 
 
 def _serve(store: Path, port: int | None, no_browser: bool) -> None:
+    """Run Streamlit on the store, and never return. On POSIX it replaces this process."""
     os.environ["TRODDEN_STORE"] = str(store.resolve())
-    # Given as flags, these also win over a .streamlit folder of the user's.
+    # Given as flags, these also override the user's own Streamlit configuration.
     command = [sys.executable, "-m", "streamlit", "run", str(APP), f"--server.address={LOOPBACK}"]
     command += ["--browser.gatherUsageStats=false", "--server.showEmailPrompt=false"]
     if port:

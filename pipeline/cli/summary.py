@@ -1,4 +1,4 @@
-"""What `run` and `ingest` print when they end."""
+"""The summary that `run`, `ingest` and `reread` print when they end."""
 
 import shlex
 from datetime import UTC, datetime
@@ -25,11 +25,12 @@ SEARCH_NAMES = {
 
 
 def local_time(moment: datetime, zone: str) -> str:
+    """Format a UTC time from the store in the time zone `zone`."""
     return f"{moment.replace(tzinfo=UTC).astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}"
 
 
 def show_outcome(snapshot: Snapshot, settings: GeneralSettings) -> None:
-    """Of the command that has just been published."""
+    """Print what the last published command read, and its results if it analysed."""
     [run] = rows(snapshot.db, "FROM runs ORDER BY run_id DESC LIMIT 1")
     if run["command"] == "reread":
         read = f"SELECT sum(lines) FROM reads WHERE run_id = {run['run_id']}"

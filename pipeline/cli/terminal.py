@@ -1,4 +1,4 @@
-"""Plain output. Everything passes through `printable`, since logs are written by strangers."""
+"""Prints text with its control characters escaped, since it may come from a log."""
 
 import sys
 
@@ -6,12 +6,12 @@ from pipeline.runtime.text import printable
 
 
 def say(text: str = "") -> None:
-    """A result, on standard output."""
+    """Print a result or a note to standard output."""
     print(_safe(text))
 
 
 def complain(text: str) -> None:
-    """Anything else, on standard error."""
+    """Print a warning, an error or progress to standard error."""
     print(_safe(text), file=sys.stderr, flush=True)
 
 

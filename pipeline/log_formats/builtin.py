@@ -1,21 +1,25 @@
-"""The layouts that every line is tried against. No line fits two of them."""
+"""The text formats that are detected without any setting.
 
-from pipeline.log_formats import fields
+A line is tried against each layout in `BUILT_IN`, so no line may fit two of them. The package's
+docstring says how to add one.
+"""
+
+from pipeline.log_formats import fields, layouts
 from pipeline.log_formats.headers import W3C_HEADER, header_layouts
-from pipeline.log_formats.layouts import BEFORE_DATE, IF_QUOTED, QUOTED, TEXT, WORD, Layout, Step
+from pipeline.log_formats.layouts import Layout, LayoutStep
 from pipeline.log_formats.templates import layout_of
 
 COMMON = Layout(
     "common",
     (
-        Step(fields.WHO, BEFORE_DATE, " ["),
-        Step(fields.TIME, TEXT, '] "'),
-        Step(fields.REQUEST, QUOTED, '" '),
-        Step(fields.STATUS, WORD, " "),
-        Step(fields.IGNORED, WORD, " "),
-        Step(fields.REFERRER, IF_QUOTED, " "),
-        Step(fields.AGENT, IF_QUOTED, " "),
-        Step(fields.FORWARDED, IF_QUOTED, " "),
+        LayoutStep(fields.WHO, layouts.BEFORE_DATE, " ["),
+        LayoutStep(fields.TIME, layouts.TEXT, '] "'),
+        LayoutStep(fields.REQUEST, layouts.QUOTED, '" '),
+        LayoutStep(fields.STATUS, layouts.WORD, " "),
+        LayoutStep(fields.IGNORED, layouts.WORD, " "),
+        LayoutStep(fields.REFERRER, layouts.IF_QUOTED, " "),
+        LayoutStep(fields.AGENT, layouts.IF_QUOTED, " "),
+        LayoutStep(fields.FORWARDED, layouts.IF_QUOTED, " "),
     ),
     required=4,
 )
@@ -24,6 +28,7 @@ _LOAD_BALANCER = (
     "$time $balancer $client:$port $target $wait $work $reply $status $target_status "
     '$received $sent "$request" "$agent"'
 )
+# Add a format here, by the name that users will see, in the syntax of nginx's log_format.
 _TEMPLATES = {
     "ALB": f"$type {_LOAD_BALANCER}",
     "ELB": _LOAD_BALANCER,

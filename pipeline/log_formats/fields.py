@@ -1,6 +1,6 @@
 """The fields of a request, and the names that logs give them."""
 
-# The scanner keeps the text of the fields below KEPT_FIELDS.
+# The scanner keeps the text of the fields numbered below KEPT_FIELDS. It only parses the others.
 WHO = 0  # all that the common format and its relatives write before the time
 CLIENT = 1
 FORWARDED = 2
@@ -11,8 +11,8 @@ REFERRER = 6
 AGENT = 7
 DESTINATION = 8  # Sec-Fetch-Dest
 PURPOSE = 9  # Sec-Purpose and its forerunners
-CONTENT_TYPE = 10  # of the answer
-SUBREQUEST = 11
+CONTENT_TYPE = 10  # of the response
+SUBREQUEST = 11  # marks a request that a Cloudflare worker made
 KEPT_FIELDS = 12
 REQUEST = 12  # "GET /docs HTTP/1.1"
 METHOD = 13
@@ -23,6 +23,7 @@ WRAPPED = 17  # a whole log line inside a container's JSON
 IGNORED = 18
 FIELD_COUNT = 19
 
+# The keys that the `json_keys` setting takes.
 SETTING_NAMES = {
     "client": CLIENT,
     "forwarded": FORWARDED,
@@ -42,8 +43,8 @@ SETTING_NAMES = {
 }
 
 
-def _request_headers(*headers: str) -> str:
-    """As nginx, Caddy, Traefik, Cloudflare and W3C logs name them, and bare."""
+def _header_spellings(*headers: str) -> str:
+    """The headers' names as nginx, Caddy, Traefik, Cloudflare and W3C spell them, and bare."""
     prefixes = ("http_", "request.headers.", "request_", "RequestHeaders.", "headers.", "cs-", "")
     return " ".join(prefix + header for header in headers for prefix in prefixes)
 
@@ -67,8 +68,8 @@ _NAMES = {
     "cs(Referrer) ClientRequestReferer httpRequest.referer http.request.referrer referer referrer",
     AGENT: "http_user_agent request.headers.User-Agent request_User-Agent ClientRequestUserAgent "
     "cs(User-Agent) httpRequest.userAgent user_agent.original user_agent agent ua",
-    DESTINATION: _request_headers("Sec-Fetch-Dest"),
-    PURPOSE: _request_headers(
+    DESTINATION: _header_spellings("Sec-Fetch-Dest"),
+    PURPOSE: _header_spellings(
         "Sec-Purpose", "X-Sec-Purpose", "Purpose", "X-Purpose", "X-Moz", "Next-Router-Prefetch"
     ),
     CONTENT_TYPE: "sent_http_content_type resp_headers.Content-Type downstream_Content-Type "
@@ -87,25 +88,32 @@ _NAMES = {
 }
 
 
-def plain_name(name: str) -> str:
-    """Only letters and digits count, so `User-Agent`, `user_agent` and `user.agent` are one."""
+def normalised_name(name: str) -> str:
+    """Drop case and punctuation, so that `User-Agent` and `user_agent` are the same name."""
     return "".join(char for char in name.lower() if char.isalnum() or not char.isascii())
 
 
-def ranked_names(chosen: dict[str, str]) -> dict[str, tuple[int, int]]:
-    """Each plain name's field and rank. `chosen` are the user's, which come before all others."""
+def ranked_names(user_names: dict[str, str]) -> dict[str, tuple[int, int]]:
+    """Map each known name, normalised, to its field and its rank. The lowest rank wins.
+
+    `user_names` is the `json_keys` setting, whose names outrank all others.
+    """
     ranked = {
-        plain_name(name): (field, rank)
+        normalised_name(name): (field, rank)
         for field, names in _NAMES.items()
         for rank, name in enumerate(names.split(), 1)
     }
-    return ranked | {plain_name(name): (SETTING_NAMES[key], 0) for key, name in chosen.items()}
+    own = {normalised_name(name): (SETTING_NAMES[key], 0) for key, name in user_names.items()}
+    return ranked | own
 
 
-def fields_named(names: list[str], chosen: dict[str, str]) -> list[int]:
-    """The field in each of these places. A field goes to the best of its names."""
-    ranked = ranked_names(chosen)
-    found = [ranked.get(plain_name(name), (IGNORED, 0)) for name in names]
+def fields_for_names(names: list[str], user_names: dict[str, str]) -> list[int]:
+    """The field that each of a log's columns or variables holds, or IGNORED.
+
+    If several names stand for one field, only the best ranked one gets it.
+    """
+    ranked = ranked_names(user_names)
+    found = [ranked.get(normalised_name(name), (IGNORED, 0)) for name in names]
     fields = [IGNORED] * len(names)
     for place in sorted(range(len(names)), key=found.__getitem__):
         if found[place][0] not in (*fields, WRAPPED):
@@ -114,5 +122,6 @@ def fields_named(names: list[str], chosen: dict[str, str]) -> list[int]:
 
 
 def missing_essentials(fields: list[int]) -> list[str]:
+    """Which of the client address, the time and the URL these fields do not supply."""
     essentials = {"client address": (CLIENT, WHO), "time": (TIME, DATE), "URL": (URL, REQUEST)}
     return [name for name, choices in essentials.items() if not set(choices) & set(fields)]

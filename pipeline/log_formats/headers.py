@@ -1,10 +1,13 @@
-"""Formats that name their own fields: W3C's `#Fields:` line, and the header of a CSV file."""
+"""Makes layouts for logs that name their own fields, in a W3C `#Fields:` line or a CSV header.
+
+Throughout, `user_names` is the `json_keys` setting.
+"""
 
 import csv
 import re
 
 from pipeline.log_formats import fields
-from pipeline.log_formats.layouts import CELL, Layout, Step
+from pipeline.log_formats.layouts import CELL, Layout, LayoutStep
 
 W3C_HEADER = "#Fields:"
 CLOUDFRONT = "CloudFront"
@@ -20,66 +23,77 @@ _OPTIONAL = (
 )
 _WORD = re.compile(r"[a-z]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
-# JSON, a clock or an address: the piece of a line that a cut leaves is no header.
-_DATA = re.compile(r'":|\d[:.]\d{1,3}[:.]\d')
+# JSON, a time or an address. A file may start in the middle of a line, which is not a header.
+_LOOKS_LIKE_DATA = re.compile(r'":|\d[:.]\d{1,3}[:.]\d')
 _MAX_TITLE_LINES = 10
 MAX_HEADER_LENGTH = 8192
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|$)")
 
 
-def header_layouts(header: str, chosen: dict[str, str]) -> tuple[Layout, ...]:
-    """None when this is no header, or one without the fields that a page view needs."""
+def header_layouts(header: str, user_names: dict[str, str]) -> tuple[Layout, ...]:
+    """The layouts to try on the lines under a header.
+
+    There are none if the text is not a header, or if it lacks a field that a page view needs.
+    """
     if len(header) > MAX_HEADER_LENGTH:
         return ()
     if header.startswith(W3C_HEADER):
-        return _w3c_layouts(header.removeprefix(W3C_HEADER).split(), chosen)
-    return _table_layouts(header, chosen)
+        return _w3c_layouts(header.removeprefix(W3C_HEADER).split(), user_names)
+    return _table_layouts(header, user_names)
 
 
 def header_text(line: bytes) -> str:
-    """Tabs stay, since the first column may have no name."""
+    """Decode and trim a header line. Tabs stay, since the first column may have no name."""
     return line[: MAX_HEADER_LENGTH + 1].decode("utf-8", "replace").strip(" \r\n\0")
 
 
-def table_header(opening: bytes, chosen: dict[str, str]) -> tuple[str, int, int]:
-    """A CSV file's header, and the bytes and lines up to its end. A title may stand above it."""
+def table_header(opening: bytes, user_names: dict[str, str]) -> tuple[str, int, int]:
+    """Find a CSV header in a file's first bytes. A few title lines may come before it.
+
+    Returns its text, the offset of its end, and its line number; or ("", 0, 0) if there is none.
+    """
     for number, line in zip(range(1, _MAX_TITLE_LINES + 1), _LINE.finditer(opening), strict=False):
         text = header_text(line[0])
         if text.startswith((W3C_HEADER, "{")) or "HTTP/" in text:
             break
-        if not _DATA.search(text) and header_layouts(text, chosen):
+        if not _LOOKS_LIKE_DATA.search(text) and header_layouts(text, user_names):
             return text, line.end(), number
     return "", 0, 0
 
 
-def _w3c_layouts(names: list[str], chosen: dict[str, str]) -> tuple[Layout, ...]:
-    found = fields.fields_named(names, chosen)
+def _w3c_layouts(names: list[str], user_names: dict[str, str]) -> tuple[Layout, ...]:
+    """A layout for spaces and one for tabs as the separator, the likelier one first."""
+    found = fields.fields_for_names(names, user_names)
     if fields.missing_essentials(found):
         return ()
     name = CLOUDFRONT if "x-edge-location" in names else "W3C"
     return tuple(
-        Layout(name, _cells(found, separator), len(found), always_utc="time-local" not in names)
+        Layout(name, _steps(found, separator), len(found), always_utc="time-local" not in names)
         for separator in ("\t " if name == CLOUDFRONT else " \t")
     )
 
 
-def _table_layouts(header: str, chosen: dict[str, str]) -> tuple[Layout, ...]:
+def _table_layouts(header: str, user_names: dict[str, str]) -> tuple[Layout, ...]:
+    """The layout for the first separator that splits a header into usable columns, if any."""
     for separator, name in _SEPARATORS.items():
         if header.count(separator) < 2 or "\0" in header:
             continue
         names = next(csv.reader([header], delimiter=separator, skipinitialspace=True))
-        found = fields.fields_named(names, chosen)
+        found = fields.fields_for_names(names, user_names)
         if fields.CLIENT not in found:  # "host" is then the remote host, as in the common format.
             found = [fields.CLIENT if field == fields.HOST else field for field in found]
-        _fill_by_hints(names, found)
+        _guess_missing_fields(names, found)
         if not fields.missing_essentials(found):
             required = max(place for place, field in enumerate(found, 1) if field not in _OPTIONAL)
-            return (Layout(name, _cells(found, separator), required),)
+            return (Layout(name, _steps(found, separator), required),)
     return ()
 
 
-def _fill_by_hints(names: list[str], found: list[int]) -> None:
-    """People name columns freely: "Visit Time", "requested_url"."""
+def _guess_missing_fields(names: list[str], found: list[int]) -> None:
+    """Fill in essential fields that `found` lacks, from words in the other columns' names.
+
+    People name columns freely, as in "Visit Time" or "requested_url".
+    """
     words = [set(_WORD.findall(_CAMEL_HUMP.sub(" ", name).lower())) for name in names]
     for choices, hints in _HINTS.items():
         free = (place for place, field in enumerate(found) if field == fields.IGNORED)
@@ -90,5 +104,5 @@ def _fill_by_hints(names: list[str], found: list[int]) -> None:
             found[hinted[0]] = choices[0]
 
 
-def _cells(found: list[int], separator: str) -> tuple[Step, ...]:
-    return tuple(Step(field, CELL, separator) for field in found)
+def _steps(found: list[int], separator: str) -> tuple[LayoutStep, ...]:
+    return tuple(LayoutStep(field, CELL, separator) for field in found)

@@ -1,8 +1,8 @@
-"""A layout describes a line of text as steps: a field, then the literal text that ends it."""
+"""The types that describe a line of text: a sequence of fields, each ended by literal text."""
 
 from typing import NamedTuple
 
-# How a field's end is found.
+# The shapes of a field, which say how its end is found. The scanner relies on their order.
 NOTHING = 0  # there is no field, only the literal
 WORD = 1  # holds no more spaces than the step allows, besides those after a comma
 TEXT = 2  # anything up to the literal
@@ -14,7 +14,13 @@ BEFORE_PATH = 7  # up to a slash, which belongs to the next field
 BEFORE_PORT = 8  # up to the last colon of a word, since an IPv6 address has more
 
 
-class Step(NamedTuple):
+class LayoutStep(NamedTuple):
+    """One field of a line, and the `literal` text that follows it.
+
+    `field` is a constant from `fields`, and `shape` is one from above. `spaces` is how many spaces
+    a WORD may hold.
+    """
+
     field: int
     shape: int
     literal: str
@@ -22,10 +28,14 @@ class Step(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """A line may end after `required` steps, and may go on after the last unless `is_exact`."""
+    """One text format, as the steps that a line must match in order.
+
+    A line may end after the first `required` steps. It may go on after the last one, unless
+    `is_exact`. With `always_utc`, the `log_timezone` setting does not apply to it.
+    """
 
     name: str
-    steps: tuple[Step, ...]
+    steps: tuple[LayoutStep, ...]
     required: int
     always_utc: bool = False
     is_exact: bool = False

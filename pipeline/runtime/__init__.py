@@ -1,1 +1,8 @@
-"""What every stage runs on: errors, progress, the clock, safe text, processes and Dask."""
+"""Support that every stage uses, and that knows nothing of logs or stores.
+
+- `errors`: the failures that are shown to users without a traceback.
+- `progress`: how a stage reports progress, notes and warnings.
+- `text`: makes text from logs safe to show.
+- `clock`: the current time.
+- `processes` and `cluster`: work in other processes, and on Dask.
+"""

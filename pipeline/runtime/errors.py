@@ -1,4 +1,4 @@
-"""Failures that users can mend. Their messages name the cause and the cure."""
+"""Failures that the user can fix. Each message gives the cause, and what to do about it."""
 
 
 class TroddenError(Exception):

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning. `code` is a stable name for its kind, such as "one-address"."""
+    """A warning: `message` says what is wrong, and `cure` what to do about it.
+
+    `code` is a stable name for its kind, such as "one-address", which `trodden status --ignore`
+    takes.
+    """
 
     code: str
     message: str
@@ -13,19 +17,23 @@ class Notice:
 
 
 class Reporter:
-    """Collects warnings, which the run stores. Subclasses also show them, and progress."""
+    """Receives a run's progress, notes and warnings.
+
+    This class only collects the warnings, for the run to store. The subclasses in `pipeline.cli`
+    show everything to the user.
+    """
 
     def __init__(self) -> None:
         self.warnings: list[Notice] = []
 
     def stage(self, name: str) -> None:
-        """A new piece of work begins, such as "Reading logs"."""
+        """Announce a new piece of work, such as "Reading logs"."""
 
     def advance(self, done: int, total: int) -> None:
-        """The current stage has come this far."""
+        """Report that `done` of the current stage's `total` parts are finished."""
 
     def note(self, message: str) -> None:
-        """Worth saying, but nothing to mend."""
+        """Tell the user something that needs no action."""
 
     def warn(self, notice: Notice) -> None:
         self.warnings.append(notice)

@@ -1,10 +1,14 @@
-"""Keeps what strangers wrote in a log from acting as anything but text."""
+"""Helpers for text that is shown to users.
+
+Anyone can put text into a log by sending a request, so it must not be able to control a terminal or
+run in a spreadsheet.
+"""
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
 def printable(text: str) -> str:
-    """Spell out control and direction-changing characters, which terminals and pages obey."""
+    """Escape control and direction-changing characters, which terminals and browsers obey."""
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
@@ -17,5 +21,5 @@ def spreadsheet_safe(cell: str) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    """For example, "1 session" or "3,200 sessions"."""
+    """A number with its noun in the singular or plural: "1 session", "3,200 sessions"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -10,20 +10,21 @@ from pipeline.settings.ingest import IngestSettings
 from pipeline.settings.mining import MiningSettings
 from pipeline.settings.sessions import SessionSettings
 
-ADDRESS_LISTS = ("trusted_proxies",)
-
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
+    """All the settings of one command, by group."""
+
     general: GeneralSettings = field(default_factory=GeneralSettings)
     ingest: IngestSettings = field(default_factory=IngestSettings)
     sessions: SessionSettings = field(default_factory=SessionSettings)
     mining: MiningSettings = field(default_factory=MiningSettings)
     advice: AdviceSettings = field(default_factory=AdviceSettings)
-    # What the file and the environment said, before any flag.
+    # The settings from the file and the environment, before flags overrode them.
     configured: "Settings | None" = field(default=None, compare=False, repr=False)
 
     def flat(self) -> dict[str, Any]:
+        """Every setting's value, keyed as in trodden.toml."""
         groups = map(asdict, self.groups().values())
         return {key: value for group in groups for key, value in group.items()}
 
@@ -37,16 +38,16 @@ class Settings:
         return {key: value for own in chosen for key, value in own.items() if value != before[key]}
 
     def storable(self) -> dict[str, Any]:
-        """For the `runs` table, which holds no address: lists of them become counts."""
-        flat = self.flat()
-        return flat | {key: len(flat[key]) for key in ADDRESS_LISTS if key in flat}
+        """The settings for the `runs` table. It holds no address, so proxies are only counted."""
+        return self.flat() | {"trusted_proxies": len(self.ingest.trusted_proxies)}
 
     def groups(self) -> dict[str, Any]:
+        """The groups by name, which leaves out `configured`."""
         return {group.name: getattr(self, group.name) for group in fields(self) if group.compare}
 
 
 def declared_settings() -> Iterator[tuple[str, Field[Any]]]:
-    """Each setting, with the name of its group."""
+    """Yield the group's name and the dataclass field of every setting."""
     for name, group in Settings().groups().items():
         for declared in fields(group):
             yield name, declared

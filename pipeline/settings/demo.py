@@ -1,4 +1,4 @@
-"""The simulated sample site, as input for a run."""
+"""The settings that `trodden demo` runs with."""
 
 from pathlib import Path
 
@@ -8,6 +8,6 @@ from pipeline.settings.loading import override
 
 
 def demo_settings(store: Path) -> Settings:
-    """The defaults, whatever trodden.toml says, with the sample's logs and link list."""
+    """The defaults, with the sample site's logs and link list. trodden.toml is ignored."""
     values = {"store": str(store), "logs": [str(sample_logs.LOGS)], "links": str(sample_logs.LINKS)}
     return override(Settings(), values)

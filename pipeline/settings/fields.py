@@ -1,16 +1,20 @@
-"""How a setting is declared. Its type, default and help serve the parser, `init` and the docs."""
+"""`setting`, which declares a setting, and the checks that several settings share."""
 
 from collections.abc import Callable
 from dataclasses import field
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
-# Raises ValueError, whose text finishes the sentence "<key> must be ...".
+# A check raises ValueError for a wrong value. Its text finishes "<key> must be ...".
 Check = Callable[[Any], object]
 
 
 def setting(default: Value, help: str, check: Check | None = None) -> Value:
-    """Allowed types: bool, int, float, str, `int | str`, `tuple[str, ...]`, `dict[str, str]`."""
+    """Declare a dataclass field as a setting. `trodden init` writes `help` as its comment.
+
+    The field's type must be bool, int, float, str, `int | str`, `tuple[str, ...]` or `dict[str,
+    str]`.
+    """
     metadata = {"help": help, "check": check}
     if isinstance(default, dict):
         return field(default_factory=default.copy, metadata=metadata)  # type: ignore[return-value]
@@ -34,6 +38,8 @@ def one_of(*choices: str) -> Check:
 
 
 def count_or(word: str) -> Check:
+    """A check that allows a whole number of 1 or more, or `word`, such as "all"."""
+
     def check(value: int | str) -> None:
         if value != word and not (isinstance(value, int) and value >= 1):
             raise ValueError(f'a whole number of 1 or more, or "{word}"')
@@ -42,6 +48,7 @@ def count_or(word: str) -> Check:
 
 
 def time_zone(value: str) -> None:
+    """Check that the value names a time zone."""
     from zoneinfo import ZoneInfo
 
     try:

@@ -16,7 +16,7 @@ class GeneralSettings:
     display_timezone: str = setting("UTC", "The time zone of days and times shown.", time_zone)
     keep_days: int | str = setting(
         "all",
-        'Page views more than this many days older than the newest are removed, or "all" are kept. '
+        'How many days of page views to keep, counted back from the newest, or "all". '
         "The analysis window is always kept.",
         count_or("all"),
     )

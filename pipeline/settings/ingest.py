@@ -7,17 +7,17 @@ from pipeline.log_formats.templates import layout_of
 from pipeline.settings.fields import one_of, setting, time_zone
 
 
-def _template(value: str) -> None:
+def _check_format(value: str) -> None:
     if value:
         layout_of(value)
 
 
-def _field_names(value: dict[str, str]) -> None:
+def _check_json_keys(value: dict[str, str]) -> None:
     if not set(value) <= set(SETTING_NAMES):
         raise ValueError(f"a table whose keys are among {', '.join(SETTING_NAMES)}")
 
 
-def _networks(value: tuple[str, ...]) -> None:
+def _check_networks(value: tuple[str, ...]) -> None:
     try:
         for network in value:
             ipaddress.ip_network(network, strict=False)
@@ -25,7 +25,7 @@ def _networks(value: tuple[str, ...]) -> None:
         raise ValueError('a list of addresses or networks, such as ["192.0.2.0/24"]') from None
 
 
-def _encoding(value: str) -> None:
+def _check_encoding(value: str) -> None:
     try:
         b"\xff".decode(codecs.lookup(value).name, "replace")
     except (LookupError, ValueError):
@@ -37,17 +37,17 @@ class IngestSettings:
     """Reading logs. A change applies to the lines that are read after it."""
 
     log_format: str = setting(
-        "", "An Apache LogFormat or nginx log_format, for logs that are not detected.", _template
+        "", "An Apache LogFormat or nginx log_format, if the format is not detected.", _check_format
     )
     json_keys: dict[str, str] = setting(
         {},
         'The JSON keys or CSV columns that are not detected, such as { client = "peer.ip" }.',
-        _field_names,
+        _check_json_keys,
     )
     encoding: str = setting(
-        "utf-8", "The encoding of text that is neither UTF-8 nor UTF-16.", _encoding
+        "utf-8", "The encoding of logs that are neither UTF-8 nor UTF-16.", _check_encoding
     )
-    log_timezone: str = setting("UTC", "The time zone of logs that name none.", time_zone)
+    log_timezone: str = setting("UTC", "The time zone of log times that state none.", time_zone)
     date_order: str = setting(
         "auto",
         'How to read 03/04/2025: "day-first" or "month-first". "auto" refuses to guess.',
@@ -57,7 +57,7 @@ class IngestSettings:
         (),
         "Proxies whose forwarded addresses are believed, besides private ones and the big CDNs, "
         'such as ["192.0.2.0/24"].',
-        _networks,
+        _check_networks,
     )
     keep_query: tuple[str, ...] = setting(
         (),

@@ -1,4 +1,4 @@
-"""Settings from trodden.toml, overridden by the environment and then by flags."""
+"""Loads settings from trodden.toml, overridden by the environment and then by flags."""
 
 import difflib
 import os
@@ -13,7 +13,7 @@ from pipeline.settings.combined import Settings, declared_settings
 from pipeline.settings.general import DEFAULT_STORE
 
 CONFIG_NAME = "trodden.toml"
-# In the file, these are relative to the file: cron starts in another folder.
+# In trodden.toml these paths are relative to that file, because cron starts in another folder.
 PATH_KEYS = ("logs", "store", "links", "site_root")
 TYPE_NAMES: dict[Any, str] = {
     bool: "true or false",
@@ -26,10 +26,14 @@ TYPE_NAMES: dict[Any, str] = {
 
 
 def load_settings(config: Path | None = None, **flags: Any) -> Settings:
-    """`flags` are keys of trodden.toml; None and empty lists stand for flags not given."""
+    """Load and check the settings. Raises UsageError for a wrong one.
+
+    The file is `config`, or else $TRODDEN_CONFIG, or else ./trodden.toml if it exists. `flags` are
+    named like its keys; None or an empty list means that the flag was not given.
+    """
     settings = Settings()
     if file := _config_file(config):
-        settings = override(settings, _read(file), f"In {file}, `{{key}}`")
+        settings = override(settings, _read_toml(file), f"In {file}, `{{key}}`")
     if store := os.environ.get("TRODDEN_STORE"):
         settings = override(settings, {"store": store})
     given = {key: value for key, value in flags.items() if value not in (None, [], ())}
@@ -37,7 +41,11 @@ def load_settings(config: Path | None = None, **flags: Any) -> Settings:
 
 
 def override(settings: Settings, values: Mapping[str, Any], subject: str = "`{key}`") -> Settings:
-    """`subject` names the place of a wrong value, for the message."""
+    """Return a copy of `settings` with `values`, each checked against its declaration.
+
+    `subject` is how an error message names the setting, with `{key}` or `{flag}` standing for its
+    name.
+    """
     declared = {field.name: (group, field) for group, field in declared_settings()}
     for key, value in values.items():
         name = subject.replace("{key}", key).replace("{flag}", key.replace("_", "-"))
@@ -49,7 +57,7 @@ def override(settings: Settings, values: Mapping[str, Any], subject: str = "`{ke
             raise UsageError(f"{name} is not a setting. {hint}")
         group, field = declared[key]
         try:
-            checked = _checked(field, value)
+            checked = _validated(field, value)
         except ValueError as error:
             raise UsageError(f"{name} must be {error}, not {value!r}.") from None
         changed: Any = replace(getattr(settings, group), **{key: checked})
@@ -57,12 +65,13 @@ def override(settings: Settings, values: Mapping[str, Any], subject: str = "`{ke
     return settings
 
 
-def _checked(field: Field[Any], value: Any) -> Any:
+def _validated(field: Field[Any], value: Any) -> Any:
+    """Convert a value to the setting's type and check it. Raises ValueError if it is wrong."""
     kind = get_origin(field.type) or field.type
     if field.type == int | str:
         if isinstance(value, str) and value.strip().isascii() and value.strip().isdigit():
             value = int(value)
-        # The check knows best how to describe what it takes.
+        # Any other type becomes "", so that the setting's own check says what is allowed.
         value = value if type(value) in (int, str) else ""
     elif kind is float and type(value) is int:
         value = float(value)
@@ -85,7 +94,8 @@ def _config_file(config: Path | None) -> Path | None:
     return Path(CONFIG_NAME) if os.path.isfile(CONFIG_NAME) else None  # noqa: PTH113 (never raises)
 
 
-def _read(file: Path) -> dict[str, Any]:
+def _read_toml(file: Path) -> dict[str, Any]:
+    """The file's values, with its paths resolved against the file's folder."""
     try:
         raw = file.read_bytes()
         is_utf16 = raw.startswith((b"\xff\xfe", b"\xfe\xff"))
@@ -103,12 +113,13 @@ def _read(file: Path) -> dict[str, Any]:
             "double quotes goes in single ones."
         ) from None
     values.setdefault("store", DEFAULT_STORE)
-    return values | {key: _beside(file, values[key]) for key in PATH_KEYS if key in values}
+    return values | {key: _relative_to(file, values[key]) for key in PATH_KEYS if key in values}
 
 
-def _beside(file: Path, value: Any) -> Any:
+def _relative_to(file: Path, value: Any) -> Any:
+    """Put the folder of `file` before a relative path, or before each one in a list."""
     if isinstance(value, list):
-        return [_beside(file, item) for item in value]
+        return [_relative_to(file, item) for item in value]
     if isinstance(value, str) and value not in ("", "-"):
         return str(file.parent / os.path.expanduser(value))  # noqa: PTH111 (never raises)
     return value

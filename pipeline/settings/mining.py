@@ -6,7 +6,7 @@ DEFAULT_SHARE = "0.15%"
 DEFAULT_FLOOR = 5
 
 
-def _support(value: int | str) -> None:
+def _check_support(value: int | str) -> None:
     from miners._core.thresholds import support_count
 
     try:
@@ -25,16 +25,16 @@ class MiningSettings:
     lookahead: int = setting(5, "Virtual links reach this many steps ahead.", between(1, 50))
     min_support: int | str = setting(
         "auto",
-        'The sessions that a pattern needs: a count, or a share such as "0.5%". '
+        'How many sessions must contain a pattern: a count, or a share such as "0.5%". '
         f'"auto" is {DEFAULT_SHARE}, and at least {DEFAULT_FLOOR}.',
-        _support,
+        _check_support,
     )
     delta: float = setting(
         0.2, "δ: 0 keeps every closed pattern, 1 only the maximal ones.", between(0, 1)
     )
     pattern_budget: int | str = setting(
         50_000,
-        'A miner that would find more patterns raises its minimum until they fit; or "none".',
+        'The most patterns for each miner, or "none". Its minimum support rises until they fit.',
         count_or("none"),
     )
     min_confidence: float = setting(0.3, "The confidence that a rule needs.", between(0, 1))
@@ -43,6 +43,6 @@ class MiningSettings:
     )
     journey_steps: int = setting(
         1_000_000,
-        "GREW looks for journeys in the newest sessions, up to this many steps.",
+        "GREW looks for journeys in the newest sessions, up to this many steps in all.",
         between(1),
     )

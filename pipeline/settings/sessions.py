@@ -29,12 +29,12 @@ class SessionSettings:
     )
     site_kind: str = setting(
         "auto",
-        'How pages reach the browser: "plain", "prefetching" or "in-browser". "auto" finds out.',
+        'How pages reach the browser: "plain", "prefetching" or "in-browser". "auto" detects it.',
         one_of("auto", "plain", "prefetching", "in-browser"),
     )
     fold_case: bool = setting(False, "Treat /About and /about as one page.")
     max_session_views: int = setting(
-        5_000, "A session with more page views is left out, and counted.", between(2, 100_000)
+        5_000, "A session with more page views is left out, with a warning.", between(2, 100_000)
     )
     max_window_views: int = setting(
         50_000_000, "A window with more page views is shortened until they fit.", between(1)

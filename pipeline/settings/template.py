@@ -8,7 +8,7 @@ from typing import Any
 
 from pipeline.settings.combined import Settings
 
-OPENING = """\
+HEADER = """\
 ## Trodden's settings. Each is shown with its default: remove the # before one to change it.
 ## Flags override this file. Paths are relative to it."""
 
@@ -18,7 +18,8 @@ def toml_value(value: Any) -> str:
 
 
 def settings_template(logs: Sequence[str] = ()) -> str:
-    paragraphs = [OPENING]
+    """The file's text: every setting commented out at its default, and `logs` if given."""
+    paragraphs = [HEADER]
     for group in Settings().groups().values():
         paragraphs.append(f"{'#' * 100}\n{_comment(group.__doc__)}")
         for field in fields(group):

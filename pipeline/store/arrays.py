@@ -1,4 +1,7 @@
-"""Arrow arrays built on buffers: `pa.array` imports pandas, which takes longer than a small log."""
+"""Builds Arrow arrays directly from buffers.
+
+`pa.array` would do the same, but it imports pandas, which takes longer than reading a small log.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -11,7 +14,10 @@ from numpy.typing import NDArray
 def arrow_numbers(
     numbers: NDArray[Any], kind: Any = None, is_known: NDArray[Any] | None = None
 ) -> pa.Array:
-    """`kind` is an Arrow type as wide as the numbers; by default, their own."""
+    """An Arrow array of the numbers, with nulls where `is_known` is false.
+
+    `kind` reinterprets them as another Arrow type of the same width, such as a timestamp.
+    """
     validity = None if is_known is None else pa.py_buffer(np.packbits(is_known, bitorder="little"))
     buffers = [validity, pa.py_buffer(np.ascontiguousarray(numbers))]
     return pa.Array.from_buffers(kind or pa.from_numpy_dtype(numbers.dtype), len(numbers), buffers)
@@ -38,10 +44,11 @@ def arrow_names(
 
 
 def arrow_lists(offsets: NDArray[Any], values: pa.Array) -> pa.Array:
+    """An array of lists, in which list i is `values[offsets[i] : offsets[i + 1]]`."""
     return pa.ListArray.from_arrays(arrow_numbers(offsets.astype(np.int32)), values)
 
 
 def arrow_table(columns: dict[str, Any]) -> pa.Table:
-    """From Arrow arrays and NumPy numbers."""
+    """A table whose columns are given as Arrow arrays or as NumPy arrays of numbers."""
     arrays = [c if isinstance(c, pa.Array) else arrow_numbers(c) for c in columns.values()]
     return pa.Table.from_arrays(arrays, list(columns))

@@ -1,4 +1,4 @@
-"""DuckDB connections that are safe for this store, and a few conveniences on them."""
+"""Opens DuckDB connections, and has small helpers for querying and inserting."""
 
 import json
 from collections.abc import Sequence
@@ -21,7 +21,12 @@ _SQL_TYPES = {
 
 
 def connect(threads: int = 0, memory_mb: int = 0, spill: Path | None = None) -> Connection:
-    """A fresh in-memory database. Unlike `duckdb.connect(path)`, it sees a renamed file anew."""
+    """Open an in-memory database, to which a store can be attached.
+
+    `duckdb.connect(path)` is avoided: while the process has another connection to that path, it
+    keeps showing the file that a run has replaced. A limit of 0 leaves DuckDB's default. Work that
+    exceeds the memory limit goes to the folder `spill`, if one is given.
+    """
     config: dict[str, Any] = {
         "autoinstall_known_extensions": False,
         "temp_directory": str(spill or ""),
@@ -36,14 +41,15 @@ def connect(threads: int = 0, memory_mb: int = 0, spill: Path | None = None) -> 
 
 
 def literal(text: str | Path) -> str:
-    """A string for the few places where SQL takes no parameter."""
+    """Quote text as an SQL string literal, for the places where SQL takes no parameter."""
     return "'" + str(text).replace("'", "''") + "'"
 
 
 def parquet_source(paths: Sequence[Path], schema: pa.Schema | None = None) -> str:
-    """SQL that reads exactly these files, whatever wildcards or `=` their folders' names hold.
+    """SQL to put after FROM that reads exactly these Parquet files.
 
-    Columns of `schema` that a file from an earlier release lacks are read as null.
+    Wildcards and `=` in the paths have no special meaning. Columns of `schema` that a file from an
+    earlier release lacks are read as null.
     """
     escaped = ("".join(f"[{c}]" if c in "*?[" else c for c in str(path)) for path in paths)
     files = f"read_parquet([{', '.join(map(literal, escaped))}], hive_partitioning = false"
@@ -58,13 +64,14 @@ def _sql_type(kind: pa.DataType) -> str:
 
 
 def rows(connection: Connection, sql: str, parameters: Any = None) -> list[dict[str, Any]]:
+    """Run a query, and return each row as a dict keyed by column name."""
     result = connection.execute(sql, parameters)
     names = [column[0] for column in result.description]
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
 
 
 def scalar(connection: Connection, sql: str, parameters: Any = None) -> Any:
-    """The first value of the first row, or None without a row."""
+    """Run a query, and return the first value of its first row, or None if it has no rows."""
     # `fetchone` would leave the result unfinished, and the connection busy.
     found = connection.execute(sql, parameters).fetchall()
     return found[0][0] if found else None

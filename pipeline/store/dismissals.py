@@ -1,4 +1,8 @@
-"""Links that the user does not want. Their own small file, so that no run is ever blocked."""
+"""The recommended links that the user has dismissed.
+
+They are kept in a JSON file beside the database, so dismissing a link never waits for a run or
+blocks one.
+"""
 
 import json
 from collections.abc import Iterator
@@ -9,7 +13,7 @@ from filelock import FileLock
 
 from pipeline.runtime.errors import TroddenError
 from pipeline.store import layout
-from pipeline.store.ownership import hand_back, ownership_problem
+from pipeline.store.ownership import ownership_problem, return_to_owner
 
 FILE_NAME = layout.DISMISSALS
 LOCK_SECONDS = 10
@@ -46,6 +50,7 @@ def restore(store_folder: Path, source: str, target: str) -> None:
 
 @contextmanager
 def _editing(store_folder: Path) -> Iterator[set[tuple[str, str]]]:
+    """Yield the set of dismissed links under a lock, and save it when the block ends."""
     file = store_folder / FILE_NAME
     draft = file.with_suffix(".draft")
     try:
@@ -55,7 +60,7 @@ def _editing(store_folder: Path) -> Iterator[set[tuple[str, str]]]:
             entries = [{"source": source, "target": target} for source, target in sorted(links)]
             draft.write_text(json.dumps(entries, indent=1) + "\n", encoding="utf-8")
             draft.replace(file)
-        hand_back(store_folder)
+        return_to_owner(store_folder)
     except OSError as error:
         raise TroddenError(
             ownership_problem(store_folder)

@@ -1,4 +1,7 @@
-"""The key under which visitors and logs are hashed. The database knows it by its fingerprint."""
+"""The store's secret key, with which visitors and logs are hashed.
+
+The key is a file of its own. The database holds only its fingerprint, to notice a wrong key.
+"""
 
 import hashlib
 import secrets
@@ -16,12 +19,16 @@ def fingerprint_of(key: bytes) -> str:
 
 
 def read_key(folder: Path) -> bytes | None:
+    """The key in the store's folder, or None if its file is missing or has the wrong length."""
     file = folder / layout.KEY
     return key if file.exists() and len(key := file.read_bytes()) == KEY_BYTES else None
 
 
 def key_problem(folder: Path, db: Connection) -> str | None:
-    """Why the key on the disk is not the store's, if it is not. Format 1 kept no fingerprint."""
+    """An error message if the key file is missing, damaged or another store's; else None.
+
+    Format 1 kept no fingerprint, so any key passes there.
+    """
     key, known = read_key(folder), scalar(db, "SELECT key_fingerprint FROM store_state")
     if key and known in (None, fingerprint_of(key)):
         return None
@@ -32,8 +39,12 @@ def key_problem(folder: Path, db: Connection) -> str | None:
     )
 
 
-def take_key(folder: Path, db: Connection, *, may_change: bool) -> bytes:
-    """The store's key, which is made if there is none. The draft learns its fingerprint."""
+def load_or_create_key(folder: Path, db: Connection, *, may_change: bool) -> bytes:
+    """Return the key, creating one if there is none, and record its fingerprint in `db`.
+
+    Once logs have been read, a missing or different key raises TroddenError unless `may_change`.
+    Each log keeps the fingerprint of the key that it was read with, or "" if that is unknown.
+    """
     has_read = scalar(db, "SELECT count(*) FROM sources")
     if has_read and not may_change and (problem := key_problem(folder, db)):
         raise TroddenError(problem)
@@ -41,7 +52,7 @@ def take_key(folder: Path, db: Connection, *, may_change: bool) -> bytes:
         (folder / layout.KEY).touch(mode=0o600)
         (folder / layout.KEY).write_bytes(key := secrets.token_bytes(KEY_BYTES))
         db.execute("UPDATE sources SET key_fingerprint = '' WHERE key_fingerprint IS NULL")
-    mark = [fingerprint_of(key)]
-    db.execute("UPDATE sources SET key_fingerprint = ? WHERE key_fingerprint IS NULL", mark)
-    db.execute("UPDATE store_state SET key_fingerprint = ?", mark)
+    fingerprint = [fingerprint_of(key)]
+    db.execute("UPDATE sources SET key_fingerprint = ? WHERE key_fingerprint IS NULL", fingerprint)
+    db.execute("UPDATE store_state SET key_fingerprint = ?", fingerprint)
     return key

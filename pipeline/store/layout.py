@@ -1,4 +1,4 @@
-"""What lies where in a store's folder, and which formats this version can open."""
+"""The names of the files in a store's folder, its format version, and migration between formats."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,7 +15,7 @@ DUCKDB_STORAGE_VERSION = "v1.2.0"
 DATABASE = "trodden.duckdb"
 KEY = "visitor.key"
 LOCK = "writer.lock"
-# A file of its own, because Windows lets nobody read a locked one.
+# Says who holds the lock. It is a separate file, because Windows lets nobody read a locked one.
 LOCK_HOLDER = "writer.lock.holder"
 VIEWS = "views"
 SESSIONS = "sessions"
@@ -30,20 +30,21 @@ OWN_NAMES = (
 )
 
 # A draft that crashes is thrown away, so it needs no write-ahead log.
-WRITING = f"TYPE duckdb, STORAGE_VERSION '{DUCKDB_STORAGE_VERSION}', RECOVERY_MODE no_wal_writes"
+WRITABLE = f"TYPE duckdb, STORAGE_VERSION '{DUCKDB_STORAGE_VERSION}', RECOVERY_MODE no_wal_writes"
 
-# The files in schema/ that each format version added: with its tables, and with its other changes.
-_TABLES = {1: ("runs", "ledger", "analysis", "advice"), 2: ("judgements", "upkeep")}
+# By format version, the scripts in schema/ that create its new tables, and that alter older ones.
+_TABLES = {1: ("runs", "ledger", "analysis", "advice"), 2: ("judgements", "bookkeeping")}
 _CHANGES = {2: ("migration-2",)}
 
 
 def attach(connection: Connection, file: Path, *, read_only: bool) -> None:
-    options = "TYPE duckdb, READ_ONLY" if read_only else WRITING
+    """Attach a database file under the name `store`, and make it the connection's default."""
+    options = "TYPE duckdb, READ_ONLY" if read_only else WRITABLE
     connection.execute(f"ATTACH {literal(file)} AS store ({options}); USE store")
 
 
 def attach_published(connection: Connection, folder: Path) -> None:
-    """Open the published database for reading, or say why this version cannot."""
+    """Attach the published database read-only. Raises TroddenError if it cannot be used."""
     try:
         attach(connection, folder / DATABASE, read_only=True)
         version = scalar(connection, "SELECT format_version FROM store_info")
@@ -70,22 +71,27 @@ def attach_published(connection: Connection, folder: Path) -> None:
 
 
 def create_tables(connection: Connection) -> None:
-    _bring_up(connection, 0)
+    _run_schema_scripts(connection, 0)
     connection.execute(f"INSERT INTO store_info VALUES ({FORMAT_VERSION})")
 
 
 def migrate(connection: Connection) -> None:
-    """Bring a draft up to this format. Parquet files stay as they are: see `parquet_source`."""
-    _bring_up(connection, scalar(connection, "SELECT format_version FROM store_info"))
+    """Upgrade a draft database to the current format.
+
+    Parquet files are never migrated: `parquet_source` reads the columns that they lack as null.
+    """
+    _run_schema_scripts(connection, scalar(connection, "SELECT format_version FROM store_info"))
     connection.execute(f"UPDATE store_info SET format_version = {FORMAT_VERSION}")
 
 
-def _bring_up(connection: Connection, version: int) -> None:
+def _run_schema_scripts(connection: Connection, version: int) -> None:
+    """Run the scripts of every format that is newer than `version`."""
     for script in _scripts(_TABLES, version) + _scripts(_CHANGES, version):
         connection.execute(script)
 
 
 def _scripts(by_version: Mapping[int, tuple[str, ...]], after: int) -> list[str]:
+    """The SQL of the scripts that belong to the formats newer than `after`."""
     folder = Path(__file__).with_name("schema")
     names = [name for added_in, own in by_version.items() if added_in > after for name in own]
     return [(folder / f"{name}.sql").read_text(encoding="utf-8") for name in names]

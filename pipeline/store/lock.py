@@ -1,4 +1,4 @@
-"""One writer at a time, by a lock that dies with its process."""
+"""The lock that allows one writer at a time. The system releases it if its process dies."""
 
 import os
 import socket
@@ -15,6 +15,7 @@ from pipeline.store import layout
 
 @contextmanager
 def writer_lock(folder: Path) -> Iterator[None]:
+    """Hold the lock during the block, or raise a TroddenError that names its holder."""
     holder_file = folder / layout.LOCK_HOLDER
     lock = FileLock(folder / layout.LOCK)
     try:

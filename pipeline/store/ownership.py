@@ -1,4 +1,4 @@
-"""Keeps a run under sudo from locking the store's usual account out."""
+"""File ownership: keeps a run with sudo from locking the store's usual account out."""
 
 import os
 import shlex
@@ -9,8 +9,8 @@ from pathlib import Path
 from pipeline.store import layout
 
 
-def hand_back(folder: Path) -> None:
-    """Gives what root wrote to the account that owns the folder."""
+def return_to_owner(folder: Path) -> None:
+    """When running as root, give root's files in the store to the owner of its folder."""
     if os.name != "posix" or os.geteuid() != 0:
         return
     with suppress(OSError):
@@ -24,7 +24,7 @@ def hand_back(folder: Path) -> None:
 
 
 def ownership_problem(folder: Path) -> str | None:
-    """For after a refusal: names another account's file that this one may not use, and the cure."""
+    """Explain a permission error that another account's file causes, or return None."""
     if os.name != "posix":
         return None
     for path in (folder, *_own_paths(folder)):
@@ -42,6 +42,7 @@ def ownership_problem(folder: Path) -> str | None:
 
 
 def _own_paths(folder: Path) -> Iterator[Path]:
+    """Every path in the folder under one of Trodden's own names. Links are not followed."""
     for top in (folder / name for name in layout.OWN_NAMES):
         if os.path.lexists(top):
             yield top

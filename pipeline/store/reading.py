@@ -1,4 +1,4 @@
-"""Reading a store. Readers take no lock of ours, and never wait for the writer."""
+"""Opens a store for reading. Readers do not take the writer's lock, so they never wait for it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,13 +16,13 @@ from pipeline.store.database import Connection, connect, parquet_source, scalar
 
 @dataclass(frozen=True)
 class Snapshot:
-    """The store as it was published when opened. For one thread only."""
+    """A read-only view of the store as it was when opened. Use it from one thread only."""
 
     folder: Path
     db: Connection
 
     def latest_analysis(self) -> int | None:
-        """The run_id of the newest `run`; an `ingest` has no results."""
+        """The run_id of the newest run that has results, if any. An `ingest` has none."""
         run_id: int | None = scalar(self.db, "SELECT max(run_id) FROM analyses")
         return run_id
 
@@ -49,6 +49,7 @@ def require_store(folder: Path) -> None:
 
 @contextmanager
 def read_store(folder: Path) -> Iterator[Snapshot]:
+    """Open the published store. Raises TroddenError if it is missing or cannot be used."""
     require_store(folder)
     with connect() as db:
         layout.attach_published(db, folder.resolve())
@@ -58,13 +59,16 @@ def read_store(folder: Path) -> Iterator[Snapshot]:
 
 @contextmanager
 def explaining_damage(folder: Path) -> Iterator[None]:
-    """If reading fails because a listed file is damaged, the error says which, and the repair."""
+    """If the block fails and a listed file is damaged, raise an error that names the file.
+
+    Any other error passes through unchanged.
+    """
     try:
         yield
     except (duckdb.Error, pa.ArrowException, OSError) as error:
         is_unrelated = isinstance(error, duckdb.OutOfMemoryException | BrokenPipeError)
         if not is_unrelated and store_exists(folder):
-            # Not the open database: a run may have replaced it, and removed its files.
+            # Attach afresh: a run may have replaced the database and removed its old files.
             with connect() as published:
                 layout.attach_published(published, folder)
                 require_intact(folder, published)

@@ -1,4 +1,8 @@
-"""Lets go of old runs and old page views. Their files are removed once that is published."""
+"""Applies the `keep_runs` and `keep_days` settings.
+
+Only rows of the database are deleted here. The files that they listed are removed after the run is
+published.
+"""
 
 from collections.abc import Collection
 from datetime import timedelta
@@ -16,7 +20,11 @@ SELECT table_name FROM duckdb_columns() WHERE database_name = 'store' AND column
 def apply_retention(
     db: Connection, settings: GeneralSettings, windows: Collection[int | str], reporter: Reporter
 ) -> None:
-    """`windows` are the `days` of trodden.toml and of the usual run, kept besides this run's."""
+    """Drop the results of old runs, and page views that are too old to keep.
+
+    Page views within this run's analysis window are always kept. So are those within `windows`: the
+    `days` setting as trodden.toml has it, and as the usual runs have it.
+    """
     if isinstance(settings.keep_runs, int):
         _drop_old_runs(db, settings.keep_runs)
     if isinstance(settings.keep_days, int) and "all" not in windows:

@@ -1,6 +1,7 @@
-"""Tells a run that tries out some flags from one whose flags are the store's usual settings.
+"""Tells a trial run, which tries out some flags once, from a run with the usual settings.
 
-Only the usual settings may rewrite what outlives a run: the daily totals and the link history.
+A trial publishes its results, but leaves the daily totals and the link history as they are, because
+those outlive the run. docs/nightly.md gives the rule.
 """
 
 import json
@@ -12,7 +13,7 @@ from pipeline.settings.combined import Settings
 from pipeline.settings.loading import override
 from pipeline.store.database import Connection, rows
 
-# Flags that come again after this long, with no other run between, are a scheduler's.
+# If the previous run had the same flags this long ago or more, they are taken for a cron job's.
 NEXT_NIGHT = timedelta(hours=12)
 
 RUNS = """
@@ -22,11 +23,19 @@ FROM runs LEFT JOIN run_flags USING (run_id) WHERE command = 'run' ORDER BY run_
 
 
 def analysis_flags(settings: Settings) -> dict[str, Any]:
-    """As JSON gives them back."""
+    """The analysis settings that flags changed.
+
+    They are passed through JSON, so that they compare equal to the stored settings of earlier runs.
+    """
     return json.loads(json.dumps(settings.flagged("sessions", "mining", "advice")))
 
 
 def is_trial(db: Connection, settings: Settings) -> bool:
+    """Whether this run's flags change the analysis in a way that is not usual for the store.
+
+    Flags are usual in the store's first run, if the last run that was no trial had the same values,
+    or if the previous run had them at least `NEXT_NIGHT` ago.
+    """
     flags, runs = analysis_flags(settings), rows(db, RUNS)
     if not flags or not runs:
         return False
@@ -37,7 +46,10 @@ def is_trial(db: Connection, settings: Settings) -> bool:
 
 
 def with_usual_flags(db: Connection, settings: Settings) -> Settings:
-    """For a command that analyses, but has no flags for it: those that decide what is counted."""
+    """Apply the flags for session settings that the last run that was no trial had.
+
+    This lets `reread`, `forget` and trial runs count the daily totals as the nightly run does.
+    """
     usual = json.loads(next((run["flags"] for run in rows(db, RUNS) if not run["is_trial"]), "{}"))
     counting = vars(settings.sessions).keys()
     return override(settings, {key: value for key, value in usual.items() if key in counting})

@@ -1,4 +1,4 @@
-"""The words that the store's tables hold. Exports show them, so they never change."""
+"""The values of the store's enumerated columns. Exports show them, so they must never change."""
 
 # The `kind` of a site: how it brings pages to the browser.
 PLAIN, PREFETCHING, IN_BROWSER = "plain", "prefetching", "in-browser"
@@ -6,10 +6,10 @@ PLAIN, PREFETCHING, IN_BROWSER = "plain", "prefetching", "in-browser"
 # The `kind` of a recommendation.
 SHORTCUT, WRONG_TURN, RELATED = "shortcut", "wrong turn", "related"
 
-# Its `status` from one night to the next.
+# The `status` of a recommendation, which changes from run to run.
 NEW, STANDING, DISMISSED, ADOPTED, LAPSED = "new", "standing", "dismissed", "adopted", "lapsed"
 
-# Its `missing_by`: how we know that the link is not there yet.
+# The `missing_by` of a recommendation: the evidence that the link does not exist yet.
 LINK_LIST, SITE_FILES = "link list", "site files"
 REFERRERS, DIRECT_STEPS = "referrers", "direct steps"
 MISSING_BY_SUREST_FIRST = (LINK_LIST, SITE_FILES, REFERRERS, DIRECT_STEPS)

@@ -1,4 +1,8 @@
-"""Writing a store: new files and a copy of the database, which one rename publishes."""
+"""Writes to a store, all or nothing.
+
+A run adds Parquet files and changes a copy of the database, the draft. Renaming the draft into
+place publishes both. Until then, readers see the store as it was.
+"""
 
 import os
 import shutil
@@ -14,17 +18,17 @@ from pipeline.runtime.errors import TroddenError
 from pipeline.runtime.progress import Reporter
 from pipeline.settings.general import GeneralSettings
 from pipeline.store import layout, sweeping
-from pipeline.store.damage import note_checksums
+from pipeline.store.damage import record_checksums
 from pipeline.store.database import Connection, connect, literal, scalar
 from pipeline.store.erasures import Erasures, load_erasures, save_erasures
-from pipeline.store.key import take_key
+from pipeline.store.key import load_or_create_key
 from pipeline.store.lock import writer_lock
-from pipeline.store.ownership import hand_back, ownership_problem
+from pipeline.store.ownership import ownership_problem, return_to_owner
 from pipeline.store.reading import explaining_damage, read_store, store_exists
 
-LISTED_FILES = "SELECT path FROM view_files UNION ALL SELECT path FROM session_files"
-ERASED = "SELECT erasures FROM store_state"
-# On Windows a file cannot be replaced while a reader has it open, which it has only for a query.
+LISTED_PATHS = "SELECT path FROM view_files UNION ALL SELECT path FROM session_files"
+ERASURES_DIGEST = "SELECT erasures FROM store_state"
+# Windows cannot replace a file that a reader has open. Readers close it after a query, so retry.
 REPLACE_TRIES, REPLACE_PAUSE_SECONDS = 120, 0.25
 # What a new store's folder may hold already, besides a killed first run's files.
 _HARMLESS = ("lost+found", ".DS_Store", ".gitkeep", ".gitignore", "trodden.toml")
@@ -32,9 +36,11 @@ _HARMLESS = ("lost+found", ".DS_Store", ".gitkeep", ".gitignore", "trodden.toml"
 
 @dataclass(frozen=True)
 class Transaction:
-    """A run's changes. Files count only once `view_files` or `session_files` lists them.
+    """A run's access to the store while it writes.
 
-    `scratch` is removed when the run ends, and `key` is for hashing visitors.
+    `db` is the draft database. A new Parquet file counts only once `view_files` or `session_files`
+    lists it there. `scratch` is a folder that is removed when the run ends, and `key` is the secret
+    for hashing visitors and logs.
     """
 
     folder: Path
@@ -47,7 +53,10 @@ class Transaction:
         return load_erasures(self.folder, self.key)[0]
 
     def record_erasures(self, erasures: Erasures) -> None:
-        """At once, and for good: if this run is killed, the next one carries them out."""
+        """Save the erasures at once, without waiting for the run to be published.
+
+        If this run is killed, the next one carries them out.
+        """
         save_erasures(erasures, draft := self.scratch / layout.ERASURES)
         _flush([draft])
         _replace(draft, self.folder / layout.ERASURES)
@@ -61,43 +70,47 @@ def write_store(
     *,
     repairs: bool = False,
 ) -> Iterator[Transaction]:
-    """Publishes when the block ends well. Otherwise the store stays as it was.
+    """Lock or create the store, and yield a transaction on it.
 
-    A run that `repairs` goes on though the key or the database is lost.
+    The changes are published if the block ends without an error, and discarded otherwise. With
+    `repairs`, as for `trodden reread`, a lost key or database is replaced instead of being an
+    error.
     """
     settings, folder = settings or GeneralSettings(), folder.resolve()
-    with _claimed(folder), explaining_damage(folder):
-        published = _cleared(folder, reporter or Reporter(), repairs)
+    with _locked_folder(folder), explaining_damage(folder):
+        published = _clean_up(folder, reporter or Reporter(), repairs)
         scratch = sweeping.new_scratch(folder, published)
         draft = scratch / layout.DATABASE
         try:
             with connect(settings.threads, settings.memory_mb, scratch / "spill") as db:
                 _open_draft(db, folder, draft)
-                key, erased = take_key(folder, db, may_change=repairs), scalar(db, ERASED)
+                key = load_or_create_key(folder, db, may_change=repairs)
+                erased = scalar(db, ERASURES_DIGEST)
                 run_id = scalar(db, "SELECT coalesce(max(run_id), 0) + 1 FROM runs")
                 yield Transaction(folder, scratch, db, key, run_id)
-                listed = {path for (path,) in db.execute(LISTED_FILES).fetchall()}
-                note_checksums(folder, db, listed - published)
-                has_erased = scalar(db, ERASED) != erased
+                listed = {path for (path,) in db.execute(LISTED_PATHS).fetchall()}
+                record_checksums(folder, db, listed - published)
+                has_erased = scalar(db, ERASURES_DIGEST) != erased
                 db.execute("COMMIT; CHECKPOINT store")
                 if has_erased:
                     _compact(db, draft)
             _flush([*(folder / path for path in listed - published), folder / layout.KEY, draft])
-            sweeping.note_listing(scratch, listed)
-            # Should anything strike around the rename, the files of both versions must survive.
+            sweeping.journal_listing(scratch, listed)
+            # If the rename is interrupted, the cleanup below must keep both versions' files.
             published |= listed
             _publish(draft, folder)
             published = listed
         finally:
-            sweeping.sweep(folder, published)
+            sweeping.remove_unlisted(folder, published)
 
 
 def _publish(draft: Path, folder: Path) -> None:
-    """The only commit."""
+    """Rename the draft into place. This is the store's only commit."""
     _replace(draft, folder / layout.DATABASE)
 
 
 def _replace(draft: Path, file: Path) -> None:
+    """Rename `draft` to `file` durably, retrying while another program keeps `file` open."""
     for tries_left in reversed(range(REPLACE_TRIES)):
         try:
             draft.replace(file)
@@ -113,9 +126,9 @@ def _replace(draft: Path, file: Path) -> None:
 
 
 def _compact(db: Connection, draft: Path) -> None:
-    """Deleted rows stay in a DuckDB file's free blocks, so the rest is copied to a new one."""
+    """Copy the draft to a new file, because erased rows would survive in its free blocks."""
     fresh = draft.with_suffix(".fresh")
-    db.execute(f"ATTACH {literal(fresh)} AS fresh ({layout.WRITING})")
+    db.execute(f"ATTACH {literal(fresh)} AS fresh ({layout.WRITABLE})")
     db.execute("COPY FROM DATABASE store TO fresh; CHECKPOINT fresh; USE memory")
     db.execute("DETACH fresh; DETACH store")
     shutil.copymode(draft, fresh)
@@ -123,10 +136,10 @@ def _compact(db: Connection, draft: Path) -> None:
 
 
 @contextmanager
-def _claimed(folder: Path) -> Iterator[None]:
-    """Make and lock the folder. One that was made for a run that fails is removed again."""
+def _locked_folder(folder: Path) -> Iterator[None]:
+    """Create and lock the store's folder. A new one is removed again if the run fails."""
     try:
-        _refuse_unfit(folder)
+        _check_folder(folder)
         is_new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
         with writer_lock(folder):
@@ -141,7 +154,7 @@ def _claimed(folder: Path) -> Iterator[None]:
         raise
     finally:
         if store_exists(folder):
-            hand_back(folder)
+            return_to_owner(folder)
 
 
 def _remove_unused(folder: Path) -> None:
@@ -151,7 +164,8 @@ def _remove_unused(folder: Path) -> None:
         folder.rmdir()
 
 
-def _refuse_unfit(folder: Path) -> None:
+def _check_folder(folder: Path) -> None:
+    """Raise TroddenError if the path cannot be a store, or is a folder of other things."""
     if folder.exists() and not folder.is_dir():
         raise TroddenError(f"The store must be a folder, but {folder} is a file. Change --store.")
     if "?" in str(folder).encode(errors="replace").decode():
@@ -162,7 +176,7 @@ def _refuse_unfit(folder: Path) -> None:
         return
     names = {path.name for path in folder.iterdir()}.difference(_HARMLESS)
     if not names.isdisjoint((layout.LOCK, layout.KEY)):
-        # It was a store, or nearly. One from format 1 may share its folder with anything.
+        # A store was begun here. Format 1 allowed other files beside a store's page views.
         names = set() if any(sweeping.data_files(folder, layout.VIEWS)) else names
         names.difference_update(layout.OWN_NAMES)
     if names:
@@ -172,24 +186,25 @@ def _refuse_unfit(folder: Path) -> None:
         )
 
 
-def _cleared(folder: Path, reporter: Reporter, repairs: bool) -> set[str]:
-    """Leaves no data file in place but those that the database lists, and gives these."""
+def _clean_up(folder: Path, reporter: Reporter, repairs: bool) -> set[str]:
+    """Remove or set aside the data files that are not listed, and return the listed paths."""
     listed = set()
     if store_exists(folder):
         with read_store(folder) as snapshot:
-            listed = {path for (path,) in snapshot.db.execute(LISTED_FILES).fetchall()}
-    if strangers := sweeping.strangers(folder, listed):
+            listed = {path for (path,) in snapshot.db.execute(LISTED_PATHS).fetchall()}
+    if unknown := sweeping.unknown_view_files(folder, listed):
         if not store_exists(folder) and not repairs:
             raise TroddenError(
                 f"{folder} holds page views, but its {layout.DATABASE} is gone. Restore that from "
                 "a backup. Without one, `trodden reread LOG...` builds it again from the logs."
             )
-        reporter.warn(sweeping.set_aside(folder, strangers))
-    sweeping.sweep(folder, listed)
+        reporter.warn(sweeping.set_aside(folder, unknown))
+    sweeping.remove_unlisted(folder, listed)
     return listed
 
 
 def _open_draft(db: Connection, folder: Path, draft: Path) -> None:
+    """Attach an up-to-date copy of the database, or a new one, and begin a transaction."""
     if is_copy := store_exists(folder):
         shutil.copy(folder / layout.DATABASE, draft)
     layout.attach(db, draft, read_only=False)
@@ -201,7 +216,7 @@ def _open_draft(db: Connection, folder: Path, draft: Path) -> None:
 
 
 def _flush(files: list[Path]) -> None:
-    """Put files and their names on the disk, so that a power cut cannot publish half a run."""
+    """Sync files and their folders to disk, so that a power cut cannot publish half a run."""
     folders = {parent for file in files for parent in file.parents[:2]}
     for file in files:
         with file.open("r+b" if os.name == "nt" else "rb") as opened:

@@ -11,9 +11,10 @@ from pipeline.ingest.scanner.search import PADDING, Bytes
 
 
 class Chunk(NamedTuple):
-    """`data[:length]` starts at `offset` in the content, and is valid until the next chunk.
+    """Whole lines in `data[:length]`, which start at `offset` in the content.
 
-    The last chunk has `content_end`. It is what follows the last line end: often nothing.
+    The buffer is reused, so a chunk is valid only until the next one is read. The chunk at the
+    content's end has `content_end` set, and holds what follows the last line end: usually nothing.
     """
 
     data: Bytes
@@ -23,15 +24,18 @@ class Chunk(NamedTuple):
 
 
 def chunks(content: Content, start: int, stop: int | None, is_aligned: bool) -> Iterator[Chunk]:
-    """A range that is not aligned begins after the first LF at `start - 1` or later, which is
-    where the range before it ends. A line too long for the buffer is given only in part.
+    """Yield the lines that start from the offset `start` up to `stop`, or to the end if it is None.
+
+    `is_aligned` says that a line begins at `start`. Otherwise the first line begins after the first
+    LF at `start - 1` or later, which is where the previous range stops. A line that is too long for
+    the buffer is cut short.
     """
     size = CHUNK_BYTES if content.size is None else min(CHUNK_BYTES, content.size + 1)
     buffer = bytearray(size + PADDING)
     data, view = np.frombuffer(buffer, np.uint8), memoryview(buffer)[:size]
     at = start
     if not is_aligned:
-        at, found = _after_next(content, start - 1, stop, b"\n")
+        at, found = _next_line_start(content, start - 1, stop, b"\n")
         if not found or (stop is not None and at >= stop):
             return
     while True:
@@ -48,17 +52,20 @@ def chunks(content: Content, start: int, stop: int | None, is_aligned: bool) -> 
         elif buffer[0] == 0:  # A crash can leave any number of NULs before a good line.
             at += filled - len(buffer[:filled].lstrip(b"\0"))
         else:
-            end, found = _after_next(content, at + filled, None, b"\n\r")
+            end, found = _next_line_start(content, at + filled, None, b"\n\r")
             yield Chunk(data, filled, at, None if found else end)
-            if not found or (
-                stop is not None and end >= stop and content.read(end - 1, 1) == b"\n"
-            ):
+            is_past_stop = stop is not None and end >= stop
+            if not found or (is_past_stop and content.read(end - 1, 1) == b"\n"):
                 return
             at = end
 
 
-def _after_next(content: Content, at: int, stop: int | None, ends: bytes) -> tuple[int, bool]:
-    """The offset after the next of these line ends, or else where the search ended."""
+def _next_line_start(content: Content, at: int, stop: int | None, ends: bytes) -> tuple[int, bool]:
+    """Search from `at` for one of the bytes `ends`.
+
+    Returns the offset after that line end and True, or the offset where the search stopped and
+    False.
+    """
     while (stop is None or at < stop) and (block := content.read(at, 1 << 18)):
         if places := [place for end in ends if (place := block.find(end)) >= 0]:
             first = min(places)

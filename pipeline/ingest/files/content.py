@@ -1,4 +1,7 @@
-"""A log's content: its text after decompression, from its first real byte on."""
+"""Reads a log's *content*: its text after decompression, without leading NULs or byte order mark.
+
+All offsets in the ledger refer to the content, so they stay valid when a log is compressed.
+"""
 
 import os
 from abc import ABC, abstractmethod
@@ -23,13 +26,13 @@ _BYTE_ORDER_MARK = "\ufeff".encode()
 
 
 class Content(ABC):
-    """`size` is None for a stream, which can hardly go back and has no size until it ends."""
+    """A log's text, read by offset. `size` is None for a stream, whose length is not known."""
 
     size: int | None = None
 
     @abstractmethod
     def read_into(self, offset: int, target: memoryview) -> int:
-        """Fills `target`, unless the content ends first."""
+        """Fill `target` from `offset` on, as far as the content goes. Returns the bytes read."""
 
     def read(self, offset: int, length: int) -> bytes:
         buffer = memoryview(bytearray(length))
@@ -37,11 +40,14 @@ class Content(ABC):
 
 
 class PlainContent(Content):
-    """Ends where the file did when it was opened, or at `size`, however it grows meanwhile."""
+    """The content of an uncompressed file, which can be read at any offset.
+
+    It ends at `size`, or else where the file ended when it was opened, even if the file grows.
+    """
 
     def __init__(self, file: IO[bytes], size: int | None) -> None:
         self._file = file
-        self._origin = _first_real_byte(file)
+        self._origin = _text_start(file)
         self._size = os.fstat(file.fileno()).st_size - self._origin if size is None else size
         self.size = self._size
 
@@ -58,8 +64,14 @@ class PlainContent(Content):
 
 
 class StreamContent(Content):
+    """The content of a file that must be decompressed or transcoded, and so read forwards.
+
+    Only the first `OPENING_BYTES`, and the `LOOK_BACK_BYTES` before the latest read, can be read
+    again.
+    """
+
     def __init__(self, blocks: Iterator[bytes]) -> None:
-        self._blocks = _from_first_real_byte(blocks)
+        self._blocks = _skip_padding(blocks)
         self._opening = b""
         self._recent: deque[tuple[int, bytes]] = deque()
         self._end = 0
@@ -70,17 +82,14 @@ class StreamContent(Content):
             self._opening += block[: OPENING_BYTES - len(self._opening)]
             self._recent.append((self._end, block))
             self._end += len(block)
-            while (
-                len(self._recent) > 1
-                and self._recent[1][0] < min(offset, self._end) - LOOK_BACK_BYTES
-            ):
+            keep_from = min(offset, self._end) - LOOK_BACK_BYTES
+            while len(self._recent) > 1 and self._recent[1][0] < keep_from:
                 self._recent.popleft()
         for start, block in [(0, self._opening)] if end <= OPENING_BYTES else self._recent:
             first, last = max(start, offset), min(start + len(block), end)
             if first < last:
-                target[first - offset : last - offset] = memoryview(block)[
-                    first - start : last - start
-                ]
+                part = memoryview(block)[first - start : last - start]
+                target[first - offset : last - offset] = part
         return max(0, min(end, self._end) - offset)
 
 
@@ -88,21 +97,29 @@ class StreamContent(Content):
 def open_content(
     path: Path, size: int | None = None, unpack_ahead: bool = False
 ) -> Iterator[Content]:
+    """Open a log's content. Raises UnusableLogError if the file cannot be read.
+
+    `size` fixes where a plain file ends. With `unpack_ahead`, an archive is decompressed on a
+    second thread.
+    """
     with open_log(path) as file:
         magic = file.read(MAGIC_BYTES)
-        unpacking.refuse_bundles(magic)
+        unpacking.refuse_multi_file_archive(magic)
         file.seek(0)
         if unpacking.compression_of(magic) or unpacking.wide_encoding_of(magic):
             blocks = unpacking.text_blocks(file)
-            with _made_ahead(blocks) if unpack_ahead else nullcontext(blocks) as ready:
+            with _prefetched(blocks) if unpack_ahead else nullcontext(blocks) as ready:
                 yield StreamContent(ready)
         else:
             yield PlainContent(file, size)
 
 
 @contextmanager
-def _made_ahead(blocks: Iterator[bytes]) -> Iterator[Iterator[bytes]]:
-    """The same blocks and errors, from another thread, which has ended when the block does."""
+def _prefetched(blocks: Iterator[bytes]) -> Iterator[Iterator[bytes]]:
+    """Yield an iterator over `blocks` that another thread reads ahead of the caller.
+
+    Errors reach the caller in order, and the thread has ended when the `with` statement does.
+    """
     with ThreadPoolExecutor(1) as helper:
         tasks = started_ahead(
             lambda _: helper.submit(next, blocks, None), repeat(None), _BLOCKS_AHEAD, deque()
@@ -128,15 +145,19 @@ def changed_while_read() -> UnusableLogError:
     )
 
 
-def _first_real_byte(file: IO[bytes]) -> int:
-    """A server that writes on at its old offset after copytruncate leaves NULs before it."""
+def _text_start(file: IO[bytes]) -> int:
+    """The file offset after any leading NULs and byte order mark.
+
+    After logrotate's copytruncate, a server that keeps writing at its old offset leaves NULs before
+    it.
+    """
     skipped, block = 0, file.read(MAGIC_BYTES)
     while block and block.count(0) == len(block):
         skipped, block = skipped + len(block), file.read(BLOCK_BYTES)
     return skipped + len(block) - len(_without_padding(block))
 
 
-def _from_first_real_byte(blocks: Iterator[bytes]) -> Iterator[bytes]:
+def _skip_padding(blocks: Iterator[bytes]) -> Iterator[bytes]:
     for block in blocks:
         if block := _without_padding(block):
             yield block

@@ -19,7 +19,11 @@ _ROTATION = re.compile(r"\.(\d{1,4})(?:\.(?:gz|bz2|xz|zst|zstd))?$")
 
 @dataclass(frozen=True)
 class LogFile:
-    """`name` is for people. A file that was only `met` in a folder need not be a log."""
+    """A file to read. `name` is what messages call it.
+
+    `met` says that it was only found in a folder, so it is no failure if it turns out not to be a
+    log. With `is_piped`, `path` is a temporary copy of a pipe.
+    """
 
     name: str
     path: Path
@@ -29,21 +33,25 @@ class LogFile:
 
 @contextmanager
 def find_logs(arguments: Sequence[str], store: Path | None = None) -> Iterator[list[LogFile]]:
-    """Pipes are copied to temporary files, outside the store, that last as long as the block."""
+    """Yield the files that the arguments name, each once, oldest first.
+
+    Folders are searched to any depth, except for hidden names and the `store`. Pipes are copied to
+    temporary files, outside the store, that last until the block ends.
+    """
     with ExitStack() as copies:
         found: dict[Path, LogFile] = {}
         for argument in dict.fromkeys(arguments):
             for log in _logs_of(argument, store, copies):
                 if log.path not in found or not log.met:
                     found[log.path] = log
-        yield sorted(found.values(), key=_age)
+        yield sorted(found.values(), key=_oldest_first)
 
 
 def files_on_disk(arguments: Sequence[str]) -> Iterator[tuple[Path, os.stat_result]]:
-    """Those that `find_logs` would give. It reads no pipe, and never complains."""
+    """The path and `stat` of what the arguments name, without reading pipes or raising errors."""
     for argument in arguments:
         with suppress(TroddenError, OSError):
-            for path in _matches(argument):
+            for path in _expand(argument):
                 logs = _logs_in_folder(path, None) if path.is_dir() else [LogFile("", path)]
                 yield from ((log.path, log.path.stat()) for log in logs)
 
@@ -52,7 +60,7 @@ def _logs_of(argument: str, store: Path | None, copies: ExitStack) -> Iterator[L
     if argument == "-":
         yield _copy_of_pipe("standard input", None, copies)
         return
-    for path in _matches(argument):
+    for path in _expand(argument):
         if path.is_dir():
             yield from _logs_in_folder(path, store)
         elif path.is_file() or not path.exists():
@@ -61,7 +69,8 @@ def _logs_of(argument: str, store: Path | None, copies: ExitStack) -> Iterator[L
             yield _copy_of_pipe(printable(str(path)), path, copies)
 
 
-def _matches(argument: str) -> list[Path]:
+def _expand(argument: str) -> list[Path]:
+    """The path itself if it exists, or else its matches as a glob. Raises TroddenError for none."""
     pattern = os.path.expanduser(argument)  # noqa: PTH111 (never raises)
     try:
         Path(pattern).stat()
@@ -110,8 +119,12 @@ def _copy_of_pipe(name: str, pipe: Path | None, copies: ExitStack) -> LogFile:
     return LogFile(name, copy, is_piped=True)
 
 
-def _age(log: LogFile) -> tuple[int, int, str]:
-    """Only a last resort, for sources whose first and last times are the same."""
+def _oldest_first(log: LogFile) -> tuple[int, int, str]:
+    """A sort key: the highest rotation number first, then by modification time and name.
+
+    Requests are ordered by their own times, so this only matters between logs whose times are the
+    same.
+    """
     rotation = _ROTATION.search(log.name)
     try:
         modified = log.path.stat().st_mtime_ns

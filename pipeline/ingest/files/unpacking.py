@@ -1,4 +1,4 @@
-"""Undoes compression and wide encodings, both known by their first bytes."""
+"""Decompresses logs, and converts UTF-16 and UTF-32 to UTF-8. First bytes tell which is needed."""
 
 import bz2
 import codecs
@@ -15,7 +15,11 @@ MAGIC_BYTES = 512
 
 
 class UnusableLogError(Exception):
-    """The file is left for the next run. `code` names the kind of trouble."""
+    """A file cannot be used in this run. None of it is counted, and the next run tries again.
+
+    It becomes a warning with this `code`. `problem` continues a sentence that starts with the
+    file's name, and `cure` says what to do.
+    """
 
     def __init__(self, code: str, problem: str, cure: str) -> None:
         super().__init__(code, problem, cure)
@@ -53,7 +57,7 @@ _WIDE_ENCODINGS = {
     rb"\xff\xfe|([^\0]\0){4}": "utf-16-le",
     rb"\xfe\xff|(\0[^\0]){4}": "utf-16-be",
 }
-_BUNDLE = re.compile(rb"PK\x03\x04|7z\xbc\xaf|.{257}ustar[\0 ]", re.DOTALL)
+_MULTI_FILE_ARCHIVE = re.compile(rb"PK\x03\x04|7z\xbc\xaf|.{257}ustar[\0 ]", re.DOTALL)
 
 
 def compression_of(magic: bytes) -> str | None:
@@ -64,18 +68,18 @@ def wide_encoding_of(magic: bytes) -> str | None:
     return next((name for start, name in _WIDE_ENCODINGS.items() if re.match(start, magic)), None)
 
 
-def refuse_bundles(magic: bytes) -> None:
-    if _BUNDLE.match(magic):
+def refuse_multi_file_archive(magic: bytes) -> None:
+    if _MULTI_FILE_ARCHIVE.match(magic):
         raise UnusableLogError(
             "unrecognised-log", "is a zip, 7z or tar archive", "Unpack it, and name the logs in it."
         )
 
 
 def text_blocks(file: IO[bytes]) -> Iterator[bytes]:
-    """The file's text, in UTF-8 if it was in UTF-16 or UTF-32."""
+    """Yield the file's decompressed text in blocks, as UTF-8 if it was UTF-16 or UTF-32."""
     _, stream = _decompressed(file)
     block = _read_block(stream)
-    refuse_bundles(block)
+    refuse_multi_file_archive(block)
     encoding = wide_encoding_of(block)
     decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
     while block:
@@ -84,7 +88,7 @@ def text_blocks(file: IO[bytes]) -> Iterator[bytes]:
 
 
 def packing_of(file: IO[bytes]) -> str:
-    """For example, "plain" or "gzip, utf-16-le"."""
+    """Describe a file's compression and encoding, as in "plain" or "gzip, utf-16-le"."""
     compression, stream = _decompressed(file)
     return ", ".join(filter(None, (compression, wide_encoding_of(_read_block(stream))))) or "plain"
 

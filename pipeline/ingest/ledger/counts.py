@@ -1,4 +1,8 @@
-"""How many lines each log gave, by day and outcome. `line_counts` is their sum."""
+"""Keeps count of the lines that each log gave, by day and outcome.
+
+`source_counts` has them by *account*, which is a source's `counted_as`: its own id, or
+`SHARED_ACCOUNT`. `line_counts` is the sum over all accounts.
+"""
 
 from collections import Counter
 from collections.abc import Collection
@@ -8,14 +12,14 @@ from pipeline.store import columns
 from pipeline.store.database import Connection, append, parquet_source
 from pipeline.store.writing import Transaction
 
-# Format 1 counted all logs together.
+# The account of every log that format 1 read, since it did not count them separately.
 SHARED_ACCOUNT = 0
 
-Entry = tuple[int, date | None, str]  # a source's `counted_as`, a day and an outcome
+CountKey = tuple[int, date | None, str]  # an account, a day and an outcome
 
 
-def add_counts(db: Connection, counts: Counter[Entry]) -> None:
-    """Counts may be negative. Each table keeps one row for an entry, and none for no lines."""
+def add_counts(db: Connection, counts: Counter[CountKey]) -> None:
+    """Add to both tables. Negative counts subtract, and a row that reaches zero is deleted."""
     if not counts:
         return
     names = ("source_id", "day", "outcome", "lines")
@@ -33,19 +37,18 @@ def add_counts(db: Connection, counts: Counter[Entry]) -> None:
     """)
 
 
-def counts_of(db: Connection, accounts: Collection[int]) -> Counter[Entry]:
+def counts_of(db: Connection, accounts: Collection[int]) -> Counter[CountKey]:
     query = f"FROM source_counts WHERE source_id IN ({', '.join(map(str, accounts)) or 'NULL'})"
-    return Counter(
-        {(account, day, kind): n for account, day, kind, n in db.execute(query).fetchall()}
-    )
+    found = db.execute(query).fetchall()
+    return Counter({(account, day, outcome): lines for account, day, outcome, lines in found})
 
 
-def negated(counts: Counter[Entry]) -> Counter[Entry]:
-    return Counter({entry: -lines for entry, lines in counts.items()})
+def negated(counts: Counter[CountKey]) -> Counter[CountKey]:
+    return Counter({key: -lines for key, lines in counts.items()})
 
 
 def stored_views(transaction: Transaction, day: date) -> Counter[int]:
-    """The day's page views that are really in its files, by account."""
+    """Count the page views that a day's Parquet files really hold, by account."""
     db = transaction.db
     listed = db.execute(f"SELECT path FROM view_files WHERE day = '{day}'").fetchall()
     if not listed:
@@ -59,8 +62,11 @@ def stored_views(transaction: Transaction, day: date) -> Counter[int]:
 
 
 def recount_views(transaction: Transaction, days: Collection[date], outcome: str) -> Counter[date]:
-    """Counts under `outcome` the views that these days' files no longer hold. Gives how many."""
-    changes, gone = Counter[Entry](), Counter[date]()
+    """Move the views that these days' files no longer hold to another `outcome`, such as "lost".
+
+    Returns how many were moved on each day.
+    """
+    changes, gone = Counter[CountKey](), Counter[date]()
     for day in days:
         stored = stored_views(transaction, day)
         query = (

@@ -1,7 +1,7 @@
-"""Tasks that compare one day's new rows with those read before them.
+"""Worker tasks that compare one day's new rows with the rows read before them.
 
-Rows are twins if they have the same time, visitor, agent and path. Twins alone prove nothing,
-since equal lines can be real; `overlaps` decides what they mean.
+Two rows are duplicates if they have the same time, visitor, agent and path. That alone does not
+prove a copy, since a log may really hold equal lines; `overlaps` decides what duplicates mean.
 """
 
 from collections.abc import Iterator
@@ -17,29 +17,39 @@ from pipeline.store.database import Connection, connect, parquet_source, scalar
 
 _MEMORY_MB = 256
 _KEY = "time, visitor, agent, path"
-# Only some assets have a row, and format 1 kept no server errors.
+# These kinds are not compared: only some assets have a row, and format 1 kept no server errors.
 _NOT_ALWAYS_STORED = (columns.ASSET, columns.ERROR)
 
-Stretch = tuple[int, int, int]  # a reading, and a span of its positions
+Segment = tuple[int, int, int]  # the index of a reading, and a start and a stop offset in its file
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """The run's nth reading holds the rows of `starts[n]`: a source, from a position on."""
+class OverlapContext:
+    """What all the tasks share.
+
+    `starts[n]` is the source id and the offset at which the run's nth reading began. Rows of that
+    source from that offset on belong to the reading.
+    """
 
     folder: Path
     scratch: Path
     starts: tuple[tuple[int, int], ...]
 
 
-class Day(NamedTuple):
+class DayTask(NamedTuple):
+    """One day's page view files, both stored and new, and what to compare in them."""
+
     paths: tuple[str, ...]
-    times: tuple[datetime, ...]  # the first and last that need comparing
-    stretches: tuple[Stretch, ...] = ()
+    times: tuple[datetime, ...]  # the first and last time to compare, or () for the whole day
+    segments: tuple[Segment, ...] = ()
 
 
-class Twins(NamedTuple):
-    """Rows of a reading that lie `shift` bytes further on than their twins in a source."""
+class Duplicates(NamedTuple):
+    """The rows of a reading that duplicate rows of one source, all at the same byte distance.
+
+    `shift` is a row's offset in the reading minus its original's offset in the source. Copied text
+    keeps its spacing, so all of its rows have the same shift.
+    """
 
     reading: int
     source_id: int
@@ -47,12 +57,12 @@ class Twins(NamedTuple):
     rows: int
     first_time: datetime
     last_time: datetime
-    variety: int  # of people and pages, among all the reading's twins in that source
+    visits: int  # distinct (person, page) pairs among the duplicates in that source, at any shift
 
 
-def find_twins(comparison: Comparison, day: Day) -> list[Twins]:
-    """The commonest shifts for each reading and source."""
-    with _requests(comparison, day) as db:
+def find_duplicates(context: OverlapContext, day: DayTask) -> list[Duplicates]:
+    """The duplicates at the three commonest shifts, for each reading and earlier source."""
+    with _requests(context, day) as db:
         found = db.execute(f"""
             WITH pairs AS (
                 SELECT new.reading, old.source_id, new.position - old.position AS shift, time,
@@ -62,37 +72,42 @@ def find_twins(comparison: Comparison, day: Day) -> list[Twins]:
             ), shifts AS (
                 SELECT reading, source_id, shift, count(*) AS rows, min(time), max(time)
                 FROM pairs GROUP BY ALL
-            ), varieties AS (
+            ), visit_counts AS (
                 SELECT reading, source_id, count(DISTINCT visit) FROM pairs GROUP BY ALL
             )
-            SELECT * FROM shifts JOIN varieties USING (reading, source_id)
+            SELECT * FROM shifts JOIN visit_counts USING (reading, source_id)
             QUALIFY 3 >= row_number() OVER (
                 PARTITION BY reading, source_id ORDER BY rows DESC, shift
             )
         """)
-        return [Twins(*row) for row in found.fetchall()]
+        return [Duplicates(*row) for row in found.fetchall()]
 
 
-def stretches_with_news(comparison: Comparison, day: Day) -> list[Stretch]:
-    """Those of the day's stretches that hold a row without a twin."""
-    with _requests(comparison, day) as db:
+def segments_with_new_rows(context: OverlapContext, day: DayTask) -> list[Segment]:
+    """Those of the day's segments that hold a row which duplicates no earlier one."""
+    with _requests(context, day) as db:
         found = db.execute(f"""
-            WITH news AS (
+            WITH new_rows AS (
                 SELECT reading, position FROM requests
                 QUALIFY reading = min(reading) OVER (PARTITION BY {_KEY}) AND reading >= 0
             )
-            SELECT DISTINCT stretches.*
-            FROM (VALUES {", ".join(map(str, day.stretches))}) stretches (reading, start, stop)
-            JOIN news USING (reading)
+            SELECT DISTINCT segments.*
+            FROM (VALUES {", ".join(map(str, day.segments))}) segments (reading, start, stop)
+            JOIN new_rows USING (reading)
             WHERE position >= start AND position < stop
         """)
         return found.fetchall()
 
 
-def begins_a_source(comparison: Comparison, task: tuple[Day, int, tuple[int, ...]]) -> bool:
-    """Whether one of these sources has a twin for each row of the reading, in the same place."""
+def is_prefix_of_source(
+    context: OverlapContext, task: tuple[DayTask, int, tuple[int, ...]]
+) -> bool:
+    """Whether one of the sources has every row of the reading, at the same offset.
+
+    The task is the day, the index of the reading, and the ids of the sources.
+    """
     day, reading, source_ids = task
-    with _requests(comparison, day, merges_equal=False) as db:
+    with _requests(context, day, merge_equal=False) as db:
         query = f"""
             WITH new AS (FROM requests WHERE reading = {reading}), matches AS (
                 SELECT count(*) AS rows FROM new JOIN requests old USING ({_KEY}, position)
@@ -104,18 +119,24 @@ def begins_a_source(comparison: Comparison, task: tuple[Day, int, tuple[int, ...
 
 
 @contextmanager
-def _requests(comparison: Comparison, day: Day, merges_equal: bool = True) -> Iterator[Connection]:
-    """Equal rows of one reading are taken as one, or their pairs could number billions."""
-    starts = ", ".join(str((number, *start)) for number, start in enumerate(comparison.starts))
+def _requests(
+    context: OverlapContext, day: DayTask, merge_equal: bool = True
+) -> Iterator[Connection]:
+    """Yield a connection whose table `requests` holds the day's rows to compare.
+
+    Its column `reading` is the index of a row's reading, or -1 for a row that was already stored.
+    With `merge_equal`, equal rows of one reading become one, or their pairs could number billions.
+    """
+    starts = ", ".join(str((number, *start)) for number, start in enumerate(context.starts))
     during = "time BETWEEN '{}' AND '{}'".format(*day.times) if day.times else "true"
-    with connect(1, _MEMORY_MB, comparison.scratch / token_hex(8)) as db:
+    with connect(1, _MEMORY_MB, context.scratch / token_hex(8)) as db:
         db.execute(f"""
             CREATE TEMP TABLE requests AS
             SELECT time, visitor, coalesce(agent, 0) AS agent,
                 hash(split_part(page, '?', 1)) AS path, bot IS NULL AS is_person, source_id,
                 CASE WHEN position >= start THEN number ELSE -1 END AS reading,
-                {"min(position)" if merges_equal else "position"} AS position
-            FROM {parquet_source([comparison.folder / path for path in day.paths], columns.VIEWS)}
+                {"min(position)" if merge_equal else "position"} AS position
+            FROM {parquet_source([context.folder / path for path in day.paths], columns.VIEWS)}
             LEFT JOIN (VALUES {starts}) starts (number, source_id, start) USING (source_id)
             WHERE kind NOT IN {_NOT_ALWAYS_STORED} AND {during}
             GROUP BY ALL

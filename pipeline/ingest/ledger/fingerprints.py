@@ -1,4 +1,7 @@
-"""The hashes by which a log is known. They are keyed, or an address could be guessed from them."""
+"""The hashes by which logs and files are recognised.
+
+All are keyed. Otherwise a client's address could be found by hashing guesses at a line.
+"""
 
 import hashlib
 import hmac
@@ -27,7 +30,10 @@ def digest(key: bytes, parts: Iterable[bytes]) -> str:
 
 
 def head_length(opening: bytes, start: int) -> int:
-    """The head runs to the end of the first line of data, since headers are the same everywhere."""
+    """How many bytes a log's head covers: up to the end of its first line of data.
+
+    Headers and comments would not be enough, since they are the same in many logs.
+    """
     for line in _LINE.finditer(opening, start):
         if not line[0].startswith(b"#") and _DIGIT.search(line[0]):
             return line.end()
@@ -35,22 +41,27 @@ def head_length(opening: bytes, start: int) -> int:
 
 
 def fingerprint(content: Content, length: int, key: bytes) -> str:
-    """Of the first `length` bytes: their first megabyte, and their end."""
+    """Hash the content's first `length` bytes, by their first MiB and their last 64 KiB."""
     opening = content.read(0, min(length, OPENING_BYTES))
     ending_start = max(OPENING_BYTES, length - _ENDING_BYTES)
     return digest(key, (opening, content.read(ending_start, max(0, length - ending_start))))
 
 
 def line_marks(content: Content, lines: int, key: bytes) -> str:
-    """A short hash of each of the first lines, as far as the first megabyte has them whole."""
+    """Join a short hash of each of the first `lines` lines, as far as the first MiB holds them.
+
+    One log begins with another's lines only if its result begins with the other's.
+    """
     whole = islice(_WHOLE_LINE.finditer(content.read(0, OPENING_BYTES)), lines)
     return "".join(hashlib.blake2s(line[0], key=key, digest_size=3).hexdigest() for line in whole)
 
 
 def signature(path: Path, key: bytes) -> tuple[str, bool, os.stat_result]:
-    """Knows a file again without unpacking it; with whether it is compressed, and its status.
+    """Hash a file as it is on disk, so that it can be recognised without unpacking it.
 
-    An archive ends in a checksum of its content. A plain file has none, so its time counts too.
+    Returns the hash, whether the file is compressed, and its `stat`. The hash covers the size and
+    both ends. An archive ends in a checksum of its content; a plain file has none, so its
+    modification time is included.
     """
     with open_log(path) as file:
         status = os.fstat(file.fileno())

@@ -1,7 +1,8 @@
-"""Recognises files that were joined, trimmed or copied from logs already read.
+"""Recognises files that were joined, trimmed or copied from logs that are already read.
 
-A stretch of a file is a copy if it lies where a known source would, and every request in it has
-a twin. Requests of a single moment are not enough: a reload can straddle a rotation.
+Duplicate rows suggest where a known source would lie within a new file. That segment of the file is
+a copy if every request in it duplicates an earlier one. Duplicates that all have the same time are
+not enough, since a visitor's reload can fall on both sides of a log rotation.
 """
 
 from collections import defaultdict
@@ -12,13 +13,13 @@ from itertools import compress
 
 from miners import Workers
 from pipeline.ingest.ledger.duplicate_rows import (
-    Comparison,
-    Day,
-    Stretch,
-    Twins,
-    begins_a_source,
-    find_twins,
-    stretches_with_news,
+    DayTask,
+    Duplicates,
+    OverlapContext,
+    Segment,
+    find_duplicates,
+    is_prefix_of_source,
+    segments_with_new_rows,
 )
 from pipeline.ingest.ledger.readings import Reading
 from pipeline.ingest.ledger.sources import Source, sources_where
@@ -26,16 +27,20 @@ from pipeline.ingest.rows.tally import time_span
 from pipeline.ingest.scanning import Span
 from pipeline.store.writing import Transaction
 
-# Monitors ask several servers for the same page at once, so a few twins are to be expected.
-_TELLING_VARIETY = 5
-_TELLING_RUN = 3
+# Monitors ask several servers for the same page at once, so a few duplicates are normal.
+_SUSPICIOUS_VISITS = 5
+_SUSPICIOUS_ROWS = 3
 
-Paths = dict[date, tuple[str, ...]]
+PathsByDay = dict[date, tuple[str, ...]]
 
 
 @dataclass
 class Overlap:
-    """`copies` are certain. `resembles` names the logs with which it shares other lines."""
+    """What one reading has in common with other logs.
+
+    `copies` are the byte spans that are certainly copies, and must be skipped. `resembles` names
+    the logs with which it shares other lines, for a warning.
+    """
 
     copies: list[Span] = field(default_factory=list)
     resembles: set[str] = field(default_factory=set)
@@ -44,56 +49,59 @@ class Overlap:
 def find_overlaps(
     readings: Sequence[Reading], transaction: Transaction, workers: Workers
 ) -> list[Overlap]:
-    """Each reading is compared with the store, and with the readings before it."""
-    stored = _stored_around(readings, transaction)
+    """Compare each reading with the store and the readings before it. Returns one result each."""
+    stored = _sources_in_same_period(readings, transaction)
     starts = tuple((reading.plan.source_id, reading.plan.start.resume) for reading in readings)
-    comparison, paths = (
-        Comparison(transaction.folder, transaction.scratch, starts),
-        _paths_by_day(readings, transaction),
-    )
+    context = OverlapContext(transaction.folder, transaction.scratch, starts)
+    paths = _paths_by_day(readings, transaction)
     shared = _shared_times([*(old.times for old in stored), *(new.tally.times for new in readings)])
-    days = [Day(paths[day], times) for day in paths if (times := _within(day, shared))]
+    days = [DayTask(paths[day], times) for day in paths if (times := _times_on_day(day, shared))]
     sources = {source.source_id: source for source in [*stored, *(r.source for r in readings)]}
-    twins = [
-        t for t in _merged(workers.map(find_twins, comparison, days)) if t.source_id in sources
-    ]
+    merged = _merge_days(workers.map(find_duplicates, context, days))
+    duplicates = [found for found in merged if found.source_id in sources]
 
-    places = {found: _place_of(found, readings[found.reading], sources) for found in twins}
-    copies = {places[found] for found in twins if _may_be_copy(found, readings)}
-    copies.update(_old_copies(readings, comparison, paths, workers))
-    for refuted in workers.map(stretches_with_news, comparison, _days_of(copies, readings, paths)):
+    segments = {found: _segment_of(found, readings[found.reading], sources) for found in duplicates}
+    copies = {segments[found] for found in duplicates if _may_be_copy(found, readings)}
+    copies.update(_earlier_copies(readings, context, paths, workers))
+    tasks = _day_tasks(copies, readings, paths)
+    for refuted in workers.map(segments_with_new_rows, context, tasks):
         copies.difference_update(refuted)
 
     overlaps = [Overlap() for _ in readings]
     for number, start, stop in sorted(copies):
         overlaps[number].copies.append((start, stop))
-    explained = {(t.reading, t.source_id) for t in twins if _is_inside(places[t], overlaps)}
-    for found in twins:
+    explained = {(d.reading, d.source_id) for d in duplicates if _is_inside(segments[d], overlaps)}
+    for found in duplicates:
         source = sources[found.source_id]
-        is_telling = _is_telling(found, readings[found.reading], source)
-        if is_telling and (found.reading, found.source_id) not in explained:
+        is_suspicious = _is_suspicious(found, readings[found.reading], source)
+        if is_suspicious and (found.reading, found.source_id) not in explained:
             overlaps[found.reading].resembles.add(source.name)
     return overlaps
 
 
-def _place_of(found: Twins, reading: Reading, sources: dict[int, Source]) -> Stretch:
-    """Where the source would lie in the reading, if the twins are a part of it."""
+def _segment_of(found: Duplicates, reading: Reading, sources: dict[int, Source]) -> Segment:
+    """The segment that the source would fill in the reading, if these duplicates are copies."""
     stop = min(reading.ending.length, found.shift + sources[found.source_id].length)
     return found.reading, max(reading.plan.start.resume, found.shift), stop
 
 
-def _may_be_copy(found: Twins, readings: Sequence[Reading]) -> bool:
-    """A log that repeats its own lines is read whole, as one clean run would read it."""
+def _may_be_copy(found: Duplicates, readings: Sequence[Reading]) -> bool:
+    """Whether the duplicates span more than one time, and are of another log.
+
+    A log that repeats its own lines is read whole, as it would be in a single run.
+    """
     is_own = found.source_id == readings[found.reading].plan.source_id
     return found.first_time < found.last_time and not is_own
 
 
-def _old_copies(
-    readings: Sequence[Reading], comparison: Comparison, paths: Paths, workers: Workers
-) -> Iterator[Stretch]:
-    """Files that start like a longer log may have been copied from it before it grew.
+def _earlier_copies(
+    readings: Sequence[Reading], context: OverlapContext, paths: PathsByDay, workers: Workers
+) -> Iterator[Segment]:
+    """Yield, as whole-file segments, the files that may be copies of a log before it grew.
 
-    A file of one moment may instead follow that log and repeat its requests, so order counts too.
+    Such a file has the head of a longer log, and no times outside that log's. If all its requests
+    have one time, it may instead be the next log after a rotation. Then each row must also be at
+    the same offset as in the longer log.
     """
     doubtful = {}
     for number, reading in enumerate(readings):
@@ -108,36 +116,40 @@ def _old_copies(
         if longer and not plan.continues:
             whole = number, plan.start.resume, length
             if reading.tally.files and times[0] == times[1]:
-                doubtful[whole] = Day(paths[times[0].date()], times), number, longer
+                doubtful[whole] = DayTask(paths[times[0].date()], times), number, longer
             else:
                 yield whole
-    yield from compress(doubtful, workers.map(begins_a_source, comparison, doubtful.values()))
+    yield from compress(doubtful, workers.map(is_prefix_of_source, context, doubtful.values()))
 
 
 def _may_begin_with(known: Source, reading: Reading) -> bool:
-    """Few assets have a row, so the lines of the first moment are compared by their hashes."""
+    """Whether the lines that have the reading's first time are also the first of `known`.
+
+    Few requests for assets are stored as rows, so the lines' hashes are compared instead.
+    """
     return not known.line_marks or known.line_marks.startswith(reading.line_marks)
 
 
-def _is_inside(place: Stretch, overlaps: list[Overlap]) -> bool:
-    number, first, last = place
+def _is_inside(segment: Segment, overlaps: list[Overlap]) -> bool:
+    """Whether the segment lies within a span that was found to be a copy."""
+    number, first, last = segment
     return any(start <= first and last <= stop for start, stop in overlaps[number].copies)
 
 
-def _is_telling(found: Twins, reading: Reading, source: Source) -> bool:
-    """Whether the twins are too many, or too much of either log, to be chance."""
+def _is_suspicious(found: Duplicates, reading: Reading, source: Source) -> bool:
+    """Whether the duplicates are too many, or too much of either log, to be chance."""
     lines = min(reading.source.lines, source.lines)
-    is_run = found.variety > 1 and found.rows >= _TELLING_RUN
-    return is_run or found.variety >= min(_TELLING_VARIETY, max(1, lines))
+    is_run = found.visits > 1 and found.rows >= _SUSPICIOUS_ROWS
+    return is_run or found.visits >= min(_SUSPICIOUS_VISITS, max(1, lines))
 
 
-def _stored_around(readings: Sequence[Reading], transaction: Transaction) -> list[Source]:
+def _sources_in_same_period(readings: Sequence[Reading], transaction: Transaction) -> list[Source]:
     times = time_span(*(moment for reading in readings for moment in reading.tally.times))
     condition = "last_time >= '{}' AND first_time <= '{}'".format(*times) if times else "false"
     return sources_where(transaction.db, condition)
 
 
-def _paths_by_day(readings: Sequence[Reading], transaction: Transaction) -> Paths:
+def _paths_by_day(readings: Sequence[Reading], transaction: Transaction) -> PathsByDay:
     """The stored and the new files of the days that have new ones."""
     paths = defaultdict(list)
     for file in (file for reading in readings for file in reading.tally.files):
@@ -149,6 +161,7 @@ def _paths_by_day(readings: Sequence[Reading], transaction: Transaction) -> Path
 
 
 def _shared_times(spans: list[tuple[datetime, ...]]) -> list[tuple[datetime, datetime]]:
+    """The periods in which at least two of these (first, last) spans of time overlap."""
     shared, reached = [], datetime.min
     for first, last in sorted(span for span in spans if span):
         if first <= reached:
@@ -157,30 +170,35 @@ def _shared_times(spans: list[tuple[datetime, ...]]) -> list[tuple[datetime, dat
     return shared
 
 
-def _within(day: date, spans: list[tuple[datetime, datetime]]) -> tuple[datetime, ...]:
-    dawn, dusk = datetime.combine(day, time.min), datetime.combine(day, time.max)
-    touching = [span for span in spans if span[0] <= dusk and span[1] >= dawn]
+def _times_on_day(day: date, spans: list[tuple[datetime, datetime]]) -> tuple[datetime, ...]:
+    """The first and last time of the spans that touch this day, or () if none does."""
+    day_start, day_end = datetime.combine(day, time.min), datetime.combine(day, time.max)
+    touching = [span for span in spans if span[0] <= day_end and span[1] >= day_start]
     return time_span(*(moment for span in touching for moment in span))
 
 
-def _days_of(stretches: set[Stretch], readings: Sequence[Reading], paths: Paths) -> list[Day]:
+def _day_tasks(
+    segments: set[Segment], readings: Sequence[Reading], paths: PathsByDay
+) -> list[DayTask]:
+    """A task for each day on which the segments' readings have rows."""
     by_day = defaultdict(set)
-    for stretch in stretches:
-        for file in readings[stretch[0]].tally.files:
-            by_day[file.day].add(stretch)
-    return [Day(paths[day], (), tuple(own)) for day, own in by_day.items()]
+    for segment in segments:
+        for file in readings[segment[0]].tally.files:
+            by_day[file.day].add(segment)
+    return [DayTask(paths[day], (), tuple(own)) for day, own in by_day.items()]
 
 
-def _merged(twins_by_day: Iterable[list[Twins]]) -> list[Twins]:
-    merged: dict[tuple[int, ...], Twins] = {}
-    for found in (found for twins in twins_by_day for found in twins):
+def _merge_days(by_day: Iterable[list[Duplicates]]) -> list[Duplicates]:
+    """Combine the duplicates that have the same reading, source and shift on different days."""
+    merged: dict[tuple[int, ...], Duplicates] = {}
+    for found in (found for duplicates in by_day for found in duplicates):
         key = (found.reading, found.source_id, found.shift)
         if other := merged.get(key):
             found = found._replace(
                 rows=found.rows + other.rows,
                 first_time=min(found.first_time, other.first_time),
                 last_time=max(found.last_time, other.last_time),
-                variety=max(found.variety, other.variety),
+                visits=max(found.visits, other.visits),
             )
         merged[key] = found
     return list(merged.values())

@@ -1,4 +1,4 @@
-"""Remembers the settings that each log was read with, and says when today's differ."""
+"""Records the ingest settings that each log was read with, and warns when today's differ."""
 
 import json
 from collections.abc import Collection
@@ -11,11 +11,11 @@ from pipeline.runtime.text import counted
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store.database import Connection
 
-# In place of a value, for a log whose lines were read partly with one and partly with another.
+# Stored as a setting's value if it changed between two runs that read parts of the same log.
 _MIXED = None
 _BY_FLAG = "by_flag"
 
-# Logs that have left the window may be gone, and a warning that nobody can clear hides the next.
+# Only logs in the analysis window: older ones may be deleted, so their warning could never clear.
 RECENT = """
 SELECT settings, count(*), min(first_time), max(last_time) FROM sources
 WHERE settings IS NOT NULL AND last_time >= (
@@ -26,7 +26,10 @@ GROUP BY settings
 
 
 def described(settings: IngestSettings, flags: Collection[str], key: bytes) -> str:
-    """For `sources.settings`. The store holds no address, so those of proxies are hashed."""
+    """The settings as JSON for `sources.settings`, with the names of those that flags gave.
+
+    The store may hold no address, so those of proxies are hashed.
+    """
     values = asdict(settings)
     values["keep_query"] = sorted(set(settings.keep_query))
     values["trusted_proxies"] = sorted(
@@ -35,15 +38,17 @@ def described(settings: IngestSettings, flags: Collection[str], key: bytes) -> s
     return json.dumps(values | {_BY_FLAG: sorted(values.keys() & set(flags))})
 
 
-def continued(earlier: str | None, now: str) -> str:
-    """For a log that goes on under the settings `now`."""
+def merged_settings(earlier: str | None, now: str) -> str:
+    """The JSON for a log that was begun under `earlier` and is continued under `now`."""
     values = json.loads(now)
-    return json.dumps(values | dict.fromkeys(_changed(json.loads(earlier or now), values), _MIXED))
+    changed = _changed_keys(json.loads(earlier or now), values)
+    return json.dumps(values | dict.fromkeys(changed, _MIXED))
 
 
 def read_otherwise(db: Connection, now: str, days: int | str) -> Notice | None:
+    """A warning if logs in the analysis window were read with other settings than `now`."""
     recent = db.execute(RECENT.format(days=days if isinstance(days, int) else 100_000)).fetchall()
-    stale = [(_changed(json.loads(then), json.loads(now)), *rest) for then, *rest in recent]
+    stale = [(_changed_keys(json.loads(then), json.loads(now)), *rest) for then, *rest in recent]
     if not (stale := [row for row in stale if row[0]]):
         return None
     keys, logs, firsts, lasts = zip(*stale, strict=True)
@@ -56,7 +61,8 @@ def read_otherwise(db: Connection, now: str, days: int | str) -> Notice | None:
     )
 
 
-def _changed(then: dict[str, Any], now: dict[str, Any]) -> set[str]:
+def _changed_keys(then: dict[str, Any], now: dict[str, Any]) -> set[str]:
+    """The names of the settings whose values differ in a way that calls for a reread."""
     defaults = json.loads(described(IngestSettings(), (), b""))
     changed = set()
     for name in defaults.keys() - {_BY_FLAG}:

@@ -1,24 +1,25 @@
-"""The plan for reading one file, and what came of it: the ledger's input."""
+"""The plan for reading one file, and the result, which is what the ledger records."""
 
 import json
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.ledger.past_settings import continued
+from pipeline.ingest.ledger.past_settings import merged_settings
 from pipeline.ingest.ledger.recognition import Glance
 from pipeline.ingest.ledger.sources import Progress, Source
 from pipeline.ingest.rows.tally import Tally, time_span
 from pipeline.ingest.scanning import Span
 
-STREAM_EXPANSION = 16
+STREAM_EXPANSION = 16  # the assumed compression ratio of an archive whose size is unknown
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """Read a file into `source_id`, from the end of the source that it `continues` if any.
+    """How to read one file: from where, and as which source.
 
-    Lines that start within `skips` have been counted from other files.
+    If the file `continues` a known source, it is read from where that source stopped. Lines that
+    start within the byte spans `skips` are left out, since other files have supplied them.
     """
 
     glance: Glance
@@ -27,7 +28,7 @@ class Plan:
     skips: tuple[Span, ...] = ()
     key_fingerprint: str = ""
     settings: str = "{}"  # as `past_settings` describes them
-    namesakes: tuple[Source, ...] = ()  # the sources that have the same first line
+    namesakes: tuple[Source, ...] = ()  # the sources with the same head as this file
 
     @property
     def start(self) -> Progress:
@@ -35,6 +36,7 @@ class Plan:
 
     @property
     def expected_bytes(self) -> int:
+        """How much text there is to read: exact for a plain file, and otherwise an estimate."""
         glance = self.glance
         if glance.size is not None:
             return max(0, glance.size - self.start.resume)
@@ -45,6 +47,12 @@ class Plan:
 
 @dataclass
 class Reading:
+    """The result of carrying out a plan, or the `problem` that stopped it.
+
+    `ending` is where the next run resumes. `holds_back` says that a half-written last line was left
+    for that run.
+    """
+
     plan: Plan
     tally: Tally = field(default_factory=Tally)
     ending: Progress = field(default_factory=Progress)
@@ -54,18 +62,17 @@ class Reading:
 
     @cached_property
     def source(self) -> Source:
-        """As it stands once this reading is recorded."""
+        """The log's row of `sources`, as it will be once this reading is recorded."""
         plan, times, formats = self.plan, self.tally.times, self.tally.formats
         settings, account, marks, skips = plan.settings, plan.source_id, "", list(plan.skips)
         if (before := plan.continues) and before.source_id == plan.source_id:
             times, marks = time_span(*times, *before.times), before.line_marks
-            settings, account = continued(before.settings, settings), before.counted_as
+            settings, account = merged_settings(before.settings, settings), before.counted_as
             skips += json.loads(before.skips)
         elif before:
             skips.append((0, before.resume))
-        names = [name for name, _ in formats.most_common(1)] + [
-            old.format for old in plan.namesakes
-        ]
+        names = [name for name, _ in formats.most_common(1)]
+        names += [old.format for old in plan.namesakes]
         return Source(
             **asdict(self.ending),
             source_id=plan.source_id,

@@ -1,4 +1,4 @@
-"""Tasks that find out, without parsing, whether a file has been read, and how far."""
+"""Worker tasks that find out, without parsing it, whether a file has been read, and how far."""
 
 import time
 from collections.abc import Mapping
@@ -21,13 +21,13 @@ from pipeline.log_formats.headers import W3C_HEADER, header_text, table_header
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store.erasures import Erasures
 
-# No server takes this long over one line.
+# A file that is unchanged for this long is finished: no server takes an hour to write a line.
 SETTLED_SECONDS = 3600
 
 
 @dataclass(frozen=True)
 class Context:
-    """What every task of a run is given."""
+    """What the tasks that read logs share: the store's folder and key, settings and erasures."""
 
     folder: Path
     key: bytes
@@ -37,15 +37,21 @@ class Context:
 
 @dataclass(frozen=True)
 class Memory:
+    """What `glance_at` needs to know from the store and the settings."""
+
     key: bytes
     json_keys: dict[str, str]
-    signatures: Mapping[str, str]  # of the files read to their end, with their formats
+    signatures: Mapping[str, str]  # the format of each file that was read to its end, by signature
     open_head_lengths: tuple[int, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Glance:
-    """What a file's first bytes tell. It is `finished` if its last line cannot be half written."""
+    """What is known of a file from its size, its age and its first bytes.
+
+    It is `finished` if nothing is still writing to it, so that its last line cannot be half
+    written.
+    """
 
     log: LogFile
     signature: str
@@ -55,17 +61,21 @@ class Glance:
     finished: bool
     head: str
     head_length: int
-    earlier_heads: tuple[str, ...]  # what its head was while the first line was being written
-    start: Progress  # for reading it from the beginning
-    likely_header: str
+    earlier_heads: tuple[str, ...]  # the heads it may have had while its first line was unfinished
+    start: Progress  # the start of its data, after any CSV header
+    likely_header: str  # the W3C `#Fields:` line before its first line of data
 
 
 def glance_at(memory: Memory, log: LogFile) -> Glance | UnusableLogError | str:
-    """A file that was read to its end gives just its format."""
+    """Examine a file's start.
+
+    If the file was already read to its end, only the name of its format is returned. If it cannot
+    be used, the error is returned, so that the other files' tasks go on.
+    """
     try:
-        known_as, is_archive, status = signature(log.path, memory.key)
-        if known_as in memory.signatures:
-            return memory.signatures[known_as]
+        file_signature, is_archive, status = signature(log.path, memory.key)
+        if file_signature in memory.signatures:
+            return memory.signatures[file_signature]
         with open_content(log.path) as content:
             opening = content.read(0, HEAD_BYTES)
         likely_size = guess_size(log.path) if is_archive else None
@@ -79,7 +89,7 @@ def glance_at(memory: Memory, log: LogFile) -> Glance | UnusableLogError | str:
     ]
     return Glance(
         log=log,
-        signature=known_as,
+        signature=file_signature,
         file_size=status.st_size,
         size=content.size,
         likely_size=likely_size,
@@ -95,7 +105,10 @@ def glance_at(memory: Memory, log: LogFile) -> Glance | UnusableLogError | str:
 def continued_source(
     key: bytes, task: tuple[Glance, tuple[Source, ...]]
 ) -> tuple[Source | None, bool] | UnusableLogError:
-    """The longest of these sources that the file begins with, and whether the file goes on."""
+    """Find the longest of the task's sources that its file begins with, or None.
+
+    Also returns whether the file has more after that. An error is returned, not raised.
+    """
     glance, candidates = task
     longest, goes_on = None, True
     try:

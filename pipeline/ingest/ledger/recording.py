@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from miners import Workers
-from pipeline.ingest.ledger.counts import Entry, add_counts, counts_of
+from pipeline.ingest.ledger.counts import CountKey, add_counts, counts_of
 from pipeline.ingest.ledger.readings import Reading
 from pipeline.ingest.ledger.rewriting import Edit, edit_files
 from pipeline.ingest.ledger.sources import COPIED, Source, save_sources
@@ -16,28 +16,32 @@ from pipeline.store.writing import Transaction
 
 
 def record(readings: Sequence[Reading], transaction: Transaction, workers: Workers) -> None:
-    db, counts = transaction.db, Counter[Entry]()
+    """Save the readings' sources, page view files, rejected lines and line counts."""
+    db, counts = transaction.db, Counter[CountKey]()
     sources = []
     for reading in readings:
         account = reading.source.counted_as
         counts.update({(account, *key): lines for key, lines in reading.tally.counts.items()})
         if (before := reading.plan.continues) and before.open_outcome not in (None, COPIED):
-            outcome = _take_back_open_line(before, transaction, workers)
+            outcome = _undo_open_line(before, transaction, workers)
             counts[before.counted_as, before.open_day, outcome] -= 1
             sources.append(replace(before, open_outcome=COPIED, open_day=None))
-        # A file that is all copies makes no source: it may yet grow into another server's log.
+        # A file of nothing but copies gets no source: it may yet grow into another server's log.
         if reading.tally.lines or (before and not reading.plan.skips):
             sources.append(reading.source)
     save_sources(db, list({source.source_id: source for source in sources}.values()))
-    append(
-        db, "view_files", [file._asdict() for reading in readings for file in reading.tally.files]
-    )
+    files = [file._asdict() for reading in readings for file in reading.tally.files]
+    append(db, "view_files", files)
     append(db, "rejects", [row for reading in readings for row in _rejects(reading, transaction)])
     add_counts(db, counts)
 
 
-def _take_back_open_line(source: Source, transaction: Transaction, workers: Workers) -> str:
-    """It has just been read again, perhaps longer than it was. Gives what it is counted as."""
+def _undo_open_line(source: Source, transaction: Transaction, workers: Workers) -> str:
+    """Remove what was stored for a last line that had no line end, and return its outcome.
+
+    The line has just been read again, perhaps longer than it was. The caller subtracts one from
+    that outcome's count.
+    """
     if source.open_day:
         row = Edit(f"source_id = {source.source_id} AND position = {source.resume}")
         had_row = edit_files(row, [source.open_day], transaction, workers)

@@ -1,4 +1,7 @@
-"""Replaces files of page views: to merge a day's small ones, or to remove or alter rows."""
+"""Rewrites page view files, to merge a day's small ones or to remove or alter rows.
+
+A Parquet file is never changed in place: a new one is written, and listed instead of the old.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -14,19 +17,26 @@ from pipeline.store.database import append, connect, literal, parquet_source, sc
 from pipeline.store.sweeping import new_data_file
 from pipeline.store.writing import Transaction
 
-MAX_SMALL_FILES = 4  # of one day
+MAX_SMALL_FILES = 4  # a day that has more small files than this gets them merged
 _SMALL_BYTES = 1 << 20
 _MERGED_BYTES = 16 << 20
 _MERGED_FILES = 500
 
 
-class Rewrite(NamedTuple):
+class FileGroup(NamedTuple):
+    """Files of one day that are rewritten as one file."""
+
     day: date
     paths: tuple[str, ...]
 
 
 class Edit(NamedTuple):
-    """In SQL: which rows are removed, and which are altered by putting `columns` in place."""
+    """A change to page view rows, as SQL expressions.
+
+    Rows that meet the condition `removed` are deleted. `columns` is a list for `SELECT * REPLACE`,
+    which is applied to all other rows. `altered` must be true of each row that it changes, because
+    a file where neither condition holds is left alone.
+    """
 
     removed: str = "false"
     altered: str = "false"
@@ -34,28 +44,28 @@ class Edit(NamedTuple):
 
 
 def merge_small_files(days: Collection[date], transaction: Transaction, workers: Workers) -> None:
-    while rewrites := list(_merges(days, transaction)):
-        _replace(rewrites, None, transaction, workers)
+    while groups := list(_groups_to_merge(days, transaction)):
+        _replace(groups, None, transaction, workers)
 
 
 def edit_files(
     edit: Edit, days: Collection[date], transaction: Transaction, workers: Workers
 ) -> set[date]:
-    """Gives those of the days on which it changed something."""
+    """Apply an edit to all the files of these days. Returns the days on which rows changed."""
     listed = transaction.db.execute("SELECT path, day FROM view_files").fetchall()
-    return edit_paths(
-        edit, {path: day for path, day in listed if day in days}, transaction, workers
-    )
+    files = {path: day for path, day in listed if day in days}
+    return edit_paths(edit, files, transaction, workers)
 
 
 def edit_paths(
     edit: Edit, files: dict[str, date], transaction: Transaction, workers: Workers
 ) -> set[date]:
-    rewrites = [Rewrite(day, (path,)) for path, day in files.items()]
-    return _replace(rewrites, edit, transaction, workers)
+    """Apply an edit to `files`, which maps paths to days. Returns the days that changed."""
+    groups = [FileGroup(day, (path,)) for path, day in files.items()]
+    return _replace(groups, edit, transaction, workers)
 
 
-def _merges(days: Collection[date], transaction: Transaction) -> Iterator[Rewrite]:
+def _groups_to_merge(days: Collection[date], transaction: Transaction) -> Iterator[FileGroup]:
     small: dict[date, dict[str, int]] = defaultdict(dict)
     for day, path in transaction.db.execute("SELECT day, path FROM view_files").fetchall():
         if day in days and (size := (transaction.folder / path).stat().st_size) < _SMALL_BYTES:
@@ -64,41 +74,43 @@ def _merges(days: Collection[date], transaction: Transaction) -> Iterator[Rewrit
         paths = list(sizes)
         step = min(_MERGED_FILES, _MERGED_BYTES * len(paths) // sum(sizes.values()))
         if len(paths) > MAX_SMALL_FILES:
-            yield from (
-                Rewrite(day, tuple(paths[at : at + step])) for at in range(0, len(paths), step)
-            )
+            for at in range(0, len(paths), step):
+                yield FileGroup(day, tuple(paths[at : at + step]))
 
 
 def _replace(
-    rewrites: Sequence[Rewrite], edit: Edit | None, transaction: Transaction, workers: Workers
+    groups: Sequence[FileGroup], edit: Edit | None, transaction: Transaction, workers: Workers
 ) -> set[date]:
+    """Rewrite each group, and list the new files instead of the old. Returns the days changed."""
     # Writing a damaged file again would give it a good checksum.
-    paths = {path for rewrite in rewrites for path in rewrite.paths}
+    paths = {path for group in groups for path in group.paths}
     require_intact(transaction.folder, transaction.db, paths, reads_through=False)
-    results = workers.map(rewrite_files, (transaction.folder, edit), rewrites)
-    done = [(rewrite, file) for rewrite, file in zip(rewrites, results, strict=True) if file]
+    results = workers.map(rewrite_files, (transaction.folder, edit), groups)
+    done = [(group, file) for group, file in zip(groups, results, strict=True) if file]
     if done:
-        old = ", ".join(literal(path) for rewrite, _ in done for path in rewrite.paths)
+        old = ", ".join(literal(path) for group, _ in done for path in group.paths)
         transaction.db.execute(f"DELETE FROM view_files WHERE path IN ({old})")
         append(transaction.db, "view_files", [file._asdict() for _, (file, rows) in done if rows])
-    return {rewrite.day for rewrite, _ in done}
+    return {group.day for group, _ in done}
 
 
 def rewrite_files(
-    shared: tuple[Path, Edit | None], rewrite: Rewrite
+    shared: tuple[Path, Edit | None], group: FileGroup
 ) -> tuple[ViewFile, int] | None:
-    """The new file and its number of rows; or None, if the edit changes nothing."""
+    """Write a group's rows to one new file, applying the edit if there is one.
+
+    Returns the file and its number of rows, or None if the edit would change nothing.
+    """
     folder, edit = shared
-    source = parquet_source([folder / path for path in rewrite.paths], columns.VIEWS)
+    source = parquet_source([folder / path for path in group.paths], columns.VIEWS)
     removed, altered, replacements = edit or Edit()
     with connect(threads=1) as db:
-        if edit and not scalar(
-            db, f"SELECT count(*) FROM {source} WHERE ({removed}) OR ({altered})"
-        ):
+        affected = f"SELECT count(*) FROM {source} WHERE ({removed}) OR ({altered})"
+        if edit and not scalar(db, affected):
             return None
         kept = f"SELECT * REPLACE ({replacements}) FROM {source} WHERE NOT ({removed})"
-        path = new_data_file(folder, f"{layout.VIEWS}/{rewrite.day}")
+        path = new_data_file(folder, f"{layout.VIEWS}/{group.day}")
         db.execute(f"COPY ({kept}) TO {literal(folder / path)} (FORMAT parquet, COMPRESSION zstd)")
         counting = f"SELECT count(*) FILTER (kind = '{columns.VIEW}'), count(*) FROM ({kept})"
         [(views, rows)] = db.execute(counting).fetchall()
-    return ViewFile(path, rewrite.day, views), rows
+    return ViewFile(path, group.day, views), rows

@@ -1,4 +1,4 @@
-"""A source is a log known by its content, with how far it has been read."""
+"""The `sources` table: each log, known by its content, with how far it has been read."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -13,10 +13,13 @@ COPIED = "copied"
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """Reading goes on at `resume`, after `lines` lines, under `header`.
+    """How far a log has been read.
 
-    The `length` bytes that `fingerprint` covers go further if the last line had no line end. That
-    line is then counted under `open_outcome`, and is taken back and read again if the log grows.
+    The next run starts at the offset `resume`, after `lines` lines, with `header` naming the
+    fields. `fingerprint` covers the first `length` bytes.
+
+    `length` is past `resume` if the last line was *open*: it had no line end. That line is counted
+    under `open_outcome` on `open_day`. If the log grows, its count is undone and it is read again.
     """
 
     length: int = 0
@@ -30,7 +33,7 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Source(Progress):
-    """A row of `sources`. Files are matched against the sources that have their `head`."""
+    """One log, as a row of `sources`. A file is compared with the sources that have its `head`."""
 
     source_id: int
     name: str
@@ -48,6 +51,7 @@ class Source(Progress):
 
     @property
     def times(self) -> tuple[datetime, ...]:
+        """The first and last time in the log, or () if it has none."""
         return (self.first_time, self.last_time) if self.first_time and self.last_time else ()
 
 
@@ -64,13 +68,14 @@ def sources_by_head(db: Connection, heads: Collection[str]) -> dict[str, list[So
 
 
 def open_head_lengths(db: Connection) -> tuple[int, ...]:
-    """Of the sources whose first line had no end yet, so that their head may still grow."""
+    """The head lengths of sources whose first line had no end yet, and so may have grown."""
     found = db.execute("SELECT DISTINCT head_length FROM sources WHERE resume <= head_length")
     return tuple(length for (length,) in found.fetchall())
 
 
 def save_sources(db: Connection, sources: Sequence[Source]) -> None:
+    """Insert the sources, replacing any rows that have the same ids."""
     if sources:
-        numbers = ", ".join(str(source.source_id) for source in sources)
-        db.execute(f"DELETE FROM sources WHERE source_id IN ({numbers})")
+        ids = ", ".join(str(source.source_id) for source in sources)
+        db.execute(f"DELETE FROM sources WHERE source_id IN ({ids})")
         append(db, "sources", [asdict(source) for source in sources])

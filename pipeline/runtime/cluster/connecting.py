@@ -1,4 +1,4 @@
-"""Reaching a Dask cluster, and making sure that it can do the job before the job starts."""
+"""Connects to a Dask cluster, and checks that it can do the job before the job starts."""
 
 from __future__ import annotations
 
@@ -23,6 +23,12 @@ UNCHANGED = "The store is unchanged."
 
 @contextmanager
 def cluster_workers(scheduler: str, threads: int, scratch: Path) -> Iterator[Workers]:
+    """Yield workers on the cluster at the address `scheduler`.
+
+    The address "local" starts a cluster on this machine, with one worker for each of `threads`.
+    `scratch` is a folder in the store, which every worker must be able to write to. A failure of
+    the cluster is raised as TroddenError.
+    """
     try:
         from distributed import KilledWorker
         from distributed.comm import CommClosedError
@@ -33,7 +39,7 @@ def cluster_workers(scheduler: str, threads: int, scratch: Path) -> Iterator[Wor
         ) from None
     from pipeline.runtime.cluster.workers import DaskWorkers
 
-    # Dask logs tracebacks for what we explain in a sentence.
+    # Dask would log tracebacks for the failures that are explained below.
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     with ExitStack() as stack:
         client = _connect(stack, scheduler, threads)
@@ -46,9 +52,8 @@ def cluster_workers(scheduler: str, threads: int, scratch: Path) -> Iterator[Wor
                 f"{UNCHANGED} Give the workers more memory, or lower `memory_mb`."
             ) from None
         except Exception as error:
-            if client.status == "running" and not isinstance(
-                error, CancelledError | CommClosedError
-            ):
+            is_disconnect = isinstance(error, CancelledError | CommClosedError)
+            if client.status == "running" and not is_disconnect:
                 raise
             raise TroddenError(
                 f"Lost the Dask scheduler at {scheduler}. {UNCHANGED} Restart it and run again."
@@ -79,6 +84,7 @@ def _connect(stack: ExitStack, scheduler: str, threads: int) -> Client:
 
 
 def _check_workers(client: Client, scheduler: str, scratch: Path) -> None:
+    """Require at least one worker, and that each has this version and can write to the store."""
     try:
         client.wait_for_workers(1, timeout=CONNECT_SECONDS)
     except TimeoutError:
@@ -89,7 +95,7 @@ def _check_workers(client: Client, scheduler: str, scratch: Path) -> None:
     marker = scratch / f"marker-{secrets.token_hex(8)}"
     marker.touch()
 
-    # Nested, so that it travels as code and runs on a worker that lacks Trodden too.
+    # A nested function is pickled with its code, so it runs even on a worker without Trodden.
     def probe(path: str) -> tuple[str | None, bool]:
         import importlib.metadata
         import os

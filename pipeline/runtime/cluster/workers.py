@@ -22,7 +22,11 @@ NO_WORKER_SECONDS = 60.0
 
 
 class DaskWorkers:
-    """What tasks share goes through a file: data scattered to a worker would die with it."""
+    """Implements `miners.Workers` on a Dask client.
+
+    The data that all tasks share is passed through a file in `scratch`. If it were scattered to a
+    worker instead, it would be lost when that worker died.
+    """
 
     def __init__(self, client: Client, scratch: Path) -> None:
         self.client = client
@@ -32,6 +36,7 @@ class DaskWorkers:
     def map(
         self, function: Callable[[Shared, Task], Result], shared: Shared, tasks: Iterable[Task]
     ) -> Iterator[Result]:
+        """Yield `function(shared, task)` for each task, in order."""
         shared_file = self.scratch / f"shared-{secrets.token_hex(8)}.pickle"
         with shared_file.open("xb") as file:
             pickle.dump((function, shared), file, pickle.HIGHEST_PROTOCOL)
@@ -50,6 +55,7 @@ class DaskWorkers:
                 future.release()
 
     def _result(self, future: Future) -> Any:
+        """Wait for a task, and return its result or raise its error."""
         # Dask's own time-outs do not fire in every state, so the waiting is done here.
         finished, last_seen_workers = threading.Event(), time.monotonic()
         future.add_done_callback(lambda _: finished.set())
@@ -68,7 +74,11 @@ class DaskWorkers:
 
 
 def _run(shared_file: Path, task: bytes) -> tuple[Any, Exception | None]:
-    """An error is returned, since a client that cannot unpack a raised one waits for ever."""
+    """Run one task on a worker, and return (result, None) or (None, error).
+
+    The error is returned, not raised, because a client that cannot unpickle a raised error waits
+    for ever.
+    """
     try:
         function, shared = _load(shared_file)
         return function(shared, pickle.loads(task)), None

@@ -11,16 +11,16 @@ CREATE TABLE sources (
     -- How many bytes have been read, and a keyed hash of their start and their end.
     length BIGINT,
     fingerprint VARCHAR,
-    -- Where reading goes on, after how many lines, and under which list of fields.
+    -- The offset at which the next run resumes, the lines before it, and the header in force there.
     resume BIGINT,
     lines BIGINT,
     header VARCHAR,
-    -- How a last line without a line end was counted. It is taken back if the log grows.
+    -- How a last line without a line end was counted. It is read again if the log grows.
     open_outcome VARCHAR,
     open_day DATE
 );
 
--- Keyed hashes of files as they lie on the disk, for passing over those read to their end.
+-- Keyed hashes of the files that were read to their end, so that they are skipped without unpacking.
 CREATE TABLE known_files (signature VARCHAR NOT NULL, format VARCHAR NOT NULL);
 
 -- What each run did with each file that it was given.

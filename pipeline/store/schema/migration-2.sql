@@ -1,4 +1,4 @@
--- What format 2 changes in the tables of format 1. A new store starts as an empty one of those.
+-- What format 2 changes in the tables of format 1. A new store is made as format 1, then migrated.
 
 ALTER TABLE sources ADD COLUMN key_fingerprint VARCHAR;
 -- The settings that it was read with, as a JSON object.
@@ -7,7 +7,7 @@ ALTER TABLE sources ADD COLUMN settings VARCHAR;
 ALTER TABLE sources ADD COLUMN skips VARCHAR DEFAULT '[]';
 -- A short keyed hash for each of the lines that share its first line's time.
 ALTER TABLE sources ADD COLUMN line_marks VARCHAR DEFAULT '';
--- Its rows in `source_counts`: its own source_id, or 0.
+-- The source_id under which `source_counts` has its lines: its own, or 0 if format 1 read it.
 ALTER TABLE sources ADD COLUMN counted_as INTEGER DEFAULT 0;
 
 UPDATE sources SET settings = (SELECT arg_max(settings, run_id) FROM runs WHERE new_lines > 0);

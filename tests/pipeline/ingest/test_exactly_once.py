@@ -70,7 +70,7 @@ def test_a_log_read_as_it_is_written_equals_one_clean_run(tmp_path, write, text,
         assert cut.table("rejects") == []
 
 
-def test_a_half_written_line_waits(store, write):
+def test_a_half_written_line_is_left_for_the_next_run(store, write):
     whole = traffic(0, 3)
     for cut in (5, whole[::-1].index(b" 215") + 1):
         store.read(write("a.log", whole[:-cut]))
@@ -84,7 +84,7 @@ def test_a_last_line_without_a_newline_counts_once(store, write):
     assert store.pages() == pages(0, 5)
 
 
-def test_equal_lines_are_real(store, write):
+def test_equal_lines_are_all_counted(store, write):
     reload = hit(1, 10, "/reload").encode()
     store.read(write("a.log", traffic(0, 3) + reload * 2))
     store.read(write("a.log", traffic(0, 3) + reload * 4))

@@ -47,7 +47,7 @@ def test_files_saved_on_windows_are_read(trodden, encoding):
         ("days = all", "line 1"),
     ],
 )
-def test_a_wrong_setting_is_named_with_its_cure(trodden, line, message):
+def test_a_wrong_setting_is_named_with_what_is_allowed(trodden, line, message):
     Path("trodden.toml").write_text(line + "\n")
     assert message in trodden("run", "access.log", code=2).err
 

@@ -22,8 +22,8 @@ def view_files(folder=STORE):
     return sorted((folder / "views").rglob("*.parquet"))
 
 
-def lasting(folder=STORE):
-    """The tables that outlive runs."""
+def lasting_tables(folder=STORE):
+    """The rows of the tables that are kept from run to run, by table."""
     with read_store(folder) as store:
         tables = ("daily_totals", "link_history", "line_counts")
         return {name: store.db.execute(f"FROM {name} ORDER BY ALL").fetchall() for name in tables}

@@ -1,4 +1,4 @@
-"""What an administrator does by accident loses nothing, and doubles nothing."""
+"""An administrator's mistakes neither lose lines nor count them twice."""
 
 import os
 import shutil
@@ -13,19 +13,19 @@ import pytest
 
 from pipeline.store import trial_runs, writing
 from tests.command import DAY, busy_site, hit, visit
-from tests.pipeline.store.support import STORE, contents, lasting, view_files, write_log
+from tests.pipeline.store.support import STORE, contents, lasting_tables, view_files, write_log
 
 NOBODY = 65534
 
 
-def test_a_flag_for_one_run_removes_and_rewrites_nothing(trodden):
+def test_a_trial_run_keeps_page_views_totals_and_history(trodden):
     trodden.configure(keep_days=7)
     trodden.run_lines([line for day in range(20) for line in busy_site(30 * day, day * DAY)])
-    before, files = lasting(), view_files()
+    before, files = lasting_tables(), view_files()
     assert before["link_history"] and len(before["daily_totals"]) == 20
     for flags in (["--days", 1], ["--days", 1], ["--timeout", 2], ["--lookahead", 1]):
         assert "daily totals and the link history stay" in trodden("run", *flags).out
-        assert (lasting(), view_files()) == (before, files)
+        assert (lasting_tables(), view_files()) == (before, files)
     trodden("run")
     assert trodden.summary()["sessions"] == 600
 
@@ -33,7 +33,7 @@ def test_a_flag_for_one_run_removes_and_rewrites_nothing(trodden):
 def test_flags_that_every_night_has_are_the_usual_settings(trodden, monkeypatch):
     def night(day, *flags):
         trodden.run_lines(busy_site(30 * day, day * DAY), *flags, name=f"{day}.log")
-        return len(lasting()["daily_totals"])
+        return len(lasting_tables()["daily_totals"])
 
     assert [night(0, "--days", 9), night(1, "--days", 9)] == [1, 2]
     assert [night(2, "--days", 8), night(3, "--days", 8)] == [2, 2]
@@ -125,7 +125,7 @@ def test_a_damaged_file_is_named_with_its_day_and_is_repaired(trodden, damage):
     assert trodden.export("sessions") == sessions
 
 
-def test_damage_that_ingest_meets_is_explained_too(trodden):
+def test_ingest_names_a_damaged_file_too(trodden):
     trodden.run_lines(busy_site())
     [file] = view_files()
     cut_short(file)
@@ -133,7 +133,7 @@ def test_damage_that_ingest_meets_is_explained_too(trodden):
     assert file.name in trodden("ingest", "other.log", code=1).err
 
 
-def test_what_no_log_can_repair_is_counted_and_can_come_back(trodden):
+def test_lost_views_are_counted_and_a_later_reread_restores_them(trodden):
     logs = [write_log(f"{day}.log", busy_site(100 * day, day * DAY)) for day in range(2)]
     trodden("run", *logs)
     view_files()[0].unlink()
@@ -190,7 +190,7 @@ def test_lines_read_with_other_settings_are_warned_of_until_read_again(trodden, 
     assert b"192.0.2.1" not in b"".join(contents().values())
 
 
-def test_that_warning_ends_with_the_window_and_spares_a_flag_left_out(trodden):
+def test_the_settings_warning_ignores_old_logs_and_omitted_flags(trodden):
     trodden.run_lines(busy_site(), "--keep-query", "id", name="1.log")
     assert trodden("run").err == ""
     trodden.configure(keep_query=["page"])
@@ -217,7 +217,7 @@ def test_a_run_with_sudo_leaves_the_store_to_its_owner(trodden, their_store):
 
 
 @pytest.mark.parametrize("name", ["visitor.key", "trodden.duckdb", "sessions", "writer.lock"])
-def test_a_file_of_roots_is_named_with_the_cure(their_store, name):
+def test_a_file_owned_by_root_is_named_with_the_chown_command(their_store, name):
     os.chown(their_store / name, 0, 0)
     (their_store / name).chmod(0o700)
     as_nobody = f"""

@@ -8,14 +8,14 @@ from pipeline.ingest.rows.privacy import keyed_hashes
 from pipeline.store.erasures import Erasures
 from tests.command import DAY, busy_site, hit, visit
 from tests.pipeline.sessions.browsers import crowd, everyone
-from tests.pipeline.store.support import STORE, all_text, lasting, write_log
+from tests.pipeline.store.support import STORE, all_text, lasting_tables, write_log
 
 SECRET = "/reset/x7secret9"
 WITH_SECRET = f"0 /a, 0 /a.css</a, 4 /b</a, 8 {SECRET}</b, 8 /b.css<{SECRET}, 60 /c<{SECRET}"
 
 
 @pytest.mark.parametrize("pattern", ["/reset/*", "*secret*", f"https://example.org{SECRET}/"])
-def test_a_page_leaves_every_file_and_stays_away(trodden, pattern):
+def test_an_erased_page_is_in_no_file_even_after_rereading(trodden, pattern):
     trodden.run_lines(everyone(WITH_SECRET, 30), name="1.log")
     trodden("dismiss", "/a", SECRET)
     shutil.copy(STORE / "trodden.duckdb", "backup")
@@ -36,7 +36,7 @@ def test_a_page_leaves_every_file_and_stays_away(trodden, pattern):
     )
 
 
-def test_a_visitor_leaves_every_file_and_total(trodden):
+def test_an_erased_visitor_is_in_no_file_or_total(trodden):
     theirs = visit("2001:db8::7", 0, ["/a", "/b"]) + visit("2001:db8::7", 40 * DAY, ["/c"])
     others = busy_site() + busy_site(100, 40 * DAY)
     trodden.run_lines(theirs + others, "--days", "all")
@@ -44,7 +44,9 @@ def test_a_visitor_leaves_every_file_and_total(trodden):
     [hashed] = keyed_hashes(["2001:db8::7"], (STORE / "visitor.key").read_bytes()).tolist()
     trodden("forget", "--visitor", "[2001:DB8:0::7]")
     trodden.run_lines(others, "--days", "all", "--store", "clean", name="others.log")
-    assert lasting()["daily_totals"] == lasting(STORE.with_name("clean"))["daily_totals"]
+    assert (
+        lasting_tables()["daily_totals"] == lasting_tables(STORE.with_name("clean"))["daily_totals"]
+    )
     trodden("reread", "access.log")
     (STORE / "forgotten.json").rename("moved")
     assert str(hashed) not in all_text()
@@ -68,7 +70,7 @@ def test_a_copy_is_still_known_without_its_erased_lines(trodden):
     assert trodden.summary()["lines"] == 120
 
 
-def test_erasures_that_a_new_key_voids_are_warned_of(trodden):
+def test_a_new_key_warns_that_erasures_no_longer_apply(trodden):
     trodden.run_lines(busy_site())
     trodden("forget", "--page", "/docs")
     (STORE / "visitor.key").unlink()

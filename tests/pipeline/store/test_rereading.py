@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 from tests.command import DAY, busy_site, hit, visit
-from tests.pipeline.store.support import contents, lasting, write_log
+from tests.pipeline.store.support import contents, lasting_tables, write_log
 
 
 def shop(first, day):
@@ -16,7 +16,7 @@ def shop(first, day):
 
 
 def results(trodden, store="trodden-store"):
-    tables = lasting(Path(store))
+    tables = lasting_tables(Path(store))
     return (
         trodden.export("sessions", "--store", store),
         tables["daily_totals"],
@@ -24,7 +24,7 @@ def results(trodden, store="trodden-store"):
     )
 
 
-def test_it_replaces_what_the_logs_gave_and_keeps_the_rest(trodden):
+def test_reread_replaces_only_the_lines_of_the_named_logs(trodden):
     write_log("gone.log", busy_site() + shop(50, 0))
     write_log("kept.log", shop(60, 0) + shop(70, 1))
     trodden("run", "gone.log", "kept.log")

@@ -1,12 +1,9 @@
-from pathlib import Path
-
 from pipeline.store.reading import read_store
 from tests.command import DAY, busy_site, hit
+from tests.pipeline.store.support import STORE
 
-STORE = Path("trodden-store")
 
-
-def test_old_runs_go_with_their_rows_and_files(trodden):
+def test_old_runs_are_removed_with_their_rows_and_files(trodden):
     trodden.configure(keep_runs=2)
     for _ in range(4):
         trodden.run_lines(busy_site())
@@ -18,7 +15,7 @@ def test_old_runs_go_with_their_rows_and_files(trodden):
     assert trodden.summary()["lines"] == 120
 
 
-def test_old_page_views_go_and_are_not_read_again(trodden):
+def test_old_page_views_are_removed_and_not_read_again(trodden):
     trodden.configure(keep_days=5, days=2)
     lines = [hit(day, day * DAY, f"/{day}") for day in (0, 4, 5, 10)]
     assert "Removed 2 page views" in trodden.run_lines(lines).out

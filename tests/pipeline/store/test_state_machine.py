@@ -1,4 +1,4 @@
-"""Whatever is done in whatever order, the store holds the lines that it should, or says why not."""
+"""After any sequence of commands and accidents, the store holds the right lines or says why not."""
 
 import os
 import random
@@ -16,13 +16,13 @@ from pipeline.store import sweeping
 from pipeline.store.reading import read_store
 from tests.command import NOON, hit
 from tests.naive_sessions import split_sessions
-from tests.pipeline.store.support import STORE, lasting
+from tests.pipeline.store.support import STORE, lasting_tables
 
 KILL_POINTS = [
     "pipeline.store.writing._open_draft",
     "pipeline.job.ingest",
-    "pipeline.store.writing.note_checksums",
-    "pipeline.store.sweeping.note_listing",
+    "pipeline.store.writing.record_checksums",
+    "pipeline.store.sweeping.journal_listing",
     "pipeline.store.writing._publish",
 ]
 
@@ -39,7 +39,10 @@ class Line(NamedTuple):
 
 
 class Administrator:
-    """`stored` is the model: each line that the store has read, with its page as it was read."""
+    """Runs commands and causes accidents, and keeps a model of what the store should then hold.
+
+    `stored` maps each line that the store has read to its page, as it was read.
+    """
 
     def __init__(self, trodden, monkeypatch, seed):
         self.trodden, self.monkeypatch, self.rng = trodden, monkeypatch, random.Random(seed)
@@ -96,7 +99,7 @@ class Administrator:
     def check(self):
         self.trodden("verify")
         assert self.actual_views() == [view[:2] for view in self.expected_views()]
-        assert sum(lines for *_, lines in lasting()["line_counts"]) == len(self.stored)
+        assert sum(lines for *_, lines in lasting_tables()["line_counts"]) == len(self.stored)
 
     def run(self):
         self.serve()
@@ -104,7 +107,7 @@ class Administrator:
         self.having_read()
         views = [(address, second, page) for second, page, address in self.expected_views()]
         assert self.trodden.sessions() == [steps for _, steps in split_sessions(views)]
-        assert sum(row[3] for row in lasting()["daily_totals"]) == len(views)
+        assert sum(row[3] for row in lasting_tables()["daily_totals"]) == len(views)
         is_stale = any(("?" in page) != self.keeps_query for _, _, page in views if "/c" in page)
         assert "other settings" in warnings or not is_stale
 
@@ -114,9 +117,9 @@ class Administrator:
         self.having_read()
 
     def try_flags(self):
-        before = lasting()
+        before = lasting_tables()
         self.trodden("run", *self.rng.choice([["--days", 1], ["--timeout", 9], ["--keep-bots"]]))
-        assert lasting() == before
+        assert lasting_tables() == before
 
     def change_settings(self):
         self.keeps_query = not self.keeps_query
@@ -140,7 +143,7 @@ class Administrator:
             self.trodden("forget", "--page", "/d/*")
 
     def kill(self):
-        """As after SIGKILL, nothing is cleared up."""
+        """Stop a command partway and skip its cleanup, as SIGKILL would."""
         self.serve()
         command, point = self.rng.choice(["ingest", "reread"]), self.rng.choice(KILL_POINTS)
         owner, _, name = point.rpartition(".")
@@ -149,7 +152,7 @@ class Administrator:
 
             def dying(*arguments, **options):
                 original(*arguments, **options)
-                patch.setattr(sweeping, "sweep", lambda *_: None)
+                patch.setattr(sweeping, "remove_unlisted", lambda *_: None)
                 raise Killed
 
             patch.setattr(point, dying)
@@ -185,7 +188,7 @@ class Administrator:
         self.repair()
 
     def repair(self):
-        """The warning must count, by day, at least the wanted views that nothing could replace."""
+        """Reread the logs. The warning must count each day's views that no log could replace."""
         intact = {second for second, _ in self.actual_views()}
         wanted = {second for second, _, _ in self.expected_views()}
         gone = {

@@ -1,4 +1,4 @@
-"""The command that dismisses a recommendation."""
+"""`trodden dismiss`: stops a link from being advised, or allows it again."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ from pipeline.cli.terminal import say
 from pipeline.runtime.errors import TroddenError
 from pipeline.settings.loading import load_settings
 
-# A run that tries out flags does not add to the history.
+# Both tables are needed, because a trial run's recommendations do not enter the history.
 ADVISED = "SELECT source, target FROM link_history UNION SELECT source, target FROM recommendations"
 
 
