@@ -1,7 +1,6 @@
 """`trodden forget`: erases a visitor or some pages from a store."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -9,9 +8,6 @@ from pipeline.cli import options
 from pipeline.cli.terminal import say
 from pipeline.runtime.errors import UsageError
 from pipeline.settings.loading import load_settings
-
-if TYPE_CHECKING:
-    from pipeline.store.erasures import Erasures
 
 
 @click.command()
@@ -32,9 +28,10 @@ def forget(
     from pipeline.ingest.rows.clients import canonical
     from pipeline.ingest.rows.privacy import keyed_hashes
     from pipeline.job import run_job
+    from pipeline.store.erasures import Erasures
     from pipeline.store.reading import require_store
 
-    def erase(erasures: "Erasures") -> "Erasures":
+    def erase(erasures: Erasures) -> Erasures:
         for hashed in keyed_hashes(list(map(canonical, visitor)), erasures.key).tolist():
             erasures = erasures.with_visitor(hashed)
         for pattern in patterns:

@@ -21,8 +21,8 @@ _ROTATION = re.compile(r"\.(\d{1,4})(?:\.(?:gz|bz2|xz|zst|zstd))?$")
 class LogFile:
     """A file to read. `name` is what messages call it.
 
-    `met` says that it was only found in a folder, so it is no failure if it turns out not to be a
-    log. With `is_piped`, `path` is a temporary copy of a pipe.
+    With `met`, it was found by searching a folder, so it need not turn out to be a log.
+    With `is_piped`, `path` is a temporary copy of a pipe.
     """
 
     name: str

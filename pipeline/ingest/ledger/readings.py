@@ -49,8 +49,8 @@ class Plan:
 class Reading:
     """The result of carrying out a plan, or the `problem` that stopped it.
 
-    `ending` is where the next run resumes. `holds_back` says that a half-written last line was left
-    for that run.
+    `ending` is where the next run resumes. `holds_back` says that a half-written last line
+    was left for that run.
     """
 
     plan: Plan

@@ -9,13 +9,7 @@ from pipeline.ingest.files.content import open_content
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.sizing import guess_size
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.ledger.fingerprints import (
-    HEAD_BYTES,
-    digest,
-    fingerprint,
-    head_length,
-    signature,
-)
+from pipeline.ingest.ledger import fingerprints
 from pipeline.ingest.ledger.sources import Progress, Source
 from pipeline.log_formats.headers import W3C_HEADER, header_text, table_header
 from pipeline.settings.ingest import IngestSettings
@@ -73,16 +67,16 @@ def glance_at(memory: Memory, log: LogFile) -> Glance | UnusableLogError | str:
     be used, the error is returned, so that the other files' tasks go on.
     """
     try:
-        file_signature, is_archive, status = signature(log.path, memory.key)
+        file_signature, is_archive, status = fingerprints.signature(log.path, memory.key)
         if file_signature in memory.signatures:
             return memory.signatures[file_signature]
         with open_content(log.path) as content:
-            opening = content.read(0, HEAD_BYTES)
+            opening = content.read(0, fingerprints.HEAD_BYTES)
         likely_size = guess_size(log.path) if is_archive else None
     except UnusableLogError as error:
         return error
     header, data_start, header_lines = table_header(opening, memory.json_keys)
-    length = head_length(opening, data_start)
+    length = fingerprints.head_length(opening, data_start)
     shorter = (known for known in memory.open_head_lengths if known < length)
     w3c_headers = [
         line for line in opening[:length].splitlines() if line.startswith(W3C_HEADER.encode())
@@ -94,9 +88,9 @@ def glance_at(memory: Memory, log: LogFile) -> Glance | UnusableLogError | str:
         size=content.size,
         likely_size=likely_size,
         finished=is_archive or log.is_piped or time.time() - status.st_mtime > SETTLED_SECONDS,
-        head=digest(memory.key, [opening[:length]]),
+        head=fingerprints.digest(memory.key, [opening[:length]]),
         head_length=length,
-        earlier_heads=tuple(digest(memory.key, [opening[:known]]) for known in shorter),
+        earlier_heads=tuple(fingerprints.digest(memory.key, [opening[:n]]) for n in shorter),
         start=Progress(resume=data_start, lines=header_lines, header=header),
         likely_header=header_text(w3c_headers[-1]) if w3c_headers else "",
     )
@@ -114,7 +108,7 @@ def continued_source(
     try:
         with open_content(glance.log.path, glance.size) as content:
             for source in sorted(candidates, key=lambda source: source.length):
-                if fingerprint(content, source.length, key) == source.fingerprint:
+                if fingerprints.fingerprint(content, source.length, key) == source.fingerprint:
                     longest, goes_on = source, bool(content.read(source.length, 1))
     except UnusableLogError as error:
         return error

@@ -26,7 +26,7 @@ from pipeline.store.writing import Transaction
 def take_out(sources: Sequence[Source], transaction: Transaction, workers: Workers) -> set[date]:
     """Delete the sources with their rows, counts and rejects. Returns the days that changed.
 
-    Logs that format 1 read have no counts of their own, so `settle_shared` must follow for them.
+    Logs of format 1 have no counts of their own, so `settle_shared` must follow for them.
     """
     if not sources:
         return set()
