@@ -1,14 +1,24 @@
-"""The nightly job, stage by stage: ingest, sessions, mining, advice, and one commit."""
+"""One run of Trodden, from logs to a published store. Start reading here.
+
+The four stages run in order, in one transaction, so a run that fails publishes nothing:
+
+1. ingest: log lines become stored requests.
+2. sessions: people's page views in the analysis window become sessions.
+3. mining: AGM, δ-closed and GREW find the patterns in them.
+4. advice: the links to add are chosen, explained and followed up.
+
+Stages 2 to 4 are imported only when they are needed, so that `trodden ingest` starts quickly.
+"""
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext
 from dataclasses import asdict
-from datetime import date
-from functools import partial
+from datetime import date, datetime
 from importlib.metadata import version
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from miners import Threads, Workers
 from pipeline import corrections
@@ -28,6 +38,15 @@ from pipeline.store.writing import Transaction, write_store
 Command = Literal["run", "ingest", "reread", "forget"]
 
 
+class _RunContext(NamedTuple):
+    """What every stage of a run works with."""
+
+    command: Command
+    transaction: Transaction
+    workers: Workers
+    reporter: Reporter
+
+
 def run_job(
     logs: Sequence[str],
     settings: Settings,
@@ -37,72 +56,136 @@ def run_job(
     readers: HelpedThreads | None = None,
     erase: Callable[[Erasures], Erasures] | None = None,
 ) -> bool:
-    """Read what is new in `logs`, analyse the window and publish.
+    """Read what is new in `logs`, analyse the window, and publish the store.
 
-    "ingest" does not analyse, and "reread" reads all of the logs. "forget" has `erase` add to what
-    is erased. A store with results that these two make wrong is analysed again.
+    Only the command "run" always analyses. "ingest" just reads, "reread" reads the whole of each
+    log again, and "forget" calls `erase` to add to the store's list of what is erased. After a
+    reread or an erasure, a store that has results is analysed again.
 
-    `readers` take the usual workers' place for the logs, and are then stopped.
-    Returns False when some log could not be read; the rest is published all the same.
+    `readers`, if given, read the logs in place of the usual workers, and are then stopped.
+    Returns False if some log could not be read; the rest is published all the same.
     """
     folder, started, is_reread = Path(settings.general.store), utc_now(), command == "reread"
-    _check(logs, settings, command)
+    _check_inputs(logs, settings, command)
     with (
         write_store(folder, settings.general, reporter, repairs=is_reread) as transaction,
         _workers(settings, transaction) as workers,
     ):
-        db = transaction.db
-        had_results = scalar(db, "SELECT count(*) FROM analyses") > 0
+        run = _RunContext(command, transaction, workers, reporter)
+        had_results = scalar(transaction.db, "SELECT count(*) FROM analyses") > 0
         if erase:
             transaction.record_erasures(erase(transaction.erasures()))
         damaged_days = corrections.drop_damaged_views(transaction) if is_reread else set()
         erased_days = corrections.carry_out_erasures(transaction, workers, reporter)
-        report = IngestReport()
-        if logs:
-            with readers or nullcontext(workers) as reading:
-                report = ingest(
-                    logs,
-                    transaction,
-                    settings.ingest,
-                    reading,
-                    reporter,
-                    again=is_reread,
-                    flags=settings.flagged("ingest"),
-                    own_hosts=settings.sessions.hosts,
-                )
+
+        report = _ingest(run, logs, settings, readers)
         corrections.account_for_losses(damaged_days, transaction, reporter)
         in_force = described(settings.ingest, settings.flagged("ingest"), transaction.key)
-        if notice := read_otherwise(db, in_force, settings.sessions.days):
+        if notice := read_otherwise(transaction.db, in_force, settings.sessions.days):
             reporter.warn(notice)
 
         corrected = min(report.replaced_days | damaged_days | (erased_days or set()), default=None)
         if command == "run":
-            _analyse_nightly(transaction, settings, corrected, workers, reporter)
+            _analyse_nightly(run, settings, corrected)
         elif had_results and (is_reread or erased_days is not None):
-            settings = trial_runs.with_usual_flags(db, settings)
-            _recount_days(transaction, settings, corrected, workers)
-            _analyse(
-                transaction, settings, workers, reporter, keeps_totals=False, keeps_history=True
-            )
+            settings = trial_runs.with_usual_flags(transaction.db, settings)
+            _recount_days(run, settings, corrected)
+            _analyse(run, settings, keeps_totals=False, keeps_history=True)
 
-        reporter.stage("Publishing")
-        run_id, finished = {"run_id": transaction.run_id}, utc_now()
-        run = {
-            "command": command,
-            "version": version("trodden"),
-            "started": started,
-            "finished": finished,
-            "new_lines": report.new_lines,
-            "settings": json.dumps(settings.storable()),
-        }
-        append(db, "runs", [run_id | run])
-        append(db, "warnings", [run_id | asdict(warning) for warning in reporter.warnings])
-        if report.new_lines:
-            db.execute(f"UPDATE store_state SET last_new_line = '{finished}'")
+        _record_run(run, settings, started, report.new_lines)
     return not report.failed
 
 
-def _check(logs: Sequence[str], settings: Settings, command: Command) -> None:
+def _ingest(
+    run: _RunContext, logs: Sequence[str], settings: Settings, readers: HelpedThreads | None
+) -> IngestReport:
+    """Stage 1: read the logs into the store."""
+    if not logs:
+        return IngestReport()
+    with readers or nullcontext(run.workers) as reading:
+        return ingest(
+            logs,
+            run.transaction,
+            settings.ingest,
+            reading,
+            run.reporter,
+            again=run.command == "reread",
+            flags=settings.flagged("ingest"),
+            own_hosts=settings.sessions.hosts,
+        )
+
+
+def _analyse(run: _RunContext, settings: Settings, keeps_totals: bool, keeps_history: bool) -> None:
+    """Stages 2 to 4: sessions, then mining and advice side by side.
+
+    Mining leaves a core idle much of the time, and `advise` needs none of its results, so a second
+    thread runs it meanwhile. With `threads = 1` it finishes before mining starts.
+
+    `keeps_totals` leaves the daily totals as they are, and `keeps_history` the link history.
+    """
+    from pipeline.advice.history import read_history
+    from pipeline.advice.stage import advise, save_advice
+    from pipeline.mining.stage import mine_sessions
+    from pipeline.sessions.stage import build_sessions
+
+    _, transaction, workers, reporter = run
+    corrections.drop_damaged_sessions(transaction, reporter)
+    sessions, evidence = build_sessions(transaction, settings, workers, reporter, keeps_totals)
+
+    # No `with` here: it would hold back an error or Ctrl-C until the thread had finished.
+    thread = ThreadPoolExecutor(1)
+    advising = thread.submit(advise, sessions, evidence, read_history(transaction), settings)
+    thread.shutdown(wait=settings.general.threads == 1)
+    mine_sessions(sessions, transaction, settings, workers, reporter)
+
+    reporter.stage("Choosing links")
+    save_advice(advising.result(), transaction, reporter, keeps_history)
+
+
+def _analyse_nightly(run: _RunContext, settings: Settings, corrected: date | None) -> None:
+    """Analyse for the command "run", and then delete what is past its retention.
+
+    A trial run, which tries out other flags, must not change what outlives it.
+    """
+    from pipeline.store.retention import apply_retention
+
+    db = run.transaction.db
+    is_trial = trial_runs.is_trial(db, settings)
+    if flags := trial_runs.analysis_flags(settings):
+        row = {"run_id": run.transaction.run_id, "flags": json.dumps(flags), "is_trial": is_trial}
+        append(db, "run_flags", [row])
+    if is_trial:
+        run.reporter.note(
+            f"This run tries other settings ({', '.join(flags)}), so the daily totals and the link "
+            "history stay as they are. To make them last, put them in trodden.toml."
+        )
+    usual = trial_runs.with_usual_flags(db, settings.without_flags()) if is_trial else settings
+    _recount_days(run, usual, corrected)
+    _analyse(run, settings, keeps_totals=is_trial, keeps_history=is_trial)
+    windows = (settings.without_flags().sessions.days, usual.sessions.days)
+    apply_retention(db, settings.general, windows, run.reporter)
+
+
+def _record_run(run: _RunContext, settings: Settings, started: datetime, new_lines: int) -> None:
+    """Add the run and its warnings to the store, which is published when the transaction ends."""
+    run.reporter.stage("Publishing")
+    db, run_id, finished = run.transaction.db, {"run_id": run.transaction.run_id}, utc_now()
+    row = {
+        "command": run.command,
+        "version": version("trodden"),
+        "started": started,
+        "finished": finished,
+        "new_lines": new_lines,
+        "settings": json.dumps(settings.storable()),
+    }
+    append(db, "runs", [run_id | row])
+    append(db, "warnings", [run_id | asdict(warning) for warning in run.reporter.warnings])
+    if new_lines:
+        db.execute(f"UPDATE store_state SET last_new_line = '{finished}'")
+
+
+def _check_inputs(logs: Sequence[str], settings: Settings, command: Command) -> None:
+    """Raise `UsageError` for a run that cannot succeed, before the store is touched."""
     folder = Path(settings.general.store)
     if not logs and not store_exists(folder):
         raise UsageError(
@@ -115,64 +198,17 @@ def _check(logs: Sequence[str], settings: Settings, command: Command) -> None:
         check_inputs(settings.advice)
 
 
-def _analyse_nightly(
-    transaction: Transaction,
-    settings: Settings,
-    corrected: date | None,
-    workers: Workers,
-    reporter: Reporter,
-) -> None:
-    from pipeline.store.retention import apply_retention
-
-    db = transaction.db
-    is_trial = trial_runs.is_trial(db, settings)
-    if flags := trial_runs.analysis_flags(settings):
-        noted = {"run_id": transaction.run_id, "flags": json.dumps(flags), "is_trial": is_trial}
-        append(db, "run_flags", [noted])
-    if is_trial:
-        reporter.note(
-            f"This run tries other settings ({', '.join(flags)}), so the daily totals and the link "
-            "history stay as they are. To make them last, put them in trodden.toml."
-        )
-    usual = trial_runs.with_usual_flags(db, settings.without_flags()) if is_trial else settings
-    _recount_days(transaction, usual, corrected, workers)
-    _analyse(
-        transaction, settings, workers, reporter, keeps_totals=is_trial, keeps_history=is_trial
-    )
-    windows = (settings.without_flags().sessions.days, usual.sessions.days)
-    apply_retention(db, settings.general, windows, reporter)
-
-
-def _analyse(
-    transaction: Transaction,
-    settings: Settings,
-    workers: Workers,
-    reporter: Reporter,
-    *,
-    keeps_totals: bool,
-    keeps_history: bool,
-) -> None:
-    from pipeline.advice.stage import advise
-    from pipeline.mining.stage import mine_sessions
-    from pipeline.sessions.stage import build_sessions
-
-    corrections.drop_damaged_sessions(transaction, reporter)
-    sessions, evidence = build_sessions(transaction, settings, workers, reporter, keeps_totals)
-    mine = partial(mine_sessions, sessions, transaction, settings, workers, reporter)
-    advise(sessions, evidence, transaction, settings, reporter, keeps_history, mine)
-
-
-def _recount_days(
-    transaction: Transaction, settings: Settings, first: date | None, workers: Workers
-) -> None:
+def _recount_days(run: _RunContext, settings: Settings, first: date | None) -> None:
+    """Work out the daily totals again from `first`, the earliest day whose stored views changed."""
     if first:
         from pipeline.sessions.stage import recount_days
 
-        recount_days(transaction, settings, first, workers)
+        recount_days(run.transaction, settings, first, run.workers)
 
 
 @contextmanager
 def _workers(settings: Settings, transaction: Transaction) -> Iterator[Workers]:
+    """Threads on this machine, or the Dask cluster that `scheduler` names."""
     general = settings.general
     if not general.scheduler:
         yield Threads(general.threads or None)

@@ -1,61 +1,80 @@
-"""Chooses from the earlier sessions alone, and counts what that would have saved in the later."""
+"""Tests the method: chooses links from the earlier sessions, and scores them on the later ones."""
 
-from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.advice.choice import choose_links
-from pipeline.advice.detours import detour_window, tally
-from pipeline.advice.routes import END, reach
-from pipeline.advice.savings import Savings
-from pipeline.advice.times import moment
-from pipeline.advice.traffic import Traffic, study_traffic
+from pipeline.advice.choosing.ranking import choose_links
+from pipeline.advice.navigation.model import Navigation
+from pipeline.advice.navigation.routes import END
+from pipeline.advice.navigation.savings import SavingsCounter
+from pipeline.advice.navigation.subpaths import count_pairs, detour_bounds
+from pipeline.advice.times import utc_time
 from pipeline.sessions.model import Sessions
 from pipeline.settings.combined import Settings
-from pipeline.site.model import Site
-from pipeline.site.page_pairs import split_keys
+from pipeline.site.model import SiteModel
+from pipeline.site.page_pairs import id_pairs
 
 
-def backtest(sessions: Sessions, site: Site, settings: Settings) -> dict[str, Any] | None:
-    """A row of `backtests`, or None if the earlier two thirds give no advice."""
-    split = len(sessions) * 2 // 3
-    if not split:
-        return None
-    # The user's decisions came later, and are no part of the method.
-    site = replace(site, settled=(), dismissed=())
-    earlier = study_traffic(sessions.take(np.arange(split)), site, settings)
-    links = [(choice.source, choice.target) for choice, _ in choose_links(earlier, settings.advice)]
+class BacktestResult(NamedTuple):
+    """A row of `backtests`. store/schema/advice.sql explains the columns."""
+
+    split_time: datetime
+    earlier_sessions: int
+    later_sessions: int
+    links: int
+    clicks_saved: int
+    baseline_clicks_saved: int
+
+
+def backtest(sessions: Sessions, site: SiteModel, settings: Settings) -> BacktestResult | None:
+    """Choose on the first two thirds of the sessions, and count the clicks saved in the last.
+
+    Returns None if the first two thirds give no advice. Adopted and dismissed links are ignored:
+    the user's decisions are no part of the method.
+    """
+    split, lookahead = len(sessions) * 2 // 3, settings.mining.lookahead
+    earlier = Navigation(_slice(sessions, 0, split), site, lookahead)
+    links = [(link.source, link.target) for link, _ in choose_links(earlier, settings.advice)]
     if not links:
         return None
     baseline = _most_frequent_virtual_links(earlier, len(links))
     del earlier
-    later = study_traffic(sessions.take(np.arange(split, len(sessions))), site, settings)
-    return {
-        "split_time": moment(sessions.starts[split]),
-        "earlier_sessions": split,
-        "later_sessions": len(sessions) - split,
-        "links": len(links),
-        "clicks_saved": _clicks_saved(later, links),
-        "baseline_clicks_saved": _clicks_saved(later, baseline),
-    }
+    later = Navigation(_slice(sessions, split, len(sessions)), site, lookahead)
+    return BacktestResult(
+        split_time=utc_time(sessions.starts[split]),
+        earlier_sessions=split,
+        later_sessions=len(sessions) - split,
+        links=len(links),
+        clicks_saved=_clicks_saved(later, links),
+        baseline_clicks_saved=_clicks_saved(later, baseline),
+    )
 
 
-def _most_frequent_virtual_links(traffic: Traffic, count: int) -> list[tuple[int, int]]:
-    """By sessions, among the links that could be advised, whatever the time on the way."""
-    routes = traffic.routes._replace(visitors=np.arange(len(traffic.routes.visitors)))
+def _slice(sessions: Sessions, first: int, end: int) -> Sessions:
+    """The sessions from `first` up to `end`, as views of the same arrays."""
+    offsets = sessions.offsets[first : end + 1]
+    arrays = {name: getattr(sessions, name)[first:end] for name in sessions.BY_SESSION}
+    arrays |= {name: getattr(sessions, name)[offsets[0] : offsets[-1]] for name in sessions.BY_STEP}
+    return replace(sessions, offsets=offsets - offsets[0], **arrays)
+
+
+def _most_frequent_virtual_links(navigation: Navigation, count: int) -> list[tuple[int, int]]:
+    """The baseline: the addable links with a subpath in most sessions, whatever lies on the way."""
+    # With each session as a visitor of its own, `count_pairs` counts sessions.
+    routes = navigation.routes._replace(visitors=np.arange(len(navigation.sessions)))
     goes_on = routes.left_by != END
-    window = detour_window(reach(goes_on, goes_on, traffic.lookahead))
-    # A count of one is the commonest by far, and is needed only when the log is tiny.
+    bounds = detour_bounds(goes_on, goes_on, navigation.lookahead)
+    # Most pairs are rare, and are needed only when the log is tiny.
     for min_sessions in (5, 1):
-        pairs = tally(routes, window, traffic.allowed, min_sessions)
+        pairs = count_pairs(routes, bounds, navigation.addable, min_sessions)
         if len(pairs.keys) >= count:
             break
-    sources, targets = split_keys(pairs.keys[np.argsort(-pairs.visitors, kind="stable")[:count]])
-    return list(zip(sources.tolist(), targets.tolist(), strict=True))
+    return id_pairs(pairs.keys[np.argsort(-pairs.visitors, kind="stable")[:count]])
 
 
-def _clicks_saved(traffic: Traffic, links: Iterable[tuple[int, int]]) -> int:
-    savings = Savings(traffic.routes)
-    return sum(savings.add(traffic.detours_of(*link)).total for link in links)
+def _clicks_saved(navigation: Navigation, links: list[tuple[int, int]]) -> int:
+    savings = SavingsCounter(navigation.routes)
+    return sum(savings.add(navigation.detours_of(*link)).total for link in links)

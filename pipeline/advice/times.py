@@ -1,7 +1,6 @@
-"""Times in a window of sessions."""
+"""Converts the sessions' times, and measures how many days they cover."""
 
 from datetime import datetime, timedelta
-from typing import SupportsInt
 
 import numpy as np
 
@@ -11,21 +10,24 @@ SECOND = 1_000_000
 DAY = 86_400 * SECOND
 
 
-def moment(microseconds: SupportsInt) -> datetime:
-    """UTC, without a zone, as the store keeps times."""
+def utc_time(microseconds: int | np.int64) -> datetime:
+    """Microseconds since 1970 as a UTC time without a zone, which is how the store keeps times."""
     return datetime(1970, 1, 1) + timedelta(microseconds=int(microseconds))
 
 
 def time_of_step(sessions: Sessions, step: int) -> datetime:
     session = np.searchsorted(sessions.offsets, step, "right") - 1
-    return moment(sessions.starts[session] + int(sessions.seconds[step]) * SECOND)
+    return utc_time(sessions.starts[session] + int(sessions.seconds[step]) * SECOND)
 
 
 def days_covered(sessions: Sessions, since: datetime | None = None) -> float:
-    """Days without a session, as when a log is missing, do not count. At least 1."""
+    """The days that the sessions cover, from `since` if it is given, and at least 1.
+
+    Dates without a session, as when a log is missing, do not count.
+    """
     starts = sessions.starts
     if since:
-        first = (since - moment(0)) // timedelta(microseconds=1)
+        first = (since - utc_time(0)) // timedelta(microseconds=1)
         starts = np.concatenate([[first], starts[starts > first]])
     if not len(starts):
         return 1.0

@@ -1,1 +1,10 @@
-"""What is known of the site itself: its links, its redirects and the roles of its pages."""
+"""What is known of the site itself: which links exist, and which links must never be advised.
+
+Start at `learn_site` in model.py, which draws on these:
+
+- declared_links.py: the links that the user supplies, read by link_list.py and html_files.py
+- clicked_links.py: the links that the log shows being clicked
+- redirects.py: where addresses lead, and which pages have moved
+- restrictions.py: what no link may skip, start on or lead to; roles.py judges pages by name
+- page_pairs.py: a link as one integer, the form in which sets of links are kept
+"""

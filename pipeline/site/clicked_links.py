@@ -6,35 +6,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER, Sessions
-from pipeline.site.page_pairs import Keys, contains, distinct, pair_keys, split_keys
+from pipeline.site.page_pairs import PairKeys, contains, distinct, pair_keys, split_keys
 
-# A move without a referrer may be a bookmark. Made this often, it is a link that hides it,
-# unless the page's links are known.
-HIDDEN_LINK_CLICKS = 3
-HIDDEN_LINK_SHARE = 0.02
-# Next to no other referrers, for this many pages, cannot be a busy home page alone.
-OTHER_REFERRERS_SHARE, MANY_TARGETS = 0.01, 20
+# A move made this often, and by this share of its page's exits, is a link even without a referrer.
+HIDDEN_LINK_CLICKS, HIDDEN_LINK_SHARE = 3, 0.02
+NEGLIGIBLE_SHARE = 0.01  # of the referrers
+MANY_TARGETS = 20  # pages reached from the home page, while nothing is reached from any other
 NO_CLICK = -1
 
 
-class Clicks(NamedTuple):
-    keys: Keys  # for each step: the link that led to it, or NO_CLICK
-    by_referrers: NDArray[np.bool_]  # for each page: whether its clicks carry referrers
+class ObservedClicks(NamedTuple):
+    """The clicks on links in some sessions."""
+
+    keys: PairKeys  # for each step: the link that led to it, or NO_CLICK
+    has_referrers: NDArray[np.bool_]  # for each page: whether most moves from it carry a referrer
 
 
-def observed_clicks(sessions: Sessions, is_declared: NDArray[np.bool_]) -> Clicks:
-    """By referrers where a page's clicks have them; else every direct step may be a click."""
+def observed_clicks(sessions: Sessions, is_declared: NDArray[np.bool_]) -> ObservedClicks:
+    """Work out which link, if any, led to each step.
+
+    A referrer names the link. A move without one may be a bookmark, so it counts as a click only if
+    it is common, or if nothing better is known of its page: neither referrers nor declared links.
+    Where the log has usable referrers, it never counts on a page whose links are declared.
+    """
     steps, referrers, page_count = sessions.steps, sessions.referrers, len(sessions.pages)
     previous = np.roll(steps, 1)
     follows = np.ones(len(steps), dtype=bool)
     follows[sessions.offsets[:-1]] = False
     unreferred = follows & (referrers == NO_REFERRER)
     exits = np.bincount(previous[follows], minlength=page_count)
-    by_referrers = (
-        2 * np.bincount(previous[follows & (referrers >= 0)], minlength=page_count) > exits
-    )
+    referred_exits = np.bincount(previous[follows & (referrers >= 0)], minlength=page_count)
+    has_referrers = 2 * referred_exits > exits
     if referrers_mislead(sessions):
-        by_referrers[:] = False
+        has_referrers[:] = False
         unreferred = follows
 
     keys = np.where(referrers >= 0, pair_keys(referrers, steps), NO_CLICK)
@@ -43,27 +47,27 @@ def observed_clicks(sessions: Sessions, is_declared: NDArray[np.bool_]) -> Click
     made, counts = distinct(moves)
     sources = split_keys(made)[0]
     is_common = counts >= np.maximum(HIDDEN_LINK_CLICKS, HIDDEN_LINK_SHARE * exits[sources])
-    if by_referrers.any():
+    if has_referrers.any():
         is_common &= ~is_declared[sources]
-    is_click = contains(made[is_common | ~(by_referrers | is_declared)[sources]], moves)
+    is_click = contains(made[is_common | ~(has_referrers | is_declared)[sources]], moves)
     keys[positions[is_click]] = moves[is_click]
-    return Clicks(keys, by_referrers)
+    return ObservedClicks(keys, has_referrers)
 
 
 def referrers_mislead(sessions: Sessions) -> bool:
-    """Whether they fail to name the page that was clicked on.
+    """Whether the log's referrers fail to name the page on which a click was made.
 
     Under `Referrer-Policy: origin`, every click seems to come from the home page. Behind a proxy
     that renames the site, every click seems to come from outside.
     """
     internal = sessions.referrers >= 0
     is_outside = np.delete(sessions.referrers, sessions.offsets[:-1]) == OTHER_REFERRER
-    if internal.sum() < OTHER_REFERRERS_SHARE * is_outside.sum():
+    if internal.sum() < NEGLIGIBLE_SHARE * is_outside.sum():
         return True
     counts = np.bincount(sessions.referrers[internal])
-    common = np.flatnonzero(counts > OTHER_REFERRERS_SHARE * counts.sum())
+    common = np.flatnonzero(counts > NEGLIGIBLE_SHARE * counts.sum())
     # With several sites, each has a home page. No other page's name ends with a slash.
     from_home = sum(counts[page] for page in common if sessions.pages[page].endswith("/"))
-    if from_home <= (1 - OTHER_REFERRERS_SHARE) * counts.sum():
+    if from_home <= (1 - NEGLIGIBLE_SHARE) * counts.sum():
         return False
     return len(distinct(sessions.steps[internal].astype(np.int64))[0]) >= MANY_TARGETS

@@ -1,9 +1,8 @@
-"""The links that the user told us about, under the names that pages have in the results."""
+"""Reads the links that the user supplies, and turns their addresses into page names."""
 
 import re
 from collections import Counter
 from collections.abc import Container, Iterable
-from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urljoin
 
@@ -22,35 +21,26 @@ _ABSOLUTE = re.compile(r"/|[A-Za-z][A-Za-z0-9+.-]*:")
 _BARE_HOST = re.compile(r"[\w-]+(\.[\w-]+)+(:\d+)?/")
 
 
-@dataclass
-class NamedLinks:
-    """From one origin: `vocabulary.LINK_LIST` or `vocabulary.SITE_FILES`."""
-
-    origin: str
-    targets: dict[str, set[str]]
-    redirects: list[tuple[str, str]]
-
-
 def check_inputs(settings: AdviceSettings) -> None:
-    """Fail before any work is done if the link list or the site's folder is of no use."""
+    """Raise `UsageError` if the link list or the site's folder is unusable, before any work."""
     if settings.links:
         read_link_list(Path(settings.links))
-    if settings.site_root and not any(html_files(Path(settings.site_root))):
-        raise UsageError(
-            f"There are no HTML files in {settings.site_root}. Give --site-root the built site."
-        )
+    if (root := settings.site_root) and not any(html_files(Path(root))):
+        raise UsageError(f"There are no HTML files in {root}. Give --site-root the built site.")
 
 
-def declared_links(
+def read_declared_links(
     settings: Settings, namer: PageNamer, pages: Container[str], reporter: Reporter
-) -> list[NamedLinks]:
-    found = []
-    if settings.advice.site_root:
-        names = _Names(namer, settings.ingest.keep_query, source_addresses=[])
-        files, unreadable = read_site_files(
-            Path(settings.advice.site_root), lambda address: names[address] in pages
-        )
-        found.append(names.apply(files, vocabulary.SITE_FILES))
+) -> dict[str, DeclaredLinks]:
+    """The links in `site_root` and in `links`, by their origin's word in `vocabulary`.
+
+    Warns of an origin that covers none of the visited `pages`.
+    """
+    found = {}
+    if root := settings.advice.site_root:
+        resolver = _AddressResolver(namer, settings.ingest.keep_query, source_addresses=[])
+        files, unreadable = read_site_files(Path(root), lambda address: resolver[address] in pages)
+        found[vocabulary.SITE_FILES] = resolver.resolve(files)
         if unreadable:
             message = (
                 f"{counted(len(unreadable), 'HTML file')} could not be read, such as "
@@ -59,37 +49,37 @@ def declared_links(
             reporter.warn(Notice("site-files-unreadable", message, "Give them read access."))
     if settings.advice.links:
         listed = read_link_list(Path(settings.advice.links))
-        names = _Names(namer, settings.ingest.keep_query, listed.targets)
-        found.append(names.apply(listed, vocabulary.LINK_LIST))
-    for links in found:
+        resolver = _AddressResolver(namer, settings.ingest.keep_query, listed.targets)
+        found[vocabulary.LINK_LIST] = resolver.resolve(listed)
+    for origin, links in found.items():
         if pages and not any(source in pages for source in links.targets):
-            message = f"No visited page is in the {links.origin}, so it was of no use."
+            message = f"No visited page is in the {origin}, so it was of no use."
             cure = "Check that it is for this site, and that its paths start at the site's root."
             reporter.warn(Notice("links-match-nothing", message, cure))
     return found
 
 
-class _Names(dict[str, str | None]):
-    """An address's page, worked out once; None for other sites and excluded pages."""
+class _AddressResolver(dict[str, str | None]):
+    """A cache from an address to its page's name, or to None for other sites and excluded pages."""
 
     def __init__(
         self, namer: PageNamer, keep_query: tuple[str, ...], source_addresses: Iterable[str]
     ) -> None:
-        self.namer = namer
-        self.keep_query = keep_query
+        self.namer, self.keep_query = namer, keep_query
         with_host = (address for address in map(_absolute, source_addresses) if address[0] != "/")
         hosts = (split_url(address)[0] for address in with_host)
         crawled = Counter(site_of(host) for host in hosts if host)
-        # A crawl may be of a staging copy, and many logs show no host at all.
+        # A crawl that names none of our sites may be of a staging copy, or our log names no host.
         is_known = any(map(namer.is_internal, crawled))
-        self.stand_in = None if is_known or not crawled else crawled.most_common(1)[0][0]
+        self.alias_site = None if is_known or not crawled else crawled.most_common(1)[0][0]
 
     def __missing__(self, address: str) -> str | None:
         self[address] = page = self._page(_absolute(address))
         return page
 
-    def apply(self, links: DeclaredLinks, origin: str) -> NamedLinks:
-        targets: dict[str, set[str]] = {}
+    def resolve(self, links: DeclaredLinks) -> DeclaredLinks:
+        """The same links between page names, less those with an end that has none."""
+        targets: dict[str, list[str]] = {}
         for address, written in links.targets.items():
             if (source := self[address]) is None:
                 continue
@@ -99,23 +89,22 @@ class _Names(dict[str, str | None]):
                 self[link if is_plain and link[:1] == "/" else _joined(address, link)]
                 for link in written
             }
-            targets.setdefault(source, set()).update(filter(None, pages))
+            targets.setdefault(source, []).extend(filter(None, pages))
         moves = ((self[old], self[_joined(old, new)]) for old, new in links.redirects)
-        return NamedLinks(origin, targets, [(old, new) for old, new in moves if old and new])
+        return DeclaredLinks(targets, [(old, new) for old, new in moves if old and new])
 
     def _page(self, address: str) -> str | None:
         host, path = split_url(address, self.keep_query)
         if host is None and not address.startswith("/"):
             return None
-        if host is None or site_of(host) == self.stand_in:
+        if host is None or site_of(host) == self.alias_site:
             return self.namer.name(next(iter(self.namer.sites), None), path)
-        could_be_ours = not self.namer.sites and self.stand_in is None
-        return (
-            self.namer.name(host, path) if could_be_ours or self.namer.is_internal(host) else None
-        )
+        is_ours = self.namer.is_internal(host) or (not self.namer.sites and self.alias_site is None)
+        return self.namer.name(host, path) if is_ours else None
 
 
 def _absolute(address: str) -> str:
+    """The address as a full URL, or as a path from the root."""
     if address.startswith("//"):
         return f"https:{address}"
     if _BARE_HOST.match(address):
@@ -124,7 +113,11 @@ def _absolute(address: str) -> str:
 
 
 def _joined(source: str, target: str) -> str:
-    """A list whose sources lack the first slash has targets that lack it too."""
+    """Resolve `target` against `source`, as a browser would.
+
+    A list whose sources lack the first slash has targets that lack it too, so those are not
+    relative.
+    """
     if not _ABSOLUTE.match(source) or target.startswith(("http://", "https://")):
         return target
     try:

@@ -13,13 +13,13 @@ from pipeline.runtime.errors import UsageError
 from pipeline.site.link_list import DeclaredLinks
 
 HTML_SUFFIXES = (".html", ".htm", ".xhtml", ".shtml")
-# A file this small may be a redirect's stub, which is worth reading though nobody stays on it.
-STUB_BYTES = 2_000
+STUB_BYTES = 2_000  # a file this small may be a redirect, so it is read even if nobody visited it
 _CHARSET = re.compile(rb"<meta[^>]{0,200}charset=[\"']?([\w-]+)", re.IGNORECASE)
 _REFRESH = re.compile(r"url\s*=\s*['\"]?([^'\"]+)", re.IGNORECASE)
 
 
 def html_files(root: Path) -> Iterator[Path]:
+    """The HTML files under `root`, in a fixed order, following symbolic links."""
     if not root.is_dir():
         raise UsageError(f"{root} is not a folder. Give --site-root the site's top folder.")
     for folder, subfolders, names in os.walk(root, followlinks=True):
@@ -35,28 +35,27 @@ def html_files(root: Path) -> Iterator[Path]:
 def read_site_files(
     root: Path, is_visited: Callable[[str], bool]
 ) -> tuple[DeclaredLinks, list[Path]]:
-    """The links of the visited pages, and the files that could not be read."""
-    declared = DeclaredLinks()
-    unreadable = []
+    """Read the links of the visited pages. Also returns the files that could not be read."""
+    found, unreadable = DeclaredLinks(), []
     for file in html_files(root):
         address = "/" + quote(os.fsencode(file.relative_to(root).as_posix()))
-        sources = _spellings(address)
+        sources = _aliases(address)
         try:
             if not any(map(is_visited, sources)) and file.stat().st_size > STUB_BYTES:
                 continue
-            page = _Page(address)
-            page.feed(_decoded(file.read_bytes()))
+            parser = _LinkParser(address)
+            parser.feed(_decoded(file.read_bytes()))
         except (OSError, AssertionError):  # Older parsers assert on some malformed declarations.
             unreadable.append(file)
             continue
         for source in sources:
-            declared.targets.setdefault(source, []).extend(page.targets)
-            declared.redirects += [(source, target) for target in page.refreshes_to]
-    return declared, unreadable
+            found.targets.setdefault(source, []).extend(parser.targets)
+            found.redirects += [(source, target) for target in parser.refreshes_to]
+    return found, unreadable
 
 
-def _spellings(address: str) -> list[str]:
-    """Many servers answer /guide with guide.html."""
+def _aliases(address: str) -> list[str]:
+    """The addresses that reach one file: many servers answer /guide with guide.html."""
     path = re.split(r"[?#]", address)[0]
     is_index = path.lower().rpartition("/")[2].startswith("index.")
     if path.lower().endswith(HTML_SUFFIXES) and not is_index:
@@ -65,17 +64,20 @@ def _spellings(address: str) -> list[str]:
 
 
 def _decoded(content: bytes) -> str:
+    """A file's text, as UTF-16 or UTF-8, else in its declared charset, else as Windows-1252."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16", "replace")
     with suppress(UnicodeError):
         return content.decode("utf-8")
-    if declared := _CHARSET.search(content):
+    if charset := _CHARSET.search(content):
         with suppress(LookupError, UnicodeError):
-            return content.decode(declared[1].decode(), "replace")
+            return content.decode(charset[1].decode(), "replace")
     return content.decode("cp1252", "replace")
 
 
-class _Page(HTMLParser):
+class _LinkParser(HTMLParser):
+    """Collects the targets of one page's links and of its `<meta>` refresh."""
+
     def __init__(self, address: str) -> None:
         super().__init__()
         self.base = address
@@ -88,8 +90,8 @@ class _Page(HTMLParser):
             if tag == "base" and "href" in values:
                 self.base = urljoin(self.base, values["href"])
             elif tag in ("a", "area") and "href" in values:
-                self.targets += _spellings(urljoin(self.base, values["href"]))
+                self.targets += _aliases(urljoin(self.base, values["href"]))
             elif values.get("http-equiv", "").lower() == "refresh" and (
                 refresh := _REFRESH.search(values.get("content", ""))
             ):
-                self.refreshes_to += _spellings(urljoin(self.base, refresh[1]))
+                self.refreshes_to += _aliases(urljoin(self.base, refresh[1]))

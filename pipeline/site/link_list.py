@@ -29,13 +29,15 @@ _URL_START = re.compile(r"/|https?://", re.IGNORECASE)
 
 @dataclass
 class DeclaredLinks:
-    """Addresses as they were written: each source's targets, and where redirects lead."""
+    """Each source's targets, and the redirects. Readers give addresses as they were written."""
 
     targets: dict[str, list[str]] = field(default_factory=dict)
     redirects: list[tuple[str, str]] = field(default_factory=list)
 
 
-class _Layout(NamedTuple):
+class _CsvLayout(NamedTuple):
+    """Where the data starts, and the indexes of its columns."""
+
     delimiter: str
     lines_before_data: int
     source: int
@@ -44,6 +46,7 @@ class _Layout(NamedTuple):
 
 
 def read_link_list(path: Path) -> DeclaredLinks:
+    """Read a link list in any supported form. Raises `UsageError` if it is unusable."""
     try:
         status = path.stat()
         return _read(path, (status.st_ino, status.st_mtime_ns, status.st_size))
@@ -54,13 +57,17 @@ def read_link_list(path: Path) -> DeclaredLinks:
 
 @lru_cache(maxsize=1)
 def _read(path: Path, version: tuple[int, int, int]) -> DeclaredLinks:
-    """Cached, because a run reads the list once to check it and again to use it."""
+    """Parse the file. `version` only makes the cache notice a changed file.
+
+    It is cached because a run reads the list once to check it, and again to use it.
+    """
     with path.open("rb") as file, _as_text(file) as lines:
         first_lines = list(islice(lines, LINES_TO_FIND_COLUMNS))
         return _read_rows(path, chain(first_lines, lines), _find_layout(path, first_lines))
 
 
 def _as_text(file: io.BufferedReader) -> TextIO:
+    """Open plain or gzipped bytes as UTF-8 or UTF-16 text, judging by the first bytes."""
     stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
     start = stream.peek(2)[:2]
     if start in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
@@ -72,8 +79,11 @@ def _as_text(file: io.BufferedReader) -> TextIO:
     return io.TextIOWrapper(stream, encoding, errors="surrogateescape", newline="")
 
 
-def _find_layout(path: Path, first_lines: list[str]) -> _Layout:
-    """Titles may stand above the headings, and two plain columns need no headings."""
+def _find_layout(path: Path, first_lines: list[str]) -> _CsvLayout:
+    """Find the delimiter and the columns, by their headings or by two cells that hold addresses.
+
+    Title lines above the headings are skipped.
+    """
     for number, line in enumerate(first_lines):
         for delimiter in DELIMITERS:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -82,9 +92,11 @@ def _find_layout(path: Path, first_lines: list[str]) -> _Layout:
             target = _column(headings, TARGET_HEADINGS)
             urls = [column for column, cell in enumerate(cells) if _URL_START.match(cell.strip())]
             if len(urls) >= 2:
-                return _Layout(delimiter, number, urls[0], urls[1])
+                return _CsvLayout(delimiter, number, urls[0], urls[1])
             if source is not None and target is not None:
-                return _Layout(delimiter, number + 1, source, target, _column(headings, {"type"}))
+                return _CsvLayout(
+                    delimiter, number + 1, source, target, _column(headings, {"type"})
+                )
     raise UsageError(f"{path} has no columns of sources and targets. {CURE}")
 
 
@@ -92,8 +104,8 @@ def _column(headings: list[str], names: set[str]) -> int | None:
     return next((column for column, heading in enumerate(headings) if heading in names), None)
 
 
-def _read_rows(path: Path, lines: Iterator[str], layout: _Layout) -> DeclaredLinks:
-    declared = DeclaredLinks()
+def _read_rows(path: Path, lines: Iterator[str], layout: _CsvLayout) -> DeclaredLinks:
+    links = DeclaredLinks()
     delimiter, skipped, source_column, target_column, kind_column = layout
     reader = csv.reader(islice(lines, skipped, None), delimiter=delimiter, skipinitialspace=True)
     width = max(source_column, target_column, kind_column or 0) + 1
@@ -110,15 +122,15 @@ def _read_rows(path: Path, lines: Iterator[str], layout: _Layout) -> DeclaredLin
         source, target = row[source_column].strip(), row[target_column].strip()
         kind = "" if kind_column is None else row[kind_column].lower()
         if "redirect" in kind or "refresh" in kind:
-            declared.redirects.append((source, target))
+            links.redirects.append((source, target))
         elif source and target and not (kind and NOT_CLICKABLE.search(kind)):
-            declared.targets.setdefault(source, []).append(addresses.setdefault(target, target))
-    _require_utf8(path, [*declared.targets, *addresses])
-    return declared
+            links.targets.setdefault(source, []).append(addresses.setdefault(target, target))
+    _require_utf8(path, [*links.targets, *addresses])
+    return links
 
 
 def _require_utf8(path: Path, addresses: list[str]) -> None:
-    """Other columns may be in any code page, but an address would be misread silently."""
+    """Refuse addresses that are not UTF-8, which would be misread. Other columns do not matter."""
     for address in addresses:
         if not address.isascii() and re.search("[\udc80-\udcff]", address):
             raise UsageError(

@@ -1,4 +1,4 @@
-"""Where addresses really lead."""
+"""Follows redirects, and finds the pages that moved to a new address during the window."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -15,15 +15,16 @@ ONE_WAY_SHARE = 0.8
 MISSED_VIEWS = 5
 
 
-class Forwarding:
-    """Every page that an address has been seen to lead to."""
+class RedirectGraph:
+    """Every redirect that has been seen. An address may lead to several, and chains may loop."""
 
     def __init__(self, redirects: Iterable[tuple[str, str]]) -> None:
         self._targets: dict[str, set[str]] = {}
         for page, target in redirects:
             self._targets.setdefault(page, set()).add(target)
 
-    def reached_from(self, addresses: set[str]) -> set[str]:
+    def reached_from(self, addresses: Iterable[str]) -> set[str]:
+        """These addresses, and all that a chain of redirects leads to from them."""
         reached = set(addresses)
         pending = list(reached & self._targets.keys())
         while pending:
@@ -58,7 +59,8 @@ def moved_pages(
     return {page: end for page, end in ends.items() if end in ids and end not in moves}
 
 
-def renamed(sessions: Sessions, ids: dict[str, int], moved: dict[str, str]) -> Sessions:
+def with_new_names(sessions: Sessions, ids: dict[str, int], moved: dict[str, str]) -> Sessions:
+    """The sessions with each moved page's id replaced by the id of its new name."""
     if not moved:
         return sessions
     # The last two places keep the negative codes of referrers as they are.
@@ -67,6 +69,7 @@ def renamed(sessions: Sessions, ids: dict[str, int], moved: dict[str, str]) -> S
 
 
 def _end_of_chain(page: str, moves: dict[str, str]) -> str:
+    """Where repeated moves lead from `page`. In a loop, the first page that comes again."""
     seen = set()
     while page in moves and page not in seen:
         seen.add(page)

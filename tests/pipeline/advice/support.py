@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.advice.stage import advise
+from pipeline.advice.history import read_history
+from pipeline.advice.stage import advise, save_advice
 from pipeline.runtime.progress import Reporter
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER, Sessions, SiteEvidence
 from pipeline.sessions.pages import PageNamer
@@ -71,7 +72,7 @@ def mixed(*groups, seed=0):
     return random.Random(seed).sample(together, len(together))
 
 
-def aimless(count, *, seed=0, pages=60, links=6, mark=""):
+def random_walks(count, *, seed=0, pages=60, links=6, mark=""):
     """Random walks along the links of a random site."""
     rng = random.Random(seed)
     site = [rng.sample([to for to in range(pages) if to != at], links) for at in range(pages)]
@@ -104,7 +105,8 @@ def run_stage(folder, sessions, *, evidence=None, sites=("example.org",), **opti
     reporter = Reporter()
     with write_store(folder) as transaction:
         db, run = transaction.db, transaction.run_id
-        advise(sessions, site, transaction, settings, reporter)
+        found = advise(sessions, site, read_history(transaction), settings)
+        save_advice(found, transaction, reporter)
         times = {"started": "2025-03-03", "finished": "2025-03-03"}
         about = {"command": "run", "version": "0", "new_lines": 0, "settings": "{}"}
         append(db, "runs", [{"run_id": run} | times | about])

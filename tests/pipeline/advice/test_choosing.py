@@ -2,7 +2,7 @@ import pytest
 
 from pipeline.results.wording import advice as wording
 from pipeline.store import vocabulary
-from tests.pipeline.advice.support import Visit, aimless, make_sessions, mixed, visits
+from tests.pipeline.advice.support import Visit, make_sessions, mixed, random_walks, visits
 
 
 def test_overlapping_links_are_credited_once(advice):
@@ -38,13 +38,13 @@ def test_too_little_data_is_said_so(sessions, advice):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_aimless_browsing_gets_no_advice(seed, advice):
-    found = advice(aimless(3000, seed=seed))
+def test_random_walkers_get_no_advice(seed, advice):
+    found = advice(random_walks(3000, seed=seed))
     assert (found.links, found.verdict["verdict"]) == ([], vocabulary.NOTHING_MISSING)
 
 
-def test_one_missing_link_is_found_among_aimless_browsing_and_not_padded(advice):
-    found = advice(mixed(aimless(3000), visits("/p1 /p2 /p3 /p4*", 40)))
+def test_one_missing_link_is_found_among_random_walkers_and_not_padded(advice):
+    found = advice(mixed(random_walks(3000), visits("/p1 /p2 /p3 /p4*", 40)))
     assert found.links == [("/p1", "/p4")]
 
 
@@ -67,7 +67,7 @@ def test_the_backtest_chooses_from_the_earlier_sessions_alone(advice):
 
 def test_the_same_sessions_give_the_same_advice(advice):
     planted = [visits(f"/p{n} /p{n + 20} /p{n + 40}", 20) for n in range(5)]
-    sessions = make_sessions(mixed(aimless(2000), *planted))
+    sessions = make_sessions(mixed(random_walks(2000), *planted))
     first, second = advice(sessions), advice(sessions)
     assert len(first.rows) == 20
     for row in first.rows + second.rows:

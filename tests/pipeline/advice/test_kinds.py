@@ -3,7 +3,7 @@ import pytest
 from pipeline.results.wording import advice as wording
 from pipeline.sessions.model import BrokenLink
 from pipeline.store import vocabulary
-from tests.pipeline.advice.support import Visit, aimless, make_sessions, mixed, visits
+from tests.pipeline.advice.support import Visit, make_sessions, mixed, random_walks, visits
 
 
 def test_a_shortcut_comes_with_its_evidence(advice):
@@ -47,7 +47,7 @@ def test_coming_back_by_a_search_engine_is_no_detour(advice):
 
 def test_pages_read_together_get_one_link_between_their_groups(advice):
     both = visits("/k* /g* /f*<search /h*", 40)
-    found = advice(mixed(aimless(1000, mark="*"), visits("/k* /g*"), visits("/f* /h*"), both))
+    found = advice(mixed(random_walks(1000, mark="*"), visits("/k* /g*"), visits("/f* /h*"), both))
     assert found.links == [("/g", "/f")]
     assert found.rows[0]["kind"] == vocabulary.RELATED
     assert found.rows[0]["lift"] == pytest.approx(40 * 1100 / (70 * 70))
@@ -56,12 +56,12 @@ def test_pages_read_together_get_one_link_between_their_groups(advice):
 
 def test_pages_with_a_link_either_way_are_not_related(advice):
     together = visits("/g* /f*<search", 40)
-    assert advice(mixed(aimless(1000, mark="*"), together, visits("/f* /g*", 1))).links == []
+    assert advice(mixed(random_walks(1000, mark="*"), together, visits("/f* /g*", 1))).links == []
 
 
 def test_the_ends_of_a_long_tutorial_are_not_related(advice):
     tutorial = visits(" ".join(f"/lesson-{number}*" for number in range(9)), 60)
-    assert advice(mixed(aimless(1000, mark="*"), tutorial)).links == []
+    assert advice(mixed(random_walks(1000, mark="*"), tutorial)).links == []
 
 
 def test_broken_links_are_ranked_by_visitors(advice):

@@ -43,6 +43,7 @@ def second_night(trodden):
         ("pipeline.sessions.stage.build_sessions", False),
         ("pipeline.mining.stage.mine_sessions", False),
         ("pipeline.advice.stage.advise", False),
+        ("pipeline.advice.stage.save_advice", False),
         ("pipeline.store.writing._flush", False),
         ("pipeline.store.writing._publish", True),
     ],

@@ -2,9 +2,9 @@ import gzip
 
 import pytest
 
-from pipeline.advice.stage import check_inputs
 from pipeline.runtime.errors import UsageError
 from pipeline.settings.advice import AdviceSettings
+from pipeline.site.declared_links import check_inputs
 from pipeline.site.link_list import read_link_list
 
 PLAIN = "source,target\n/a,/café\n/a,/b\n"

@@ -1,13 +1,14 @@
 import pytest
 
 from pipeline.sessions.model import BrokenLink, FormPost
-from pipeline.site.roles import Role, roles_of
+from pipeline.site.roles import PageRole, roles_of
 from tests.pipeline.advice.support import visits
 
 ROLES = {
-    Role.SIGN_IN: "/login /wp-login.php /users/sign_in /Account/LogOn.aspx /?action=login",
-    Role.STEP: "/cart /checkout/address /checkout_shipping.php /checkout-step-2 /apply/step3",
-    Role.ENDING: "/thank-you /contact/thanks.html /order-confirmation /logout /user/sign_out",
+    PageRole.SIGN_IN: "/login /wp-login.php /users/sign_in /Account/LogOn.aspx /?action=login",
+    PageRole.FORM_STEP: "/cart /checkout/address /checkout_shipping.php /checkout-step-2 "
+    "/apply/step3",
+    PageRole.END_PAGE: "/thank-you /contact/thanks.html /order-confirmation /logout /user/sign_out",
     0: "/ /cartography /pots/hanging-basket /help/checkout /success-stories /blog/login-tips",
 }
 
@@ -27,7 +28,7 @@ def test_names_give_pages_their_roles():
         "/login /account /orders",
     ],
 )
-def test_no_link_skips_a_step_or_leads_to_an_ending(route, advice):
+def test_no_link_skips_a_step_or_leads_to_an_end_page(route, advice):
     assert advice(visits(route)).links == []
 
 

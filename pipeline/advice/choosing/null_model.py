@@ -1,7 +1,8 @@
-"""How often a pair would turn up if visitors had no aim.
+"""The null model: how often one page would lead to another if visitors clicked at random.
 
-An aimless walker leaves each page the way that a random one of its real views was left. So it
-keeps the popularity of every page and link, and forgets only where it came from.
+A random walker leaves each page the way that a random one of its real views was left. That is a
+first-order Markov chain: it keeps the popularity of every page and link, and forgets only where it
+came from.
 """
 
 from typing import NamedTuple
@@ -10,33 +11,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._core.kernels import kernel
-from pipeline.advice.routes import Routes
-from pipeline.site.page_pairs import Keys, split_keys
+from pipeline.advice.navigation.routes import Indexes, PageIds, Routes, StepMask
+from pipeline.site.page_pairs import Counts, PairKeys, split_keys
 
 NOWHERE = -1
 WALKS_PER_VIEW, MIN_WALKS, MAX_WALKS = 4, 1_500, 12_000
-# Beyond chance takes this many times what the walkers make, and more than luck among all pairs.
-MIN_LIFT = 3.0
-RISK = 0.2  # at most, that luck alone makes any pair pass
+MIN_LIFT = 3.0  # a significant count is at least this many times the expected one
+FAMILYWISE_ERROR = 0.2  # the bound on the chance that luck alone makes any pair significant
 # Knuth's MMIX generator. Its own arithmetic keeps results the same on every machine.
 MULTIPLIER, INCREMENT = 6364136223846793005, 1442695040888963407
-# A move is the next page, shifted past two flags about the view that it leaves.
+Moves = NDArray[np.int32]  # each is a next page, shifted past two flags about the view it leaves
 SKIPPABLE, QUICK, FLAG_BITS = 1, 2, 2
+Estimates = NDArray[np.float64]  # expected counts
 
 
-class Expected(NamedTuple):
-    at_any_pace: NDArray[np.float64]
-    passing: NDArray[np.float64]  # without reading on the way
+class ExpectedArrivals(NamedTuple):
+    """For each pair, how many of its source's views would lead to its target by chance."""
+
+    at_any_pace: Estimates
+    passing: Estimates  # without reading on the way
 
 
-def expected_spans(
-    routes: Routes,
-    keys: Keys,
-    next_pages: NDArray[np.int32],
-    skippable: NDArray[np.bool_],
-    limit: int,
-) -> Expected:
-    """For each pair, in how many of its source's views a walker would get to its target."""
+def expected_arrivals(
+    routes: Routes, keys: PairKeys, next_pages: PageIds, skippable: StepMask, limit: int
+) -> ExpectedArrivals:
+    """Estimate each pair's chance count by seeded random walks of up to `limit` clicks.
+
+    `next_pages` gives the page after each step, or NOWHERE. A walk ends at a step that is not
+    skippable.
+    """
     flags = skippable * np.int8(SKIPPABLE) | routes.is_quick * np.int8(QUICK)
     moves = (next_pages << FLAG_BITS | flags)[routes.views]
     views = np.diff(routes.view_offsets)
@@ -51,24 +54,28 @@ def expected_spans(
         slots[targets[ours]] = np.arange(np.count_nonzero(ours))
         arrivals = np.zeros((3, np.count_nonzero(ours)), dtype=np.int64)
         _count_arrivals(paths, slots, arrivals)
-        # One more arrival, since none in so few walks does not show that none is possible.
+        # Add-one smoothing: no arrival in so few walks does not show that none is possible.
         expected[:, ours] = (arrivals[:2] + 1) / walks * views[source]
-    return Expected(*expected)
+    return ExpectedArrivals(*expected)
 
 
-def is_beyond_chance(
-    observed: NDArray[np.int64], expected: NDArray[np.float64], pairs_seen: int
-) -> NDArray[np.bool_]:
-    """Chernoff's bound on a Poisson count, corrected for the number of pairs that were seen."""
+def exceeds_chance(observed: Counts, expected: Estimates, pairs_seen: int) -> NDArray[np.bool_]:
+    """Whether each count is significantly above its expected value.
+
+    The test is Chernoff's bound on a Poisson count, with a Bonferroni correction for the number of
+    pairs that were seen.
+    """
     surprise = observed * np.log(observed / expected) - (observed - expected)
-    return (observed >= MIN_LIFT * expected) & (surprise >= np.log(max(pairs_seen, 100) / RISK))
+    threshold = np.log(max(pairs_seen, 100) / FAMILYWISE_ERROR)
+    return (observed >= MIN_LIFT * expected) & (surprise >= threshold)
 
 
 @kernel
-def _walk(
-    view_offsets: NDArray[np.int64], moves: NDArray[np.int32], source: int, paths: NDArray[np.int32]
-) -> None:
-    """Fills in each walker's moves. All take a step together, so their memory reads overlap."""
+def _walk(view_offsets: Indexes, moves: Moves, source: int, paths: Moves) -> None:
+    """Fill `paths[step, walker]` with the moves of random walks from `source`.
+
+    All walkers take each step together, so that their memory reads overlap.
+    """
     state = np.uint64(source)
     for step in range(paths.shape[0]):
         for walker in range(paths.shape[1]):
@@ -85,9 +92,11 @@ def _walk(
 
 
 @kernel
-def _count_arrivals(
-    paths: NDArray[np.int32], slots: NDArray[np.int32], counts: NDArray[np.int64]
-) -> None:
+def _count_arrivals(paths: Moves, slots: Indexes, counts: Counts) -> None:
+    """Count the walkers that reach each target: at any pace, and without reading on the way.
+
+    `slots` gives a target page's column in `counts`. The third row is scratch space.
+    """
     at_any_pace, passing, last_walker = counts[0], counts[1], counts[2]
     for walker in range(paths.shape[1]):
         is_passing = True

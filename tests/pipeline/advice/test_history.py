@@ -25,13 +25,13 @@ def test_a_link_is_new_then_standing_then_adopted(advice):
     row = third.history[LINK]
     assert (row["status"], row["real_clicks"]) == (vocabulary.ADOPTED, 31)
     assert row["adopted_at"].date() == datetime(2025, 3, 11).date()
-    assert "10 clicks a day on it, against a forecast of 40" in wording.follow_through_sentence(row)
+    assert (round(row["real_clicks_per_day"]), row["forecast_clicks_per_day"]) == (10, 40)
 
     last = advice(make_sessions(visits("/elsewhere"), day=40)).history
     assert (last[LINK]["status"], last[OTHER]["status"]) == (vocabulary.ADOPTED, vocabulary.LAPSED)
 
 
-def test_a_link_that_was_added_but_not_yet_clicked_leaves_no_echo(advice, tmp_path):
+def test_an_added_link_settles_its_detours_before_it_is_clicked(advice, tmp_path):
     advice(DETOURS)
     (tmp_path / "links.csv").write_text("/a,/d\n")
     assert advice(DETOURS, links=str(tmp_path / "links.csv")).links == [OTHER]

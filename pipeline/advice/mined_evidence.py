@@ -1,15 +1,16 @@
 """Finds the mined patterns and rules behind each advised link."""
 
-from typing import Any
+from collections import defaultdict
 
+from pipeline.advice.explanation import Recommendation
 from pipeline.store import vocabulary
 from pipeline.store.database import Connection, rows
 
 PATTERNS_PER_MINER, RULES_SHOWN = 2, 3
 
-# Patterns that hold both pages: with the step from one to the other, or for related pages, apart.
-SHOWING = f"""
-CREATE TEMP TABLE showing AS
+# The patterns with an edge from a link's source to its target; for related pages, AGM's with both.
+MATCHING_PATTERNS = f"""
+CREATE TEMP TABLE matching AS
 WITH links AS (
     SELECT unnest($ranks) AS rank, unnest($sources) AS source, unnest($targets) AS target,
            unnest($kinds) = '{vocabulary.RELATED}' AS is_related
@@ -27,7 +28,7 @@ WHERE list_contains(nodes, target) AND CASE WHEN is_related THEN kind = 'agm' EL
 """
 # A pattern with a third page shows the way round, so it goes before the bare pair.
 BEST_PATTERNS = f"""
-SELECT rank, pattern_id FROM showing
+SELECT rank, pattern_id FROM matching
 QUALIFY row_number() OVER (
     PARTITION BY rank, kind ORDER BY size = 2, support DESC, size DESC, pattern_id
 ) <= {PATTERNS_PER_MINER}
@@ -35,8 +36,8 @@ ORDER BY size = 2, support DESC, size DESC, pattern_id
 """
 BEST_RULES = f"""
 SELECT rank, body_id, head_id, confidence, lift
-FROM showing
-JOIN rules ON rules.run_id = $run AND rules.pattern_id = showing.pattern_id
+FROM matching
+JOIN rules ON rules.run_id = $run AND rules.pattern_id = matching.pattern_id
 JOIN patterns AS body ON body.run_id = $run AND body.pattern_id = body_id
 WHERE list_contains(body.nodes, source) AND NOT list_contains(body.nodes, target)
 QUALIFY row_number() OVER (
@@ -46,19 +47,22 @@ ORDER BY rules.support DESC, size, confidence DESC, body_id, head_id
 """
 
 
-def attach_mined_evidence(db: Connection, run_id: int, links: list[dict[str, Any]]) -> None:
-    """Adds `pattern_ids` and `rules` to each row. A raised minimum can leave them empty."""
+def with_mined_evidence(
+    links: list[Recommendation], db: Connection, run_id: int
+) -> list[Recommendation]:
+    """The links with their `pattern_ids` and `rules`, from this run's stored patterns.
+
+    Both stay empty for a link that is rarer than the miners' minimum support.
+    """
     if not links:
-        return
-    by_rank = {link["rank"]: link for link in links}
-    for link in links:
-        link.update(pattern_ids=[], rules=[])
-    columns = {
-        f"{name}s": [link[name] for link in links] for name in ("rank", "source", "target", "kind")
-    }
-    db.execute(SHOWING, columns | {"run": run_id}).fetchall()
-    for found in rows(db, BEST_PATTERNS):
-        by_rank[found["rank"]]["pattern_ids"].append(found["pattern_id"])
+        return []
+    names = ("rank", "source", "target", "kind")
+    columns = {f"{name}s": [getattr(link, name) for link in links] for name in names}
+    db.execute(MATCHING_PATTERNS, columns | {"run": run_id}).fetchall()
+    pattern_ids, rules = defaultdict(list), defaultdict(list)
+    for pattern in rows(db, BEST_PATTERNS):
+        pattern_ids[pattern["rank"]].append(pattern["pattern_id"])
     for rule in rows(db, BEST_RULES, {"run": run_id}):
-        by_rank[rule.pop("rank")]["rules"].append(rule)
-    db.execute("DROP TABLE showing")
+        rules[rule.pop("rank")].append(rule)
+    db.execute("DROP TABLE matching")
+    return [one._replace(pattern_ids=pattern_ids[one.rank], rules=rules[one.rank]) for one in links]
