@@ -1,4 +1,4 @@
-"""How many clicks the links from `trodden run` save on held-out sessions, and which it finds."""
+"""Measures the advice: clicks saved on held-out sessions, and planted links that are found."""
 
 import argparse
 import csv
@@ -21,11 +21,11 @@ from sample_logs.simulator import simulate
 Item = TypeVar("Item")
 LINKS = 20
 PLANTED = 10
-# Seeds below this were used while the method was worked out.
-FIRST_SEED = 2_000
+FIRST_SEED = 2_000  # those below were used while the method was worked out
 
 
 def wikispeedia(bench: Bench) -> bool:
+    """Whether the advice beats the baseline by 15%, and comes within 5% of hindsight."""
     link_list = bench.corpus / "paths" / "wikispeedia-links.csv.gz"
     with gzip.open(link_list, "rt", encoding="utf-8") as lines:
         existing = {(source, target) for source, target in csv.reader(lines)}
@@ -42,6 +42,7 @@ def wikispeedia(bench: Bench) -> bool:
 
 
 def world_cup(bench: Bench) -> bool:
+    """Whether the advice at least matches the baseline on the World Cup 98 sessions."""
     scores = []
     for name, chosen_on, scored_on in _splits(real_paths(bench, "worldcup98"), bench.repeats):
         links = _advised(bench, log_of(bench, f"cup-{name}", chosen_on))
@@ -50,7 +51,10 @@ def world_cup(bench: Bench) -> bool:
 
 
 def nasa(bench: Bench) -> bool:
-    """Split by visitor. The log is small and its scores are noisy, so it gets more splits."""
+    """Whether the advice at least matches the baseline on the NASA log, split by visitor.
+
+    The log is small and its scores are noisy, so it gets more splits.
+    """
     by_visitor: dict[bytes, list[bytes]] = {}
     with gzip.open(bench.corpus / "logs" / "nasa-1995-08-01.log.gz") as lines:
         for line in lines:
@@ -70,7 +74,10 @@ def nasa(bench: Bench) -> bool:
 
 
 def simulated(bench: Bench) -> bool:
-    """Every other site is run without its link list, so that links are learnt from referrers."""
+    """Whether planted links are found, and complete sites get next to no advice.
+
+    Every other site is run without its link list, so that links are learnt from referrers.
+    """
     found, on_complete_site, existing_advised = [], [], 0
     for seed in range(FIRST_SEED, FIRST_SEED + 2 * bench.repeats):
         for missing in (PLANTED, 0):
@@ -88,7 +95,7 @@ def simulated(bench: Bench) -> bool:
 
 
 def _splits(items: Sequence[Item], count: int) -> Iterator[tuple[str, list[Item], list[Item]]]:
-    """Two thirds and the rest: first in the data's own order, then at random."""
+    """Named splits into two thirds and the rest: first in the data's own order, then at random."""
     cut = len(items) * 2 // 3
     yield "in-order", list(items[:cut]), list(items[cut:])
     for seed in range(FIRST_SEED, FIRST_SEED + count - 1):
@@ -97,6 +104,7 @@ def _splits(items: Sequence[Item], count: int) -> Iterator[tuple[str, list[Item]
 
 
 def _advised(bench: Bench, *arguments: str | Path) -> set[Link]:
+    """The top links that `trodden run` advises with these arguments, in a fresh store."""
     store = bench.work / "store"
     shutil.rmtree(store, ignore_errors=True)
     bench.once([*TRODDEN, "run", *arguments, "--store", store])
@@ -107,6 +115,7 @@ def _advised(bench: Bench, *arguments: str | Path) -> set[Link]:
 def _score(
     links: set[Link], chosen_on: Paths, scored_on: Paths, existing: set[Link]
 ) -> tuple[int, int]:
+    """The clicks saved on `scored_on` by `links`, and by the baseline's links."""
     if links & existing:
         sys.exit(f"Links that exist were advised: {sorted(links & existing)}")
     baseline = most_frequent(chosen_on, existing, LINKS)
@@ -114,6 +123,7 @@ def _score(
 
 
 def _show(name: str, scores: list[tuple[int, int]]) -> float:
+    """Print the mean scores, and return their ratio to the baseline."""
     ours, baseline = (mean(column) for column in zip(*scores, strict=True))
     ratios = [saved / by_baseline for saved, by_baseline in scores]
     print(
