@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._core.kernels import kernel
-from pipeline.advice.navigation.routes import Routes
+from pipeline.advice.navigation.routes import Columns, Routes
 from pipeline.advice.navigation.subpaths import Subpaths
 
 Jumps = NDArray[np.int64]  # for each step: bit n is set if a new link leads n steps ahead
@@ -27,7 +27,7 @@ class SavingsCounter:
     """A growing set of new links, which tells what one more would save on top of them."""
 
     def __init__(self, routes: Routes) -> None:
-        self._routes = routes
+        self._routes = routes.offsets, routes.route_of, routes.visitors  # Each array slows a call.
         self._jumps = np.zeros(len(routes.pages), dtype=np.int64)
         self._best = np.zeros(np.diff(routes.offsets).max(initial=0) + 1, dtype=np.int64)
 
@@ -46,16 +46,17 @@ class SavingsCounter:
 
 @kernel
 def _gain(
-    routes: Routes, jumps: Jumps, subpaths: Subpaths, best: NDArray[np.int64], found: LinkGain
+    routes: Columns, jumps: Jumps, subpaths: Subpaths, best: NDArray[np.int64], found: LinkGain
 ) -> int:
     """Fill `found` with the savings of each visitor helped, and return how many they are.
 
     Each route is scored without the link and with it. `jumps` is left as it was.
     """
+    offsets, route_of, visitors = routes
     helped, last_visitor, subpath = 0, -1, 0
     while subpath < len(subpaths.starts):
-        route = routes.route_of[subpaths.starts[subpath]]
-        first, end = routes.offsets[route], routes.offsets[route + 1]
+        route = route_of[subpaths.starts[subpath]]
+        first, end = offsets[route], offsets[route + 1]
         before = _most_saved(jumps[first:end], best)
         first_subpath = subpath
         while subpath < len(subpaths.starts) and subpaths.starts[subpath] < end:
@@ -65,8 +66,8 @@ def _gain(
         for tried in range(first_subpath, subpath):
             jumps[subpaths.starts[tried]] ^= 1 << subpaths.lengths[tried]
         if clicks > 0:
-            if routes.visitors[route] != last_visitor:
-                last_visitor = routes.visitors[route]
+            if visitors[route] != last_visitor:
+                last_visitor = visitors[route]
                 helped += 1
             found.clicks[helped - 1] += clicks
             found.sessions[helped - 1] += 1
