@@ -5,18 +5,18 @@ import gc
 
 def program() -> None:
     try:
-        from pipeline.cli.interrupts import hear_interrupts
+        from pipeline.cli.interrupts import handle_interrupts
 
-        hear_interrupts()
+        handle_interrupts()
         from pipeline.cli.main import main
         from pipeline.runtime.processes import tune_interpreter
 
         tune_interpreter()
         main()
     except KeyboardInterrupt:
-        from pipeline.cli.interrupts import leave_interrupted
+        from pipeline.cli.interrupts import exit_interrupted
 
-        leave_interrupted()
+        exit_interrupted()
     finally:
         gc.freeze()
 

@@ -11,17 +11,17 @@ import duckdb
 
 from miners import Workers
 from pipeline.ingest.ledger.counts import recount_views
-from pipeline.ingest.ledger.rewriting import Edit, FileGroup, edit_files, rewrite_files
+from pipeline.ingest.ledger.rewriting import FileGroup, RowEdit, edit_files, rewrite_files
 from pipeline.ingest.rows.erasing import is_erased_page
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.runtime.text import counted
 from pipeline.sessions.pages import path_of
 from pipeline.store import columns, dismissals, layout
+from pipeline.store.cleanup import data_files
 from pipeline.store.damage import damaged_files, require_intact
 from pipeline.store.database import Connection, connect, literal, parquet_source, scalar
 from pipeline.store.erasures import Erasures, load_erasures
 from pipeline.store.retention import TABLES_BY_RUN
-from pipeline.store.sweeping import data_files
 from pipeline.store.writing import ERASURES_DIGEST, Transaction
 
 # These only say what was read and when, so they stay when a run's results are dropped.
@@ -63,7 +63,7 @@ def carry_out_erasures(
     return days
 
 
-def _erasure_edit(erasures: Erasures, files: list[Path], db: Connection) -> Edit:
+def _erasure_edit(erasures: Erasures, files: list[Path], db: Connection) -> RowEdit:
     """The edit that removes erased requests from `files`, and blanks erased referrers.
 
     Patterns exist only as hashes, so each distinct page in the files is tested in Python.
@@ -79,7 +79,7 @@ def _erasure_edit(erasures: Erasures, files: list[Path], db: Connection) -> Edit
     visitors = "".join(f" OR visitor = {visitor}::UBIGINT" for visitor in erasures.visitors)
     referrer = ("referrer_host", "referrer")
     blanked = ", ".join(f"if({is_erased(*referrer)}, NULL, {name}) AS {name}" for name in referrer)
-    return Edit(is_erased("host", "page") + visitors, is_erased(*referrer), blanked)
+    return RowEdit(is_erased("host", "page") + visitors, is_erased(*referrer), blanked)
 
 
 def _erase_set_aside(erasures: Erasures, transaction: Transaction) -> None:

@@ -23,7 +23,7 @@ from typing import Literal, NamedTuple
 from miners import Threads, Workers
 from pipeline import corrections
 from pipeline.ingest.helpers import HelpedThreads
-from pipeline.ingest.ledger.past_settings import described, read_otherwise
+from pipeline.ingest.ledger.past_settings import settings_json, stale_settings_notice
 from pipeline.ingest.stage import IngestReport, ingest
 from pipeline.runtime.clock import utc_now
 from pipeline.runtime.errors import UsageError
@@ -80,8 +80,8 @@ def run_job(
 
         report = _ingest(run, logs, settings, readers)
         corrections.account_for_losses(damaged_days, transaction, reporter)
-        in_force = described(settings.ingest, settings.flagged("ingest"), transaction.key)
-        if notice := read_otherwise(transaction.db, in_force, settings.sessions.days):
+        in_force = settings_json(settings.ingest, settings.flagged("ingest"), transaction.key)
+        if notice := stale_settings_notice(transaction.db, in_force, settings.sessions.days):
             reporter.warn(notice)
 
         corrected = min(report.replaced_days | damaged_days | (erased_days or set()), default=None)

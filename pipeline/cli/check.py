@@ -47,7 +47,7 @@ def _show_problem(log: LogFile, problem: UnusableLogError) -> bool | None:
     """Print why a file cannot be used, and return the verdict for `_check`."""
     notice = notices.unusable(log, problem)
     print(f"{notice.message}\n{notice.cure}\n")
-    return None if log.met and problem.code == notices.UNRECOGNISED else False
+    return None if log.from_folder and problem.code == notices.UNRECOGNISED else False
 
 
 def _show_preview(log: LogFile, sample: Preview) -> None:

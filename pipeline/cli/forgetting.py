@@ -24,7 +24,7 @@ def forget(
     patterns = [_normalised_pattern(pattern) for pattern in page]
     settings = load_settings(config, store=store)
 
-    from pipeline.cli.progress import shown_progress
+    from pipeline.cli.progress import progress_reporter
     from pipeline.ingest.rows.clients import canonical
     from pipeline.ingest.rows.privacy import keyed_hashes
     from pipeline.job import run_job
@@ -39,7 +39,7 @@ def forget(
         return erasures
 
     require_store(Path(settings.general.store))
-    with shown_progress() as reporter:
+    with progress_reporter() as reporter:
         run_job([], settings, reporter, "forget", erase=erase)
     say("Erased, also from logs that are read later. Your logs, backups and exports are untouched.")
 

@@ -11,7 +11,7 @@ EXIT_CODE = 130
 _was_interrupted = False
 
 
-def hear_interrupts() -> None:
+def handle_interrupts() -> None:
     """Install the Ctrl-C handler, unless the signal is ignored, as in a shell's background job."""
 
     def interrupt(*_: object) -> None:
@@ -22,7 +22,7 @@ def hear_interrupts() -> None:
     def unraisable(problem: "sys.UnraisableHookArgs") -> None:
         # Python would only print a KeyboardInterrupt that is raised in a finaliser, and go on.
         if problem.exc_type is KeyboardInterrupt:
-            leave_interrupted()
+            exit_interrupted()
         sys.__unraisablehook__(problem)
 
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
@@ -34,7 +34,7 @@ def was_interrupted() -> bool:
     return _was_interrupted
 
 
-def leave_interrupted() -> None:
+def exit_interrupted() -> None:
     """Print "Interrupted." and end the process at once.
 
     A normal exit would wait for threads that are still compiling or sorting.

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from pipeline.cli.interrupts import leave_interrupted, was_interrupted
+from pipeline.cli.interrupts import exit_interrupted, was_interrupted
 from pipeline.cli.terminal import complain
 from pipeline.runtime.errors import TroddenError, UsageError
 
@@ -45,7 +45,7 @@ class _LazyCommands(click.Group):
         try:
             return super().invoke(ctx)
         except KeyboardInterrupt:  # Click would exit with 1.
-            leave_interrupted()
+            exit_interrupted()
 
 
 @click.group(
@@ -70,7 +70,7 @@ def main() -> None:
         app(prog_name="trodden", windows_expand_args=False)
     except Exception as error:
         if was_interrupted():  # A library that is being imported may wrap the interruption.
-            leave_interrupted()
+            exit_interrupted()
         if (message := _user_message(error)) is None:
             raise
         complain(f"Error: {message}")

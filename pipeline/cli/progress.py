@@ -48,7 +48,7 @@ class BarReporter(PlainReporter):
 
 
 @contextmanager
-def shown_progress() -> Iterator[Reporter]:
+def progress_reporter() -> Iterator[Reporter]:
     """Yield a reporter that has a progress bar if standard error is a terminal."""
     reporter = BarReporter() if sys.stderr.isatty() else PlainReporter()
     with reporter.bar if isinstance(reporter, BarReporter) else nullcontext():

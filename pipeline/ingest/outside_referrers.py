@@ -9,7 +9,7 @@ from collections.abc import Collection
 from datetime import date
 
 from miners import Workers
-from pipeline.ingest.ledger.rewriting import Edit, edit_paths
+from pipeline.ingest.ledger.rewriting import RowEdit, edit_paths
 from pipeline.ingest.urls import site_of
 from pipeline.store import columns
 from pipeline.store.database import Connection, append, literal, parquet_source
@@ -73,7 +73,7 @@ def withhold_outside_paths(
         hosts = ", ".join(map(literal, outside))
         harmless = ", ".join(map(literal, ["/", *(page for (page,) in found)]))
         withheld = f"referrer_host IN ({hosts}) AND referrer NOT IN ({harmless})"
-        edit = Edit(altered=withheld, columns=f"if({withheld}, '', referrer) AS referrer")
+        edit = RowEdit(altered=withheld, columns=f"if({withheld}, '', referrer) AS referrer")
         edit_paths(edit, files, transaction, workers)
 
 

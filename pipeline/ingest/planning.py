@@ -8,9 +8,9 @@ from itertools import zip_longest
 from miners import Workers
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.ledger.readings import Plan
-from pipeline.ingest.ledger.recognition import Glance, Memory, continued_source, glance_at
-from pipeline.ingest.ledger.sources import Source, open_head_lengths, sources_by_head
+from pipeline.ingest.ledger.readings import ReadPlan
+from pipeline.ingest.ledger.recognition import FileProbe, ProbeContext, continued_source, probe_file
+from pipeline.ingest.ledger.sources import LogSource, open_head_lengths, sources_by_head
 from pipeline.ingest.results import Results
 from pipeline.ingest.scanning import Span
 from pipeline.store.database import scalar
@@ -29,24 +29,26 @@ class Planner:
         self._db, self._key = transaction.db, transaction.key
         self._workers, self._results = workers, results
         self._last_id: int = scalar(self._db, "SELECT coalesce(max(source_id), 0) FROM sources")
-        self._reserved_ids: dict[Glance, int] = {}
+        self._reserved_ids: dict[FileProbe, int] = {}
         self._skips: dict[LogFile, tuple[Span, ...]] = {}
 
-    def rounds(self, files: Sequence[LogFile], json_keys: dict[str, str]) -> Iterator[list[Plan]]:
+    def rounds(
+        self, files: Sequence[LogFile], json_keys: dict[str, str]
+    ) -> Iterator[list[ReadPlan]]:
         """Files with the same first line may be one log, so each waits until the one before it
         has been recorded.
         """
         by_head = defaultdict(list)
-        for glance in self._glances(files, json_keys):
+        for probe in self._probes(files, json_keys):
             # By age and not by round, since the ids order logs whose times are the same.
-            self._reserved_ids[glance] = self.new_source_id()
-            by_head[glance.head if glance.head_length else glance.log.name].append(glance)
+            self._reserved_ids[probe] = self.new_source_id()
+            by_head[probe.head if probe.head_length else probe.log.name].append(probe)
         for turn in zip_longest(*by_head.values()):
-            yield list(self._plans([glance for glance in turn if glance]))
+            yield list(self._plans([probe for probe in turn if probe]))
 
     def recognise(
         self, files: Sequence[LogFile], json_keys: dict[str, str]
-    ) -> dict[LogFile, Source]:
+    ) -> dict[LogFile, LogSource]:
         """For reading files again: the source that each one gave, which the caller takes out.
 
         What a file left out as copies the first time, it leaves out again. Under other settings
@@ -56,67 +58,69 @@ class Planner:
             signature
             for (signature,) in self._db.execute("SELECT signature FROM known_files").fetchall()
         }
-        memory = Memory(self._key, json_keys, {}, open_head_lengths(self._db))
-        glances = self._workers.map(glance_at, memory, files)
-        tasks = self._with_namesakes([found for found in glances if isinstance(found, Glance)])
+        context = ProbeContext(self._key, json_keys, {}, open_head_lengths(self._db))
+        probes = self._workers.map(probe_file, context, files)
+        tasks = self._with_same_head([found for found in probes if isinstance(found, FileProbe)])
         tasks = [task for task in tasks if task[1]]
         matches = self._workers.map(continued_source, self._key, tasks)
         sources = {}
-        for (glance, _), match in zip(tasks, matches, strict=True):
+        for (probe, _), match in zip(tasks, matches, strict=True):
             source, goes_on = (None, True) if isinstance(match, UnusableLogError) else match
             # A file that was read to its end, and goes on past a source, only starts as that does.
-            if source and not (goes_on and glance.signature in known):
-                sources[glance.log] = source
-                self._skips[glance.log] = tuple(map(tuple, json.loads(source.skips)))
-                self._db.execute(f"DELETE FROM known_files WHERE signature = '{glance.signature}'")
+            if source and not (goes_on and probe.signature in known):
+                sources[probe.log] = source
+                self._skips[probe.log] = tuple(map(tuple, json.loads(source.skips)))
+                self._db.execute(f"DELETE FROM known_files WHERE signature = '{probe.signature}'")
         return sources
 
     def new_source_id(self) -> int:
         self._last_id += 1
         return self._last_id
 
-    def _glances(self, files: Sequence[LogFile], json_keys: dict[str, str]) -> Iterator[Glance]:
+    def _probes(self, files: Sequence[LogFile], json_keys: dict[str, str]) -> Iterator[FileProbe]:
         known = dict(self._db.execute("SELECT signature, format FROM known_files").fetchall())
-        memory = Memory(self._key, json_keys, known, open_head_lengths(self._db))
-        for log, found in zip(files, self._workers.map(glance_at, memory, files), strict=True):
-            if isinstance(found, Glance):
+        context = ProbeContext(self._key, json_keys, known, open_head_lengths(self._db))
+        for log, found in zip(files, self._workers.map(probe_file, context, files), strict=True):
+            if isinstance(found, FileProbe):
                 yield found
             elif isinstance(found, UnusableLogError):
                 self._results.add_unusable(log, found)
             else:
                 self._results.add_unchanged(log, found)
 
-    def _plans(self, glances: list[Glance]) -> Iterator[Plan]:
-        tasks = self._with_namesakes(glances)
+    def _plans(self, probes: list[FileProbe]) -> Iterator[ReadPlan]:
+        tasks = self._with_same_head(probes)
         matches = self._workers.map(continued_source, self._key, [t for t in tasks if t[1]])
         taken = set()
-        for glance, namesakes in tasks:
-            match = next(matches) if namesakes else (None, True)
+        for probe, same_head in tasks:
+            match = next(matches) if same_head else (None, True)
             if isinstance(match, UnusableLogError):
-                self._results.add_unusable(glance.log, match)
+                self._results.add_unusable(probe.log, match)
                 continue
             source, goes_on = match
             if source and not goes_on:
-                self._results.add_unchanged(glance.log, source.format, glance.signature)
+                self._results.add_unchanged(probe.log, source.format, probe.signature)
                 continue
             # Two logs can grow from what was one half-written line.
             source = None if source in taken else source
             taken.add(source)
-            number = source.source_id if source else self._reserved_ids[glance]
-            yield Plan(
-                glance=glance,
+            number = source.source_id if source else self._reserved_ids[probe]
+            yield ReadPlan(
+                probe=probe,
                 source_id=number,
                 continues=source,
-                skips=() if source else self._skips.get(glance.log, ()),
+                skips=() if source else self._skips.get(probe.log, ()),
                 key_fingerprint=fingerprint_of(self._key),
                 settings=self._settings,
-                namesakes=namesakes,
+                same_head=same_head,
             )
 
-    def _with_namesakes(self, glances: list[Glance]) -> list[tuple[Glance, tuple[Source, ...]]]:
-        heads = {glance: (glance.head, *glance.earlier_heads) for glance in glances}
+    def _with_same_head(
+        self, probes: list[FileProbe]
+    ) -> list[tuple[FileProbe, tuple[LogSource, ...]]]:
+        heads = {probe: (probe.head, *probe.earlier_heads) for probe in probes}
         known = sources_by_head(self._db, {head for own in heads.values() for head in own})
         return [
-            (glance, tuple(source for head in own for source in known[head]))
-            for glance, own in heads.items()
+            (probe, tuple(source for head in own for source in known[head]))
+            for probe, own in heads.items()
         ]

@@ -7,8 +7,8 @@ from pipeline.ingest.files.chunks import Chunk, chunks
 from pipeline.ingest.files.content import Content, changed_while_read, open_content
 from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.ledger.fingerprints import digest, fingerprint, line_marks
-from pipeline.ingest.ledger.recognition import Context, Glance
-from pipeline.ingest.ledger.sources import COPIED, Progress
+from pipeline.ingest.ledger.recognition import FileProbe, ReadContext
+from pipeline.ingest.ledger.sources import COPIED, Checkpoint
 from pipeline.ingest.limits import MAX_LINE_BYTES
 from pipeline.ingest.rows.erasing import without_erased
 from pipeline.ingest.rows.parquet import DayTable, day_tables, write_table
@@ -22,7 +22,7 @@ from pipeline.log_formats.builtin import COMMON
 class Range:
     """The lines that start from `start` up to `stop`. Only a log's first range is aligned."""
 
-    glance: Glance
+    probe: FileProbe
     source_id: int
     start: int
     stop: int | None
@@ -40,14 +40,14 @@ class RangeResult:
 
     header: str
     tally: Tally = field(default_factory=Tally)
-    ending: Progress | None = None
-    holds_back: bool = False  # a half-written last line waits for the next run
+    ending: Checkpoint | None = None
+    has_partial_line: bool = False  # a half-written last line waits for the next run
     line_marks: str = ""
 
 
-def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
+def read_range(context: ReadContext, task: Range) -> RangeResult | UnusableLogError:
     """Each try writes files of its own, and only the result that is used gets them listed."""
-    glance, result = task.glance, RangeResult(task.header)
+    probe, result = task.probe, RangeResult(task.header)
     unwritten: list[DayTable] = []
 
     def keep(requests: Requests, formats: Counter[str]) -> None:
@@ -61,8 +61,8 @@ def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
         unwritten.clear()
 
     try:
-        with open_content(glance.log.path, glance.size, task.unpacks_ahead) as content:
-            _check_head(content, glance, context.key)
+        with open_content(probe.log.path, probe.size, task.unpacks_ahead) as content:
+            _check_head(content, probe, context.key)
             scanner = Scanner(context.settings, task.header, keep, task.expected_bytes, task.skips)
             for chunk in chunks(content, task.start, task.stop, task.is_aligned):
                 if chunk.content_end is None:
@@ -75,20 +75,20 @@ def read_range(context: Context, task: Range) -> RangeResult | UnusableLogError:
             if task.lines_before is not None:
                 lines = task.lines_before + result.tally.first_moment
                 result.line_marks = line_marks(content, lines, context.key)
-            _check_head(content, glance, context.key)
+            _check_head(content, probe, context.key)
     except UnusableLogError as error:
         return error
     result.header = scanner.header
     return result
 
 
-def _check_head(content: Content, glance: Glance, key: bytes) -> None:
-    if digest(key, [content.read(0, glance.head_length)]) != glance.head:
+def _check_head(content: Content, probe: FileProbe, key: bytes) -> None:
+    if digest(key, [content.read(0, probe.head_length)]) != probe.head:
         raise changed_while_read()
 
 
 def _finish(
-    context: Context,
+    context: ReadContext,
     task: Range,
     content: Content,
     last: Chunk,
@@ -102,14 +102,14 @@ def _finish(
         outcome = COPIED
     elif last.length:
         tried = _try_line(context, scanner.header, last)
-        if tried.lines and not task.glance.finished and _looks_half_written(tried, last, content):
-            result.holds_back = True
+        if tried.lines and not task.probe.finished and _looks_half_written(tried, last, content):
+            result.has_partial_line = True
         elif tried.lines:
             counted: DayOutcome = next(iter(tried.counts))
             day, outcome = counted
             scanner.scan(last)
     length = end if outcome else last.offset
-    result.ending = Progress(
+    result.ending = Checkpoint(
         length=length,
         fingerprint=fingerprint(content, length, context.key),
         resume=last.offset,
@@ -119,7 +119,7 @@ def _finish(
     )
 
 
-def _try_line(context: Context, header: str, line: Chunk) -> Tally:
+def _try_line(context: ReadContext, header: str, line: Chunk) -> Tally:
     tally = Tally()
 
     def count(requests: Requests, formats: Counter[str]) -> None:

@@ -6,8 +6,8 @@ from itertools import accumulate, pairwise
 
 from miners import Workers
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.ledger.readings import Plan, Reading
-from pipeline.ingest.ledger.recognition import Context
+from pipeline.ingest.ledger.readings import ReadPlan, ReadResult
+from pipeline.ingest.ledger.recognition import ReadContext
 from pipeline.ingest.ledger.sources import COPIED
 from pipeline.ingest.ranges import Range, RangeResult, read_range
 from pipeline.runtime.progress import Reporter
@@ -20,8 +20,8 @@ _SHRINKING = 0.92
 
 
 def read_logs(
-    plans: Sequence[Plan], context: Context, workers: Workers, reporter: Reporter
-) -> list[Reading]:
+    plans: Sequence[ReadPlan], context: ReadContext, workers: Workers, reporter: Reporter
+) -> list[ReadResult]:
     cutter = _Cutter(plans, workers.count)
     ranges = [list(_ranges(plan, cutter)) for plan in plans]
     results: dict[Range, RangeResult | UnusableLogError] = {}
@@ -43,7 +43,7 @@ class _Cutter:
     end of the run, so that the workers finish together.
     """
 
-    def __init__(self, plans: Sequence[Plan], workers: int) -> None:
+    def __init__(self, plans: Sequence[ReadPlan], workers: int) -> None:
         self._workers = workers
         self._left = self._total = sum(plan.expected_bytes for plan in plans)
         share = self._total // workers
@@ -51,20 +51,20 @@ class _Cutter:
             MIN_RANGE_BYTES, share if share <= MAX_RANGE_BYTES else MAX_RANGE_BYTES // 4
         )
 
-    def starts(self, plan: Plan) -> list[int]:
-        if plan.glance.likely_size:
+    def starts(self, plan: ReadPlan) -> list[int]:
+        if plan.probe.likely_size:
             return self._archive_starts(plan)
         starts, rest = [plan.start.resume], plan.expected_bytes
-        while plan.glance.size and rest > (length := self._next_length()) + self._least // 2:
+        while plan.probe.size and rest > (length := self._next_length()) + self._least // 2:
             starts.append(starts[-1] + length)
             rest, self._left = rest - length, self._left - length
         self._left -= rest
         return starts
 
-    def outlasts_the_rest(self, plan: Plan) -> bool:
+    def outlasts_the_rest(self, plan: ReadPlan) -> bool:
         return self._workers > 1 and plan.expected_bytes * self._workers > self._total
 
-    def _archive_starts(self, plan: Plan) -> list[int]:
+    def _archive_starts(self, plan: ReadPlan) -> list[int]:
         """Each range unpacks all before it too, so an archive is cut only if it would end last."""
         length = plan.expected_bytes
         count = min(round(self._workers * length / self._left), length // MIN_ARCHIVE_RANGE_BYTES)
@@ -76,7 +76,7 @@ class _Cutter:
         return max(self._least, min(MAX_RANGE_BYTES, self._left // self._workers))
 
 
-def _ranges(plan: Plan, cutter: _Cutter) -> Iterator[Range]:
+def _ranges(plan: ReadPlan, cutter: _Cutter) -> Iterator[Range]:
     start, skips = plan.start, plan.skips
     if start.open_outcome == COPIED:
         skips += ((start.resume, start.resume + 1),)
@@ -85,12 +85,12 @@ def _ranges(plan: Plan, cutter: _Cutter) -> Iterator[Range]:
     for cut, stop in pairwise([*starts, None]):
         is_first = cut == start.resume
         yield Range(
-            glance=plan.glance,
+            probe=plan.probe,
             source_id=plan.source_id,
             start=cut or 0,
             stop=stop,
             is_aligned=is_first,
-            header=start.header if is_first else start.header or plan.glance.likely_header,
+            header=start.header if is_first else start.header or plan.probe.likely_header,
             skips=skips,
             expected_bytes=(stop or start.resume + plan.expected_bytes) - (cut or 0),
             lines_before=start.lines if is_first and is_one_moment else None,
@@ -109,16 +109,16 @@ def _with_true_headers(
     return tasks
 
 
-def _joined(plan: Plan, results: list[RangeResult | UnusableLogError]) -> Reading:
-    reading = Reading(plan)
+def _joined(plan: ReadPlan, results: list[RangeResult | UnusableLogError]) -> ReadResult:
+    reading = ReadResult(plan)
     for result in results:
         if isinstance(result, UnusableLogError):
-            return Reading(plan, problem=result)
+            return ReadResult(plan, problem=result)
         reading.tally.extend(result.tally)
         reading.line_marks = reading.line_marks or result.line_marks
         if result.ending:
             has_open_line = result.ending.open_outcome not in (None, COPIED)
             lines = plan.start.lines + reading.tally.length - has_open_line
             reading.ending = replace(result.ending, lines=lines)
-            reading.holds_back = result.holds_back
+            reading.has_partial_line = result.has_partial_line
     return reading

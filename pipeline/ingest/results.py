@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pipeline.ingest import notices
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.ledger.readings import Reading
+from pipeline.ingest.ledger.readings import ReadResult
 from pipeline.ingest.rows.queries import QuerySample
 from pipeline.runtime.errors import TroddenError
 from pipeline.runtime.progress import Notice, Reporter
@@ -51,19 +51,19 @@ class Results:
         self.files.append(FileResult(log.name, None, problem.code))
         self.unusable[log] = notices.unusable(log, problem)
         self.notices.append(self.unusable[log])
-        self.failed |= not (log.met and problem.code == notices.UNRECOGNISED)
+        self.failed |= not (log.from_folder and problem.code == notices.UNRECOGNISED)
 
-    def add_reading(self, reading: Reading) -> None:
-        plan, tally, log = reading.plan, reading.tally, reading.plan.glance.log
+    def add_reading(self, reading: ReadResult) -> None:
+        plan, tally, log = reading.plan, reading.tally, reading.plan.probe.log
         status = READ if tally.lines else UNCHANGED if plan.continues or plan.skips else EMPTY
         name = reading.source.format
         self.files.append(FileResult(log.name, name or None, status, tally.lines, tally.rejected))
-        if status != EMPTY and not reading.holds_back:
-            self.signatures[plan.glance.signature] = name
+        if status != EMPTY and not reading.has_partial_line:
+            self.signatures[plan.probe.signature] = name
         if status == EMPTY:
             but = ", but for one line that is unfinished or not in a recognised format"
-            self.notes.append(f"{log.name} is empty{but if reading.holds_back else ''}.")
-        elif reading.holds_back:
+            self.notes.append(f"{log.name} is empty{but if reading.has_partial_line else ''}.")
+        elif reading.has_partial_line:
             self.notes.append(
                 f"The last line of {log.name} is unfinished, and waits for the next run."
             )

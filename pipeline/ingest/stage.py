@@ -9,13 +9,17 @@ from miners._core.workers import local_threads
 from pipeline.ingest import notices
 from pipeline.ingest.files.finding import LogFile, find_logs
 from pipeline.ingest.ledger.overlaps import find_overlaps
-from pipeline.ingest.ledger.past_settings import described
-from pipeline.ingest.ledger.readings import Plan, Reading
-from pipeline.ingest.ledger.recognition import Context
+from pipeline.ingest.ledger.past_settings import settings_json
+from pipeline.ingest.ledger.readings import ReadPlan, ReadResult
+from pipeline.ingest.ledger.recognition import ReadContext
 from pipeline.ingest.ledger.recording import record
-from pipeline.ingest.ledger.replacing import settle_shared, take_out, under_another_key
+from pipeline.ingest.ledger.replacing import (
+    match_old_key_sources,
+    remove_sources,
+    subtract_shared_counts,
+)
 from pipeline.ingest.ledger.rewriting import merge_small_files
-from pipeline.ingest.ledger.sources import Source
+from pipeline.ingest.ledger.sources import LogSource
 from pipeline.ingest.outside_referrers import withhold_outside_paths
 from pipeline.ingest.planning import Planner
 from pipeline.ingest.reading import read_logs
@@ -63,7 +67,7 @@ def ingest(
             workers = local_threads(workers)  # No other machine can see the copy of a pipe.
         run = _Run(transaction, settings, flags, workers, reporter)
         if again:
-            run.take_out(run.planner.recognise(files, settings.json_keys))
+            run.remove_sources(run.planner.recognise(files, settings.json_keys))
         for plans in run.planner.rounds(files, settings.json_keys):
             run.read(plans)
     run.results.require_a_log(logs, is_first=not lines_before)
@@ -88,31 +92,33 @@ class _Run:
         reporter: Reporter,
     ) -> None:
         self.transaction, self.workers, self.reporter = transaction, workers, reporter
-        self.context = Context(
+        self.context = ReadContext(
             transaction.folder, transaction.key, settings, transaction.erasures()
         )
         self.results = Results()
-        in_force = described(settings, flags, transaction.key)
+        in_force = settings_json(settings, flags, transaction.key)
         self.planner = Planner(transaction, workers, self.results, in_force)
-        self.replaced: dict[LogFile, Source] = {}
+        self.replaced: dict[LogFile, LogSource] = {}
         self.replaced_days: set[date] = set()
-        self._recorded: dict[LogFile, Reading] = {}
+        self._recorded: dict[LogFile, ReadResult] = {}
 
-    def take_out(self, replaced: dict[LogFile, Source]) -> None:
+    def remove_sources(self, replaced: dict[LogFile, LogSource]) -> None:
         self.replaced |= replaced
-        self.replaced_days |= take_out(list(set(replaced.values())), self.transaction, self.workers)
+        self.replaced_days |= remove_sources(
+            list(set(replaced.values())), self.transaction, self.workers
+        )
 
-    def read(self, plans: list[Plan]) -> None:
+    def read(self, plans: list[ReadPlan]) -> None:
         """Files that turn out to hold copies are read again, without those stretches."""
         readings, again = [], []
         first_readings = self._usable(plans)
-        self.take_out(under_another_key(first_readings, self.transaction))
+        self.remove_sources(match_old_key_sources(first_readings, self.transaction))
         overlaps = find_overlaps(first_readings, self.transaction, self.workers)
         for reading, overlap in zip(first_readings, overlaps, strict=True):
             plan = reading.plan
             if overlap.resembles:
                 self.results.notices.append(
-                    notices.possible_copy(plan.glance.log, overlap.resembles)
+                    notices.possible_copy(plan.probe.log, overlap.resembles)
                 )
             if not overlap.copies:
                 readings.append(reading)
@@ -124,7 +130,7 @@ class _Run:
         record(readings, self.transaction, self.workers)
         for reading in readings:
             self.results.add_reading(reading)
-            self._recorded[reading.plan.glance.log] = reading
+            self._recorded[reading.plan.probe.log] = reading
 
     def settle(self) -> None:
         """A log that was taken out, and could not be read again, would be lost."""
@@ -133,14 +139,14 @@ class _Run:
         again = {
             old: self._recorded[log] for log, old in self.replaced.items() if log in self._recorded
         }
-        settle_shared(list(again.items()), self.transaction)
+        subtract_shared_counts(list(again.items()), self.transaction)
 
-    def _usable(self, plans: list[Plan]) -> list[Reading]:
+    def _usable(self, plans: list[ReadPlan]) -> list[ReadResult]:
         usable = []
         for reading in read_logs(plans, self.context, self.workers, self.reporter):
             is_known_log = bool(reading.plan.continues or reading.plan.skips)
             if problem := reading.problem or notices.refusal(reading.tally, is_known_log):
-                self.results.add_unusable(reading.plan.glance.log, problem)
+                self.results.add_unusable(reading.plan.probe.log, problem)
             else:
                 usable.append(reading)
         return usable

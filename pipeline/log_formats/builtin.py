@@ -6,10 +6,10 @@ docstring says how to add one.
 
 from pipeline.log_formats import fields, layouts
 from pipeline.log_formats.headers import W3C_HEADER, header_layouts
-from pipeline.log_formats.layouts import Layout, LayoutStep
+from pipeline.log_formats.layouts import LayoutStep, LineLayout
 from pipeline.log_formats.templates import layout_of
 
-COMMON = Layout(
+COMMON = LineLayout(
     "common",
     (
         LayoutStep(fields.WHO, layouts.BEFORE_DATE, " ["),

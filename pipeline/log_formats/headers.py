@@ -7,7 +7,7 @@ import csv
 import re
 
 from pipeline.log_formats import fields
-from pipeline.log_formats.layouts import CELL, Layout, LayoutStep
+from pipeline.log_formats.layouts import CELL, LayoutStep, LineLayout
 
 W3C_HEADER = "#Fields:"
 CLOUDFRONT = "CloudFront"
@@ -30,7 +30,7 @@ MAX_HEADER_LENGTH = 8192
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|$)")
 
 
-def header_layouts(header: str, user_names: dict[str, str]) -> tuple[Layout, ...]:
+def header_layouts(header: str, user_names: dict[str, str]) -> tuple[LineLayout, ...]:
     """The layouts to try on the lines under a header.
 
     There are none if the text is not a header, or if it lacks a field that a page view needs.
@@ -61,19 +61,19 @@ def table_header(opening: bytes, user_names: dict[str, str]) -> tuple[str, int, 
     return "", 0, 0
 
 
-def _w3c_layouts(names: list[str], user_names: dict[str, str]) -> tuple[Layout, ...]:
+def _w3c_layouts(names: list[str], user_names: dict[str, str]) -> tuple[LineLayout, ...]:
     """A layout for spaces and one for tabs as the separator, the likelier one first."""
     found = fields.fields_for_names(names, user_names)
     if fields.missing_essentials(found):
         return ()
     name = CLOUDFRONT if "x-edge-location" in names else "W3C"
     return tuple(
-        Layout(name, _steps(found, separator), len(found), always_utc="time-local" not in names)
+        LineLayout(name, _steps(found, separator), len(found), always_utc="time-local" not in names)
         for separator in ("\t " if name == CLOUDFRONT else " \t")
     )
 
 
-def _table_layouts(header: str, user_names: dict[str, str]) -> tuple[Layout, ...]:
+def _table_layouts(header: str, user_names: dict[str, str]) -> tuple[LineLayout, ...]:
     """The layout for the first separator that splits a header into usable columns, if any."""
     for separator, name in _SEPARATORS.items():
         if header.count(separator) < 2 or "\0" in header:
@@ -85,7 +85,7 @@ def _table_layouts(header: str, user_names: dict[str, str]) -> tuple[Layout, ...
         _guess_missing_fields(names, found)
         if not fields.missing_essentials(found):
             required = max(place for place, field in enumerate(found, 1) if field not in _OPTIONAL)
-            return (Layout(name, _steps(found, separator), required),)
+            return (LineLayout(name, _steps(found, separator), required),)
     return ()
 
 

@@ -27,7 +27,7 @@ class LayoutStep(NamedTuple):
     spaces: int = 0
 
 
-class Layout(NamedTuple):
+class LineLayout(NamedTuple):
     """One text format, as the steps that a line must match in order.
 
     A line may end after the first `required` steps. It may go on after the last one, unless

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from pipeline.log_formats import fields, layouts
-from pipeline.log_formats.layouts import Layout, LayoutStep
+from pipeline.log_formats.layouts import LayoutStep, LineLayout
 
 _NGINX_VARIABLE = re.compile(r"\$(?:\{(\w+)\}|(\w+))")
 _APACHE_DIRECTIVE = re.compile(r"%[<>]?!?[\d,]*(?:\{([^}]*)\})?[<>]?(\^t[io]|[A-Za-z%])")
@@ -33,7 +33,7 @@ class _Variable(NamedTuple):
     spaces: int = 0  # how many its value holds
 
 
-def layout_of(template: str, name: str = "log_format") -> Layout:
+def layout_of(template: str, name: str = "log_format") -> LineLayout:
     """Make a layout, called `name`, from an Apache LogFormat or an nginx log_format.
 
     Raises ValueError if an essential field is missing. Its text finishes "log_format must be ...".
@@ -52,7 +52,7 @@ def layout_of(template: str, name: str = "log_format") -> Layout:
     for variable, field in zip(variables, found, strict=True):
         shape = _shape(variable, field, steps[-1].literal)
         steps.append(LayoutStep(field, shape, variable.literal, variable.spaces))
-    return Layout(name, tuple(steps), len(steps))
+    return LineLayout(name, tuple(steps), len(steps))
 
 
 def _without_directive(template: str) -> str:

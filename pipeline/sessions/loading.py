@@ -37,7 +37,7 @@ SELECT number AS client, micros, source_rank, position,
        coalesce(own.site, {OTHER_SITE})::SMALLINT AS site,
        coalesce(if(referrer = '/', linking.site, NULL), {UNKNOWN_SITE})::SMALLINT AS origin,
        coalesce(echoing.id, if(echo_host IS NULL, {NO_REFERRER}, {OTHER_REFERRER})) AS echo
-FROM hits JOIN viewers USING (client)
+FROM hits JOIN viewers USING (client) JOIN source_ranks USING (source_id)
 LEFT JOIN (FROM places WHERE NOT is_referrer) own
     ON own.host = hits.host AND own.page = if(kind = 'asset', '', hits.page)
 LEFT JOIN (FROM places WHERE is_referrer) linking
@@ -50,6 +50,7 @@ WHERE kind IN {KINDS}
 
 def load_requests(plan: ShardPlan, places: Places, shard: int, viewers: Path) -> Requests:
     with open_shard(plan, shard) as db:
+        db.register("source_ranks", plan.source_ranks)
         db.register("places", places.table)
         db.register("viewers", take_up(viewers))
         rows = db.execute(REQUESTS).fetchnumpy()

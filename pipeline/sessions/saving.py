@@ -21,8 +21,8 @@ from pipeline.store.arrays import (
     arrow_numbers,
     arrow_table,
 )
+from pipeline.store.cleanup import new_data_file
 from pipeline.store.database import append, scalar
-from pipeline.store.sweeping import new_data_file
 from pipeline.store.writing import Transaction
 
 SESSIONS_PER_GROUP = 50_000

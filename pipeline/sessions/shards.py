@@ -23,8 +23,8 @@ HITS = """
 CREATE VIEW hits AS
 SELECT epoch_us(time) AS micros, kind, visitor AS address, agent, hash(visitor, agent) AS client,
        bot, coalesce(host, '') AS host, page, coalesce(referrer_host, '') AS referrer_host,
-       referrer, echo_host, status, "fetch", subnet, network, source_rank, position
-FROM {files} JOIN source_ranks USING (source_id)
+       referrer, echo_host, status, "fetch", subnet, network, source_id, position
+FROM {files}
 WHERE visitor % {shards} = {shard}
 """
 
@@ -69,7 +69,6 @@ def added_up(shards: Iterable[Counts]) -> Counts:
 def open_shard(plan: ShardPlan, shard: int) -> Iterator[Connection]:
     """A private database whose view `hits` holds the shard's stored requests."""
     with connect(threads=1, memory_mb=plan.memory_mb, spill=plan.scratch_path()) as db:
-        db.from_arrow(plan.source_ranks).create("source_ranks")
         files = parquet_source(plan.window.files, columns.VIEWS)
         db.execute(HITS.format(files=files, shards=plan.shards, shard=shard))
         yield db

@@ -112,7 +112,7 @@ def _shortened(
 def _files(transaction: Transaction, first: date, last: date) -> list[Path]:
     query = "SELECT path FROM view_files WHERE day BETWEEN ? AND ? ORDER BY day, path"
     listed = [path for (path,) in transaction.db.execute(query, [first, last]).fetchall()]
-    require_intact(transaction.folder, transaction.db, set(listed), reads_through=False)
+    require_intact(transaction.folder, transaction.db, set(listed), thorough=False)
     return [transaction.folder / path for path in listed]
 
 

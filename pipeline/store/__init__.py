@@ -6,7 +6,7 @@ renaming the draft into place, which is the only commit. Start with `writing.wri
 
 - Format: `layout` (file names, migration), `schema/` (tables), `columns` (Parquet columns),
   `vocabulary` (the values of enumerated columns).
-- Safe writing: `lock`, `key`, `ownership`, `sweeping` (leftover files), `damage` (checksums).
+- Safe writing: `lock`, `key`, `ownership`, `cleanup` (leftover files), `damage` (checksums).
 - What lasts from run to run: `retention`, `trial_runs`, `dismissals`, `erasures`.
 - Helpers: `database` for DuckDB, and `arrays` for Arrow.
 """

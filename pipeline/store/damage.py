@@ -68,11 +68,11 @@ def damaged_files(
     db: Connection,
     among: Collection[str] | None = None,
     *,
-    reads_through: bool = True,
+    thorough: bool = True,
 ) -> list[DamagedFile]:
     """Check the files that the database lists, or only those whose paths are in `among`.
 
-    Files written by format 1 have no checksum. With `reads_through` they are read in full instead;
+    Files written by format 1 have no checksum. With `thorough` they are read in full instead;
     without it they only have to exist.
     """
     damaged = []
@@ -82,7 +82,7 @@ def damaged_files(
         file = folder / path
         if not file.exists():
             damaged.append(DamagedFile(path, "is missing", day, views))
-        elif checksum is None and not reads_through:
+        elif checksum is None and not thorough:
             continue
         elif not (_is_readable(file, views) if checksum is None else checksum_of(file) == checksum):
             damaged.append(DamagedFile(path, "is cut short or changed", day, views))
@@ -94,10 +94,10 @@ def require_intact(
     db: Connection,
     among: Collection[str] | None = None,
     *,
-    reads_through: bool = True,
+    thorough: bool = True,
 ) -> None:
     """Raise TroddenError, with the way to repair them, if `damaged_files` finds any."""
-    if damaged := damaged_files(folder, db, among, reads_through=reads_through):
+    if damaged := damaged_files(folder, db, among, thorough=thorough):
         raise TroddenError(damage_report(folder, damaged))
 
 

@@ -17,7 +17,7 @@ import duckdb
 from pipeline.runtime.errors import TroddenError
 from pipeline.runtime.progress import Reporter
 from pipeline.settings.general import GeneralSettings
-from pipeline.store import layout, sweeping
+from pipeline.store import cleanup, layout
 from pipeline.store.damage import record_checksums
 from pipeline.store.database import Connection, connect, literal, scalar
 from pipeline.store.erasures import Erasures, load_erasures, save_erasures
@@ -79,7 +79,7 @@ def write_store(
     settings, folder = settings or GeneralSettings(), folder.resolve()
     with _locked_folder(folder), explaining_damage(folder):
         published = _clean_up(folder, reporter or Reporter(), repairs)
-        scratch = sweeping.new_scratch(folder, published)
+        scratch = cleanup.new_scratch(folder, published)
         draft = scratch / layout.DATABASE
         try:
             with connect(settings.threads, settings.memory_mb, scratch / "spill") as db:
@@ -95,13 +95,13 @@ def write_store(
                 if has_erased:
                     _compact(db, draft)
             _flush([*(folder / path for path in listed - published), folder / layout.KEY, draft])
-            sweeping.journal_listing(scratch, listed)
+            cleanup.journal_listing(scratch, listed)
             # If the rename is interrupted, the cleanup below must keep both versions' files.
             published |= listed
             _publish(draft, folder)
             published = listed
         finally:
-            sweeping.remove_unlisted(folder, published)
+            cleanup.remove_unlisted(folder, published)
 
 
 def _publish(draft: Path, folder: Path) -> None:
@@ -177,7 +177,7 @@ def _check_folder(folder: Path) -> None:
     names = {path.name for path in folder.iterdir()}.difference(_HARMLESS)
     if not names.isdisjoint((layout.LOCK, layout.KEY)):
         # A store was begun here. Format 1 allowed other files beside a store's page views.
-        names = set() if any(sweeping.data_files(folder, layout.VIEWS)) else names
+        names = set() if any(cleanup.data_files(folder, layout.VIEWS)) else names
         names.difference_update(layout.OWN_NAMES)
     if names:
         raise TroddenError(
@@ -192,14 +192,14 @@ def _clean_up(folder: Path, reporter: Reporter, repairs: bool) -> set[str]:
     if store_exists(folder):
         with read_store(folder) as snapshot:
             listed = {path for (path,) in snapshot.db.execute(LISTED_PATHS).fetchall()}
-    if unknown := sweeping.unknown_view_files(folder, listed):
+    if unknown := cleanup.unknown_view_files(folder, listed):
         if not store_exists(folder) and not repairs:
             raise TroddenError(
                 f"{folder} holds page views, but its {layout.DATABASE} is gone. Restore that from "
                 "a backup. Without one, `trodden reread LOG...` builds it again from the logs."
             )
-        reporter.warn(sweeping.set_aside(folder, unknown))
-    sweeping.remove_unlisted(folder, listed)
+        reporter.warn(cleanup.set_aside(folder, unknown))
+    cleanup.remove_unlisted(folder, listed)
     return listed
 
 

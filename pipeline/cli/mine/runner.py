@@ -11,7 +11,7 @@ from miners import GraphFileError, GraphSet
 from miners._core.thresholds import disjoint_minimum, share, support_count
 from pipeline.cli.compiling import attended_compiling
 from pipeline.cli.mine.output import gspan_text, json_lines, rule_lines
-from pipeline.cli.progress import shown_progress
+from pipeline.cli.progress import progress_reporter
 from pipeline.cli.terminal import complain
 from pipeline.runtime.errors import TroddenError, UsageError
 from pipeline.runtime.text import counted
@@ -39,7 +39,7 @@ def run_miner(flags: FlagValues, options: FlagValues, rule_options: FlagValues) 
             seconds=flags["max_seconds"],
             memory_mb=flags["max_memory_mb"],
         )
-    with shown_progress() as reporter, attended_compiling(reporter.note):
+    with progress_reporter() as reporter, attended_compiling(reporter.note):
         reporter.stage("Reading")
         graphs = _read(flags)
         reporter.stage("Mining")

@@ -21,13 +21,13 @@ _ROTATION = re.compile(r"\.(\d{1,4})(?:\.(?:gz|bz2|xz|zst|zstd))?$")
 class LogFile:
     """A file to read. `name` is what messages call it.
 
-    With `met`, it was found by searching a folder, so it need not turn out to be a log.
+    With `from_folder`, it was found by searching a folder, so it need not turn out to be a log.
     With `is_piped`, `path` is a temporary copy of a pipe.
     """
 
     name: str
     path: Path
-    met: bool = False
+    from_folder: bool = False
     is_piped: bool = False
 
 
@@ -42,7 +42,7 @@ def find_logs(arguments: Sequence[str], store: Path | None = None) -> Iterator[l
         found: dict[Path, LogFile] = {}
         for argument in dict.fromkeys(arguments):
             for log in _logs_of(argument, store, copies):
-                if log.path not in found or not log.met:
+                if log.path not in found or not log.from_folder:
                     found[log.path] = log
         yield sorted(found.values(), key=_oldest_first)
 
@@ -98,7 +98,7 @@ def _logs_in_folder(folder: Path, store: Path | None) -> Iterator[LogFile]:
         folders[:] = [name for name in folders if not name.startswith(".")]
         for path in (Path(parent, name) for name in names if not name.startswith(".")):
             if os.path.isfile(path):  # noqa: PTH113 (never raises)
-                yield LogFile(printable(str(path)), path.resolve(), met=True)
+                yield LogFile(printable(str(path)), path.resolve(), from_folder=True)
     # Opening these fails too, and is reported like any unreadable file.
     yield from (LogFile(printable(error.filename), Path(error.filename)) for error in unlisted)
 

@@ -21,8 +21,8 @@ from pipeline.ingest.ledger.duplicate_rows import (
     is_prefix_of_source,
     segments_with_new_rows,
 )
-from pipeline.ingest.ledger.readings import Reading
-from pipeline.ingest.ledger.sources import Source, sources_where
+from pipeline.ingest.ledger.readings import ReadResult
+from pipeline.ingest.ledger.sources import LogSource, sources_where
 from pipeline.ingest.rows.tally import time_span
 from pipeline.ingest.scanning import Span
 from pipeline.store.writing import Transaction
@@ -47,7 +47,7 @@ class Overlap:
 
 
 def find_overlaps(
-    readings: Sequence[Reading], transaction: Transaction, workers: Workers
+    readings: Sequence[ReadResult], transaction: Transaction, workers: Workers
 ) -> list[Overlap]:
     """Compare each reading with the store and the readings before it. Returns one result each."""
     stored = _sources_in_same_period(readings, transaction)
@@ -79,13 +79,13 @@ def find_overlaps(
     return overlaps
 
 
-def _segment_of(found: Duplicates, reading: Reading, sources: dict[int, Source]) -> Segment:
+def _segment_of(found: Duplicates, reading: ReadResult, sources: dict[int, LogSource]) -> Segment:
     """The segment that the source would fill in the reading, if these duplicates are copies."""
     stop = min(reading.ending.length, found.shift + sources[found.source_id].length)
     return found.reading, max(reading.plan.start.resume, found.shift), stop
 
 
-def _may_be_copy(found: Duplicates, readings: Sequence[Reading]) -> bool:
+def _may_be_copy(found: Duplicates, readings: Sequence[ReadResult]) -> bool:
     """Whether the duplicates span more than one time, and are of another log.
 
     A log that repeats its own lines is read whole, as it would be in a single run.
@@ -95,7 +95,7 @@ def _may_be_copy(found: Duplicates, readings: Sequence[Reading]) -> bool:
 
 
 def _earlier_copies(
-    readings: Sequence[Reading], context: OverlapContext, paths: PathsByDay, workers: Workers
+    readings: Sequence[ReadResult], context: OverlapContext, paths: PathsByDay, workers: Workers
 ) -> Iterator[Segment]:
     """Yield, as whole-file segments, the files that may be copies of a log before it grew.
 
@@ -108,7 +108,7 @@ def _earlier_copies(
         plan, length, times = reading.plan, reading.ending.length, reading.tally.times
         longer = tuple(
             known.source_id
-            for known in plan.namesakes
+            for known in plan.same_head
             if known.length > length
             and time_span(*known.times, *times) == known.times
             and _may_begin_with(known, reading)
@@ -122,7 +122,7 @@ def _earlier_copies(
     yield from compress(doubtful, workers.map(is_prefix_of_source, context, doubtful.values()))
 
 
-def _may_begin_with(known: Source, reading: Reading) -> bool:
+def _may_begin_with(known: LogSource, reading: ReadResult) -> bool:
     """Whether the lines that have the reading's first time are also the first of `known`.
 
     Few requests for assets are stored as rows, so the lines' hashes are compared instead.
@@ -136,20 +136,22 @@ def _is_inside(segment: Segment, overlaps: list[Overlap]) -> bool:
     return any(start <= first and last <= stop for start, stop in overlaps[number].copies)
 
 
-def _is_suspicious(found: Duplicates, reading: Reading, source: Source) -> bool:
+def _is_suspicious(found: Duplicates, reading: ReadResult, source: LogSource) -> bool:
     """Whether the duplicates are too many, or too much of either log, to be chance."""
     lines = min(reading.source.lines, source.lines)
     is_run = found.visits > 1 and found.rows >= _SUSPICIOUS_ROWS
     return is_run or found.visits >= min(_SUSPICIOUS_VISITS, max(1, lines))
 
 
-def _sources_in_same_period(readings: Sequence[Reading], transaction: Transaction) -> list[Source]:
+def _sources_in_same_period(
+    readings: Sequence[ReadResult], transaction: Transaction
+) -> list[LogSource]:
     times = time_span(*(moment for reading in readings for moment in reading.tally.times))
     condition = "last_time >= '{}' AND first_time <= '{}'".format(*times) if times else "false"
     return sources_where(transaction.db, condition)
 
 
-def _paths_by_day(readings: Sequence[Reading], transaction: Transaction) -> PathsByDay:
+def _paths_by_day(readings: Sequence[ReadResult], transaction: Transaction) -> PathsByDay:
     """The stored and the new files of the days that have new ones."""
     paths = defaultdict(list)
     for file in (file for reading in readings for file in reading.tally.files):
@@ -178,7 +180,7 @@ def _times_on_day(day: date, spans: list[tuple[datetime, datetime]]) -> tuple[da
 
 
 def _day_tasks(
-    segments: set[Segment], readings: Sequence[Reading], paths: PathsByDay
+    segments: set[Segment], readings: Sequence[ReadResult], paths: PathsByDay
 ) -> list[DayTask]:
     """A task for each day on which the segments' readings have rows."""
     by_day = defaultdict(set)

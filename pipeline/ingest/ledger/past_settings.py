@@ -25,7 +25,7 @@ GROUP BY settings
 """
 
 
-def described(settings: IngestSettings, flags: Collection[str], key: bytes) -> str:
+def settings_json(settings: IngestSettings, flags: Collection[str], key: bytes) -> str:
     """The settings as JSON for `sources.settings`, with the names of those that flags gave.
 
     The store may hold no address, so those of proxies are hashed.
@@ -45,7 +45,7 @@ def merged_settings(earlier: str | None, now: str) -> str:
     return json.dumps(values | dict.fromkeys(changed, _MIXED))
 
 
-def read_otherwise(db: Connection, now: str, days: int | str) -> Notice | None:
+def stale_settings_notice(db: Connection, now: str, days: int | str) -> Notice | None:
     """A warning if logs in the analysis window were read with other settings than `now`."""
     recent = db.execute(RECENT.format(days=days if isinstance(days, int) else 100_000)).fetchall()
     stale = [(_changed_keys(json.loads(then), json.loads(now)), *rest) for then, *rest in recent]
@@ -63,7 +63,7 @@ def read_otherwise(db: Connection, now: str, days: int | str) -> Notice | None:
 
 def _changed_keys(then: dict[str, Any], now: dict[str, Any]) -> set[str]:
     """The names of the settings whose values differ in a way that calls for a reread."""
-    defaults = json.loads(described(IngestSettings(), (), b""))
+    defaults = json.loads(settings_json(IngestSettings(), (), b""))
     changed = set()
     for name in defaults.keys() - {_BY_FLAG}:
         old, new = then.get(name, defaults[name]), now[name]

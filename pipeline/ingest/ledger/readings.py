@@ -6,8 +6,8 @@ from functools import cached_property
 
 from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.ledger.past_settings import merged_settings
-from pipeline.ingest.ledger.recognition import Glance
-from pipeline.ingest.ledger.sources import Progress, Source
+from pipeline.ingest.ledger.recognition import FileProbe
+from pipeline.ingest.ledger.sources import Checkpoint, LogSource
 from pipeline.ingest.rows.tally import Tally, time_span
 from pipeline.ingest.scanning import Span
 
@@ -15,53 +15,53 @@ STREAM_EXPANSION = 16  # the assumed compression ratio of an archive whose size 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class ReadPlan:
     """How to read one file: from where, and as which source.
 
     If the file `continues` a known source, it is read from where that source stopped. Lines that
     start within the byte spans `skips` are left out, since other files have supplied them.
     """
 
-    glance: Glance
+    probe: FileProbe
     source_id: int
-    continues: Source | None = None
+    continues: LogSource | None = None
     skips: tuple[Span, ...] = ()
     key_fingerprint: str = ""
     settings: str = "{}"  # as `past_settings` describes them
-    namesakes: tuple[Source, ...] = ()  # the sources with the same head as this file
+    same_head: tuple[LogSource, ...] = ()  # the sources with the same head as this file
 
     @property
-    def start(self) -> Progress:
-        return self.continues or self.glance.start
+    def start(self) -> Checkpoint:
+        return self.continues or self.probe.start
 
     @property
     def expected_bytes(self) -> int:
         """How much text there is to read: exact for a plain file, and otherwise an estimate."""
-        glance = self.glance
-        if glance.size is not None:
-            return max(0, glance.size - self.start.resume)
-        if glance.likely_size:
-            return max(glance.file_size, glance.likely_size - self.start.resume)
-        return STREAM_EXPANSION * glance.file_size
+        probe = self.probe
+        if probe.size is not None:
+            return max(0, probe.size - self.start.resume)
+        if probe.likely_size:
+            return max(probe.file_size, probe.likely_size - self.start.resume)
+        return STREAM_EXPANSION * probe.file_size
 
 
 @dataclass
-class Reading:
+class ReadResult:
     """The result of carrying out a plan, or the `problem` that stopped it.
 
-    `ending` is where the next run resumes. `holds_back` says that a half-written last line
+    `ending` is where the next run resumes. `has_partial_line` says that a half-written last line
     was left for that run.
     """
 
-    plan: Plan
+    plan: ReadPlan
     tally: Tally = field(default_factory=Tally)
-    ending: Progress = field(default_factory=Progress)
-    holds_back: bool = False
+    ending: Checkpoint = field(default_factory=Checkpoint)
+    has_partial_line: bool = False
     line_marks: str = ""
     problem: UnusableLogError | None = None
 
     @cached_property
-    def source(self) -> Source:
+    def source(self) -> LogSource:
         """The log's row of `sources`, as it will be once this reading is recorded."""
         plan, times, formats = self.plan, self.tally.times, self.tally.formats
         settings, account, marks, skips = plan.settings, plan.source_id, "", list(plan.skips)
@@ -72,16 +72,16 @@ class Reading:
         elif before:
             skips.append((0, before.resume))
         names = [name for name, _ in formats.most_common(1)]
-        names += [old.format for old in plan.namesakes]
-        return Source(
+        names += [old.format for old in plan.same_head]
+        return LogSource(
             **asdict(self.ending),
             source_id=plan.source_id,
-            name=plan.glance.log.name,
+            name=plan.probe.log.name,
             format=names[0] if names else "",
             first_time=times[0] if times else None,
             last_time=times[1] if times else None,
-            head=plan.glance.head,
-            head_length=plan.glance.head_length,
+            head=plan.probe.head,
+            head_length=plan.probe.head_length,
             key_fingerprint=plan.key_fingerprint,
             settings=settings,
             skips=json.dumps(skips),

@@ -10,7 +10,7 @@ from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.sizing import guess_size
 from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.ledger import fingerprints
-from pipeline.ingest.ledger.sources import Progress, Source
+from pipeline.ingest.ledger.sources import Checkpoint, LogSource
 from pipeline.log_formats.headers import W3C_HEADER, header_text, table_header
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store.erasures import Erasures
@@ -20,7 +20,7 @@ SETTLED_SECONDS = 3600
 
 
 @dataclass(frozen=True)
-class Context:
+class ReadContext:
     """What the tasks that read logs share: the store's folder and key, settings and erasures."""
 
     folder: Path
@@ -30,8 +30,8 @@ class Context:
 
 
 @dataclass(frozen=True)
-class Memory:
-    """What `glance_at` needs to know from the store and the settings."""
+class ProbeContext:
+    """What `probe_file` needs to know from the store and the settings."""
 
     key: bytes
     json_keys: dict[str, str]
@@ -40,7 +40,7 @@ class Memory:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Glance:
+class FileProbe:
     """What is known of a file from its size, its age and its first bytes.
 
     It is `finished` if nothing is still writing to it, so that its last line cannot be half
@@ -56,57 +56,57 @@ class Glance:
     head: str
     head_length: int
     earlier_heads: tuple[str, ...]  # the heads it may have had while its first line was unfinished
-    start: Progress  # the start of its data, after any CSV header
+    start: Checkpoint  # the start of its data, after any CSV header
     likely_header: str  # the W3C `#Fields:` line before its first line of data
 
 
-def glance_at(memory: Memory, log: LogFile) -> Glance | UnusableLogError | str:
+def probe_file(context: ProbeContext, log: LogFile) -> FileProbe | UnusableLogError | str:
     """Examine a file's start.
 
     If the file was already read to its end, only the name of its format is returned. If it cannot
     be used, the error is returned, so that the other files' tasks go on.
     """
     try:
-        file_signature, is_archive, status = fingerprints.signature(log.path, memory.key)
-        if file_signature in memory.signatures:
-            return memory.signatures[file_signature]
+        file_signature, is_archive, status = fingerprints.signature(log.path, context.key)
+        if file_signature in context.signatures:
+            return context.signatures[file_signature]
         with open_content(log.path) as content:
             opening = content.read(0, fingerprints.HEAD_BYTES)
         likely_size = guess_size(log.path) if is_archive else None
     except UnusableLogError as error:
         return error
-    header, data_start, header_lines = table_header(opening, memory.json_keys)
+    header, data_start, header_lines = table_header(opening, context.json_keys)
     length = fingerprints.head_length(opening, data_start)
-    shorter = (known for known in memory.open_head_lengths if known < length)
+    shorter = (known for known in context.open_head_lengths if known < length)
     w3c_headers = [
         line for line in opening[:length].splitlines() if line.startswith(W3C_HEADER.encode())
     ]
-    return Glance(
+    return FileProbe(
         log=log,
         signature=file_signature,
         file_size=status.st_size,
         size=content.size,
         likely_size=likely_size,
         finished=is_archive or log.is_piped or time.time() - status.st_mtime > SETTLED_SECONDS,
-        head=fingerprints.digest(memory.key, [opening[:length]]),
+        head=fingerprints.digest(context.key, [opening[:length]]),
         head_length=length,
-        earlier_heads=tuple(fingerprints.digest(memory.key, [opening[:n]]) for n in shorter),
-        start=Progress(resume=data_start, lines=header_lines, header=header),
+        earlier_heads=tuple(fingerprints.digest(context.key, [opening[:n]]) for n in shorter),
+        start=Checkpoint(resume=data_start, lines=header_lines, header=header),
         likely_header=header_text(w3c_headers[-1]) if w3c_headers else "",
     )
 
 
 def continued_source(
-    key: bytes, task: tuple[Glance, tuple[Source, ...]]
-) -> tuple[Source | None, bool] | UnusableLogError:
+    key: bytes, task: tuple[FileProbe, tuple[LogSource, ...]]
+) -> tuple[LogSource | None, bool] | UnusableLogError:
     """Find the longest of the task's sources that its file begins with, or None.
 
     Also returns whether the file has more after that. An error is returned, not raised.
     """
-    glance, candidates = task
+    probe, candidates = task
     longest, goes_on = None, True
     try:
-        with open_content(glance.log.path, glance.size) as content:
+        with open_content(probe.log.path, probe.size) as content:
             for source in sorted(candidates, key=lambda source: source.length):
                 if fingerprints.fingerprint(content, source.length, key) == source.fingerprint:
                     longest, goes_on = source, bool(content.read(source.length, 1))

@@ -7,15 +7,15 @@ from typing import Any
 
 from miners import Workers
 from pipeline.ingest.ledger.counts import CountKey, add_counts, counts_of
-from pipeline.ingest.ledger.readings import Reading
-from pipeline.ingest.ledger.rewriting import Edit, edit_files
-from pipeline.ingest.ledger.sources import COPIED, Source, save_sources
+from pipeline.ingest.ledger.readings import ReadResult
+from pipeline.ingest.ledger.rewriting import RowEdit, edit_files
+from pipeline.ingest.ledger.sources import COPIED, LogSource, save_sources
 from pipeline.ingest.scanner.outcomes import REASONS
 from pipeline.store.database import append, literal
 from pipeline.store.writing import Transaction
 
 
-def record(readings: Sequence[Reading], transaction: Transaction, workers: Workers) -> None:
+def record(readings: Sequence[ReadResult], transaction: Transaction, workers: Workers) -> None:
     """Save the readings' sources, page view files, rejected lines and line counts."""
     db, counts = transaction.db, Counter[CountKey]()
     sources = []
@@ -36,14 +36,14 @@ def record(readings: Sequence[Reading], transaction: Transaction, workers: Worke
     add_counts(db, counts)
 
 
-def _undo_open_line(source: Source, transaction: Transaction, workers: Workers) -> str:
+def _undo_open_line(source: LogSource, transaction: Transaction, workers: Workers) -> str:
     """Remove what was stored for a last line that had no line end, and return its outcome.
 
     The line has just been read again, perhaps longer than it was. The caller subtracts one from
     that outcome's count.
     """
     if source.open_day:
-        row = Edit(f"source_id = {source.source_id} AND position = {source.resume}")
+        row = RowEdit(f"source_id = {source.source_id} AND position = {source.resume}")
         had_row = edit_files(row, [source.open_day], transaction, workers)
         if source.open_outcome == "view" and not had_row:
             counts = counts_of(transaction.db, [source.counted_as])
@@ -60,8 +60,8 @@ def _undo_open_line(source: Source, transaction: Transaction, workers: Workers) 
     return source.open_outcome or ""
 
 
-def _rejects(reading: Reading, transaction: Transaction) -> list[dict[str, Any]]:
-    where = {"run_id": transaction.run_id, "file": reading.plan.glance.log.name}
+def _rejects(reading: ReadResult, transaction: Transaction) -> list[dict[str, Any]]:
+    where = {"run_id": transaction.run_id, "file": reading.plan.probe.log.name}
     return [
         where | {"line": reading.plan.start.lines + line, "reason": REASONS[reason]}
         for line, reason in reading.tally.rejects

@@ -14,19 +14,21 @@ from pipeline.ingest.ledger.counts import (
     negated,
     stored_views,
 )
-from pipeline.ingest.ledger.readings import Reading
-from pipeline.ingest.ledger.rewriting import Edit, edit_files
-from pipeline.ingest.ledger.sources import Source, sources_where
+from pipeline.ingest.ledger.readings import ReadResult
+from pipeline.ingest.ledger.rewriting import RowEdit, edit_files
+from pipeline.ingest.ledger.sources import LogSource, sources_where
 from pipeline.ingest.scanner.outcomes import REJECTED
 from pipeline.store.database import literal
 from pipeline.store.key import fingerprint_of
 from pipeline.store.writing import Transaction
 
 
-def take_out(sources: Sequence[Source], transaction: Transaction, workers: Workers) -> set[date]:
+def remove_sources(
+    sources: Sequence[LogSource], transaction: Transaction, workers: Workers
+) -> set[date]:
     """Delete the sources with their rows, counts and rejects. Returns the days that changed.
 
-    Logs of format 1 have no counts of their own, so `settle_shared` must follow for them.
+    Logs of format 1 have no counts of their own, so `subtract_shared_counts` must follow for them.
     """
     if not sources:
         return set()
@@ -34,7 +36,7 @@ def take_out(sources: Sequence[Source], transaction: Transaction, workers: Worke
     spans = _day_spans(sources)
     listed = (day for (day,) in db.execute("SELECT DISTINCT day FROM view_files").fetchall())
     days = [day for day in listed if _is_in(day, spans)]
-    changed = edit_files(Edit(f"source_id IN ({ids})"), days, transaction, workers)
+    changed = edit_files(RowEdit(f"source_id IN ({ids})"), days, transaction, workers)
     own_accounts = {source.counted_as for source in sources} - {SHARED_ACCOUNT}
     add_counts(db, negated(counts_of(db, own_accounts)))
     db.execute(f"DELETE FROM sources WHERE source_id IN ({ids})")
@@ -46,9 +48,9 @@ def take_out(sources: Sequence[Source], transaction: Transaction, workers: Worke
     return changed
 
 
-def under_another_key(
-    readings: Sequence[Reading], transaction: Transaction
-) -> dict[LogFile, Source]:
+def match_old_key_sources(
+    readings: Sequence[ReadResult], transaction: Transaction
+) -> dict[LogFile, LogSource]:
     """Match files to the sources that they gave before the store's key was lost.
 
     The old hashes are useless, so a source matches if it starts at the same time, has a head of the
@@ -64,12 +66,14 @@ def under_another_key(
             starts_alike = (old.first_time, old.head_length) == (new.first_time, new.head_length)
             if starts_alike and old.length <= new.length:
                 candidates.remove(old)
-                found[reading.plan.glance.log] = old
+                found[reading.plan.probe.log] = old
                 break
     return found
 
 
-def settle_shared(replaced: Sequence[tuple[Source, Reading]], transaction: Transaction) -> None:
+def subtract_shared_counts(
+    replaced: Sequence[tuple[LogSource, ReadResult]], transaction: Transaction
+) -> None:
     """Subtract reread logs from the counts that all the logs of format 1 share.
 
     `replaced` pairs each old source with its new reading. The result is exact on days that no other
@@ -106,7 +110,7 @@ def settle_shared(replaced: Sequence[tuple[Source, Reading]], transaction: Trans
     add_counts(db, negated(taken))
 
 
-def _day_spans(sources: Sequence[Source]) -> set[tuple[date, date]]:
+def _day_spans(sources: Sequence[LogSource]) -> set[tuple[date, date]]:
     """The first and last day of each source."""
     return {(source.times[0].date(), source.times[1].date()) for source in sources if source.times}
 

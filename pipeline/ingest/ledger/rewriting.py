@@ -12,9 +12,9 @@ from typing import NamedTuple
 from miners import Workers
 from pipeline.ingest.rows.parquet import ViewFile
 from pipeline.store import columns, layout
+from pipeline.store.cleanup import new_data_file
 from pipeline.store.damage import require_intact
 from pipeline.store.database import append, connect, literal, parquet_source, scalar
-from pipeline.store.sweeping import new_data_file
 from pipeline.store.writing import Transaction
 
 MAX_SMALL_FILES = 4  # a day that has more small files than this gets them merged
@@ -30,7 +30,7 @@ class FileGroup(NamedTuple):
     paths: tuple[str, ...]
 
 
-class Edit(NamedTuple):
+class RowEdit(NamedTuple):
     """A change to page view rows, as SQL expressions.
 
     Rows that meet the condition `removed` are deleted. `columns` is a list for `SELECT * REPLACE`,
@@ -49,7 +49,7 @@ def merge_small_files(days: Collection[date], transaction: Transaction, workers:
 
 
 def edit_files(
-    edit: Edit, days: Collection[date], transaction: Transaction, workers: Workers
+    edit: RowEdit, days: Collection[date], transaction: Transaction, workers: Workers
 ) -> set[date]:
     """Apply an edit to all the files of these days. Returns the days on which rows changed."""
     listed = transaction.db.execute("SELECT path, day FROM view_files").fetchall()
@@ -58,7 +58,7 @@ def edit_files(
 
 
 def edit_paths(
-    edit: Edit, files: dict[str, date], transaction: Transaction, workers: Workers
+    edit: RowEdit, files: dict[str, date], transaction: Transaction, workers: Workers
 ) -> set[date]:
     """Apply an edit to `files`, which maps paths to days. Returns the days that changed."""
     groups = [FileGroup(day, (path,)) for path, day in files.items()]
@@ -79,12 +79,12 @@ def _groups_to_merge(days: Collection[date], transaction: Transaction) -> Iterat
 
 
 def _replace(
-    groups: Sequence[FileGroup], edit: Edit | None, transaction: Transaction, workers: Workers
+    groups: Sequence[FileGroup], edit: RowEdit | None, transaction: Transaction, workers: Workers
 ) -> set[date]:
     """Rewrite each group, and list the new files instead of the old. Returns the days changed."""
     # Writing a damaged file again would give it a good checksum.
     paths = {path for group in groups for path in group.paths}
-    require_intact(transaction.folder, transaction.db, paths, reads_through=False)
+    require_intact(transaction.folder, transaction.db, paths, thorough=False)
     results = workers.map(rewrite_files, (transaction.folder, edit), groups)
     done = [(group, file) for group, file in zip(groups, results, strict=True) if file]
     if done:
@@ -95,7 +95,7 @@ def _replace(
 
 
 def rewrite_files(
-    shared: tuple[Path, Edit | None], group: FileGroup
+    shared: tuple[Path, RowEdit | None], group: FileGroup
 ) -> tuple[ViewFile, int] | None:
     """Write a group's rows to one new file, applying the edit if there is one.
 
@@ -103,7 +103,7 @@ def rewrite_files(
     """
     folder, edit = shared
     source = parquet_source([folder / path for path in group.paths], columns.VIEWS)
-    removed, altered, replacements = edit or Edit()
+    removed, altered, replacements = edit or RowEdit()
     with connect(threads=1) as db:
         affected = f"SELECT count(*) FROM {source} WHERE ({removed}) OR ({altered})"
         if edit and not scalar(db, affected):

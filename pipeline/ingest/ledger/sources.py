@@ -12,7 +12,7 @@ COPIED = "copied"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Progress:
+class Checkpoint:
     """How far a log has been read.
 
     The next run starts at the offset `resume`, after `lines` lines, with `header` naming the
@@ -32,7 +32,7 @@ class Progress:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Source(Progress):
+class LogSource(Checkpoint):
     """One log, as a row of `sources`. A file is compared with the sources that have its `head`."""
 
     source_id: int
@@ -55,12 +55,12 @@ class Source(Progress):
         return (self.first_time, self.last_time) if self.first_time and self.last_time else ()
 
 
-def sources_where(db: Connection, condition: str) -> list[Source]:
+def sources_where(db: Connection, condition: str) -> list[LogSource]:
     found = rows(db, f"SELECT * FROM sources WHERE head IS NOT NULL AND {condition}")
-    return [Source(**row) for row in found]
+    return [LogSource(**row) for row in found]
 
 
-def sources_by_head(db: Connection, heads: Collection[str]) -> dict[str, list[Source]]:
+def sources_by_head(db: Connection, heads: Collection[str]) -> dict[str, list[LogSource]]:
     by_head = defaultdict(list)
     for source in sources_where(db, f"head IN ({', '.join(map(literal, heads)) or 'NULL'})"):
         by_head[source.head].append(source)
@@ -73,7 +73,7 @@ def open_head_lengths(db: Connection) -> tuple[int, ...]:
     return tuple(length for (length,) in found.fetchall())
 
 
-def save_sources(db: Connection, sources: Sequence[Source]) -> None:
+def save_sources(db: Connection, sources: Sequence[LogSource]) -> None:
     """Insert the sources, replacing any rows that have the same ids."""
     if sources:
         ids = ", ".join(str(source.source_id) for source in sources)

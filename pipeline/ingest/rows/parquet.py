@@ -21,7 +21,7 @@ from pipeline.ingest.rows.zones import moment
 from pipeline.ingest.scanner.times import DAY
 from pipeline.store import columns, layout
 from pipeline.store.arrays import arrow_numbers
-from pipeline.store.sweeping import new_data_file
+from pipeline.store.cleanup import new_data_file
 
 
 class ViewFile(NamedTuple):

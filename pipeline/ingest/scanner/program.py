@@ -21,7 +21,7 @@ from pipeline.ingest.urls import ASSET_EXTENSIONS
 from pipeline.log_formats.builtin import BUILT_IN
 from pipeline.log_formats.fields import ranked_names
 from pipeline.log_formats.headers import header_layouts
-from pipeline.log_formats.layouts import BEFORE_PATH, QUOTED, WORD, Layout
+from pipeline.log_formats.layouts import BEFORE_PATH, QUOTED, WORD, LineLayout
 from pipeline.log_formats.templates import layout_of
 from pipeline.settings.ingest import IngestSettings
 
@@ -42,7 +42,7 @@ _TABLE_SLOTS = 1024
 
 
 class CompiledLayout(NamedTuple):
-    layout: Layout
+    layout: LineLayout
     steps: Steps
     literals: Bytes
 
@@ -89,7 +89,7 @@ def _program(
     )
 
 
-def _compiled(layout: Layout) -> CompiledLayout:
+def _compiled(layout: LineLayout) -> CompiledLayout:
     literals, steps = b"", []
     for count, step in enumerate(layout.steps, 1):
         literal = step.literal.encode()

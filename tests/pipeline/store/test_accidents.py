@@ -74,7 +74,7 @@ def test_an_older_database_sets_the_newer_days_aside(trodden, was_killed, monkey
     before = set(view_files())
     with monkeypatch.context() as patch:
         if was_killed:
-            patch.setattr("pipeline.store.sweeping._remove_scratch", lambda folder: None)
+            patch.setattr("pipeline.store.cleanup._remove_scratch", lambda folder: None)
         trodden.run_lines(busy_site(100, DAY), name="2.log")
     [newer] = [file.read_bytes() for file in set(view_files()) - before]
     shutil.copy("backup", STORE / "trodden.duckdb")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import duckdb
 import pytest
 
-from pipeline.store import sweeping
+from pipeline.store import cleanup
 from pipeline.store.reading import read_store
 from tests.command import NOON, hit
 from tests.naive_sessions import split_sessions
@@ -22,7 +22,7 @@ KILL_POINTS = [
     "pipeline.store.writing._open_draft",
     "pipeline.job.ingest",
     "pipeline.store.writing.record_checksums",
-    "pipeline.store.sweeping.journal_listing",
+    "pipeline.store.cleanup.journal_listing",
     "pipeline.store.writing._publish",
 ]
 
@@ -152,7 +152,7 @@ class Administrator:
 
             def dying(*arguments, **options):
                 original(*arguments, **options)
-                patch.setattr(sweeping, "remove_unlisted", lambda *_: None)
+                patch.setattr(cleanup, "remove_unlisted", lambda *_: None)
                 raise Killed
 
             patch.setattr(point, dying)
