@@ -29,7 +29,7 @@ SELECT (row_number() OVER (ORDER BY address, client) - 1)::INT AS number, * FROM
 # Search engines and spammers send a bare "/", which matches the home page by chance.
 # Of every `$thinning` stretches of ten minutes, one is looked at.
 REFERRER_HOSTS = """
-WITH sample AS MATERIALIZED (
+WITH sample AS (
     SELECT client, micros, kind, page, referrer_host, referrer, echo_host
     FROM hits WHERE bot IS NULL AND kind IN ('view', 'asset')
         AND ($end - micros) // 600000000 % $thinning = 0
@@ -45,11 +45,15 @@ WITH sample AS MATERIALIZED (
     SELECT referrer_host, client, kind, referrer != '/' AS is_deep,
            coalesce(first_fetched <= micros, false) AS matches
     FROM referrers SEMI JOIN viewers USING (client) LEFT JOIN fetched USING (client, referrer)
+), by_client AS (
+    SELECT referrer_host, bool_or(matches) AS matching,
+           bool_or(matches AND kind = 'asset') AS for_assets,
+           bool_or(is_deep) AS deep, bool_or(is_deep AND matches) AS vouching
+    FROM namings GROUP BY referrer_host, client
 )
-SELECT referrer_host, count(DISTINCT client), count(DISTINCT client) FILTER (matches),
-       count(DISTINCT client) FILTER (matches AND kind = 'asset'),
-       count(DISTINCT client) FILTER (is_deep), count(DISTINCT client) FILTER (is_deep AND matches)
-FROM namings GROUP BY referrer_host
+SELECT referrer_host, count(*), count_if(matching), count_if(for_assets), count_if(deep),
+       count_if(vouching)
+FROM by_client GROUP BY referrer_host
 """
 
 # A host's assets share one place, whose page is empty. So do the missing pages of scanners.

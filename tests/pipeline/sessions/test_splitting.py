@@ -1,8 +1,10 @@
 import random
 from datetime import UTC, datetime
 
+import numpy as np
 import pytest
 
+from pipeline.sessions import loading
 from tests.command import DAY, NOON, hit, visit
 from tests.naive_sessions import split_sessions
 
@@ -70,3 +72,13 @@ def test_random_logs_give_the_naive_sessions(trodden, many_shards, seed, threads
     ]
     assert [(row["start"], row["pages"]) for row in trodden.export("sessions")] == expected
     assert trodden.summary()["page_views"] == len(views)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_packed_sort_of_requests_equals_a_sort_by_every_key(seed):
+    draw = np.random.default_rng(seed).integers
+    count, span = draw(0, 300), 10 ** draw(1, 19)
+    client, micros = draw(0, 6, count), draw(-span, span, count) // 1000 * 1000
+    alike, position = draw(0, 3, count), draw(0, 50, count)
+    expected = np.lexsort((position, alike, micros, client))
+    assert np.array_equal(loading._sort_order(client, micros, alike, position), expected)
