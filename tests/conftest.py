@@ -1,5 +1,6 @@
 import os
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -16,9 +17,27 @@ def pytest_itemcollected(item):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def ctrl_c_is_heard():
-    """A shell starts background jobs with SIGINT ignored, and endless searches rely on it."""
+def default_sigint_handler():
+    """Tests stop endless searches with SIGINT, which a shell's background jobs ignore."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernels_take_the_expected_path():
+    """A kernel that the fast loader cannot take falls back silently, so only this would notice."""
+    yield
+    from miners._core.kernels.calling import Kernel
+    from miners._core.kernels.loading import LoadedKernel
+    from miners._core.kernels.versions import uses_fast_loader
+
+    ours = [each for name, each in sys.modules.items() if name.startswith(("miners", "pipeline"))]
+    kernels = [value for each in ours for value in vars(each).values() if isinstance(value, Kernel)]
+    assert not [
+        kernel.function.__name__
+        for kernel in kernels
+        for entry in kernel.entries.values()
+        if isinstance(entry, LoadedKernel) != uses_fast_loader()
+    ]
 
 
 @pytest.fixture(scope="session")
@@ -32,7 +51,7 @@ def corpus():
 
 @pytest.fixture
 def many_shards(monkeypatch):
-    """Even a small log is then shared out among the threads."""
+    """Makes the sessions stage split even a small log among the threads."""
     monkeypatch.setattr("pipeline.sessions.stage.MIN_SHARD_ROWS", 1)
 
 

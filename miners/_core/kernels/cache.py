@@ -1,57 +1,67 @@
-"""Where machine code is kept: files that are never stale, in a folder that this user can write."""
+"""The folder that keeps compiled kernels between runs.
+
+An entry is a `.kernel` file from the fast loader, or a `.numba` folder that Numba's own cache
+fills. Its name is a hash of all that the code depends on, so an entry never goes stale: it only
+falls out of use, and is pruned.
+"""
 
 import getpass
 import hashlib
-import json
 import os
+import shutil
+import stat
 import tempfile
+import time
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
 
-import llvmlite
-import llvmlite.binding as llvm
-
-from miners._core.kernels.sources import Source
+from miners._core.kernels.sources import KernelSource
+from miners._core.kernels.versions import installed_versions, uses_fast_loader
 
 _CHECKSUM_BYTES = 32
+_DAY = 24 * 60 * 60
+MAX_UNUSED_DAYS = 90
 
 
-class MachineCode(NamedTuple):
-    """`words` holds the LLVM types of its parameters, and `result` is a format for `struct`."""
-
-    symbol: str
-    words: list[str]
-    result: str
-    gives_tuple: bool
-    object_file: bytes
+def entry_name(source: KernelSource, signature: str) -> str:
+    """The name, without a suffix, of a kernel's entry for one set of argument types."""
+    facts = repr((_compiler_digest(), source.fingerprint, signature))
+    return f"{source.function.__name__}-{hashlib.sha256(facts.encode()).hexdigest()[:32]}"
 
 
-def name_for(source: Source, arguments: str) -> str:
-    facts = repr((_machine(), source.fingerprint, arguments))
-    return f"{source.function.__name__}-{hashlib.sha256(facts.encode()).hexdigest()[:32]}.kernel"
-
-
-def load(name: str) -> MachineCode | None:
-    """None also for a file that is damaged, as by a power cut."""
-    try:
-        content = (root / name).read_bytes() if (root := cache_root()) else b""
-    except OSError:
-        return None
-    checksum, body = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
-    if checksum != hashlib.sha256(body).digest():
-        return None
-    header, _, object_file = body.partition(b"\n")
-    return MachineCode._make([*json.loads(header), object_file])
-
-
-def save(name: str, code: MachineCode) -> None:
-    """A write that fails, or that another process meets halfway, only costs compiling again."""
+def load(name: str) -> bytes | None:
+    """Return what was saved, or None if the file is missing or damaged, as by a power cut."""
     if root := cache_root():
-        body = json.dumps(code[:-1]).encode() + b"\n" + code.object_file
+        with suppress(OSError):
+            content = (root / name).read_bytes()
+            checksum, body = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+            mark_used(root / name)
+            return body if checksum == hashlib.sha256(body).digest() else None
+    return None
+
+
+def save(name: str, body: bytes) -> None:
+    """Write a file with a checksum. A failed or half-read write only costs compiling again."""
+    if root := cache_root():
         with suppress(OSError):
             (root / name).write_bytes(hashlib.sha256(body).digest() + body)
+
+
+def mark_used(entry: Path) -> None:
+    """Record the last use as the time of modification, with at most one write a day."""
+    with suppress(OSError):
+        if time.time() - entry.stat().st_mtime > _DAY:
+            os.utime(entry)
+
+
+def prune() -> None:
+    """Delete the entries that have gone unused for `MAX_UNUSED_DAYS`."""
+    root = cache_root()
+    for entry in [*root.glob("*.kernel"), *root.glob("*.numba")] if root else []:
+        with suppress(OSError):
+            if time.time() - entry.stat().st_mtime > MAX_UNUSED_DAYS * _DAY:
+                (shutil.rmtree if entry.is_dir() else os.unlink)(entry)
 
 
 @cache
@@ -65,16 +75,21 @@ def cache_root() -> Path | None:
     ]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         choices.insert(0, Path(chosen, "trodden"))
-    return next((folder for folder in choices if _is_ours_to_write(folder)), None)
+    return next((folder for folder in choices if _only_we_can_write(folder)), None)
 
 
-def _is_ours_to_write(folder: Path) -> bool:
+def _only_we_can_write(folder: Path) -> bool:
+    """Create the folder if need be, and check that nobody else could plant code in it.
+
+    A symbolic link and its target must both be this user's. Windows has no such owners and modes.
+    """
     if not folder.is_absolute():
         return False
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        # The cache holds code that gets run, so another user's folder will not do.
-        if hasattr(os, "getuid") and folder.lstat().st_uid != os.getuid():
+        link, target = folder.lstat(), folder.stat()
+        is_shared = target.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+        if hasattr(os, "getuid") and (is_shared or {link.st_uid, target.st_uid} != {os.getuid()}):
             return False
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
@@ -83,20 +98,10 @@ def _is_ours_to_write(folder: Path) -> bool:
 
 
 @cache
-def _machine() -> str:
-    """The processor, and the compiler with its options. Each Numba has an llvmlite of its own."""
-    options = sorted(
-        item
-        for item in os.environ.items()
-        if item[0].startswith("NUMBA_") and "CACHE" not in item[0]
-    )
-    processor = llvm.get_process_triple(), llvm.get_host_cpu_name(), _processor_features()
-    compiler = llvmlite.__version__, Path(__file__).with_name("compiling.py").read_bytes()
-    return hashlib.sha256(repr((processor, compiler, options)).encode()).hexdigest()
-
-
-def _processor_features() -> str:
-    try:
-        return str(llvm.get_host_cpu_features().flatten())
-    except RuntimeError:  # LLVM cannot tell on some systems, and then uses none.
-        return ""
+def _compiler_digest() -> str:
+    """A hash of the compiler's versions, its options, and this package, which drives it."""
+    names = sorted(name for name in os.environ if name.startswith("NUMBA_") and "CACHE" not in name)
+    options = [(name, os.environ[name]) for name in names]
+    package = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
+    facts = repr((installed_versions(), uses_fast_loader(), options))
+    return hashlib.sha256(b"".join([facts.encode(), *package])).hexdigest()

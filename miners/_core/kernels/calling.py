@@ -1,123 +1,97 @@
-"""Calls a kernel's machine code directly, since importing Numba takes longer than most searches.
+"""Calls a kernel from Python: by the fast loader if it can, or else by Numba's public API."""
 
-Numba's convention is `status = code(&result, &error, *words)`, where the words are the arguments'
-numbers and each array's header, in order.
-"""
-
-import ctypes
-import struct
 import threading
-import warnings
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from typing import Any
 
-import llvmlite.binding as llvm
 import numpy as np
 
 from miners._core.kernels import cache
-from miners._core.kernels.cache import MachineCode
-from miners._core.kernels.sources import Source
+from miners._core.kernels.sources import KernelSource
+from miners._core.kernels.versions import uses_fast_loader
 
-# Each is called before anything is compiled.
+# Each is called before a kernel is compiled, so that a program can explain the wait.
 compile_listeners: list[Callable[[], None]] = []
 
-Entry = Callable[[tuple[Any, ...], list[Any]], Any]
-_WORD_TYPES = {
-    "ptr": ctypes.c_void_p,
-    "i8": ctypes.c_int8,
-    "i16": ctypes.c_int16,
-    "i32": ctypes.c_int32,
-    "i64": ctypes.c_int64,
-    "double": ctypes.c_double,
-}
-_RETURNED, _RETURNED_NONE = 0, -2
+# Takes a call's arguments in both forms: as they were given, and flattened into scalars.
+EntryPoint = Callable[[tuple[Any, ...], list[Any]], Any]
 _LOADING = threading.Lock()
 
 
-class Kernel(Source):
-    """Has one entry for each shape of arguments that it has met."""
+class Kernel(KernelSource):
+    """A function that Python can call, with an entry point for each signature that it has met."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self.entries: dict[tuple[Hashable, ...], Entry] = {}
+        self.entries: dict[Hashable, EntryPoint] = {}
 
     def __call__(self, *arguments: Any) -> Any:
-        words: list[Any] = []
-        shape = _flatten(arguments, words)
-        if shape not in self.entries:
+        scalars: list[Any] = []
+        signature = _flatten(arguments, scalars)
+        if signature not in self.entries:
             with _LOADING:
-                if shape not in self.entries:
-                    self.entries[shape] = self._entry(shape, arguments, len(words))
-        return self.entries[shape](arguments, words)
+                if signature not in self.entries:
+                    self.entries[signature] = self._load(signature, arguments, len(scalars))
+        return self.entries[signature](arguments, scalars)
 
-    def _entry(self, shape: Hashable, arguments: tuple[Any, ...], word_count: int) -> Entry:
-        name = cache.name_for(self, _described(shape))
-        if code := cache.load(name):
-            return _Loaded(self.function.__name__, code)
-        for listener in compile_listeners:
-            listener()
-        from miners._core.kernels import compiling
+    def _load(self, signature: Hashable, arguments: tuple[Any, ...], count: int) -> EntryPoint:
+        """Load or compile the code for arguments that flatten into `count` scalars."""
+        name, root = cache.entry_name(self, repr(signature)), cache.cache_root()
+        numba_folder = root and root / f"{name}.numba"
+        # If Numba has cached this kernel, the fast loader has failed on it before, or is off.
+        is_in_numba_cache = numba_folder and any(numba_folder.rglob("*.nbc"))
+        if uses_fast_loader() and not is_in_numba_cache:
+            # A fault in the kernel itself is raised again by the fallback.
+            with suppress(Exception):
+                return self._load_fast(name, arguments, count)
+        if not is_in_numba_cache:
+            _before_compiling()
+        from miners._core.kernels import fallback
 
-        code = compiling.machine_code(self, arguments)
-        if code and len(code.words) == word_count and set(code.words) <= set(_WORD_TYPES):
-            cache.save(name, code)
-            return _Loaded(self.function.__name__, code)
-        warnings.warn(
-            f"With this Numba, {self.function.__name__} cannot be cached, and is compiled in every "
-            "process. Upgrade Trodden, or install Numba 0.68.",
-            RuntimeWarning,
-            stacklevel=1,
-        )
-        ordinary = compiling.ordinary_dispatcher(self)
-        return lambda arguments, words: ordinary(*arguments)
+        dispatcher = fallback.dispatcher(self, arguments, numba_folder)
+        return lambda arguments, scalars: dispatcher(*arguments)
 
+    def _load_fast(self, name: str, arguments: tuple[Any, ...], count: int) -> EntryPoint:
+        from miners._core.kernels.loading import LoadedKernel, processor_digest
 
-class _Loaded:
-    def __init__(self, name: str, code: MachineCode) -> None:
-        llvm.initialize_native_target()
-        llvm.initialize_native_asmprinter()
-        machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine()
-        # It owns the memory that the code is in.
-        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
-        self._engine.finalize_object()
-        word_types = (_WORD_TYPES[word] for word in ("ptr", "ptr", *code.words))
-        prototype = ctypes.CFUNCTYPE(ctypes.c_int32, *word_types)
-        self._function = prototype(self._engine.get_function_address(code.symbol))
-        self._name, self._result = name, struct.Struct(code.result)
-        self._gives_tuple = code.gives_tuple
+        file_name = f"{name}-{processor_digest()}.kernel"
+        if not (code := cache.load(file_name)):
+            _before_compiling()
+            from miners._core.kernels import compiling
 
-    def __call__(self, arguments: tuple[Any, ...], words: list[Any]) -> Any:
-        result, error = (ctypes.create_string_buffer(size + 16) for size in (self._result.size, 0))
-        if self._function(result, error, *words) not in (_RETURNED, _RETURNED_NONE):
-            raise IndexError(f"the kernel {self._name} failed a check, such as NUMBA_BOUNDSCHECK's")
-        values = self._result.unpack_from(result)
-        return values if self._gives_tuple else next(iter(values), None)
+            code = compiling.machine_code(self, arguments)
+            cache.save(file_name, code)
+        return LoadedKernel(self.function.__name__, code, count)
 
 
-def _flatten(values: tuple[Any, ...], words: list[Any]) -> tuple[Hashable, ...]:
-    """Appends the values' words. Gives their shape: all that decides their types in Numba."""
-    shape: list[Any] = [type(values)]
+def _before_compiling() -> None:
+    """Tell the listeners, and prune the cache: only compiling makes it grow."""
+    for listener in compile_listeners:
+        listener()
+    cache.prune()
+
+
+def _flatten(values: tuple[Any, ...], scalars: list[Any]) -> Hashable:
+    """Append the values to `scalars` as machine code takes them, and return their signature.
+
+    The signature holds all that decides the values' types in Numba, down to the order of a named
+    tuple's fields.
+    """
+    signature: list[Any] = [type(values), getattr(values, "_fields", None)]
     for value in values:
         if isinstance(value, np.ndarray):
             flags = value.flags
             layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
-            shape.append((value.dtype, value.ndim, layout, flags.writeable))
-            # The first two are its owners, which only code that allocates looks at.
-            words += 0, 0, value.size, value.itemsize, value.ctypes.data
-            words += value.shape + value.strides
+            signature.append((value.dtype, value.ndim, layout, flags.writeable))
+            # Numba's array header. Only code that allocates reads the first two, its owners.
+            scalars += 0, 0, value.size, value.itemsize, value.ctypes.data
+            scalars += value.shape + value.strides
         elif isinstance(value, tuple):
-            shape.append(_flatten(value, words))
+            signature.append(_flatten(value, scalars))
         elif type(value) is int and not -(2**63) <= value < 2**63:
             raise OverflowError(f"{value} is too large for a kernel")
         else:
-            shape.append(type(value))
-            words.append(value.item() if isinstance(value, np.generic) else value)
-    return tuple(shape)
-
-
-def _described(shape: Any) -> str:
-    """With a named tuple's fields, since kernels know them by their places."""
-    if isinstance(shape, tuple):
-        return f"({', '.join(map(_described, shape))})"
-    return f"{shape!r}{getattr(shape, '_fields', '')}"
+            signature.append(type(value))
+            scalars.append(value.item() if isinstance(value, np.generic) else value)
+    return tuple(signature)

@@ -1,8 +1,9 @@
-"""Single instructions and views that Numba lacks."""
+"""Processor instructions and array views that Numba does not offer to kernels."""
 
+from functools import partial
 from typing import Any
 
-from miners._core.kernels import intrinsic
+from miners._core.kernels import intrinsic, kernel_inline
 
 
 @intrinsic
@@ -18,18 +19,27 @@ def popcount(typing: Any, word: Any) -> Any:
 
 @intrinsic
 def trailing_zeros(typing: Any, word: Any) -> Any:
+    """The position of the lowest set bit of an int64, or 64 if it has none."""
+    from llvmlite import ir
     from numba import types
-    from numba.core.cgutils import false_bit
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], false_bit)
+        return builder.cttz(arguments[0], ir.IntType(1)(0))
 
     return types.int64(types.int64), generate
 
 
-@intrinsic
+@kernel_inline
+def _reshaped(cells: Any, start: int, rows: int, columns: int) -> Any:
+    return cells[start : start + rows * columns].reshape((rows, columns))
+
+
+@partial(intrinsic, fallback=_reshaped)
 def matrix_at(typing: Any, cells: Any, start: Any, rows: Any, columns: Any) -> Any:
-    """`cells[start:]` as a matrix, which must fit. Numba's `reshape` calls into its runtime."""
+    """A view of `cells[start:]` as a matrix, which must fit.
+
+    `reshape` does the same, but calls into Numba's runtime, which the fast loader lacks.
+    """
     from numba import types
     from numba.np.arrayobj import populate_array
 
