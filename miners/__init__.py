@@ -1,5 +1,8 @@
 """Frequent subgraph mining for labelled graphs: AGM, δ-closed and GREW.
 
+Start with `agm`, `delta_closed` or `grew`. Each takes NetworkX graphs, or the `GraphSet` that
+`read_graphs` returns, and gives a `MiningResult`.
+
 The names in `__all__` are the public interface. Each is imported when first used, so that a
 program pays only for the miner that it calls.
 """
@@ -7,89 +10,57 @@ program pays only for the miner that it calls.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+# "X as X" tells type checkers and editors that X is public.
 if TYPE_CHECKING:
-    from miners._agm import (
-        AgmResult,
-        Level,
-        PlantedGraphs,
-        Rule,
-        Rules,
-        adjacency_code,
-        agm,
-        association_rules,
-        planted_graphs,
-        with_class_vertex,
-        with_distance_edges,
-        with_edge_vertices,
-    )
-    from miners._closed import ClosedResult, delta_closed
-    from miners._core.graphs import GraphSet
-    from miners._core.limits import Limits, Progress
-    from miners._core.results import Embedding, MiningResult, Pattern
-    from miners._core.workers import Threads, Workers
-    from miners._files import GraphFileError, read_graphs
-    from miners._grew import GrewResult, grew
+    from miners._agm import AgmResult as AgmResult
+    from miners._agm import Level as Level
+    from miners._agm import PlantedGraphs as PlantedGraphs
+    from miners._agm import Rule as Rule
+    from miners._agm import Rules as Rules
+    from miners._agm import adjacency_code as adjacency_code
+    from miners._agm import agm as agm
+    from miners._agm import association_rules as association_rules
+    from miners._agm import planted_graphs as planted_graphs
+    from miners._agm import with_class_vertex as with_class_vertex
+    from miners._agm import with_distance_edges as with_distance_edges
+    from miners._agm import with_edge_vertices as with_edge_vertices
+    from miners._closed import ClosedResult as ClosedResult
+    from miners._closed import delta_closed as delta_closed
+    from miners._core.graphs import GraphSet as GraphSet
+    from miners._core.limits import Limits as Limits
+    from miners._core.limits import Progress as Progress
+    from miners._core.results import Embedding as Embedding
+    from miners._core.results import MiningResult as MiningResult
+    from miners._core.results import Pattern as Pattern
+    from miners._core.workers import Threads as Threads
+    from miners._core.workers import Workers as Workers
+    from miners._files import GraphFileError as GraphFileError
+    from miners._files import read_graphs as read_graphs
+    from miners._grew import GrewResult as GrewResult
+    from miners._grew import grew as grew
 
-_HOMES = {
-    "_agm": [
-        "AgmResult",
-        "Level",
-        "PlantedGraphs",
-        "Rule",
-        "Rules",
-        "adjacency_code",
-        "agm",
-        "association_rules",
-        "planted_graphs",
-        "with_class_vertex",
-        "with_distance_edges",
-        "with_edge_vertices",
-    ],
-    "_closed": ["ClosedResult", "delta_closed"],
-    "_files": ["GraphFileError", "read_graphs"],
-    "_grew": ["GrewResult", "grew"],
-    "_core.graphs": ["GraphSet"],
-    "_core.limits": ["Limits", "Progress"],
-    "_core.results": ["Embedding", "MiningResult", "Pattern"],
-    "_core.workers": ["Threads", "Workers"],
+_NAMES_BY_MODULE = {
+    "_agm": "AgmResult Level PlantedGraphs Rule Rules adjacency_code agm association_rules "
+    "planted_graphs with_class_vertex with_distance_edges with_edge_vertices",
+    "_closed": "ClosedResult delta_closed",
+    "_core.graphs": "GraphSet",
+    "_core.limits": "Limits Progress",
+    "_core.results": "Embedding MiningResult Pattern",
+    "_core.workers": "Threads Workers",
+    "_files": "GraphFileError read_graphs",
+    "_grew": "GrewResult grew",
 }
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
 
-__all__ = [
-    "AgmResult",
-    "ClosedResult",
-    "Embedding",
-    "GraphFileError",
-    "GraphSet",
-    "GrewResult",
-    "Level",
-    "Limits",
-    "MiningResult",
-    "Pattern",
-    "PlantedGraphs",
-    "Progress",
-    "Rule",
-    "Rules",
-    "Threads",
-    "Workers",
-    "adjacency_code",
-    "agm",
-    "association_rules",
-    "delta_closed",
-    "grew",
-    "planted_graphs",
-    "read_graphs",
-    "with_class_vertex",
-    "with_distance_edges",
-    "with_edge_vertices",
-]
+if not TYPE_CHECKING:  # Type checkers would take a computed list for an empty one.
+    __all__ = sorted(_MODULE_OF)
 
 
 def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"miners.{home}"), name)
-    raise AttributeError(f"module 'miners' has no attribute {name!r}")
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'miners' has no attribute {name!r}")
+    return getattr(import_module(f"miners.{_MODULE_OF[name]}"), name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return sorted(_MODULE_OF)

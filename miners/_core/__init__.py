@@ -1,1 +1,6 @@
-"""What all the miners share. It is the only private package of `miners` that `pipeline` imports."""
+"""What all the miners share. It is the only private package of `miners` that `pipeline` imports.
+
+Start with `graphs.py`, the input of every miner, and `results.py`, the output. `matching.py`
+finds a pattern's embeddings. `thresholds.py`, `limits.py` and `workers.py` hold the options that
+every miner takes. `kernels/` compiles the hot loops, and `arrays.py` and `hashing.py` are helpers.
+"""

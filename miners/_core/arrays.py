@@ -1,4 +1,4 @@
-"""Whole-array steps that NumPy lacks."""
+"""Operations on whole arrays that NumPy lacks, and on the arrays of a `GraphSet`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,14 +9,14 @@ import numpy as np
 from miners._core.graphs import GraphSet, Int64s, offsets_of
 from miners._core.workers import Threads
 
-LEAST_SHARE = 100_000
-# Equal shares do not take equally long, and the thread that is done first should find another.
-SHARES_A_WORKER = 4
-BYTES_A_COPY = 1 << 22
+LEAST_SHARE = 100_000  # edges
+# Equal batches do not take equally long, and the thread that is done first should find another.
+BATCHES_PER_WORKER = 4
+BYTES_PER_COPY = 1 << 22
 
 
 def sort_order(*columns: np.ndarray) -> Int64s:
-    """The stable order of rows of non-negative integers, by the first column and then the next."""
+    """The indexes that sort rows of non-negative integers stably, first column first."""
     count = len(columns[0])
     widths = [int(column.max(initial=0)).bit_length() for column in columns]
     if sum(widths) + count.bit_length() > 63:
@@ -32,14 +32,17 @@ def sort_order(*columns: np.ndarray) -> Int64s:
 
 
 def group_bounds(*sorted_columns: np.ndarray) -> Int64s:
-    """Where each group of equal rows starts, and where the last ends."""
+    """The index where each group of equal rows starts, followed by the number of rows."""
     starts = np.ones(len(sorted_columns[0]) + 1, np.bool_)
     starts[1:-1] = np.logical_or.reduce([column[1:] != column[:-1] for column in sorted_columns])
     return np.flatnonzero(starts)
 
 
 def distinct_rows(*columns: np.ndarray) -> tuple[Int64s, Int64s]:
-    """The first place of each distinct row, in sorted order, and which of them each row equals."""
+    """Number the distinct rows in sorted order, like `np.unique` with its index and inverse.
+
+    Return the index of each distinct row's first occurrence, and the number of every row.
+    """
     order = sort_order(*columns)
     bounds = group_bounds(*(column[order] for column in columns))
     numbers = np.empty(len(order), np.int64)
@@ -48,42 +51,45 @@ def distinct_rows(*columns: np.ndarray) -> tuple[Int64s, Int64s]:
 
 
 def spans(starts: np.ndarray, lengths: np.ndarray) -> Int64s:
-    """`range(start, start + length)` for each pair, end to end."""
+    """Concatenate `range(start, start + length)` for each start and length."""
     offsets = offsets_of(lengths)
     return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
 
 
 def end_to_end(lengths: Sequence[int]) -> list[slice]:
-    """Where each of several parts lies in the whole."""
+    """The slice that each part takes up when parts of these lengths are concatenated."""
     return list(starmap(slice, pairwise(offsets_of(lengths).tolist())))
 
 
-def cut_by_cost(costs: np.ndarray, cost_a_span: float) -> list[tuple[int, int]]:
-    """Cut a list into runs of about equal cost."""
-    batches = (np.cumsum(costs) - costs) // max(cost_a_span, 1)
+def cut_by_cost(costs: np.ndarray, batch_cost: float) -> list[tuple[int, int]]:
+    """Split items into consecutive batches of about `batch_cost`, as (start, end) pairs."""
+    batches = (np.cumsum(costs) - costs) // max(batch_cost, 1)
     starts = np.flatnonzero(np.diff(batches, prepend=-1)).tolist()
     return list(zip(starts, [*starts[1:], len(costs)], strict=False))
 
 
 def even_shares(graphs: GraphSet, workers: int) -> list[slice]:
-    """At least one run of graphs, each with about as many edges. Small sets are not worth it."""
-    edges = max(LEAST_SHARE, graphs.edge_offsets[-1] / (SHARES_A_WORKER * workers))
-    return [slice(*run) for run in cut_by_cost(np.diff(graphs.edge_offsets), edges) or [(0, 0)]]
+    """Split the graphs into batches with about equal numbers of edges, a few for each worker.
+
+    There is always a batch, and a small set stays in one.
+    """
+    edges = max(LEAST_SHARE, graphs.edge_offsets[-1] / (BATCHES_PER_WORKER * workers))
+    return [slice(*batch) for batch in cut_by_cost(np.diff(graphs.edge_offsets), edges) or [(0, 0)]]
 
 
 def joined(parts: Sequence[np.ndarray], threads: Threads) -> np.ndarray:
-    """`np.concatenate`, for parts of one type. Filling new memory is slow enough to share out."""
-    runs = cut_by_cost(np.array([part.nbytes for part in parts]), BYTES_A_COPY)
-    if min(len(runs), threads.count) < 2:
+    """Concatenate arrays of one dtype on several threads, since filling new memory is slow."""
+    batches = cut_by_cost(np.array([part.nbytes for part in parts]), BYTES_PER_COPY)
+    if min(len(batches), threads.count) < 2:
         return np.concatenate(parts)
     offsets = offsets_of([len(part) for part in parts])
     whole = np.empty((offsets[-1], *parts[0].shape[1:]), parts[0].dtype)
 
-    def copy(whole: np.ndarray, run: tuple[int, int]) -> None:
-        first, end = run
+    def copy(whole: np.ndarray, batch: tuple[int, int]) -> None:
+        first, end = batch
         np.concatenate(parts[first:end], out=whole[offsets[first] : offsets[end]])
 
-    list(threads.map(copy, whole, runs))
+    list(threads.map(copy, whole, batches))
     return whole
 
 
@@ -107,7 +113,7 @@ def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:
 
 
 def concatenate_graphs(sets: Sequence[GraphSet], threads: Threads) -> GraphSet:
-    """Sets that number their labels alike as one, without their vertex ids."""
+    """Join sets that number their labels alike into one set, without their vertex ids."""
     return replace(
         sets[0],
         vertex_offsets=offsets_of(np.concatenate([np.diff(part.vertex_offsets) for part in sets])),

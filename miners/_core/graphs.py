@@ -23,11 +23,41 @@ Edges = tuple[tuple[int, int, Hashable], ...]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GraphSet:
-    """Graph g has the vertices `vertex_offsets[g]:vertex_offsets[g + 1]`, and edges likewise.
+    """A collection of labelled graphs, packed into flat arrays.
 
-    Edge ends count from the graph's first vertex, and an undirected edge is listed once. Labels
-    are indexes into the name lists. A graph counts `weights[g]` times towards support.
-    `vertex_ids` holds the caller's name for every vertex; without it, a vertex is its index.
+    `read_graphs` returns one, and every miner takes one in place of NetworkX graphs. Its `len` is
+    the number of graphs. Treat the arrays as read-only.
+
+    Attributes
+    ----------
+    directed : bool
+        Whether the edges have a direction. An undirected edge is listed once.
+    vertex_offsets, edge_offsets : int64 arrays
+        Graph g has the vertices `vertex_offsets[g]:vertex_offsets[g + 1]`, and edges likewise.
+    vertex_labels, edge_labels : int32 arrays
+        Each label, as an index into `vertex_label_names` or `edge_label_names`.
+    edge_sources, edge_targets : int32 arrays
+        The ends of each edge, counted from its graph's first vertex.
+    weights : int64 array
+        How many times each graph counts towards support.
+    vertex_label_names, edge_label_names : sequences
+        The distinct labels.
+    vertex_ids : sequence or None
+        The input's id for every vertex. With None, a vertex's id is its index in its graph.
+
+    Examples
+    --------
+    >>> import miners, pathlib
+    >>> _ = pathlib.Path("co.gsp").write_text("t # 0\\nv 0 C\\nv 1 O\\ne 0 1 double\\n")
+    >>> graphs = miners.read_graphs("co.gsp")
+    >>> len(graphs), graphs.total_weight, graphs.has_unique_labels
+    (1, 1, True)
+    >>> graphs.unpack(0)
+    (('C', 'O'), ((0, 1, 'double'),))
+    >>> graphs.vertex_id(0, 1)
+    1
+    >>> graphs.to_networkx()[0].edges[0, 1]
+    {'label': 'double'}
     """
 
     directed: bool
@@ -47,27 +77,66 @@ class GraphSet:
 
     @property
     def total_weight(self) -> int:
+        """The sum of the weights: the total that a percentage of support refers to."""
         return int(self.weights.sum())
 
     @cached_property
     def has_unique_labels(self) -> bool:
-        """No graph has two vertices with one label, so no isomorphism test is ever needed."""
+        """Whether no graph repeats a vertex label, which spares the miners isomorphism tests."""
         latest_graph = np.full(len(self.vertex_label_names), -1)
         return not _repeats_a_label(self.vertex_offsets, self.vertex_labels, latest_graph)
 
     def vertex_id(self, graph: int, vertex: int) -> Hashable:
+        """Look up the id that a vertex had in the input.
+
+        Parameters
+        ----------
+        graph, vertex : int
+            The graph's position in the set, and the vertex's position in that graph.
+
+        Returns
+        -------
+        hashable
+            The id, or `vertex` itself if the set keeps no ids.
+        """
         if self.vertex_ids is None:
             return vertex
         return self.vertex_ids[self.vertex_offsets[graph] + vertex]
 
     def to_networkx(self) -> list[nx.Graph]:
-        """The graphs, with `label` attributes; one with parallel edges is a multigraph."""
+        """Convert the graphs to NetworkX.
+
+        Returns
+        -------
+        list of networkx.Graph
+            The graphs, with the input's vertex ids and with labels in the attribute `label`. One
+            with parallel edges is a multigraph.
+        """
         return [
             labelled_graph(*self.unpack(graph), self.directed, partial(self.vertex_id, graph))
             for graph in range(len(self))
         ]
 
     def unpack(self, graph: int) -> tuple[Nodes, Edges]:
+        """Read one graph out of the arrays.
+
+        Parameters
+        ----------
+        graph : int
+            The graph's position, from 0.
+
+        Returns
+        -------
+        nodes : tuple
+            The vertex labels.
+        edges : tuple
+            A (source index, target index, label) triple for each edge.
+
+        Raises
+        ------
+        IndexError
+            If `graph` is past the last graph.
+        """
         vertices = slice(self.vertex_offsets[graph], self.vertex_offsets[graph + 1])
         edges = slice(self.edge_offsets[graph], self.edge_offsets[graph + 1])
         nodes = tuple(self.vertex_label_names[label] for label in self.vertex_labels[vertices])
@@ -89,6 +158,7 @@ def _repeats_a_label(offsets: Int64s, labels: Int32s, latest_graph: Int64s) -> b
 def labelled_graph(
     nodes: Nodes, edges: Edges, directed: bool, vertex_id: Callable[[int], Hashable] = int
 ) -> nx.Graph:
+    """Build a NetworkX graph with `label` attributes: a multigraph only if edges are parallel."""
     import networkx as nx
 
     graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
@@ -135,14 +205,14 @@ def as_graph_set(
 
 
 def number_labels(labels: Sequence[Hashable]) -> tuple[Int32s, list[Hashable]]:
-    """Number labels in an order that does not depend on the order of the graphs."""
+    """Return each label's number, and the distinct labels. Input order does not affect them."""
     names = sorted(set(labels), key=lambda name: (str(name), type(name).__name__))
     numbers = {name: number for number, name in enumerate(names)}
     return np.array([numbers[label] for label in labels], np.int32), names
 
 
 def offsets_of(sizes: Sequence[int] | NDArray[np.integer]) -> Int64s:
-    """Where each of several runs starts when they are laid end to end, and where the last ends."""
+    """Where each part starts when parts of these sizes are concatenated, and then the total."""
     offsets = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=offsets[1:])
     return offsets

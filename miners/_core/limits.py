@@ -1,4 +1,4 @@
-"""Limits on a search, and the watch that stops its kernels."""
+"""Limits on a search, reports of its progress, and the watchdog that stops its kernels."""
 
 import threading
 import time
@@ -13,9 +13,29 @@ StopReason = Literal["patterns", "time", "memory"]
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """Where a search gives up. Its result then names the limit in `stopped_by`.
+    """Limits at which a search stops early. Its result then names the limit in `stopped_by`.
 
-    `memory_mb` is how much the process may grow during the search.
+    Parameters
+    ----------
+    patterns : int, optional
+        The most patterns to return.
+    seconds : float, optional
+        The longest that the search may take, by the clock.
+    memory_mb : int, optional
+        How far the process's resident memory may grow during the search, in MiB.
+
+    Raises
+    ------
+    ValueError
+        If a limit is not above 0.
+
+    Examples
+    --------
+    >>> import miners, networkx as nx
+    >>> limits = miners.Limits(patterns=2)
+    >>> result = miners.delta_closed([nx.path_graph(5)], 1, all_frequent=True, limits=limits)
+    >>> len(result), result.stopped_by
+    (2, 'patterns')
     """
 
     patterns: int | None = None
@@ -30,7 +50,24 @@ class Limits:
 
 @dataclass(frozen=True)
 class Progress:
-    """`done` of `total` parts of the search are finished, and have given `patterns` patterns."""
+    """How far a search has come. A miner passes one to its `progress` function as it goes.
+
+    Attributes
+    ----------
+    done, total : int
+        How many parts of the search are finished, and how many there are. Parts differ in size,
+        and `total` can change as the search goes on.
+    patterns : int
+        How many patterns have been found so far.
+
+    Examples
+    --------
+    >>> import miners, networkx as nx
+    >>> reports = []
+    >>> result = miners.delta_closed([nx.path_graph(3)], 1, progress=reports.append)
+    >>> reports[-1].done == reports[-1].total, reports[-1].patterns
+    (True, 1)
+    """
 
     done: int
     total: int
@@ -41,34 +78,36 @@ OnProgress = Callable[[Progress], None]
 
 
 class Watch:
-    """Sets `stop[0]`, which kernels poll, at a time or memory limit and when the block is left.
+    """A context manager that tells kernels to stop, by setting `stop[0]`, which they poll.
 
-    Leaving covers Ctrl-C: the exception ends the block, and the kernels' threads follow.
+    It does so at a time or memory limit, and when its block ends. That covers Ctrl-C, which
+    kernels cannot hear: the exception ends the block, and their threads then return.
     """
 
     def __init__(self, limits: Limits | None) -> None:
         self.limits = limits or Limits()
         self.stop = np.zeros(1, np.int64)
         self.stopped_by: StopReason | None = None
-        self._left = threading.Event()
+        self._exited = threading.Event()
 
     def __enter__(self) -> Self:
         if self.limits.seconds or self.limits.memory_mb:
             start = (time.monotonic(), _resident_mb())
-            threading.Thread(target=self._patrol, args=start, daemon=True).start()
+            threading.Thread(target=self._poll_limits, args=start, daemon=True).start()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._left.set()
+        self._exited.set()
         self.stop[0] = 1
 
     def halt(self, reason: StopReason) -> None:
+        """Stop the search. Only the first reason is kept."""
         self.stopped_by = self.stopped_by or reason
         self.stop[0] = 1
 
-    def _patrol(self, started: float, started_mb: float) -> None:
+    def _poll_limits(self, started: float, started_mb: float) -> None:
         seconds, memory_mb = self.limits.seconds, self.limits.memory_mb
-        while not self._left.wait(0.01):
+        while not self._exited.wait(0.01):
             if seconds and time.monotonic() - started > seconds:
                 self.halt("time")
             if memory_mb and _resident_mb() - started_mb > memory_mb:

@@ -1,4 +1,8 @@
-"""Finds where a pattern occurs in the graphs that were mined, when somebody asks."""
+"""Finds a pattern's embeddings in the mined graphs, by a backtracking subgraph isomorphism search.
+
+AGM and δ-closed keep no embeddings, so this runs when a `Pattern` is asked for them. A *host* is a
+graph that is searched, and a pattern vertex's *image* is the host vertex that it is mapped to.
+"""
 
 from collections.abc import Hashable, Sequence
 from functools import cached_property
@@ -13,13 +17,14 @@ from miners._core.results import Embedding, Locate
 from miners._core.workers import Threads
 
 NO_ANCHOR = -1
-FIRST_ROOM = 1 << 22
+INITIAL_CAPACITY = 1 << 22
 
 
-class _Side(NamedTuple):
-    """Vertex v's edges are `offsets[v]:offsets[v + 1]`, sorted by neighbour and then by kind.
+class _Adjacency(NamedTuple):
+    """Adjacency lists of the pattern, or of all the hosts with their vertices numbered through.
 
-    A kind is an edge's label and its direction as seen from v.
+    Vertex v's edges are `offsets[v]:offsets[v + 1]`, sorted by neighbour and then by kind. A kind
+    is an edge's label and its direction as seen from v.
     """
 
     labels: Int64s
@@ -29,21 +34,26 @@ class _Side(NamedTuple):
 
 
 class _Query(NamedTuple):
-    """The pattern's vertices are placed in `order`, each next to its anchor if it has one."""
+    """One pattern to look for, and where.
 
-    pattern: _Side
+    Its vertices are mapped in `order`. A vertex's anchor is a neighbour that is mapped before it,
+    so that only the neighbours of the anchor's image need to be tried.
+    """
+
+    pattern: _Adjacency
     order: Int64s
     anchors: Int64s
-    host: _Side
+    host: _Adjacency
     graph_offsets: Int64s
     induced: bool
     one_per_graph: bool
 
 
 def locator(patterns: GraphSet, graphs: GraphSet, *, induced: bool) -> Locate:
-    """Lists every mapping of a pattern into `graphs`, so a symmetric one has several a place.
+    """Return a function that lists every mapping of one of the `patterns` into `graphs`.
 
-    Nothing is indexed or compiled before the first call.
+    A symmetric pattern has several mappings on the same vertices. Nothing is indexed or compiled
+    before the first call.
     """
     return _Locator(patterns, graphs, induced)
 
@@ -53,8 +63,8 @@ class _Locator:
         self.patterns, self.graphs, self.induced = patterns, graphs, induced
 
     def __call__(self, index: int, one_per_graph: bool) -> list[Embedding]:
-        pattern = _side_of(self.patterns, index, index + 1, *self._pattern_label_numbers)
-        order, anchors = _plan(pattern, self._label_counts)
+        pattern = _adjacency_of(self.patterns, index, index + 1, *self._pattern_label_numbers)
+        order, anchors = _matching_order(pattern, self._label_counts)
         offsets = np.array(self.graphs.vertex_offsets, np.int64)
         query = _Query(pattern, order, anchors, self._host, offsets, self.induced, one_per_graph)
         # On another thread, so that Ctrl-C is heard.
@@ -63,9 +73,9 @@ class _Locator:
         return embeddings_of(self.graphs, found.reshape(-1, len(order)))
 
     @cached_property
-    def _host(self) -> _Side:
+    def _host(self) -> _Adjacency:
         names = self.graphs.vertex_label_names, self.graphs.edge_label_names
-        return _side_of(self.graphs, 0, len(self.graphs), *(np.arange(len(n)) for n in names))
+        return _adjacency_of(self.graphs, 0, len(self.graphs), *(np.arange(len(n)) for n in names))
 
     @cached_property
     def _label_counts(self) -> Int64s:
@@ -80,7 +90,7 @@ class _Locator:
 
 
 def embeddings_of(graphs: GraphSet, rows: np.ndarray) -> list[Embedding]:
-    """Rows of vertices, numbered through all the graphs, in the caller's own vertex ids."""
+    """Convert rows of vertices, numbered through all the graphs, to the input's vertex ids."""
     owners = np.searchsorted(graphs.vertex_offsets, rows[:, 0], side="right") - 1
     if (ids := graphs.vertex_ids) is None:
         named = (rows - graphs.vertex_offsets[owners, None]).tolist()
@@ -90,13 +100,15 @@ def embeddings_of(graphs: GraphSet, rows: np.ndarray) -> list[Embedding]:
 
 
 def _numbers_in(names: Sequence[Hashable], known: Sequence[Hashable]) -> Int64s:
+    """The index of each name in `known`, or `len(known)` for one that is not there."""
     numbers = {name: number for number, name in enumerate(known)}
     return np.array([numbers.get(name, len(known)) for name in names], np.int64)
 
 
-def _side_of(
+def _adjacency_of(
     graphs: GraphSet, first: int, last: int, vertex_numbers: Int64s, edge_numbers: Int64s
-) -> _Side:
+) -> _Adjacency:
+    """Build the adjacency lists of the graphs `first:last`, with their labels renumbered."""
     starts = graphs.vertex_offsets[first : last + 1]
     edges = slice(graphs.edge_offsets[first], graphs.edge_offsets[last])
     shift = np.repeat(starts[:-1] - starts[0], np.diff(graphs.edge_offsets[first : last + 1]))
@@ -107,46 +119,52 @@ def _side_of(
     order = np.lexsort((kinds, neighbours, owners))
     labels = vertex_numbers[graphs.vertex_labels[starts[0] : starts[-1]]]
     offsets = offsets_of(np.bincount(owners, minlength=len(labels)))
-    return _Side(labels, offsets, neighbours[order], kinds[order])
+    return _Adjacency(labels, offsets, neighbours[order], kinds[order])
 
 
-def _plan(pattern: _Side, label_counts: Int64s) -> tuple[Int64s, Int64s]:
-    """Place next the vertex with most edges to those placed, and then the rarest."""
+def _matching_order(pattern: _Adjacency, label_counts: Int64s) -> tuple[Int64s, Int64s]:
+    """Choose the order in which to map the vertices, and their anchors.
+
+    To fail early, the next is the one with most edges to those before it, and then the rarest.
+    """
     size = len(pattern.labels)
     rarity, degrees = label_counts[pattern.labels], np.diff(pattern.offsets)
-    ties, anchors = np.zeros(size, np.int64), np.full(size, NO_ANCHOR, np.int64)
+    links, anchors = np.zeros(size, np.int64), np.full(size, NO_ANCHOR, np.int64)
     waiting, order = set(range(size)), []
     while waiting:
-        vertex = min(waiting, key=lambda v: (-ties[v], not degrees[v], rarity[v], -degrees[v], v))
+        vertex = min(waiting, key=lambda v: (-links[v], not degrees[v], rarity[v], -degrees[v], v))
         waiting.remove(vertex)
         order.append(vertex)
         for other in pattern.neighbours[pattern.offsets[vertex] : pattern.offsets[vertex + 1]]:
-            ties[other] += 1
+            links[other] += 1
             if other in waiting and anchors[other] == NO_ANCHOR:
                 anchors[other] = vertex
     return np.array(order, np.int64), anchors
 
 
 def _find_all(query: _Query, stop: Int64s) -> Int64s:
-    """Gives the embeddings end to end. A search that finds more than fit is done again."""
-    size, room = len(query.order), FIRST_ROOM
+    """Return the embeddings, concatenated. If they overflow the buffer, search again."""
+    size, capacity = len(query.order), INITIAL_CAPACITY
     images, tried = np.zeros(size, np.int64), np.zeros(size + 1, np.int64)
-    spare = np.zeros(query.pattern.labels.max() + 1, np.int64)
+    surplus = np.zeros(query.pattern.labels.max() + 1, np.int64)
     while True:
-        found = np.empty(room, np.int64)
-        room = _backtrack(query, images, tried, spare, found, stop)
-        if room <= len(found) or stop[0]:
-            return found[:room]
+        found = np.empty(capacity, np.int64)
+        capacity = _backtrack(query, images, tried, surplus, found, stop)
+        if capacity <= len(found) or stop[0]:
+            return found[:capacity]
 
 
 @kernel
 def _backtrack(
-    query: _Query, images: Int64s, tried: Int64s, spare: Int64s, found: Int64s, stop: Int64s
+    query: _Query, images: Int64s, tried: Int64s, surplus: Int64s, found: Int64s, stop: Int64s
 ) -> int:
-    """Gives the number of vertices in all the embeddings, and writes as many as fit."""
+    """Write as many embeddings as fit into `found`, and return the length that all would need.
+
+    `tried[depth]` counts the candidates already tried for the vertex at that depth.
+    """
     size, count = len(query.order), 0
     for graph in range(len(query.graph_offsets) - 1):
-        depth = 0 if _has_the_labels(query, graph, spare) else -1
+        depth = 0 if _has_the_labels(query, graph, surplus) else -1
         tried[0] = 0
         while depth >= 0 and not stop[0]:
             if depth == size:
@@ -154,7 +172,7 @@ def _backtrack(
                     found[min(count, len(found) - 1)] = image
                     count += 1
                 depth = -1 if query.one_per_graph else depth - 1
-            elif _place_next(query, graph, depth, images, tried):
+            elif _map_next(query, graph, depth, images, tried):
                 depth += 1
                 tried[depth] = 0
             else:
@@ -163,22 +181,23 @@ def _backtrack(
 
 
 @kernel_helper
-def _has_the_labels(query: _Query, graph: int, spare: Int64s) -> bool:
+def _has_the_labels(query: _Query, graph: int, surplus: Int64s) -> bool:
+    """Whether the graph has each vertex label at least as often as the pattern does."""
     for label in query.pattern.labels:
-        spare[label] = 0
+        surplus[label] = 0
     for vertex in range(query.graph_offsets[graph], query.graph_offsets[graph + 1]):
-        if query.host.labels[vertex] < len(spare):
-            spare[query.host.labels[vertex]] += 1
+        if query.host.labels[vertex] < len(surplus):
+            surplus[query.host.labels[vertex]] += 1
     for label in query.pattern.labels:
-        spare[label] -= 1
-        if spare[label] < 0:
+        surplus[label] -= 1
+        if surplus[label] < 0:
             return False
     return True
 
 
 @kernel_helper
-def _place_next(query: _Query, graph: int, depth: int, images: Int64s, tried: Int64s) -> bool:
-    """Move the vertex at `depth` on to the next place that fits, if there is one."""
+def _map_next(query: _Query, graph: int, depth: int, images: Int64s, tried: Int64s) -> bool:
+    """Map the vertex at `depth` to its next candidate that fits. Return whether there was one."""
     host, vertex = query.host, query.order[depth]
     anchor = query.anchors[vertex]
     if anchor == NO_ANCHOR:
@@ -198,6 +217,7 @@ def _place_next(query: _Query, graph: int, depth: int, images: Int64s, tried: In
 
 @kernel_helper
 def _fits(query: _Query, depth: int, images: Int64s) -> bool:
+    """Whether the newest image is unused, and has the right edges to itself and earlier ones."""
     pattern, host, vertex = query.pattern, query.host, query.order[depth]
     for earlier in range(depth + 1):
         other = query.order[earlier]
@@ -218,14 +238,15 @@ def _fits(query: _Query, depth: int, images: Int64s) -> bool:
 
 
 @kernel_helper
-def _edges_between(side: _Side, vertex: int, other: int) -> tuple[int, int]:
-    low, high = side.offsets[vertex], side.offsets[vertex + 1]
+def _edges_between(graph: _Adjacency, vertex: int, other: int) -> tuple[int, int]:
+    """The range of `vertex`'s edges that lead to `other`, found by binary search."""
+    low, high = graph.offsets[vertex], graph.offsets[vertex + 1]
     while low < high:
         middle = (low + high) // 2
-        if side.neighbours[middle] < other:
+        if graph.neighbours[middle] < other:
             low = middle + 1
         else:
             high = middle
-    while high < side.offsets[vertex + 1] and side.neighbours[high] == other:
+    while high < graph.offsets[vertex + 1] and graph.neighbours[high] == other:
         high += 1
     return low, high

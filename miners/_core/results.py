@@ -1,4 +1,4 @@
-"""What every miner returns: patterns that stay in arrays until somebody looks at one."""
+"""What every miner returns. Patterns stay packed in arrays until one is asked for."""
 
 from __future__ import annotations
 
@@ -15,19 +15,58 @@ if TYPE_CHECKING:
 
 
 class Embedding(NamedTuple):
-    """One place where a pattern occurs: the caller's vertex ids, in the order of its `nodes`."""
+    """One place where a pattern occurs.
+
+    Attributes
+    ----------
+    graph : int
+        The position of the graph in the input.
+    vertices : tuple
+        The input's ids of the vertices that match the pattern's `nodes`, in that order.
+
+    Examples
+    --------
+    >>> import miners, networkx as nx
+    >>> [pattern] = miners.delta_closed([nx.DiGraph([("home", "shop")])], 1)
+    >>> [embedding] = pattern.embeddings()
+    >>> embedding.graph, sorted(embedding.vertices)
+    (0, ['home', 'shop'])
+    """
 
     graph: int
     vertices: tuple[Hashable, ...]
 
 
-# Takes a pattern's index, and whether one embedding in each graph is enough.
+# Finds a pattern's embeddings, given its index and whether one in each graph is enough.
 Locate = Callable[[int, bool], list[Embedding]]
 
 
 @dataclass(frozen=True)
 class Pattern:
-    """`nodes` holds the vertex labels, and `edges` (from index, to index, label) triples."""
+    """A frequent subgraph, as found in a `MiningResult`.
+
+    Attributes
+    ----------
+    support : int
+        The number of graphs that contain it; for GREW, of vertex-disjoint embeddings.
+    nodes : tuple
+        The vertex labels.
+    edges : tuple
+        A (source, target, label) triple for each edge, whose ends are indexes into `nodes`.
+    directed : bool
+        Whether the edges have a direction.
+
+    Examples
+    --------
+    >>> import miners, networkx as nx
+    >>> [pattern] = miners.delta_closed([nx.path_graph(2), nx.Graph(), nx.path_graph(3)], 2)
+    >>> pattern.support, pattern.graphs()
+    (2, [0, 2])
+    >>> sorted(found.vertices for found in pattern.embeddings() if found.graph == 0)
+    [(0, 1), (1, 0)]
+    >>> pattern.to_networkx().graph
+    {'support': 2}
+    """
 
     support: int
     nodes: Nodes
@@ -37,14 +76,35 @@ class Pattern:
     _locate: Locate = field(repr=False, compare=False)
 
     def graphs(self) -> list[int]:
-        """The positions, in the input, of the graphs that hold this pattern."""
+        """Find the graphs that contain this pattern.
+
+        Returns
+        -------
+        list of int
+            Their positions in the input, in ascending order.
+        """
         return sorted({embedding.graph for embedding in self._locate(self._index, True)})
 
     def embeddings(self) -> list[Embedding]:
+        """Find where this pattern occurs.
+
+        Returns
+        -------
+        list of Embedding
+            For AGM and δ-closed, every mapping of the pattern into a graph, so a symmetric pattern
+            has several on the same vertices. For GREW, the disjoint embeddings that it counted.
+        """
         return self._locate(self._index, False)
 
     def to_networkx(self) -> nx.Graph:
-        """A graph with `label` attributes; a multigraph if the pattern has parallel edges."""
+        """Convert this pattern to NetworkX.
+
+        Returns
+        -------
+        networkx.Graph
+            A graph on the vertices 0, 1, ..., with labels in the attribute `label` and the graph
+            attribute `support`. It is a multigraph if the pattern has parallel edges.
+        """
         graph = labelled_graph(self.nodes, self.edges, self.directed)
         graph.graph["support"] = self.support
         return graph
@@ -52,20 +112,38 @@ class Pattern:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MiningResult(Sequence[Pattern]):
-    """The patterns of one search.
+    """The patterns that a miner found, as a read-only sequence of `Pattern`.
 
-    `min_support` is the count that was used, which a budget may have raised. `stopped_by` names
-    the limit that cut the search short, if one did.
+    An index gives a pattern, or raises IndexError, and a slice gives a list. The order does not
+    depend on the number of threads.
+
+    Attributes
+    ----------
+    min_support : int
+        The minimum support that was used, as a count. A budget may have raised it.
+    stopped_by : {"patterns", "time", "memory"} or None
+        The limit that cut the search short, if one did.
+
+    Examples
+    --------
+    >>> import miners, networkx as nx
+    >>> result = miners.delta_closed([nx.path_graph(3), nx.path_graph(4)], "100%")
+    >>> len(result), result.min_support, result.complete
+    (1, 2, True)
+    >>> result.to_pandas()[["support", "node_count", "edge_count"]]
+       support  node_count  edge_count
+    0        2           3           2
     """
 
     min_support: int
     stopped_by: StopReason | None = None
-    # One graph a pattern, whose weight is its support.
+    # The patterns as graphs, each with its support as its weight.
     _table: GraphSet = field(repr=False)
     _locate: Locate = field(repr=False)
 
     @property
     def complete(self) -> bool:
+        """Whether the search ran to its end, with no limit cutting it short."""
         return self.stopped_by is None
 
     def __len__(self) -> int:
@@ -79,19 +157,18 @@ class MiningResult(Sequence[Pattern]):
         if isinstance(index, slice):
             return [self[position] for position in range(len(self))[index]]
         index = range(len(self))[index]
-        table = self._table
-        nodes, edges = table.unpack(index)
-        return Pattern(
-            support=int(table.weights[index]),
-            nodes=nodes,
-            edges=edges,
-            directed=table.directed,
-            _index=index,
-            _locate=self._locate,
-        )
+        nodes, edges = self._table.unpack(index)
+        support = int(self._table.weights[index])
+        return Pattern(support, nodes, edges, self._table.directed, index, self._locate)
 
     def to_pandas(self) -> pd.DataFrame:
-        """One row a pattern: support, node_count, edge_count, nodes and edges."""
+        """List the patterns in a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each pattern: `support`, `node_count`, `edge_count`, `nodes` and `edges`.
+        """
         import pandas as pd
 
         rows = [(p.support, len(p.nodes), len(p.edges), p.nodes, p.edges) for p in self]

@@ -1,4 +1,4 @@
-"""Thresholds in exact arithmetic: in floating point, ceil(0.07 * 100) is 8."""
+"""Checks the miners' numeric options, in exact arithmetic: in floats, ceil(0.07 * 100) is 8."""
 
 import math
 from fractions import Fraction
@@ -8,12 +8,12 @@ from miners._core.graphs import GraphSet
 
 
 def exact(value: float | str | Fraction) -> Fraction:
-    """The number as it was written: 0.2 is one fifth."""
+    """Convert a number to the fraction that its digits spell: 0.2 is exactly one fifth."""
     return Fraction(str(value))
 
 
 def share(value: float | str | Fraction, name: str) -> Fraction:
-    """An exact number from 0 to 1."""
+    """Convert the option `name` to an exact fraction. Raise ValueError unless it is from 0 to 1."""
     try:
         if 0 <= (number := exact(value)) <= 1:
             return number
@@ -23,7 +23,7 @@ def share(value: float | str | Fraction, name: str) -> Fraction:
 
 
 def support_count(min_support: int | str, total: int) -> int:
-    """A count (5 or "5") or a percentage of `total` ("0.15%", rounded up), as a count."""
+    """Convert a minimum support to a count: 5, "5", or "0.15%" of `total`, which rounds up."""
     try:
         if isinstance(min_support, str) and min_support.strip().endswith("%"):
             if 0 < (percent := exact(min_support.strip()[:-1])) <= 100:
@@ -41,12 +41,12 @@ def support_count(min_support: int | str, total: int) -> int:
 def disjoint_minimum(min_support: int | str, graphs: GraphSet) -> int:
     """GREW's minimum as a count. A percentage is of the graphs, or of one graph's vertices."""
     total = len(graphs) if len(graphs) > 1 else len(graphs.vertex_labels)
-    # A minimum beyond the kernels' integers finds as little as this one.
+    # The cap keeps it within int64, and changes no result: nothing is that frequent.
     return min(support_count(min_support, total), 2**62)
 
 
 def check_counts(*, least: int = 1, **options: int | None) -> None:
-    """Raises ValueError for an option that is given, and is no whole number of `least` or more."""
+    """Raise ValueError unless each option is None, or a whole number of `least` or more."""
     for name, value in options.items():
         if value is not None and not (isinstance(value, Integral) and value >= least):
             raise ValueError(f"{name} must be a whole number of {least} or more, not {value!r}")

@@ -1,4 +1,8 @@
+import ast
+import doctest
+import inspect
 import operator
+import os
 
 import networkx as nx
 import numpy as np
@@ -7,8 +11,42 @@ import pytest
 import miners
 from miners._core import arrays
 from miners._core.graphs import as_graph_set
+from miners._core.kernels import kernel, kernel_helper
 from miners._core.thresholds import support_count
 from miners._core.workers import Threads
+
+CORE_CLASSES = ["GraphSet", "MiningResult", "Pattern", "Embedding"]
+CORE_CLASSES += ["Limits", "Progress", "Threads", "Workers"]
+
+
+@pytest.mark.parametrize("name", CORE_CLASSES)
+def test_a_public_class_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(getattr(miners, name).__doc__, {}, name, name, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
+
+
+def test_type_checkers_see_the_names_that_are_exported():
+    nodes = ast.walk(ast.parse(inspect.getsource(miners)))
+    imports = [node for node in nodes if isinstance(node, ast.ImportFrom)]
+    declared = {alias.asname for node in imports for alias in node.names if alias.asname}
+    assert declared == set(miners.__all__) == set(dir(miners))
+    assert not hasattr(miners, "gspan")
+
+
+@kernel_helper
+def write_at(numbers, index):
+    numbers[index] = 1
+
+
+@pytest.mark.skipif(os.environ.get("NUMBA_BOUNDSCHECK") != "1", reason="run by `make test-bounds`")
+def test_bounds_checks_catch_a_bad_index():
+    write, numbers = kernel(lambda numbers, index: write_at(numbers, index)), np.zeros(9)
+    write(numbers[:3], 2)
+    with pytest.raises(IndexError):
+        write(numbers[:3], 3)
+    assert numbers.nonzero()[0].tolist() == [2]
 
 
 @pytest.mark.parametrize(
@@ -69,7 +107,7 @@ def test_threads_keep_the_order_and_take_tasks_that_come_late(count):
 @pytest.mark.parametrize("row", [(), (3,)])
 @pytest.mark.parametrize("seed", range(5))
 def test_joining_on_threads_equals_concatenating(monkeypatch, seed, row):
-    monkeypatch.setattr(arrays, "BYTES_A_COPY", 40)
+    monkeypatch.setattr(arrays, "BYTES_PER_COPY", 40)
     rng = np.random.default_rng(seed)
     parts = [rng.integers(99, size=(length, *row)) for length in rng.integers(9, size=20)]
     assert np.array_equal(arrays.joined(parts, Threads(2)), np.concatenate(parts))

@@ -38,7 +38,7 @@ def naive_embeddings(pattern, graph, induced):
 @pytest.mark.parametrize("induced", [False, True])
 @pytest.mark.parametrize("directed", [False, True])
 def test_embeddings_equal_trying_every_mapping(directed, induced, monkeypatch):
-    monkeypatch.setattr(matching, "FIRST_ROOM", 8)
+    monkeypatch.setattr(matching, "INITIAL_CAPACITY", 8)
     rng = random.Random(1)
     graphs = [random_multigraph(rng, directed, 6, 9) for _ in range(20)]
     patterns = [random_multigraph(rng, directed, 4, 3) for _ in range(40)]
