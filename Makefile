@@ -2,8 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 PYTEST = $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+# One process each, so that no kernel is compiled twice. test_kernels.py sets its own modes.
+MINER_TESTS = $(BIN)/python -m pytest -q -m 'not slow' tests/miners --ignore tests/miners/test_kernels.py
 
-.PHONY: demo test test-slow lint bench
+.PHONY: demo test test-slow test-public-numba test-bounds lint bench
 
 demo: $(VENV)/installed
 	$(BIN)/trodden demo $(ARGS)
@@ -13,6 +15,13 @@ test: $(VENV)/installed-dev
 
 test-slow: $(VENV)/installed-dev
 	$(PYTEST) -m slow $(ARGS)
+	$(if $(ARGS),,$(MAKE) --jobs 2 test-public-numba test-bounds)
+
+test-public-numba: $(VENV)/installed-dev
+	TRODDEN_PUBLIC_NUMBA=1 $(MINER_TESTS) $(ARGS)
+
+test-bounds: $(VENV)/installed-dev
+	NUMBA_BOUNDSCHECK=1 $(MINER_TESTS) $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
