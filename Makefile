@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PYTEST = $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 # One process each, so that no kernel is compiled twice. test_kernels.py sets its own modes.
-MINER_TESTS = $(BIN)/python -m pytest -q -m 'not slow' tests/miners --ignore tests/miners/test_kernels.py
+MINER_TESTS = $(BIN)/python -m pytest -q -m 'not slow' tests/miners tests/pipeline/ingest/test_byte_search.py \
+	--ignore tests/miners/test_kernels.py
 
 .PHONY: demo test test-slow test-public-numba test-bounds lint bench
 

@@ -15,7 +15,7 @@ from miners._agm.result import AgmResult
 from miners._agm.search import AgmSearch, PatternCollector, SearchFacts, SearchOptions
 from miners._agm.tuned.roots import search_unique_labels
 from miners._core.graphs import GraphSet, as_graph_set
-from miners._core.limits import Limits, OnProgress, Watch
+from miners._core.limits import Limits, OnProgress, Watchdog
 from miners._core.matching import locator
 from miners._core.thresholds import check_counts, support_count
 from miners._core.workers import Workers, as_workers, local_threads
@@ -104,7 +104,7 @@ def agm(
     minimum = support_count(min_support, packed.total_weight)
     workers = as_workers(workers)
     threads = local_threads(workers)
-    with Watch(limits) as watch:
+    with Watchdog(limits) as watch:
         options = SearchOptions(
             minimum=np.array([min(minimum, packed.total_weight + 1)], np.int64),
             stop=watch.stop,
@@ -152,7 +152,7 @@ def _search(
     return search_any_labels(encoded, search)
 
 
-def _cut_to_limit(found: dict[int, CodedPatterns], watch: Watch) -> dict[int, CodedPatterns]:
+def _cut_to_limit(found: dict[int, CodedPatterns], watch: Watchdog) -> dict[int, CodedPatterns]:
     """Keep only the first `limits.patterns` patterns, and tell the watch if any were dropped."""
     room = watch.limits.patterns
     if room is None or sum(len(patterns.supports) for patterns in found.values()) <= room:

@@ -9,7 +9,7 @@ import random
 from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
-from miners._core.thresholds import check_counts, share
+from miners._core.thresholds import check_counts, proportion
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -107,7 +107,7 @@ def planted_graphs(
 
     check_counts(graph_count=graph_count, graph_size=graph_size, label_count=label_count)
     check_counts(pattern_count=pattern_count, pattern_size=pattern_size)
-    probability, rng = float(share(edge_probability, "edge_probability")), random.Random(seed)
+    probability, rng = float(proportion(edge_probability, "edge_probability")), random.Random(seed)
 
     def random_graph(mean_size: int, min_size: int) -> nx.Graph:
         graph = nx.DiGraph() if directed else nx.Graph()

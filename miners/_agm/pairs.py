@@ -14,7 +14,7 @@ import numpy as np
 from miners._agm.encoding.codes import flipped, mix_bits
 from miners._agm.encoding.transactions import EncodedGraphs, Transactions
 from miners._agm.search import AgmSearch, SearchOptions
-from miners._core.arrays import cut_by_cost
+from miners._core.arrays import batches_by_cost
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel, kernel_inline
 
@@ -58,7 +58,7 @@ def count_pairs(encoded: EncodedGraphs, search: AgmSearch) -> Iterator[Int64s]:
     partners = np.minimum(np.arange(len(entry_counts)), entry_counts * mean_length)
     per_task = max(ENTRIES_PER_TASK, len(db.items) // 32)
     costs = np.maximum(entry_counts / per_task, partners / PAIRS_PER_TASK)
-    chunks = cut_by_cost(costs, 1)
+    chunks = batches_by_cost(costs, 1)
     tasks = (chunk for chunk in chunks if supports[chunk[0]] >= search.collector.minimum)
     for pairs in search.workers.map(_count_chunk, (db, search.options), tasks):
         if search.stopped:

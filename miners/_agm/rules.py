@@ -18,7 +18,7 @@ from miners._agm.result import AgmResult
 from miners._agm.rule_splits import PatternIndex
 from miners._core.graphs import Int64s
 from miners._core.results import Pattern
-from miners._core.thresholds import check_counts, exact, share
+from miners._core.thresholds import check_counts, exact_fraction, proportion
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -191,7 +191,7 @@ def association_rules(
     if not isinstance(result, AgmResult):
         raise TypeError("association rules are drawn from the result of agm()")
     check_counts(max_new_vertices=max_new_vertices, limit=limit)
-    confidence, lift = share(min_confidence, "min_confidence"), _lift_threshold(min_lift)
+    confidence, lift = proportion(min_confidence, "min_confidence"), _lift_threshold(min_lift)
     supports, total_weight = result._table.weights, result._facts.total_weight
     index, parts = PatternIndex(result), [np.empty((3, 0), np.int64)]
     for split in index.splits(_items_labelled(result, head), max_new_vertices):
@@ -242,7 +242,7 @@ def _reaches(numerators: np.ndarray, denominators: np.ndarray, threshold: Fracti
 
 def _lift_threshold(min_lift: float | str) -> Fraction:
     try:
-        if (lift := exact(min_lift)) >= 0:
+        if (lift := exact_fraction(min_lift)) >= 0:
             return lift
     except (ValueError, ZeroDivisionError):
         pass

@@ -12,7 +12,7 @@ import numpy as np
 
 from miners._agm.encoding.codes import CodedPatterns, concatenate_patterns
 from miners._core.graphs import Int32s, Int64s
-from miners._core.limits import Limits, OnProgress, Progress, StopReason, Watch
+from miners._core.limits import Limits, OnProgress, Progress, StopReason, Watchdog
 from miners._core.workers import Threads, Workers
 
 
@@ -106,7 +106,7 @@ class AgmSearch:
 
     options: SearchOptions
     collector: PatternCollector
-    watch: Watch
+    watch: Watchdog
     workers: Workers
     threads: Threads
     progress: OnProgress | None

@@ -17,10 +17,10 @@ from miners._closed.scheduler import SearchSpace, TreeSearch
 from miners._closed.simple_graphs import simple_graphs
 from miners._core.arrays import concatenate_graphs
 from miners._core.graphs import GraphSet, Int64s, as_graph_set
-from miners._core.limits import Limits, OnProgress, Watch
+from miners._core.limits import Limits, OnProgress, Watchdog
 from miners._core.matching import locator
 from miners._core.results import MiningResult
-from miners._core.thresholds import check_counts, share, support_count
+from miners._core.thresholds import check_counts, proportion, support_count
 from miners._core.workers import Workers, as_workers
 
 if TYPE_CHECKING:
@@ -152,11 +152,11 @@ def delta_closed(
     >>> [(p.support, len(p.edges)) for p in delta_closed(graphs, 2, delta=0.5)]
     [(2, 3)]
     """
-    tolerance = share(delta, "delta")
+    tolerance = proportion(delta, "delta")
     check_counts(budget=budget)
     packed = as_graph_set(graphs, node_label, edge_label)
     minimum, pool = support_count(min_support, packed.total_weight), as_workers(workers)
-    with Watch(limits) as watch:
+    with Watchdog(limits) as watch:
         search = TreeSearch(None if all_frequent else tolerance, pool, watch, progress)
         packed = simple_graphs(packed, search.threads, drop=drop_loops_and_parallels)
         space = _choose_path(packed, minimum, search, exact=budget is not None)

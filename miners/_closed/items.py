@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._core.arrays import distinct_rows, end_to_end, even_shares
+from miners._core.arrays import distinct_rows, graph_batches, part_slices
 from miners._core.graphs import GraphSet, Int32s, Int64s
 from miners._core.hashing import HASH_MULTIPLIER
 from miners._core.kernels import kernel
@@ -83,7 +83,7 @@ def frequent_items(graphs: GraphSet, minimum: int, threads: Threads) -> EdgeItem
         graphs.weights,
     )
     of_edge = np.empty(len(edges.sources), np.int32)
-    parts = list(threads.map(_count_items, (edges, of_edge), even_shares(graphs, threads.count)))
+    parts = list(threads.map(_count_items, (edges, of_edge), graph_batches(graphs, threads.count)))
     all_keys = np.concatenate([part.keys for part in parts])
     firsts, numbers = distinct_rows(all_keys)
     keys = all_keys[firsts]
@@ -93,7 +93,7 @@ def frequent_items(graphs: GraphSet, minimum: int, threads: Threads) -> EdgeItem
     frequent = frequent[np.argsort(supports[frequent], kind="stable")]
     ranks = np.full(len(keys), -1, np.int32)
     ranks[frequent] = np.arange(len(frequent))
-    part_numbers = (numbers[own] for own in end_to_end([len(part.keys) for part in parts]))
+    part_numbers = (numbers[own] for own in part_slices([len(part.keys) for part in parts]))
     list(threads.map(_renumber, ranks, zip(parts, part_numbers, strict=True)))
     ends, edge_labels = np.divmod(keys[frequent], edges.edge_label_count)
     labels = *np.divmod(ends, len(edges.is_frequent)), edge_labels

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from miners._closed.patterns import FoundPatterns, select
 from miners._closed.tasks import Branch, BranchResult
 from miners._core.graphs import GraphSet
-from miners._core.limits import OnProgress, Progress, Watch
+from miners._core.limits import OnProgress, Progress, Watchdog
 from miners._core.workers import Threads, Workers, local_threads
 
 _INITIAL_TASKS = 48
@@ -87,7 +87,7 @@ class TreeSearch:
 
     delta: Fraction | None
     workers: Workers
-    watch: Watch
+    watch: Watchdog
     progress: OnProgress | None
 
     @property

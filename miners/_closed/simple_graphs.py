@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._core.arrays import even_shares
+from miners._core.arrays import graph_batches
 from miners._core.graphs import GraphSet, Int32s, Int64s
 from miners._core.kernels import kernel
 from miners._core.workers import Threads
@@ -18,7 +18,7 @@ def simple_graphs(graphs: GraphSet, threads: Threads, *, drop: bool) -> GraphSet
     sorts first is kept.
     """
     surplus = np.concatenate(
-        list(threads.map(_surplus_edges, graphs, even_shares(graphs, threads.count)))
+        list(threads.map(_surplus_edges, graphs, graph_batches(graphs, threads.count)))
     )
     if not surplus.any():
         return graphs

@@ -9,7 +9,7 @@ import numpy as np
 from miners._core.graphs import GraphSet, Int64s, offsets_of
 from miners._core.workers import Threads
 
-LEAST_SHARE = 100_000  # edges
+MIN_BATCH_EDGES = 100_000  # edges
 # Equal batches do not take equally long, and the thread that is done first should find another.
 BATCHES_PER_WORKER = 4
 BYTES_PER_COPY = 1 << 22
@@ -50,36 +50,38 @@ def distinct_rows(*columns: np.ndarray) -> tuple[Int64s, Int64s]:
     return order[bounds[:-1]], numbers
 
 
-def spans(starts: np.ndarray, lengths: np.ndarray) -> Int64s:
+def concatenated_ranges(starts: np.ndarray, lengths: np.ndarray) -> Int64s:
     """Concatenate `range(start, start + length)` for each start and length."""
     offsets = offsets_of(lengths)
     return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
 
 
-def end_to_end(lengths: Sequence[int]) -> list[slice]:
+def part_slices(lengths: Sequence[int]) -> list[slice]:
     """The slice that each part takes up when parts of these lengths are concatenated."""
     return list(starmap(slice, pairwise(offsets_of(lengths).tolist())))
 
 
-def cut_by_cost(costs: np.ndarray, batch_cost: float) -> list[tuple[int, int]]:
+def batches_by_cost(costs: np.ndarray, batch_cost: float) -> list[tuple[int, int]]:
     """Split items into consecutive batches of about `batch_cost`, as (start, end) pairs."""
     batches = (np.cumsum(costs) - costs) // max(batch_cost, 1)
     starts = np.flatnonzero(np.diff(batches, prepend=-1)).tolist()
     return list(zip(starts, [*starts[1:], len(costs)], strict=False))
 
 
-def even_shares(graphs: GraphSet, workers: int) -> list[slice]:
+def graph_batches(graphs: GraphSet, workers: int) -> list[slice]:
     """Split the graphs into batches with about equal numbers of edges, a few for each worker.
 
     There is always a batch, and a small set stays in one.
     """
-    edges = max(LEAST_SHARE, graphs.edge_offsets[-1] / (BATCHES_PER_WORKER * workers))
-    return [slice(*batch) for batch in cut_by_cost(np.diff(graphs.edge_offsets), edges) or [(0, 0)]]
+    edges = max(MIN_BATCH_EDGES, graphs.edge_offsets[-1] / (BATCHES_PER_WORKER * workers))
+    return [
+        slice(*batch) for batch in batches_by_cost(np.diff(graphs.edge_offsets), edges) or [(0, 0)]
+    ]
 
 
-def joined(parts: Sequence[np.ndarray], threads: Threads) -> np.ndarray:
+def parallel_concatenate(parts: Sequence[np.ndarray], threads: Threads) -> np.ndarray:
     """Concatenate arrays of one dtype on several threads, since filling new memory is slow."""
-    batches = cut_by_cost(np.array([part.nbytes for part in parts]), BYTES_PER_COPY)
+    batches = batches_by_cost(np.array([part.nbytes for part in parts]), BYTES_PER_COPY)
     if min(len(batches), threads.count) < 2:
         return np.concatenate(parts)
     offsets = offsets_of([len(part) for part in parts])
@@ -98,11 +100,11 @@ def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:
     vertex_starts, edge_starts = graphs.vertex_offsets[chosen], graphs.edge_offsets[chosen]
     sizes = graphs.vertex_offsets[chosen + 1] - vertex_starts
     edge_counts = graphs.edge_offsets[chosen + 1] - edge_starts
-    edges = spans(edge_starts, edge_counts)
+    edges = concatenated_ranges(edge_starts, edge_counts)
     return replace(
         graphs,
         vertex_offsets=offsets_of(sizes),
-        vertex_labels=graphs.vertex_labels[spans(vertex_starts, sizes)],
+        vertex_labels=graphs.vertex_labels[concatenated_ranges(vertex_starts, sizes)],
         edge_offsets=offsets_of(edge_counts),
         edge_sources=graphs.edge_sources[edges],
         edge_targets=graphs.edge_targets[edges],
@@ -117,11 +119,11 @@ def concatenate_graphs(sets: Sequence[GraphSet], threads: Threads) -> GraphSet:
     return replace(
         sets[0],
         vertex_offsets=offsets_of(np.concatenate([np.diff(part.vertex_offsets) for part in sets])),
-        vertex_labels=joined([part.vertex_labels for part in sets], threads),
+        vertex_labels=parallel_concatenate([part.vertex_labels for part in sets], threads),
         edge_offsets=offsets_of(np.concatenate([np.diff(part.edge_offsets) for part in sets])),
-        edge_sources=joined([part.edge_sources for part in sets], threads),
-        edge_targets=joined([part.edge_targets for part in sets], threads),
-        edge_labels=joined([part.edge_labels for part in sets], threads),
-        weights=joined([part.weights for part in sets], threads),
+        edge_sources=parallel_concatenate([part.edge_sources for part in sets], threads),
+        edge_targets=parallel_concatenate([part.edge_targets for part in sets], threads),
+        edge_labels=parallel_concatenate([part.edge_labels for part in sets], threads),
+        weights=parallel_concatenate([part.weights for part in sets], threads),
         vertex_ids=None,
     )

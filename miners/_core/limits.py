@@ -77,7 +77,7 @@ class Progress:
 OnProgress = Callable[[Progress], None]
 
 
-class Watch:
+class Watchdog:
     """A context manager that tells kernels to stop, by setting `stop[0]`, which they poll.
 
     It does so at a time or memory limit, and when its block ends. That covers Ctrl-C, which

@@ -12,7 +12,7 @@ import numpy as np
 
 from miners._core.graphs import GraphSet, Int64s, offsets_of
 from miners._core.kernels import kernel, kernel_helper
-from miners._core.limits import Watch
+from miners._core.limits import Watchdog
 from miners._core.results import Embedding, Locate
 from miners._core.workers import Threads
 
@@ -68,7 +68,7 @@ class _Locator:
         offsets = np.array(self.graphs.vertex_offsets, np.int64)
         query = _Query(pattern, order, anchors, self._host, offsets, self.induced, one_per_graph)
         # On another thread, so that Ctrl-C is heard.
-        with Watch(None) as watch:
+        with Watchdog(None) as watch:
             [found] = Threads(1).map(_find_all, query, [watch.stop])
         return embeddings_of(self.graphs, found.reshape(-1, len(order)))
 

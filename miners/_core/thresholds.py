@@ -7,15 +7,15 @@ from numbers import Integral
 from miners._core.graphs import GraphSet
 
 
-def exact(value: float | str | Fraction) -> Fraction:
+def exact_fraction(value: float | str | Fraction) -> Fraction:
     """Convert a number to the fraction that its digits spell: 0.2 is exactly one fifth."""
     return Fraction(str(value))
 
 
-def share(value: float | str | Fraction, name: str) -> Fraction:
+def proportion(value: float | str | Fraction, name: str) -> Fraction:
     """Convert the option `name` to an exact fraction. Raise ValueError unless it is from 0 to 1."""
     try:
-        if 0 <= (number := exact(value)) <= 1:
+        if 0 <= (number := exact_fraction(value)) <= 1:
             return number
     except (ValueError, ZeroDivisionError):
         pass
@@ -26,7 +26,7 @@ def support_count(min_support: int | str, total: int) -> int:
     """Convert a minimum support to a count: 5, "5", or "0.15%" of `total`, which rounds up."""
     try:
         if isinstance(min_support, str) and min_support.strip().endswith("%"):
-            if 0 < (percent := exact(min_support.strip()[:-1])) <= 100:
+            if 0 < (percent := exact_fraction(min_support.strip()[:-1])) <= 100:
                 return max(1, math.ceil(percent * total / 100))
         elif isinstance(min_support, Integral | str) and int(min_support) >= 1:
             return int(min_support)

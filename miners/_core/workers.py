@@ -106,7 +106,7 @@ class Threads:
             tasks that have not started are then cancelled.
         """
         pool, most = ThreadPoolExecutor(self.count), TASKS_AHEAD * self.count
-        futures = started_ahead(lambda t: pool.submit(function, shared, t), tasks, most, deque())
+        futures = submit_ahead(lambda t: pool.submit(function, shared, t), tasks, most, deque())
         try:
             for future in futures:
                 # An endless wait cannot be interrupted on Windows.
@@ -117,7 +117,7 @@ class Threads:
             pool.shutdown(wait=False, cancel_futures=True)
 
 
-def started_ahead(
+def submit_ahead(
     start: Callable[[Task], Result], tasks: Iterable[Task], most: int, running: deque[Result]
 ) -> Iterator[Result]:
     """Start up to `most` tasks at a time, and yield what `start` returned for each, in order.

@@ -12,7 +12,7 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from miners._core.arrays import end_to_end
+from miners._core.arrays import part_slices
 from miners._core.graphs import GraphSet, Int32s, Int64s, number_labels, offsets_of
 from miners._core.workers import Threads
 from miners._files.builder import parse_ids
@@ -135,8 +135,8 @@ def _join_chunks(chunks: list[_Chunk], directed: bool, threads: Threads) -> Grap
     placements = map(
         _ChunkPlacement,
         chunks,
-        end_to_end([len(words.numbers) for words in vertex_words]),
-        end_to_end([len(words.numbers) for words in edge_words]),
+        part_slices([len(words.numbers) for words in vertex_words]),
+        part_slices([len(words.numbers) for words in edge_words]),
         _by_chunk(np.array(parse_ids(_all_texts(ids)), object), ids),
         _by_chunk(vertex_labels, vertex_words),
         _by_chunk(edge_labels, edge_words),
@@ -161,4 +161,4 @@ def _all_texts(chunks: Sequence[_WordColumn]) -> list[str]:
 
 def _by_chunk(values: np.ndarray, chunks: Sequence[_WordColumn]) -> Iterator[np.ndarray]:
     """Split `values`, which has an entry for each of `_all_texts(chunks)`, by chunk."""
-    return (values[own] for own in end_to_end([len(chunk.texts) for chunk in chunks]))
+    return (values[own] for own in part_slices([len(chunk.texts) for chunk in chunks]))

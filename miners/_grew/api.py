@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 
 from miners._core.graphs import GraphSet, as_graph_set
-from miners._core.limits import Limits, OnProgress, Watch
+from miners._core.limits import Limits, OnProgress, Watchdog
 from miners._core.thresholds import check_counts, disjoint_minimum
 from miners._core.workers import Workers, as_workers, local_threads
 from miners._grew.algorithm import GrewConfig
@@ -123,12 +123,12 @@ def grew(
     """
     _check_choice("variant", variant, get_args(Variant))
     _check_choice("scheme", scheme, get_args(Scheme))
-    check_counts(runs=runs, max_vertices=max_vertices, budget=budget)
+    check_counts(runs=runs or 0, max_vertices=max_vertices, budget=budget)
     check_counts(seed=seed, least=0)
     graphs = as_graph_set([graph] if hasattr(graph, "nodes") else graph, node_label, edge_label)
     _check_graphs(graphs)
     minimum = disjoint_minimum(min_support, graphs)
-    with Watch(limits) as watch:
+    with Watchdog(limits) as watch:
         config = GrewConfig(
             graphs=graphs,
             host=disjoint_union(graphs, _edges_along(graphs, along)),

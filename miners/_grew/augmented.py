@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._core.arrays import distinct_rows, spans
+from miners._core.arrays import concatenated_ranges, distinct_rows
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.workers import Threads
 from miners._grew.canonical.forms import CanonicalForms, canonical_forms
@@ -104,7 +104,9 @@ class AugmentedGraph:
         near, far = self.ends_of(types.halves[chosen.starts])
         samples, form_ids = distinct_rows(chosen.types, self.ranks[near], self.ranks[far])
         widths = types.widths[chosen.types[samples]]
-        joined = self._joined_graphs(types.halves[spans(chosen.starts[samples], widths)], widths)
+        joined = self._joined_graphs(
+            types.halves[concatenated_ranges(chosen.starts[samples], widths)], widths
+        )
         return canonical_forms(joined, self.threads, self.stop), form_ids
 
     def contract(
@@ -117,7 +119,7 @@ class AugmentedGraph:
         """
         new_patterns = self.catalogue.register(forms)[form_ids]
         widths = types.widths[marked.types]
-        edges = types.halves[spans(marked.starts, widths)] >> 1
+        edges = types.halves[concatenated_ranges(marked.starts, widths)] >> 1
         self.used_by[edges] = np.repeat(new_patterns, widths)
 
         near, far = (self.owners[end] for end in self.ends_of(types.halves[marked.starts]))
@@ -154,7 +156,7 @@ class AugmentedGraph:
         sizes[is_loop, 1] = edge_counts[is_loop, 1] = 0
         far_shifts = sizes[:, 0] * ~is_loop
 
-        old = spans(table.edge_offsets[parts].ravel(), edge_counts.ravel())
+        old = concatenated_ranges(table.edge_offsets[parts].ravel(), edge_counts.ravel())
         shifts = np.repeat(np.outer(far_shifts, [0, 1]).ravel(), edge_counts.ravel())
         near_ends, far_ends = self.ranks[near], self.ranks[far] + np.repeat(far_shifts, widths)
         is_incoming = halves & 1
@@ -163,7 +165,7 @@ class AugmentedGraph:
         sources = np.where(is_incoming, far_ends, near_ends)
         targets = np.where(is_incoming, near_ends, far_ends)
         labels = self.host.edge_labels[halves >> 1]
-        vertices = spans(table.vertex_offsets[parts].ravel(), sizes.ravel())
+        vertices = concatenated_ranges(table.vertex_offsets[parts].ravel(), sizes.ravel())
         return replace(
             table,
             vertex_offsets=offsets_of(sizes.sum(axis=1)),

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from miners._core.arrays import select_graphs, spans
+from miners._core.arrays import concatenated_ranges, select_graphs
 from miners._core.graphs import GraphSet, Int64s
 from miners._grew.canonical.forms import CanonicalCode, CanonicalForms, codes_of
 
@@ -90,7 +90,7 @@ class PatternCatalogue:
     def _add(self, forms: CanonicalForms, chosen: Int64s) -> None:
         new = select_graphs(forms.graphs, chosen)
         sizes = np.diff(new.vertex_offsets)
-        orbits = forms.orbits[spans(forms.graphs.vertex_offsets[chosen], sizes)]
+        orbits = forms.orbits[concatenated_ranges(forms.graphs.vertex_offsets[chosen], sizes)]
         orbits += np.repeat(new.vertex_offsets[:-1], sizes)
         self._orbits.extend(orbits + len(self.orbits))
         self._orbit_sizes.extend(np.bincount(orbits, minlength=len(orbits)))

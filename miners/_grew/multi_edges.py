@@ -9,7 +9,7 @@ a budget. So in a very dense graph it may miss some of the larger sets.
 
 import numpy as np
 
-from miners._core.arrays import distinct_rows, group_bounds, sort_order, spans
+from miners._core.arrays import concatenated_ranges, distinct_rows, group_bounds, sort_order
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._grew.augmented import AugmentedGraph, EdgeTypes
 from miners._grew.closed_itemsets import Transactions, closed_itemsets
@@ -21,7 +21,7 @@ READ_BUDGET_PER_EDGE = 8
 
 def closed_edge_sets(graph: AugmentedGraph, singles: EdgeTypes, minimum: int) -> EdgeTypes:
     """Find the frequent closed sets of two edges or more among the frequent single edges."""
-    halves = _oriented(graph, singles.halves[spans(singles.starts, singles.counts)])
+    halves = _oriented(graph, singles.halves[concatenated_ranges(singles.starts, singles.counts)])
     _, pairs = distinct_rows(*(graph.owners[end] for end in graph.ends_of(halves)))
     has_several = np.bincount(pairs)[pairs] > 1
     halves, pairs = halves[has_several], pairs[has_several]
@@ -70,5 +70,5 @@ def _items_of(graph: AugmentedGraph, halves: Int32s, pairs: Int64s) -> Int64s:
     order = sort_order(pairs, labels)
     copy_counts = np.diff(group_bounds(pairs[order], labels[order]))
     copies = np.empty_like(labels)
-    copies[order] = spans(np.zeros_like(copy_counts), copy_counts)
+    copies[order] = concatenated_ranges(np.zeros_like(copy_counts), copy_counts)
     return distinct_rows(labels, copies)[1]

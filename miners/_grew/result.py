@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from miners._core.arrays import concatenate_graphs, select_graphs, sort_order, spans
+from miners._core.arrays import concatenate_graphs, concatenated_ranges, select_graphs, sort_order
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.limits import StopReason
 from miners._core.matching import embeddings_of
@@ -130,7 +130,9 @@ class PatternUnion:
         wanted = np.flatnonzero(rows[found.pattern_ids] >= 0)
         self._tables.append(select_graphs(found.table, np.array(better, np.int64)))
         self._pattern_ids.append(rows[found.pattern_ids[wanted]])
-        self._members.append(found.members[spans(offsets_of(sizes)[wanted], sizes[wanted])])
+        self._members.append(
+            found.members[concatenated_ranges(offsets_of(sizes)[wanted], sizes[wanted])]
+        )
 
     def result(self, stopped_by: StopReason | None) -> GrewResult:
         table = concatenate_graphs(self._tables, self.config.threads)

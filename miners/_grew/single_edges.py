@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._core.arrays import group_bounds, sort_order, spans
+from miners._core.arrays import concatenated_ranges, group_bounds, sort_order
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._core.hashing import HASH_MULTIPLIER
 from miners._core.kernels import kernel, kernel_helper
@@ -84,7 +84,9 @@ def frequent_edge_types(graph: AugmentedGraph, changed: Int64s, minimum: int) ->
 def _count_input(graph: AugmentedGraph, changed: Int64s) -> _CountInput:
     catalogue, host = graph.catalogue, graph.host
     is_active = np.zeros(len(catalogue.orbits), np.bool_)
-    is_active[spans(catalogue.table.vertex_offsets[changed], catalogue.sizes_of(changed))] = True
+    is_active[
+        concatenated_ranges(catalogue.table.vertex_offsets[changed], catalogue.sizes_of(changed))
+    ] = True
     vertices = np.flatnonzero(is_active.take(graph.orbits))
     vertices = vertices[sort_order(graph.orbits[vertices], graph.invariants[vertices])]
     bounds = group_bounds(graph.orbits[vertices])
@@ -191,7 +193,7 @@ def _split_loop_types(graph: AugmentedGraph, types: EdgeTypes, minimum: int) -> 
         return types
     counts = types.counts[is_ambiguous]
     loop_types = np.repeat(np.flatnonzero(is_ambiguous), counts)
-    loops = Occurrences(loop_types, spans(types.starts[is_ambiguous], counts))
+    loops = Occurrences(loop_types, concatenated_ranges(types.starts[is_ambiguous], counts))
     forms, form_ids = graph.joined_forms(types, loops)
     codes = codes_of(forms.graphs)
     ids = {code: number for number, code in enumerate(codes)}

@@ -110,4 +110,4 @@ def test_joining_on_threads_equals_concatenating(monkeypatch, seed, row):
     monkeypatch.setattr(arrays, "BYTES_PER_COPY", 40)
     rng = np.random.default_rng(seed)
     parts = [rng.integers(99, size=(length, *row)) for length in rng.integers(9, size=20)]
-    assert np.array_equal(arrays.joined(parts, Threads(2)), np.concatenate(parts))
+    assert np.array_equal(arrays.parallel_concatenate(parts, Threads(2)), np.concatenate(parts))

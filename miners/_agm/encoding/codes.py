@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._core.arrays import joined
+from miners._core.arrays import parallel_concatenate
 from miners._core.graphs import Int32s, Int64s
 from miners._core.hashing import SECOND_HASH_MULTIPLIER
 from miners._core.kernels import kernel_helper, kernel_inline
@@ -123,4 +123,6 @@ def find_codes(sorted_keys: np.ndarray, codes: Int32s) -> Int64s:
 
 
 def concatenate_patterns(parts: Iterable[CodedPatterns], threads: Threads) -> CodedPatterns:
-    return CodedPatterns(*(joined(column, threads) for column in zip(*parts, strict=True)))
+    return CodedPatterns(
+        *(parallel_concatenate(column, threads) for column in zip(*parts, strict=True))
+    )

@@ -12,7 +12,7 @@ import numpy as np
 from miners._agm.encoding import alphabet
 from miners._agm.encoding.alphabet import EdgeSets, ItemTable, c_array
 from miners._agm.encoding.codes import EDGE_SET_BITS, EDGE_SET_MASK
-from miners._core.arrays import cut_by_cost
+from miners._core.arrays import batches_by_cost
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel
 from miners._core.workers import Threads
@@ -104,7 +104,7 @@ def _build(
         targets=c_array(graphs.edge_targets, np.int32),
         edge_sets=edge_sets.of_edges,
     )
-    chunks = cut_by_cost(np.diff(edges.offsets) + np.diff(edges.vertex_offsets), EDGES_PER_TASK)
+    chunks = batches_by_cost(np.diff(edges.offsets) + np.diff(edges.vertex_offsets), EDGES_PER_TASK)
     owners = np.empty(entry_count, np.int32)
     _group_by_item(db, edges, items.of_vertices, db.item_offsets.copy(), owners)
     _place_entries(db, edges, db.offsets.copy(), owners)

@@ -36,7 +36,7 @@ from miners._agm.encoding.codes import flip_all, keys_of
 from miners._agm.general.canonical import canonical_codes
 from miners._agm.general.prefilter import fingerprint_table, may_be_candidates
 from miners._agm.general.pruning import find_subpatterns
-from miners._core.arrays import cut_by_cost, distinct_rows, spans
+from miners._core.arrays import batches_by_cost, concatenated_ranges, distinct_rows
 from miners._core.graphs import Int32s, Int64s, offsets_of
 
 CELLS_PER_TASK = 1_000_000
@@ -115,7 +115,7 @@ def plan_chunks(frontier: Frontier) -> list[tuple[int, int]]:
     siblings = np.diff(frontier.column_offsets)[frontier.parents]
     cells = (siblings + 16) * (frontier.size + 1) ** 2
     chunk_count = min(MAX_EARLY_CHUNKS, 1 + len(cells) // PATTERNS_PER_CHUNK)
-    return cut_by_cost(cells, min(CELLS_PER_TASK, cells.sum() / chunk_count))
+    return batches_by_cost(cells, min(CELLS_PER_TASK, cells.sum() / chunk_count))
 
 
 def join_chunk(shared: tuple[Frontier, JoinStates], chunk: tuple[int, int]) -> Candidates:
@@ -199,7 +199,9 @@ def _extensions(frontier: Frontier, states: JoinStates, patterns: Int64s) -> tup
 
 def _expand_ranges(starts: Int64s, ends: Int64s) -> tuple[Int64s, Int64s]:
     """List every number in every range `starts[i]:ends[i]`, as two arrays: i, and the number."""
-    return np.repeat(np.arange(len(starts)), ends - starts), spans(starts, ends - starts)
+    return np.repeat(np.arange(len(starts)), ends - starts), concatenated_ranges(
+        starts, ends - starts
+    )
 
 
 def _renumbered(numbers: Int64s, kept: Int64s, count: int) -> Int64s:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._agm.encoding.transactions import EDGES_PER_TASK, Transactions
-from miners._core.arrays import cut_by_cost
+from miners._core.arrays import batches_by_cost
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._core.hashing import SECOND_HASH_MULTIPLIER
 from miners._core.kernels import kernel
@@ -72,7 +72,7 @@ def list_features(db: Transactions, pairs: FrequentPairs, threads: Threads) -> F
     starts[graphs] = first_entries + db.link_starts[first_entries]
     numbers = np.empty(len(db.items) + len(db.link_states), np.uint32)
     features = FeatureLists(numbers, starts, np.empty(len(db.items), np.int64))
-    chunks = cut_by_cost(np.diff(starts[graphs], append=len(numbers)), EDGES_PER_TASK)
+    chunks = batches_by_cost(np.diff(starts[graphs], append=len(numbers)), EDGES_PER_TASK)
     list(threads.map(_write_features, (db, finder, features), (graphs[a:b] for a, b in chunks)))
     return features
 

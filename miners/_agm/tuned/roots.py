@@ -14,7 +14,7 @@ from miners._agm.search import AgmSearch, PatternCollector, SearchOptions
 from miners._agm.tuned.depth_first import CodeBuffer, search_depth_first
 from miners._agm.tuned.features import FrequentPairs, list_features, list_pairs
 from miners._agm.tuned.projection import FeatureDatabase, project
-from miners._core.arrays import cut_by_cost
+from miners._core.arrays import batches_by_cost
 from miners._core.graphs import Int64s
 
 # Fixed, so that a search is cut short at the same place by any number of workers.
@@ -63,7 +63,7 @@ def _collect_larger(db: Transactions, pairs: FrequentPairs, search: AgmSearch) -
     partners = np.diff(pairs.offsets)
     roots = np.flatnonzero(partners >= 2)
     costs = np.diff(db.item_offsets)[roots] * partners[roots].astype(float) ** 2
-    chunks = cut_by_cost(costs, max(costs.sum() / MAX_TASKS, MIN_TASK_COST))
+    chunks = batches_by_cost(costs, max(costs.sum() / MAX_TASKS, MIN_TASK_COST))
     tasks = ((roots[first:end], search.collector.minimum) for first, end in chunks)
     for done, (found, minimum) in enumerate(search.workers.map(_search_roots, shared, tasks), 1):
         search.collect(found, minimum)

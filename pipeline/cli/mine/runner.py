@@ -8,7 +8,7 @@ from typing import Any
 
 import miners
 from miners import GraphFileError, GraphSet
-from miners._core.thresholds import disjoint_minimum, share, support_count
+from miners._core.thresholds import disjoint_minimum, proportion, support_count
 from pipeline.cli.compiling import attended_compiling
 from pipeline.cli.mine.output import gspan_text, json_lines, rule_lines
 from pipeline.cli.progress import progress_reporter
@@ -32,14 +32,14 @@ def run_miner(flags: FlagValues, options: FlagValues, rule_options: FlagValues) 
     with _errors_as(UsageError):
         support_count(flags["min_support"], 1)
         for name in "delta", "min_confidence":
-            share(flags[name] or 0, f"--{name.replace('_', '-')}")
+            proportion(flags[name] or 0, f"--{name.replace('_', '-')}")
         threads = miners.Threads(flags["threads"])
         limits = miners.Limits(
             patterns=flags["max_patterns"],
             seconds=flags["max_seconds"],
             memory_mb=flags["max_memory_mb"],
         )
-    with progress_reporter() as reporter, attended_compiling(reporter.note):
+    with progress_reporter() as reporter, attended_compiling(complain):
         reporter.stage("Reading")
         graphs = _read(flags)
         reporter.stage("Mining")

@@ -13,7 +13,7 @@ from itertools import repeat
 from pathlib import Path
 from typing import IO
 
-from miners._core.workers import started_ahead
+from miners._core.workers import submit_ahead
 from pipeline.ingest.files import unpacking
 from pipeline.ingest.files.unpacking import BLOCK_BYTES, MAGIC_BYTES, UnusableLogError
 from pipeline.ingest.limits import MAX_LINE_BYTES
@@ -121,7 +121,7 @@ def _prefetched(blocks: Iterator[bytes]) -> Iterator[Iterator[bytes]]:
     Errors reach the caller in order, and the thread has ended when the `with` statement does.
     """
     with ThreadPoolExecutor(1) as helper:
-        tasks = started_ahead(
+        tasks = submit_ahead(
             lambda _: helper.submit(next, blocks, None), repeat(None), _BLOCKS_AHEAD, deque()
         )
         try:

@@ -3,13 +3,14 @@
 These read up to PADDING bytes past the end that they are given, so buffers have that to spare.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from miners._core.hashing import HASH_MULTIPLIER, SECOND_HASH_MULTIPLIER
-from miners._core.kernels import intrinsic, kernel_inline
+from miners._core.kernels import as_int, intrinsic, kernel_inline
 from miners._core.kernels.intrinsics import trailing_zeros
 
 Bytes = NDArray[np.uint8]
@@ -36,7 +37,15 @@ def _load(context: Any, builder: Any, array_type: Any, args: Any, kind: Any, siz
     return builder.load(builder.bitcast(address, kind.as_pointer()), align=1)
 
 
-@intrinsic
+@kernel_inline
+def _word_by_bytes(data: Bytes, at: int) -> int:
+    word = 0
+    for index in range(8):
+        word |= as_int(data[at + index]) << 8 * index
+    return word
+
+
+@partial(intrinsic, fallback=_word_by_bytes)
 def _word_at(typing: Any, data: Any, at: Any) -> Any:
     from llvmlite import ir
     from numba import types
@@ -47,7 +56,15 @@ def _word_at(typing: Any, data: Any, at: Any) -> Any:
     return types.int64(data, types.int64), generate
 
 
-@intrinsic
+@kernel_inline
+def _equal_by_bytes(data: Bytes, at: int, byte: int) -> int:
+    bits = 0
+    for lane in range(LANES):
+        bits |= as_int(data[at + lane] == byte & 0xFF) << lane
+    return bits
+
+
+@partial(intrinsic, fallback=_equal_by_bytes)
 def _lanes_equal(typing: Any, data: Any, at: Any, byte: Any) -> Any:
     """Bit n is set where `data[at + n] == byte`."""
     from llvmlite import ir
@@ -64,7 +81,15 @@ def _lanes_equal(typing: Any, data: Any, at: Any, byte: Any) -> Any:
     return types.int64(data, types.int64, types.uint8), generate
 
 
-@intrinsic
+@kernel_inline
+def _different_by_bytes(data: Bytes, at: int, other: Bytes, other_at: int) -> int:
+    bits = 0
+    for lane in range(LANES):
+        bits |= as_int(data[at + lane] != other[other_at + lane]) << lane
+    return bits
+
+
+@partial(intrinsic, fallback=_different_by_bytes)
 def _lanes_different(typing: Any, data: Any, at: Any, other: Any, other_at: Any) -> Any:
     """Bit n is set where `data[at + n] != other[other_at + n]`."""
     from llvmlite import ir

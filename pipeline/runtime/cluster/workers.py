@@ -14,7 +14,7 @@ from typing import Any
 
 from distributed import Client, Future
 
-from miners._core.workers import Result, Shared, Task, started_ahead
+from miners._core.workers import Result, Shared, Task, submit_ahead
 from pipeline.runtime.errors import TroddenError
 
 # How long a cluster may be without any worker, as while a dead one is replaced.
@@ -48,7 +48,7 @@ class DaskWorkers:
             return self.client.submit(_run, shared_file, pickle.dumps(task), key=key)
 
         try:
-            for future in started_ahead(start, tasks, 3 * self.count, running):
+            for future in submit_ahead(start, tasks, 3 * self.count, running):
                 yield self._result(future)
         finally:
             for future in running:

@@ -94,7 +94,7 @@ def test_splitting_does_not_matter(sessions, options, shrink_tasks, monkeypatch)
     monkeypatch.setattr(tasks, "_MAX_DESCENT", 1)
     monkeypatch.setattr(reverse_search, "INITIAL_CAPACITY", 16)
     monkeypatch.setattr(closure_search, "INITIAL_CAPACITY", 1)
-    monkeypatch.setattr(arrays, "LEAST_SHARE", 1)
+    monkeypatch.setattr(arrays, "MIN_BATCH_EDGES", 1)
     monkeypatch.setattr(ordering, "PATTERNS_PER_TASK", 3)
     assert [listing(delta_closed(graphs, 2, workers=3, **options)) for graphs in inputs] == whole
 

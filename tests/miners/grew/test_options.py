@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from miners._core.graphs import as_graph_set
-from miners._core.limits import Limits, Watch
+from miners._core.limits import Limits, Watchdog
 from miners._grew import GrewResult, api, grew, single_edges
 from miners._grew.canonical import forms
 from tests.miners.grew import naive_grew as naive
@@ -118,9 +118,9 @@ def test_a_limit_on_patterns_is_reported_only_when_it_cuts(noise):
 
 def test_a_limit_on_time_keeps_what_was_found(noise, monkeypatch):
     # The time runs out after the first round, whatever the clock says.
-    watch = Watch(None)
+    watch = Watchdog(None)
     with monkeypatch.context() as patch:
-        patch.setattr(api, "Watch", lambda limits: watch)
+        patch.setattr(api, "Watchdog", lambda limits: watch)
         result = grew(noise, 3, progress=lambda _: watch.halt("time"))
     assert result.stopped_by == "time"
     assert 0 < len(result) < len(grew(noise, 3))
