@@ -34,9 +34,9 @@ def _check(log: LogFile, settings: IngestSettings) -> bool | None:
         print(f"{log.name} is empty.\n")
         return None
     _show_preview(log, sample)
-    if problem := notices.refusal(sample.tally, is_known_log=False):
+    if problem := notices.reason_to_refuse(sample.tally, is_known_log=False):
         return _show_problem(log, problem)
-    merged = notices.merged_by_query(sample.tally.queries, settings.keep_query)
+    merged = notices.query_merges_pages(sample.tally.queries, settings.keep_query)
     warnings = (notices.mostly_rejected(log, sample.tally), merged)
     for notice in filter(None, warnings):
         print(f"{printable(notice.message)}\n{notice.cure}\n")

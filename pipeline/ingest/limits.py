@@ -1,8 +1,7 @@
-"""Limits on what a log may hold. Past them a line is rejected, and counted."""
+"""Size limits for reading logs. A line that is too long or too deeply nested is rejected."""
 
 MAX_LINE_BYTES = 1 << 20
-# What is scanned at a time. It holds any line that is allowed.
-CHUNK_BYTES = 2 * MAX_LINE_BYTES
+CHUNK_BYTES = 2 * MAX_LINE_BYTES  # scanned at a time, and enough for any allowed line
 MAX_JSON_DEPTH = 32
-# Every rejected line is counted, but only so many of a file are listed in one run.
+# Every rejected line is counted, but a run lists at most this many for each file.
 MAX_LISTED_REJECTS = 10_000

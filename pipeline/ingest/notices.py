@@ -1,11 +1,11 @@
-"""What ingest tells the user about doubtful input."""
+"""The warnings and errors that ingest gives about doubtful logs."""
 
 from collections.abc import Iterable
 
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.rows.queries import QuerySample
-from pipeline.ingest.rows.tally import Tally
+from pipeline.ingest.rows.query_sample import QuerySample
+from pipeline.ingest.rows.tally import LineTally
 from pipeline.ingest.scanner.outcomes import AMBIGUOUS_DATE, REASONS, UNKNOWN_FORMAT
 from pipeline.runtime.progress import Notice
 from pipeline.runtime.text import counted
@@ -19,8 +19,12 @@ _FORMAT_CURE = (
 _MIN_SAMPLED_VIEWS = 10
 
 
-def refusal(tally: Tally, is_known_log: bool) -> UnusableLogError | None:
-    """A file that a setting could make readable is left whole, so that no line of it is lost."""
+def reason_to_refuse(tally: LineTally, is_known_log: bool) -> UnusableLogError | None:
+    """The error for a log that should not be stored as it was read, or None.
+
+    A refused log is not recorded, so all of it is read once the user has corrected the setting. A
+    log that is already known is never refused as unrecognised.
+    """
     if tally.reasons[AMBIGUOUS_DATE] * 100 > tally.lines:
         return UnusableLogError(
             "ambiguous-dates",
@@ -39,7 +43,8 @@ def unusable(log: LogFile, problem: UnusableLogError) -> Notice:
     return Notice(problem.code, f"{log.name} {problem.problem}.", problem.cure)
 
 
-def mostly_rejected(log: LogFile, tally: Tally) -> Notice | None:
+def mostly_rejected(log: LogFile, tally: LineTally) -> Notice | None:
+    """A warning if more than half of the log's lines were rejected."""
     if tally.rejected * 2 <= tally.lines:
         return None
     return Notice(
@@ -51,17 +56,22 @@ def mostly_rejected(log: LogFile, tally: Tally) -> Notice | None:
 
 
 def possible_copy(log: LogFile, others: Iterable[str]) -> Notice:
+    """A warning that a log shares requests with the logs named in `others`."""
     return Notice(
         "overlapping-logs",
         f"{log.name} repeats requests already read from {', '.join(sorted(others)[:3])}. "
-        "It is no plain copy, so they may now be counted twice.",
+        "It is not an exact copy, so those requests may be counted twice.",
         "If it was merged or filtered from other logs, give Trodden only the originals; restoring "
-        "trodden.duckdb from before this run takes the doubles back. "
+        "trodden.duckdb from before this run removes the duplicates. "
         "If the requests really were made twice, nothing is wrong.",
     )
 
 
-def merged_by_query(sample: QuerySample, kept: tuple[str, ...]) -> Notice | None:
+def query_merges_pages(sample: QuerySample, kept: tuple[str, ...]) -> Notice | None:
+    """A warning if dropping queries merges most of the sampled views into a few pages.
+
+    `kept` is the `keep_query` setting. The warning suggests a longer one.
+    """
     if sample.views < _MIN_SAMPLED_VIEWS or sample.merged.total() * 2 <= sample.views:
         return None
     [(page, _)] = sample.merged.most_common(1)

@@ -1,4 +1,7 @@
-"""Decides, for each file, which source it goes on from, if any."""
+"""Plans how to read each file: as a new log, from where a known one stopped, or not at all.
+
+The package docstring of `ledger` defines source and head.
+"""
 
 import json
 from collections import defaultdict
@@ -6,23 +9,26 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from miners import Workers
+from pipeline.ingest.file_results import FileResults
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.ledger.readings import ReadPlan
 from pipeline.ingest.ledger.recognition import FileProbe, ProbeContext, continued_source, probe_file
 from pipeline.ingest.ledger.sources import LogSource, open_head_lengths, sources_by_head
-from pipeline.ingest.results import Results
-from pipeline.ingest.scanning import Span
+from pipeline.ingest.scanning import ByteSpan
 from pipeline.store.database import scalar
 from pipeline.store.key import fingerprint_of
 from pipeline.store.writing import Transaction
 
 
-class Planner:
-    """Files that need no reading go straight to `results`."""
+class ReadPlanner:
+    """Makes a run's read plans. Unchanged and unusable files go straight to `results`.
+
+    `settings` are those in force, as `ledger.past_settings` describes them.
+    """
 
     def __init__(
-        self, transaction: Transaction, workers: Workers, results: Results, settings: str
+        self, transaction: Transaction, workers: Workers, results: FileResults, settings: str
     ) -> None:
         """`settings` are those in force, as `past_settings` describes them."""
         self._settings = settings
@@ -30,34 +36,32 @@ class Planner:
         self._workers, self._results = workers, results
         self._last_id: int = scalar(self._db, "SELECT coalesce(max(source_id), 0) FROM sources")
         self._reserved_ids: dict[FileProbe, int] = {}
-        self._skips: dict[LogFile, tuple[Span, ...]] = {}
+        self._skips: dict[LogFile, tuple[ByteSpan, ...]] = {}
 
     def rounds(
         self, files: Sequence[LogFile], json_keys: dict[str, str]
     ) -> Iterator[list[ReadPlan]]:
-        """Files with the same first line may be one log, so each waits until the one before it
-        has been recorded.
+        """Yield the plans in rounds. The caller records each round before it takes the next.
+
+        Files with the same head may be the same log, so they go in different rounds.
         """
         by_head = defaultdict(list)
         for probe in self._probes(files, json_keys):
-            # By age and not by round, since the ids order logs whose times are the same.
+            # Ids follow the files' age, not their round: they order logs with equal times.
             self._reserved_ids[probe] = self.new_source_id()
             by_head[probe.head if probe.head_length else probe.log.name].append(probe)
         for turn in zip_longest(*by_head.values()):
             yield list(self._plans([probe for probe in turn if probe]))
 
-    def recognise(
+    def sources_to_replace(
         self, files: Sequence[LogFile], json_keys: dict[str, str]
     ) -> dict[LogFile, LogSource]:
-        """For reading files again: the source that each one gave, which the caller takes out.
+        """For `trodden reread`, find the source that each file was read as.
 
-        What a file left out as copies the first time, it leaves out again. Under other settings
-        its requests might no longer look like their originals.
+        The caller removes those sources. The spans that a file skipped as copies are remembered and
+        skipped again, because under new settings they might no longer look like their originals.
         """
-        known = {
-            signature
-            for (signature,) in self._db.execute("SELECT signature FROM known_files").fetchall()
-        }
+        known = self._known_files()
         context = ProbeContext(self._key, json_keys, {}, open_head_lengths(self._db))
         probes = self._workers.map(probe_file, context, files)
         tasks = self._with_same_head([found for found in probes if isinstance(found, FileProbe)])
@@ -66,7 +70,7 @@ class Planner:
         sources = {}
         for (probe, _), match in zip(tasks, matches, strict=True):
             source, goes_on = (None, True) if isinstance(match, UnusableLogError) else match
-            # A file that was read to its end, and goes on past a source, only starts as that does.
+            # A fully read file that is longer than the source is another log with the same start.
             if source and not (goes_on and probe.signature in known):
                 sources[probe.log] = source
                 self._skips[probe.log] = tuple(map(tuple, json.loads(source.skips)))
@@ -77,8 +81,12 @@ class Planner:
         self._last_id += 1
         return self._last_id
 
+    def _known_files(self) -> dict[str, str]:
+        """The format of each file that was read to its end, by the file's signature."""
+        return dict(self._db.execute("SELECT signature, format FROM known_files").fetchall())
+
     def _probes(self, files: Sequence[LogFile], json_keys: dict[str, str]) -> Iterator[FileProbe]:
-        known = dict(self._db.execute("SELECT signature, format FROM known_files").fetchall())
+        known = self._known_files()
         context = ProbeContext(self._key, json_keys, known, open_head_lengths(self._db))
         for log, found in zip(files, self._workers.map(probe_file, context, files), strict=True):
             if isinstance(found, FileProbe):
@@ -118,6 +126,7 @@ class Planner:
     def _with_same_head(
         self, probes: list[FileProbe]
     ) -> list[tuple[FileProbe, tuple[LogSource, ...]]]:
+        """Pair each probe with the stored sources that its file might continue."""
         heads = {probe: (probe.head, *probe.earlier_heads) for probe in probes}
         known = sources_by_head(self._db, {head for own in heads.values() for head in own})
         return [

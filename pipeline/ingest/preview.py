@@ -1,17 +1,17 @@
-"""Reads the start of a log as a run would, but keeps the results in memory."""
+"""Reads the start of a log as a run would, but stores nothing, for `trodden check`."""
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from pipeline.ingest.files.chunks import chunks
 from pipeline.ingest.files.content import open_content, open_log
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import packing_of
 from pipeline.ingest.ledger.fingerprints import HEAD_BYTES
-from pipeline.ingest.rows.requests import Requests
-from pipeline.ingest.rows.tally import Tally, tally_of
-from pipeline.ingest.rows.zones import moment
-from pipeline.ingest.scanner.outcomes import COUNTED_AS, PASSED_OVER, REASONS, VIEW
+from pipeline.ingest.rows.requests import RequestBatch
+from pipeline.ingest.rows.tally import LineTally, tally_of
+from pipeline.ingest.rows.timezones import to_datetime
+from pipeline.ingest.scanner.outcomes import OUTCOME_NAMES, REASONS, SKIPPED, VIEW
 from pipeline.ingest.scanning import Scanner
 from pipeline.log_formats.headers import table_header
 from pipeline.settings.ingest import IngestSettings
@@ -23,6 +23,8 @@ SHOWN_REJECTS = 3
 
 @dataclass(frozen=True)
 class PreviewLine:
+    """One line of a log: its number, what became of it, and the fields that were read."""
+
     number: int
     verdict: str
     fields: dict[str, str | None]
@@ -30,10 +32,14 @@ class PreviewLine:
 
 @dataclass
 class Preview:
-    """`lines` are the first few, and the first few that were rejected."""
+    """How the start of a log is read.
+
+    `lines` holds the first few lines, and the first few rejected ones. `packing` describes the
+    file's compression and encoding. `is_whole` says that the preview reached the log's end.
+    """
 
     packing: str
-    tally: Tally
+    tally: LineTally
     lines: list[PreviewLine] = field(default_factory=list)
     is_whole: bool = False
 
@@ -44,41 +50,44 @@ class Preview:
             totals[outcome] += lines
         return totals
 
-    def add(self, requests: Requests, formats: Counter[str]) -> None:
+    def add(self, requests: RequestBatch) -> None:
         rows = {line: row for row, line in enumerate(requests.lines.tolist())}
         rejected = self.tally.rejected
         for line, outcome in enumerate(requests.outcomes.tolist()):
-            rejected += outcome > PASSED_OVER
-            is_early_reject = outcome > PASSED_OVER and rejected <= SHOWN_REJECTS
-            if outcome != PASSED_OVER and (len(self.lines) < SHOWN_LINES or is_early_reject):
+            rejected += outcome > SKIPPED
+            is_early_reject = outcome > SKIPPED and rejected <= SHOWN_REJECTS
+            if outcome != SKIPPED and (len(self.lines) < SHOWN_LINES or is_early_reject):
                 verdict, fields = _described(requests, line, rows.get(line))
                 self.lines.append(PreviewLine(self.tally.length + line + 1, verdict, fields))
-        self.tally.extend(replace(tally_of(requests), formats=formats))
+        self.tally.extend(tally_of(requests))
 
 
 def preview(log: LogFile, settings: IngestSettings) -> Preview:
-    """Raises UnusableLogError."""
+    """Read about the first PREVIEW_BYTES of a log. Raises UnusableLogError if that fails."""
     with open_log(log.path) as file:
         packing = packing_of(file)
     with open_content(log.path) as content:
         header, start, header_lines = table_header(content.read(0, HEAD_BYTES), settings.json_keys)
-        seen = Preview(packing, Tally(length=header_lines))
+        seen = Preview(packing, LineTally(length=header_lines))
         scanner = Scanner(settings, header, seen.add, PREVIEW_BYTES, keeps_all_rows=True)
         for chunk in chunks(content, start, start + PREVIEW_BYTES, is_aligned=True):
             scanner.scan(chunk)
             seen.is_whole = chunk.content_end is not None
-            if chunk.offset > PREVIEW_BYTES:  # A log without any LF has no other stop.
+            if chunk.offset > PREVIEW_BYTES:  # `chunks` stops only at an LF, and there may be none.
                 break
         scanner.flush()
     return seen
 
 
-def _described(requests: Requests, line: int, row: int | None) -> tuple[str, dict[str, str | None]]:
+def _described(
+    requests: RequestBatch, line: int, row: int | None
+) -> tuple[str, dict[str, str | None]]:
+    """The verdict and the fields to show for a line. `row` is its row, if it has one."""
     outcome = int(requests.outcomes[line])
-    if outcome > PASSED_OVER:
+    if outcome > SKIPPED:
         return f"rejected ({REASONS[outcome]})", {}
-    verdict = "page view" if outcome == VIEW else f"filtered ({COUNTED_AS[outcome]})"
-    fields: dict[str, str | None] = {"time": f"{moment(requests.times[line])} UTC"}
+    verdict = "page view" if outcome == VIEW else f"filtered ({OUTCOME_NAMES[outcome]})"
+    fields: dict[str, str | None] = {"time": f"{to_datetime(requests.times[line])} UTC"}
     if row is None:
         return verdict, fields
     if outcome == VIEW and (bot := requests.bot.at(row)):

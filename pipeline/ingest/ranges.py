@@ -1,7 +1,6 @@
-"""The task that reads one range of a log, and writes its page views into the store."""
+"""The worker's task: read one byte range of a log, and write its rows into the store."""
 
-from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from pipeline.ingest.files.chunks import Chunk, chunks
 from pipeline.ingest.files.content import Content, changed_while_read, open_content
@@ -12,15 +11,22 @@ from pipeline.ingest.ledger.sources import COPIED, Checkpoint
 from pipeline.ingest.limits import MAX_LINE_BYTES
 from pipeline.ingest.rows.erasing import without_erased
 from pipeline.ingest.rows.parquet import DayTable, day_tables, write_table
-from pipeline.ingest.rows.requests import Requests
-from pipeline.ingest.rows.tally import DayOutcome, Tally, tally_of
-from pipeline.ingest.scanning import Scanner, Span
+from pipeline.ingest.rows.requests import RequestBatch
+from pipeline.ingest.rows.tally import LineTally, tally_of
+from pipeline.ingest.scanning import ByteSpan, Scanner
 from pipeline.log_formats.builtin import COMMON
 
 
 @dataclass(frozen=True, kw_only=True)
-class Range:
-    """The lines that start from `start` up to `stop`. Only a log's first range is aligned."""
+class RangeTask:
+    """The lines of a log that start from the offset `start` up to `stop`, or to the end if None.
+
+    `is_aligned` says that a line begins at `start`, which is known only for a log's first range.
+    With `unpacks_ahead`, an archive is unpacked on a thread of its own.
+
+    `lines_before` is the number of lines before `start`. It is given only to a log's first range,
+    and only if all those lines have the same time. That range then computes the log's `line_marks`.
+    """
 
     probe: FileProbe
     source_id: int
@@ -28,52 +34,61 @@ class Range:
     stop: int | None
     is_aligned: bool
     header: str
-    skips: tuple[Span, ...]
+    skips: tuple[ByteSpan, ...]
     expected_bytes: int
-    lines_before: int | None  # if all of those are of one moment, and this range follows them
-    unpacks_ahead: bool  # on a thread of its own, if the log is an archive
+    lines_before: int | None
+    unpacks_ahead: bool
 
 
 @dataclass
 class RangeResult:
-    """The range that meets the log's end has an `ending`, whose `lines` is not yet filled in."""
+    """What reading a range gave. `header` is the one in force at its end.
+
+    Only the range that reaches the log's end has an `ending`, whose `lines` the caller fills in.
+    """
 
     header: str
-    tally: Tally = field(default_factory=Tally)
+    tally: LineTally = field(default_factory=LineTally)
     ending: Checkpoint | None = None
     has_partial_line: bool = False  # a half-written last line waits for the next run
     line_marks: str = ""
 
 
-def read_range(context: ReadContext, task: Range) -> RangeResult | UnusableLogError:
-    """Each try writes files of its own, and only the result that is used gets them listed."""
+def read_range(context: ReadContext, task: RangeTask) -> RangeResult | UnusableLogError:
+    """Read a range, and write its rows to new Parquet files. An error is returned, not raised.
+
+    It is safe to run twice: each attempt writes files of its own, and only those in the result that
+    is used get listed in the store.
+    """
     probe, result = task.probe, RangeResult(task.header)
     unwritten: list[DayTable] = []
 
-    def keep(requests: Requests, formats: Counter[str]) -> None:
+    def collect(requests: RequestBatch) -> None:
         requests = without_erased(requests, context.erasures)
         unwritten.extend(day_tables(requests, task.source_id, context.key))
-        result.tally.extend(replace(tally_of(requests), formats=formats))
+        result.tally.extend(tally_of(requests))
 
     def write() -> None:
-        """Apart from `keep`, for which other threads wait."""
+        """Write the collected tables. Unlike `collect`, this keeps no other thread waiting."""
         result.tally.files += [write_table(table, context.folder) for table in unwritten]
         unwritten.clear()
 
     try:
         with open_content(probe.log.path, probe.size, task.unpacks_ahead) as content:
             _check_head(content, probe, context.key)
-            scanner = Scanner(context.settings, task.header, keep, task.expected_bytes, task.skips)
+            scanner = Scanner(
+                context.settings, task.header, collect, task.expected_bytes, task.skips
+            )
             for chunk in chunks(content, task.start, task.stop, task.is_aligned):
                 if chunk.content_end is None:
                     scanner.scan(chunk)
                 else:
-                    _finish(context, task, content, chunk, scanner, result)
+                    _finish_log(context, task, content, chunk, scanner, result)
                 write()
             scanner.flush()
             write()
             if task.lines_before is not None:
-                lines = task.lines_before + result.tally.first_moment
+                lines = task.lines_before + result.tally.lines_at_first_time
                 result.line_marks = line_marks(content, lines, context.key)
             _check_head(content, probe, context.key)
     except UnusableLogError as error:
@@ -83,30 +98,33 @@ def read_range(context: ReadContext, task: Range) -> RangeResult | UnusableLogEr
 
 
 def _check_head(content: Content, probe: FileProbe, key: bytes) -> None:
+    """Raise UnusableLogError if the file's start has changed, as it does on rotation."""
     if digest(key, [content.read(0, probe.head_length)]) != probe.head:
         raise changed_while_read()
 
 
-def _finish(
+def _finish_log(
     context: ReadContext,
-    task: Range,
+    task: RangeTask,
     content: Content,
     last: Chunk,
     scanner: Scanner,
     result: RangeResult,
 ) -> None:
-    """Deals with what follows the last line end, and notes where the next run goes on."""
+    """Handle a last line that has no line end, and set the checkpoint for the next run.
+
+    That line is read, unless it looks half written or another file has supplied it.
+    """
     end = last.content_end or 0
     day, outcome = None, None
     if last.length and any(start <= last.offset < stop for start, stop in task.skips):
         outcome = COPIED
     elif last.length:
-        tried = _try_line(context, scanner.header, last)
+        tried = _tally_line(context, scanner.header, last)
         if tried.lines and not task.probe.finished and _looks_half_written(tried, last, content):
             result.has_partial_line = True
         elif tried.lines:
-            counted: DayOutcome = next(iter(tried.counts))
-            day, outcome = counted
+            day, outcome = next(iter(tried.counts))
             scanner.scan(last)
     length = end if outcome else last.offset
     result.ending = Checkpoint(
@@ -119,12 +137,12 @@ def _finish(
     )
 
 
-def _try_line(context: ReadContext, header: str, line: Chunk) -> Tally:
-    tally = Tally()
+def _tally_line(context: ReadContext, header: str, line: Chunk) -> LineTally:
+    """Parse one line on trial, and count it without storing it."""
+    tally = LineTally()
 
-    def count(requests: Requests, formats: Counter[str]) -> None:
-        counted = tally_of(without_erased(requests, context.erasures))
-        tally.extend(replace(counted, formats=formats))
+    def count(requests: RequestBatch) -> None:
+        tally.extend(tally_of(without_erased(requests, context.erasures)))
 
     scanner = Scanner(context.settings, header, count, 0)
     scanner.scan(line._replace(data=line.data.copy()))  # Scanning unescapes JSON in place.
@@ -132,8 +150,12 @@ def _try_line(context: ReadContext, header: str, line: Chunk) -> Tally:
     return tally
 
 
-def _looks_half_written(tried: Tally, last: Chunk, content: Content) -> bool:
-    """A combined line that is cut after its status reads as a good line of the common format."""
+def _looks_half_written(tried: LineTally, last: Chunk, content: Content) -> bool:
+    """Whether the server may still be writing this last line, whose trial parse is `tried`.
+
+    A combined line that is cut after its status is a valid line of the common format. So a common
+    line is suspect too, if the line before it ends in a quote.
+    """
     if last.length > MAX_LINE_BYTES:
         return False
     if tried.rejected or last.data[last.length - 1] == 0:

@@ -1,4 +1,4 @@
-"""Drives the scanner over chunks: follows `#Fields:` lines, and hands over each full batch."""
+"""Runs the scanner's passes over chunks of a log, and delivers the requests batch by batch."""
 
 import threading
 from collections import Counter
@@ -7,87 +7,105 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pipeline.ingest.files.chunks import Chunk
-from pipeline.ingest.rows.requests import Requests, requests_of
-from pipeline.ingest.scanner.batch import LINES, ROWS, empty_batch, new_batch, room_for
-from pipeline.ingest.scanner.batching import classify_lines, keep_lines
+from pipeline.ingest.rows.requests import RequestBatch, build_requests
+from pipeline.ingest.scanner.batch import (
+    LINES,
+    ROWS,
+    append_lines,
+    clear_batch,
+    free_lines,
+    new_batch,
+)
+from pipeline.ingest.scanner.classifying import classify_lines
+from pipeline.ingest.scanner.formats import asset_extensions, compile_formats
 from pipeline.ingest.scanner.lines import ABSENT, LINE, NO_HEADER, Lines, split_lines
-from pipeline.ingest.scanner.outcomes import PASSED_OVER
+from pipeline.ingest.scanner.outcomes import SKIPPED
 from pipeline.ingest.scanner.parsing import format_names, parse_lines
-from pipeline.ingest.scanner.program import asset_extensions, build_program
 from pipeline.log_formats.builtin import COMMON
 from pipeline.log_formats.fields import AGENT
-from pipeline.log_formats.headers import CLOUDFRONT, header_text
+from pipeline.log_formats.headers import header_text
 from pipeline.settings.ingest import IngestSettings
 
-Span = tuple[int, int]
+ByteSpan = tuple[int, int]  # a start and a stop offset in a log
 _LINES_AT_ONCE = 1 << 14
-# Making requests is mostly Python. Threads that shared the GIL for it would finish together, and
-# meet again at their next batches. Taking turns sets them apart, so that one scans meanwhile.
-_PYTHON_TURN = threading.Lock()
+# Building requests holds the GIL. Threads that did it together would stay in step, and contend at
+# every batch. The lock staggers them, so that one scans while another runs Python.
+_DELIVERY_LOCK = threading.Lock()
 
 
 class Scanner:
-    """`deliver` gets each batch's requests, with how many of its lines were in which format.
+    """Parses chunks of one log, and calls `deliver` with the requests of each full batch.
 
-    Only one thread delivers at a time. Lines that start within `skips` are passed over.
+    `header` names the log's columns, if it has any, and follows its `#Fields:` lines. Lines that
+    start within `skips` are skipped. `expected_bytes` only sizes the batch. Most requests for
+    assets get no row, unless `keeps_all_rows`.
+
+    Only one thread in a process delivers at a time. The requests share memory with the batch, so
+    `deliver` must copy what it keeps.
     """
 
     def __init__(
         self,
         settings: IngestSettings,
         header: str,
-        deliver: Callable[[Requests, Counter[str]], None],
+        deliver: Callable[[RequestBatch], None],
         expected_bytes: int,
-        skips: Sequence[Span] = (),
+        skips: Sequence[ByteSpan] = (),
         keeps_all_rows: bool = False,
     ) -> None:
         self._settings, self._deliver, self._skips = settings, deliver, skips
-        # Only the assets that the scanner knows go without a row.
+        # With an empty table the scanner recognises no asset, and so gives every request a row.
         self._extensions = np.zeros(1, np.int64) if keeps_all_rows else asset_extensions()
         self._batch = new_batch(expected_bytes)
-        self._lines = np.zeros(min(_LINES_AT_ONCE, room_for(self._batch)), LINE)
+        self._lines = np.zeros(min(_LINES_AT_ONCE, free_lines(self._batch)), LINE)
         self._use_header(header)
 
     def scan(self, chunk: Chunk) -> None:
+        """Add the chunk's lines to the batch, flushing it when it fills or the header changes."""
         at = 0
         while at < chunk.length:
-            if 4 * room_for(self._batch) < len(self._lines):
+            if 4 * free_lines(self._batch) < len(self._lines):
                 self.flush()
-            table = self._lines[: room_for(self._batch)]
+            table = self._lines[: free_lines(self._batch)]
             count, at, header = split_lines(
-                chunk.data, at, chunk.length, self._program.header, table
+                chunk.data, at, chunk.length, self._formats.header, table
             )
-            self._take(chunk, table[:count])
+            self._run_passes(chunk, table[:count])
             if header != NO_HEADER:
                 self.flush()
                 self._use_header(header_text(chunk.data[header:at].tobytes()))
 
     def flush(self) -> None:
+        """Deliver the lines in the batch, and clear it. Call this after the last chunk."""
         if self._batch.counts[LINES]:
-            formats = self._formats()
-            with _PYTHON_TURN:
-                requests = requests_of(self._batch, self._settings, CLOUDFRONT in formats)
-                self._deliver(requests, formats)
-            empty_batch(self._batch)
+            formats = self._count_formats()
+            with _DELIVERY_LOCK:
+                self._deliver(build_requests(self._batch, self._settings, formats))
+            clear_batch(self._batch)
 
-    def _take(self, chunk: Chunk, lines: Lines) -> None:
+    def _run_passes(self, chunk: Chunk, lines: Lines) -> None:
         for start, stop in self._skips:
             positions = lines["position"] + np.int64(chunk.offset)
             is_skipped = (positions >= start) & (positions < stop)
-            lines["outcome"][is_skipped], lines["is_pending"][is_skipped] = PASSED_OVER, False
-        parse_lines(chunk.data, lines, self._program)
-        classify_lines(chunk.data, lines, self._extensions, self._batch.asset_askers)
-        keep_lines(chunk.data, lines, chunk.offset, self._batch)
+            lines["outcome"][is_skipped], lines["is_pending"][is_skipped] = SKIPPED, False
+        parse_lines(chunk.data, lines, self._formats)
+        classify_lines(chunk.data, lines, self._extensions, self._batch.seen_assets)
+        append_lines(chunk.data, lines, chunk.offset, self._batch)
 
     def _use_header(self, header: str) -> None:
         self.header = header
-        self._program = build_program(self._settings, header)
+        self._formats = compile_formats(self._settings, header)
 
-    def _formats(self) -> Counter[str]:
+    def _count_formats(self) -> Counter[str]:
+        """Count the batch's parsed lines by the name of their format.
+
+        The common and combined formats share one layout, so they are told apart by whether the
+        batch has any user agent.
+        """
         batch, lines = self._batch, self._batch.counts[LINES]
         has_agents = (batch.rows[: batch.counts[ROWS], AGENT] != ABSENT).any()
-        uses = np.bincount(batch.layouts[:lines][batch.outcomes[:lines] < PASSED_OVER])
+        uses = np.bincount(batch.layouts[:lines][batch.outcomes[:lines] < SKIPPED])
         formats: Counter[str] = Counter()
-        for name, count in zip(format_names(self._program), uses.tolist(), strict=False):
+        for name, count in zip(format_names(self._formats), uses.tolist(), strict=False):
             formats["combined" if name == COMMON.name and has_agents else name] += count
         return +formats

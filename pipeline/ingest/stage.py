@@ -7,6 +7,7 @@ from datetime import date
 from miners import Workers
 from miners._core.workers import local_threads
 from pipeline.ingest import notices
+from pipeline.ingest.file_results import FileResults
 from pipeline.ingest.files.finding import LogFile, find_logs
 from pipeline.ingest.ledger.overlaps import find_overlaps
 from pipeline.ingest.ledger.past_settings import settings_json
@@ -21,9 +22,8 @@ from pipeline.ingest.ledger.replacing import (
 from pipeline.ingest.ledger.rewriting import merge_small_files
 from pipeline.ingest.ledger.sources import LogSource
 from pipeline.ingest.outside_referrers import withhold_outside_paths
-from pipeline.ingest.planning import Planner
+from pipeline.ingest.planning import ReadPlanner
 from pipeline.ingest.reading import read_logs
-from pipeline.ingest.results import Results
 from pipeline.runtime.errors import TroddenError
 from pipeline.runtime.progress import Reporter
 from pipeline.settings.ingest import IngestSettings
@@ -36,7 +36,7 @@ VIEW_FILES = "SELECT path, day FROM view_files"
 
 @dataclass(frozen=True)
 class IngestReport:
-    """`failed` says that a log was left for the next run; the others have been read."""
+    """What ingest did. `failed` says that a log was left for the next run; the rest were read."""
 
     new_lines: int = 0
     failed: bool = False
@@ -54,10 +54,11 @@ def ingest(
     flags: Collection[str] = (),
     own_hosts: Collection[str] = (),
 ) -> IngestReport:
-    """`logs` are files, folders, globs or "-". Raises TroddenError if none of them is usable.
+    """Read the new lines of `logs`, which are files, folders, globs or "-", into the store.
 
     With `again`, they are read from their start, and replace what they gave before. `flags` names
-    the settings that came from the command line.
+    the settings that came from the command line. `own_hosts` are the hosts that the user says are
+    the site's. Raises TroddenError if no log is usable.
     """
     reporter.stage("Reading logs")
     lines_before = scalar(transaction.db, ALL_LINES)
@@ -65,13 +66,13 @@ def ingest(
     with find_logs(logs, transaction.folder) as files:
         if any(file.is_piped for file in files):
             workers = local_threads(workers)  # No other machine can see the copy of a pipe.
-        run = _Run(transaction, settings, flags, workers, reporter)
+        run = _IngestRun(transaction, settings, flags, workers, reporter)
         if again:
-            run.remove_sources(run.planner.recognise(files, settings.json_keys))
+            run.remove_sources(run.planner.sources_to_replace(files, settings.json_keys))
         for plans in run.planner.rounds(files, settings.json_keys):
             run.read(plans)
     run.results.require_a_log(logs, is_first=not lines_before)
-    run.settle()
+    run.finish_replacing()
     listed = transaction.db.execute(VIEW_FILES).fetchall()
     new = {path: day for path, day in listed if path not in stored}
     withhold_outside_paths(new, own_hosts, transaction, workers)
@@ -82,7 +83,9 @@ def ingest(
     return IngestReport(new_lines, run.results.failed, frozenset(replaced_days))
 
 
-class _Run:
+class _IngestRun:
+    """The state that one call of `ingest` carries from each round of reading to the next."""
+
     def __init__(
         self,
         transaction: Transaction,
@@ -95,9 +98,9 @@ class _Run:
         self.context = ReadContext(
             transaction.folder, transaction.key, settings, transaction.erasures()
         )
-        self.results = Results()
+        self.results = FileResults()
         in_force = settings_json(settings, flags, transaction.key)
-        self.planner = Planner(transaction, workers, self.results, in_force)
+        self.planner = ReadPlanner(transaction, workers, self.results, in_force)
         self.replaced: dict[LogFile, LogSource] = {}
         self.replaced_days: set[date] = set()
         self._recorded: dict[LogFile, ReadResult] = {}
@@ -109,9 +112,12 @@ class _Run:
         )
 
     def read(self, plans: list[ReadPlan]) -> None:
-        """Files that turn out to hold copies are read again, without those stretches."""
+        """Read and record one round of plans.
+
+        A file that turns out to hold copied lines is read a second time, skipping those.
+        """
         readings, again = [], []
-        first_readings = self._usable(plans)
+        first_readings = self._read_usable(plans)
         self.remove_sources(match_old_key_sources(first_readings, self.transaction))
         overlaps = find_overlaps(first_readings, self.transaction, self.workers)
         for reading, overlap in zip(first_readings, overlaps, strict=True):
@@ -126,14 +132,18 @@ class _Run:
             # A joined file gets a source of its own, since the log it starts with may still grow.
             number = self.planner.new_source_id() if plan.continues else plan.source_id
             again.append(replace(plan, source_id=number, skips=(*plan.skips, *overlap.copies)))
-        readings += self._usable(again)
+        readings += self._read_usable(again)
         record(readings, self.transaction, self.workers)
         for reading in readings:
             self.results.add_reading(reading)
             self._recorded[reading.plan.probe.log] = reading
 
-    def settle(self) -> None:
-        """A log that was taken out, and could not be read again, would be lost."""
+    def finish_replacing(self) -> None:
+        """Correct the line counts of the logs that were read again.
+
+        Raises TroddenError if a removed source's file could not be read, since publishing would
+        then lose its lines.
+        """
         if unread := self.results.problems_with(self.replaced):
             raise TroddenError("\n".join([*unread, "Nothing was changed."]))
         again = {
@@ -141,11 +151,12 @@ class _Run:
         }
         subtract_shared_counts(list(again.items()), self.transaction)
 
-    def _usable(self, plans: list[ReadPlan]) -> list[ReadResult]:
+    def _read_usable(self, plans: list[ReadPlan]) -> list[ReadResult]:
+        """Carry out the plans, report the unusable logs, and return the others' readings."""
         usable = []
         for reading in read_logs(plans, self.context, self.workers, self.reporter):
             is_known_log = bool(reading.plan.continues or reading.plan.skips)
-            if problem := reading.problem or notices.refusal(reading.tally, is_known_log):
+            if problem := reading.problem or notices.reason_to_refuse(reading.tally, is_known_log):
                 self.results.add_unusable(reading.plan.probe.log, problem)
             else:
                 usable.append(reading)

@@ -1,10 +1,10 @@
-"""What a URL's page is called, and whether it is a page at all."""
+"""Normalises URLs into hosts and pages, and tells pages from assets."""
 
 import re
 from typing import NamedTuple
 from urllib.parse import unquote_to_bytes
 
-from pipeline.ingest.parameters import campaign_of, fetch_shown_by, naming_parameters
+from pipeline.ingest.query_parameters import campaign_of, fetch_in_query, page_parameters
 
 _ASSET_KINDS = {
     "styles and scripts": "css js mjs cjs map wasm swf class jar",
@@ -21,13 +21,13 @@ _ASSET_KINDS = {
 ASSET_EXTENSIONS = frozenset(" ".join(_ASSET_KINDS.values()).split())
 # Frameworks and browsers fetch these for themselves, often without an extension.
 ASSET_FOLDERS = ("/.well-known/", "/_next/", "/_nuxt/", "/_vercel/", "/cdn-cgi/")
-# People read other text files in the browser, like any page.
 ROBOTS_FILE = "/robots.txt"
+# Other .txt files count as pages, since people read them in the browser.
 ASSET_FILES = (ROBOTS_FILE, "/ads.txt", "/app-ads.txt", "/llms.txt", "/sitemap.txt")
 
 _ORIGIN = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://([^/?#]*)")
 _HOST = re.compile(r"\[([0-9a-f:.]+)\](?::\d*)?|([\w.-]+?)\.?(?::\d*)?")
-# As a path parameter, and as the folder that ASP.NET puts in for a browser without cookies.
+# Session ids in a path: as a parameter, or as the folder that ASP.NET adds when cookies are off.
 _SESSION_ID = re.compile(
     r";jsessionid=?[^/;]*"
     r"|[;&/](?:\w{0,12}sess(?:ion)?_?id\w{0,12}|sid|cfid|cftoken|oscsid|zenid)=[^/;&]*"
@@ -38,13 +38,13 @@ _ESCAPES = re.compile(r"(?:%[0-9A-Fa-f]{2})+")
 _SLASHES = re.compile(r"//+")
 _INDEX_FILES = ("/index.html", "/index.htm", "/index.php")
 _MAX_HOST_LENGTH = 260
-# Decoding one of these would change how the rest is read.
+# These stay percent-encoded, since decoding one would change how the URL is split.
 _PATH_SYNTAX = "/?#%"
 _QUERY_SYNTAX = "&=#%+"
 
 
 class Url(NamedTuple):
-    """`fetch` and `campaign` are what the query says for the store's columns of those names."""
+    """A parsed URL. `fetch` and `campaign` come from its query, for the columns of those names."""
 
     host: str | None
     page: str
@@ -54,7 +54,10 @@ class Url(NamedTuple):
 
 
 def read_url(url: str, keep_query: tuple[str, ...] = ()) -> Url:
-    """Takes an absolute URL, or a path, which has no host."""
+    """Parse an absolute URL or a path, and normalise its page.
+
+    The page keeps the query parameters that are known to name a page, and those in `keep_query`.
+    """
     host = None
     if not url.startswith("/") and (origin := _ORIGIN.match(url)):
         host, url = host_name(origin[1]), url[origin.end() :]
@@ -69,13 +72,13 @@ def read_url(url: str, keep_query: tuple[str, ...] = ()) -> Url:
         return Url(host, page or "/", asks_for_asset)
     pairs = _pairs(query)
     parameters = dict(pairs)
-    known = naming_parameters(path.rpartition("/")[2], parameters)
+    known = page_parameters(path.rpartition("/")[2], parameters)
     kept = {pair for pair in known.items() if pair[0] not in keep_query}
     kept.update(pair for pair in pairs if pair[0] in keep_query)
     # Sorted, because their order in a link means nothing.
     ending = "&".join(f"{name}={value}" for name, value in sorted(kept))
     page = (page or "/") + (f"?{ending}" if ending else "")
-    return Url(host, page, asks_for_asset, fetch_shown_by(parameters), campaign_of(parameters))
+    return Url(host, page, asks_for_asset, fetch_in_query(parameters), campaign_of(parameters))
 
 
 def split_url(url: str, keep_query: tuple[str, ...] = ()) -> tuple[str | None, str]:
@@ -88,7 +91,7 @@ def split_url(url: str, keep_query: tuple[str, ...] = ()) -> tuple[str | None, s
 
 
 def host_name(authority: str) -> str | None:
-    """In lower case, without user and port; None for what cannot be a host."""
+    """The host in a URL's authority, in lower case and without user or port; None if invalid."""
     authority = authority.rpartition("@")[2].strip().lower()
     match = _HOST.fullmatch(authority) if len(authority) <= _MAX_HOST_LENGTH else None
     host = match and (match[1] or match[2])
@@ -96,12 +99,12 @@ def host_name(authority: str) -> str | None:
 
 
 def site_of(host: str) -> str:
-    """www.example.org and example.org are one site."""
+    """The site that a host belongs to: www.example.org and example.org are one site."""
     return host.lower().removeprefix("www.")
 
 
 def is_asset(page: str) -> bool:
-    """Whether this is a part of a page, a download or a file for programs."""
+    """Whether a path is an asset: a part of a page, a download or a file for programs."""
     path = page.partition("?")[0]
     _, dot, extension = path.rpartition(".")
     has_asset_extension = bool(dot) and extension.lower() in ASSET_EXTENSIONS
@@ -109,6 +112,7 @@ def is_asset(page: str) -> bool:
 
 
 def _plain_path(path: str) -> str:
+    """Decode a path, and remove its session ids and doubled slashes."""
     path = _decoded(path, _PATH_SYNTAX)
     if ";" in path or "=" in path or "(" in path:
         path = _SESSION_ID.sub("", path)
@@ -118,14 +122,17 @@ def _plain_path(path: str) -> str:
 
 
 def _pairs(query: str) -> list[tuple[str, str]]:
-    """Some clients copy a link's `&amp;` from the HTML as it stands."""
+    """Split a query into decoded names and values. Some clients send `&amp;` in place of `&`."""
     parts = query.replace("&amp;", "&").replace("+", " ").split("&")
     pairs = (part.partition("=") for part in parts)
     return [(_decoded(n, _QUERY_SYNTAX), _decoded(v, _QUERY_SYNTAX)) for n, _, v in pairs]
 
 
 def _decoded(text: str, syntax: str) -> str:
-    """Escapes stay, in upper case, for syntax, control characters and bytes that are no UTF-8."""
+    """Percent-decode text where that is unambiguous.
+
+    The characters in `syntax`, unprintable ones and invalid UTF-8 stay escaped, in upper case.
+    """
 
     def decode_run(run: re.Match[str]) -> str:
         characters = unquote_to_bytes(run[0]).decode("utf-8", "surrogateescape")

@@ -9,11 +9,11 @@ MISSING = "missing"  # a GET for a page, answered 404 or 410
 POST = "post"  # a POST answered below 400
 ROBOTS = "robots"  # any request for /robots.txt
 ERROR = "error"  # a GET for a page, answered 500 or above
-# A few of the requests for assets: one for each client, referrer and second, which shows what page
-# was open then; of those without a referrer, one for each client and day.
+# A sample of the requests for assets. One is kept for each client, referrer and second, to show
+# which page was open. Of those without a referrer, one is kept for each client and day.
 ASSET = "asset"
 
-# The `fetch` of a row: what its headers or its query say that it was for.
+# The `fetch` of a row: the purpose of the request, as its headers or its query show it.
 NAVIGATION = "navigation"  # to show a page
 BY_SCRIPT = "script"  # a script asked for it, and it may be a page
 PREFETCH = "prefetch"
@@ -31,7 +31,7 @@ VIEWS = pa.schema(
         ("kind", pa.string()),
         ("visitor", pa.uint64()),  # a keyed hash of the address
         ("agent", pa.uint64()),  # a keyed hash of the user agent; null if the log has none
-        ("bot", pa.string()),  # the name of a machine that its agent declares, else null
+        ("bot", pa.string()),  # the crawler or program that the agent names, else null
         ("host", pa.string()),  # in lower case, without the port; null if the log has none
         ("page", pa.string()),
         ("referrer_host", pa.string()),
@@ -41,8 +41,8 @@ VIEWS = pa.schema(
         # Files of format 1 end here.
         ("status", pa.int16()),
         ("fetch", pa.string()),
-        # Stands for the row of an asset that came in the same second, with this page on this host
-        # as its referrer.
+        # An echo is a request for an asset in the same second as this view, with this page as its
+        # referrer. It has no row of its own; this is the host in its referrer, or null without one.
         ("echo_host", pa.string()),
         ("subnet", pa.uint64()),  # a keyed hash of an IPv6 address's /64, else null
         ("network", pa.string()),  # PRIVATE or a CDN's name, if the address is in one
@@ -59,7 +59,7 @@ SESSIONS = pa.schema(
         ("pages", pa.list_(pa.string())),  # the steps
         ("seconds", pa.list_(pa.int32())),  # from the start to each step
         # Files of format 1 end here.
-        ("inferred", pa.list_(pa.bool_())),  # for each step: shown only by later requests
-        ("doubt", pa.string()),  # why no advice rests on it, else null
+        ("inferred", pa.list_(pa.bool_())),  # whether only later requests show each step
+        ("doubt", pa.string()),  # why advice ignores this session, else null
     ]
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.ingest.files.content import Content
 from pipeline.ingest.limits import CHUNK_BYTES
-from pipeline.ingest.scanner.search import PADDING, Bytes
+from pipeline.ingest.scanner.buffers import PADDING, Bytes
 
 
 class Chunk(NamedTuple):

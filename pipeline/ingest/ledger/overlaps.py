@@ -24,7 +24,7 @@ from pipeline.ingest.ledger.duplicate_rows import (
 from pipeline.ingest.ledger.readings import ReadResult
 from pipeline.ingest.ledger.sources import LogSource, sources_where
 from pipeline.ingest.rows.tally import time_span
-from pipeline.ingest.scanning import Span
+from pipeline.ingest.scanning import ByteSpan
 from pipeline.store.writing import Transaction
 
 # Monitors ask several servers for the same page at once, so a few duplicates are normal.
@@ -42,7 +42,7 @@ class Overlap:
     the logs with which it shares other lines, for a warning.
     """
 
-    copies: list[Span] = field(default_factory=list)
+    copies: list[ByteSpan] = field(default_factory=list)
     resembles: set[str] = field(default_factory=set)
 
 

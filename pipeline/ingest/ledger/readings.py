@@ -8,8 +8,8 @@ from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.ledger.past_settings import merged_settings
 from pipeline.ingest.ledger.recognition import FileProbe
 from pipeline.ingest.ledger.sources import Checkpoint, LogSource
-from pipeline.ingest.rows.tally import Tally, time_span
-from pipeline.ingest.scanning import Span
+from pipeline.ingest.rows.tally import LineTally, time_span
+from pipeline.ingest.scanning import ByteSpan
 
 STREAM_EXPANSION = 16  # the assumed compression ratio of an archive whose size is unknown
 
@@ -25,7 +25,7 @@ class ReadPlan:
     probe: FileProbe
     source_id: int
     continues: LogSource | None = None
-    skips: tuple[Span, ...] = ()
+    skips: tuple[ByteSpan, ...] = ()
     key_fingerprint: str = ""
     settings: str = "{}"  # as `past_settings` describes them
     same_head: tuple[LogSource, ...] = ()  # the sources with the same head as this file
@@ -54,7 +54,7 @@ class ReadResult:
     """
 
     plan: ReadPlan
-    tally: Tally = field(default_factory=Tally)
+    tally: LineTally = field(default_factory=LineTally)
     ending: Checkpoint = field(default_factory=Checkpoint)
     has_partial_line: bool = False
     line_marks: str = ""

@@ -1,4 +1,10 @@
-"""Which user agents declare a machine: those on the crawler list, and those of no browser."""
+"""The rules that recognise a crawler or other program by its user agent.
+
+An agent is a machine's if it is on the crawler list (`crawlers`), holds a word from
+`_MACHINE_WORD`, or starts like a library's (`_PROGRAM`) and names no browser. To recognise another,
+add to those two patterns, with a case in tests/pipeline/ingest/test_crawlers.py. The name is stored
+at ingest, so a new rule reaches old logs only through `trodden reread`.
+"""
 
 import re
 
@@ -7,7 +13,7 @@ from pipeline.ingest.rows.crawlers import crawler_names
 _BROWSER = re.compile(
     r"Mozilla|Opera|Firefox|Chrome|Safari|Browser|Mosaic|MIDP|UCWEB|Lynx|Links|w3m|Dillo|NetSurf"
 )
-# No browser calls itself any of these, or gives an address to complain to. CUBOT makes phones.
+# No browser has one of these words or a contact URL in its agent. CUBOT is a make of phone.
 _MACHINE_WORD = re.compile(
     r"(?<!CU)(?i:bot\b)|(?i:crawl|spider|scrap|fetch|feed|\brss|monitor|probe|health|check|scan"
     r"|preview|headless|powershell|https?:)|\(compatible(?!.*(?:MSIE|Konqueror))"
@@ -17,19 +23,20 @@ _PROGRAM = re.compile(r"[\w .-]+/|(?i:node|undici|ruby|php|python|java|perl)\b")
 _IN_APP = re.compile(r"; wv\)|FB_IAB|FBAN|MetaIAB|Instagram|Mobile/\w+ (?!Safari)")
 _ANDROID_BUILD = re.compile(r" Build/[^;)]*")
 _COMPATIBLE_WITH = re.compile(r"compatible; *([A-Za-z][A-Za-z_-]{2,39})")
-# Letters alone, because the rest of an agent might hold an address.
+# Names are stored, so they take no digits: an agent might hold a client's address.
 _FIRST_WORD = re.compile(r"[A-Za-z][A-Za-z_-]{1,39}")
 UNNAMED = "unnamed program"
 
 
 def machine_names(agents: list[str]) -> list[str | None]:
     """For each agent, the name of the crawler or program; None for a browser or an empty one."""
-    # The list has an Android version's build number in it, which every such phone sends.
+    # One listed pattern is an Android build number, which ordinary phones send too.
     agents = [_ANDROID_BUILD.sub("", agent) if "Build/" in agent else agent for agent in agents]
     return list(map(_machine_name, agents, crawler_names(agents)))
 
 
 def _machine_name(agent: str, listed: str | None) -> str | None:
+    """Apply the rules to one agent. `listed` is its name on the crawler list, if any."""
     is_browser = _BROWSER.search(agent) is not None
     if _MACHINE_WORD.search(agent) or (not is_browser and _PROGRAM.match(agent)):
         return listed or _own_name(agent, is_browser)
@@ -38,6 +45,7 @@ def _machine_name(agent: str, listed: str | None) -> str | None:
 
 
 def _own_name(agent: str, is_browser: bool) -> str:
+    """A name for a machine that is not on the list, taken from its agent."""
     if is_browser:
         named = _COMPATIBLE_WITH.search(agent)
         return named[1] if named and named[1] != "MSIE" else UNNAMED

@@ -1,4 +1,4 @@
-"""Who made a request: one address, out of ports, lists and proxies."""
+"""Finds the address of the client behind a request, despite ports, address lists and proxies."""
 
 import re
 import socket
@@ -8,7 +8,7 @@ from pipeline.ingest.urls import host_name
 from pipeline.store import columns
 
 _WITH_PORT = re.compile(r"\[([^\]]*)\](?::\d+)?|([^:]*):\d+|(.*[:.].*):\d{5}|((?:\w+:){7}\w+):\d+")
-# A list, a quoted list or a single word.
+# A quoted string, a comma-separated list or a single word.
 _WORDS = re.compile(r'"[^"]*"|(?:[^ ,]*, *)*[^ ]+')
 _DOMAIN = re.compile(r"[\w.-]+\.[A-Za-z]{2,}(?::\d+)?")
 _MAX_LENGTH = 2048
@@ -17,7 +17,12 @@ _MAX_LENGTH = 2048
 def client_and_host(
     who: str | None, client: str | None, forwarded: str | None, trusted: tuple[str, ...]
 ) -> tuple[str, str | None]:
-    """The visitor's address or what stands in its place, and the site if `who` names one."""
+    """Return the visitor's address, or what the log has in its place, and any host in `who`.
+
+    The first three arguments are the fields WHO, CLIENT and FORWARDED. The forwarded addresses are
+    believed only if the server's peer is a proxy, or is not logged. `trusted` is the
+    `trusted_proxies` setting.
+    """
     plain = who.removesuffix(" - -") if who else client
     if plain and forwarded is None and len(plain) <= 15 and not plain.strip("0123456789."):
         return plain, None
@@ -29,7 +34,7 @@ def client_and_host(
 
 
 def canonical(address: str) -> str:
-    """One spelling for each address, without its port. A name is only put in lower case."""
+    """The standard spelling of an address, without its port. A name is put in lower case."""
     address = address.strip(' "').lower()
     if ":" not in address:
         return address
@@ -44,7 +49,7 @@ def canonical(address: str) -> str:
 
 
 def _split_who(who: str) -> tuple[str, str | None]:
-    """The addresses and the host in `[host or forwarded list] client ident user`."""
+    """Split `[host or forwarded list] client ident user` into its addresses and its host."""
     words = [word.strip('"') for word in _WORDS.findall(who)] or ["-"]
     first = words[0]
     if len(words) < 3 and not (len(words) == 2 and is_address(canonical(words[1]))):
@@ -70,7 +75,11 @@ def _split_who(who: str) -> tuple[str, str | None]:
 
 
 def _forwarded_addresses(forwarded: str) -> list[str]:
-    """A private address with a port is an upstream server, logged where this header often is."""
+    """The addresses in an X-Forwarded-For header or its like.
+
+    A private address with a port is left out. It is an upstream server, which many formats log in
+    this place.
+    """
     entries = ((entry, canonical(entry)) for entry in re.split(r"[,+ ]+|%20", forwarded))
     return [
         address
@@ -80,16 +89,18 @@ def _forwarded_addresses(forwarded: str) -> list[str]:
 
 
 def _visitor_in(chain: list[str], trusted: tuple[str, ...]) -> str:
-    """Each proxy appends its peer, so only the entries up to the last stranger can be believed.
+    """Pick the visitor from a chain of addresses that ends with the server's peer.
 
-    With no public proxy known, those cannot be told from visitors, and the first is taken.
+    Each proxy appends its own peer, and a client can forge what comes before. So the visitor is the
+    last address that is not a known proxy. But if none is trusted and no CDN is in the chain,
+    public proxies cannot be told from visitors, and the first such address is taken.
     """
     if len(chain) == 1:
         return chain[0]
     addresses = [entry for entry in chain if is_address(entry)] or chain
-    strangers = [address for address in addresses if not is_proxy(address, trusted)]
+    non_proxies = [address for address in addresses if not is_proxy(address, trusted)]
     knows_proxies = trusted or set(map(network_of, addresses)) - {None, columns.PRIVATE}
-    return strangers[-1 if knows_proxies else 0] if strangers else addresses[0]
+    return non_proxies[-1 if knows_proxies else 0] if non_proxies else addresses[0]
 
 
 def _is_private(address: str) -> bool:

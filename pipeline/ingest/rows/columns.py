@@ -1,4 +1,4 @@
-"""Columns whose rows point into a short list of distinct values, and their Arrow form."""
+"""Dictionary-encoded columns, and their conversion to Arrow."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -11,16 +11,17 @@ from pipeline.store.arrays import arrow_names
 
 Value = TypeVar("Value")
 Other = TypeVar("Other")
-Indexes = NDArray[np.intp]
+IndexArray = NDArray[np.intp]
 
 
 class Coded(NamedTuple, Generic[Value]):
-    """Row n holds `values[codes[n]]`."""
+    """A dictionary-encoded column: row n holds `values[codes[n]]`. `values` may have repeats."""
 
-    codes: Indexes
+    codes: IndexArray
     values: Sequence[Value]
 
     def map(self, function: Callable[[Value], Other]) -> "Coded[Other]":
+        """Apply a function to the column, calling it once for each entry of `values`."""
         return Coded(self.codes, list(map(function, self.values)))
 
     def distinct(self) -> "Coded[Value]":
@@ -31,30 +32,33 @@ class Coded(NamedTuple, Generic[Value]):
         numbers = dict(zip(values, range(len(values)), strict=True))
         return Coded(self.map(numbers.__getitem__).array(np.intp), values)
 
-    def take(self, rows: Indexes) -> "Coded[Value]":
-        if len(self.values) == 1:  # As for every field that the log lacks.
+    def take(self, rows: IndexArray) -> "Coded[Value]":
+        """The column of just these rows."""
+        if len(self.values) == 1:  # The usual case for a field that the log lacks.
             return Coded(self.codes[: len(rows)], self.values)
         return Coded(self.codes[rows], self.values).without_unused()
 
     def blanked(self, rows: NDArray[np.bool_]) -> "Coded[Value | None]":
+        """The column with None in the rows where the mask is true."""
         return Coded(np.where(rows, len(self.values), self.codes), [*self.values, None])
 
     def without_unused(self) -> "Coded[Value]":
-        """Parquet would store a value that no row uses, too."""
-        used, codes = renumbered(self.codes, len(self.values))
+        """Drop the values that no row uses, which Parquet would otherwise store."""
+        used, codes = compact_codes(self.codes, len(self.values))
         if len(used) == len(self.values):
             return self
         return Coded(codes, [self.values[code] for code in used.tolist()])
 
     def array(self, kind: Any) -> NDArray[Any]:
+        """Decode the column into a NumPy array of this dtype."""
         return np.array(self.values, kind)[self.codes]
 
     def at(self, row: int) -> Value:
         return self.values[self.codes[row]]
 
 
-def renumbered(codes: NDArray[Any], limit: int) -> tuple[Indexes, Indexes]:
-    """The distinct codes, and each row's place among them."""
+def compact_codes(codes: NDArray[Any], limit: int) -> tuple[IndexArray, IndexArray]:
+    """Return the distinct codes, sorted, and each row's index among them. All are below `limit`."""
     if limit > 8 * len(codes):
         return np.unique(codes, return_inverse=True)
     is_used = np.zeros(limit, np.bool_)
@@ -62,8 +66,8 @@ def renumbered(codes: NDArray[Any], limit: int) -> tuple[Indexes, Indexes]:
     return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[codes]
 
 
-def first_known(*columns: Coded[str | None]) -> Coded[str | None]:
-    """Each row's first value that is not None."""
+def coalesce(*columns: Coded[str | None]) -> Coded[str | None]:
+    """Each row's first value that is not None, as in SQL."""
     codes, values = columns[0].codes, list(columns[0].values)
     for column in columns[1:]:
         if any(column.values):
@@ -75,7 +79,7 @@ def first_known(*columns: Coded[str | None]) -> Coded[str | None]:
 
 
 def arrow_texts(column: Coded[Any]) -> Any:
-    """A dictionary array, which Parquet stores as it is."""
+    """Convert a column of text to an Arrow dictionary array, which Parquet stores as it is."""
     if column.values.count(None) == len(column.values):
         return pa.nulls(len(column.codes), pa.string())
     column = column.distinct()

@@ -1,16 +1,24 @@
-"""Most assets come in the same second as their page. That is noted on the page's own row."""
+"""Saves rows by noting a page's assets on the row of the page view itself.
+
+An *echo* is a request for an asset that comes from the same client in the same second as a page
+view, with that page as its referrer. It shows that a browser loaded the page. It gets no row: the
+host in its referrer is stored as the view's `echo_host`.
+"""
 
 import numpy as np
 
 from miners._core.arrays import sort_order
 from pipeline.ingest.rows.columns import Coded
-from pipeline.ingest.rows.requests import Requests
-from pipeline.ingest.scanner.batching import SECOND
+from pipeline.ingest.rows.requests import RequestBatch
+from pipeline.ingest.scanner.times import SECOND
 from pipeline.store import columns
 
 
-def fold_echoes(requests: Requests) -> tuple[Coded[str | None], Coded[str | None]]:
-    """Each row's kind, which is None for such an asset; and each row's `echo_host`."""
+def fold_echoes(requests: RequestBatch) -> tuple[Coded[str | None], Coded[str | None]]:
+    """Return each row's kind, with None for an echo, and each row's `echo_host`.
+
+    An asset is compared only with its client's latest page view before it in the batch.
+    """
     kind, host = requests.kind, requests.referrer_host
     is_view = kind.map(lambda name: name == columns.VIEW).array(np.bool_)
     may_fold = kind.map(lambda name: name == columns.ASSET).array(np.bool_)

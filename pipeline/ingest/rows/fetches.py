@@ -1,4 +1,4 @@
-"""What a request's headers say that it was for, as a value of the store's `fetch` column."""
+"""Tells from a request's headers what it was for, as a value of the store's `fetch` column."""
 
 from pipeline.store import columns
 
@@ -10,7 +10,7 @@ _ABSENT = ("", "-")
 
 
 def fetch_of(destination: str | None, purpose: str | None, content_type: str | None) -> str | None:
-    """From Sec-Fetch-Dest, Sec-Purpose or its like, and the answer's Content-Type."""
+    """The `fetch` value that Sec-Fetch-Dest, Sec-Purpose and the response's Content-Type imply."""
     destination, purpose = _plain(destination), _plain(purpose)
     media_type = _plain(content_type).partition(";")[0].strip()
     if "prerender" in purpose and destination not in (*_ABSENT, "document"):
@@ -29,7 +29,7 @@ def fetch_of(destination: str | None, purpose: str | None, content_type: str | N
 
 
 def subrequest_of(flag: str | None) -> str | None:
-    """From Cloudflare's WorkerSubrequest, or its ClientRequestSource."""
+    """SUBREQUEST if Cloudflare's WorkerSubrequest or ClientRequestSource marks one, else None."""
     flag = _plain(flag)
     is_subrequest = flag in ("true", "1", "earlyhintscache") or flag.startswith("edgeworker")
     return columns.SUBREQUEST if is_subrequest else None

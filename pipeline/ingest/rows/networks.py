@@ -10,23 +10,17 @@ from pathlib import Path
 
 from pipeline.store import columns
 
-# Documentation ranges, which `ipaddress` calls private too, stand for the public in examples.
-_PRIVATE = (
-    "10.0.0.0/8",
-    "100.64.0.0/10",
-    "127.0.0.0/8",
-    "169.254.0.0/16",
-    "172.16.0.0/12",
-    "192.168.0.0/16",
-    "::1/128",
-    "fc00::/7",
-    "fe80::/10",
-)
+# `ipaddress` counts the documentation ranges as private too, but examples use them as public.
+_PRIVATE = """
+10.0.0.0/8 100.64.0.0/10 127.0.0.0/8 169.254.0.0/16 172.16.0.0/12 192.168.0.0/16
+::1/128 fc00::/7 fe80::/10
+"""
 _IPV6_BYTES = 16
 _SUBNET_BYTES = 8
 
 
 def packed(address: str) -> bytes | None:
+    """An IP address as its 4 or 16 bytes, or None if the text is not one."""
     try:
         return socket.inet_pton(socket.AF_INET6 if ":" in address else socket.AF_INET, address)
     except (OSError, ValueError):
@@ -48,7 +42,7 @@ def network_of(address: str) -> str | None:
 
 
 def is_proxy(address: str, trusted: tuple[str, ...] = ()) -> bool:
-    """Whether what this address says of its own client is believed."""
+    """Whether an address is private, a CDN's or `trusted`, so that what it forwards is believed."""
     if network_of(address):
         return True
     found = packed(address) or b""
@@ -56,20 +50,22 @@ def is_proxy(address: str, trusted: tuple[str, ...] = ()) -> bool:
 
 
 def ipv6_subnet(address: str) -> str | None:
-    """The /64 of an IPv6 address, within which one household or machine takes any address."""
+    """The /64 of an IPv6 address, or None. One household or machine may use any address in it."""
     found = packed(address) if ":" in address else None
     return f"{found[:_SUBNET_BYTES].hex()}/64" if found and len(found) == _IPV6_BYTES else None
 
 
 @cache
 def _known_ranges(address_bytes: int) -> tuple[list[bytes], list[tuple[bytes, bytes, str]]]:
-    """Sorted and without overlaps, with their first addresses apart for searching."""
+    """The private and CDN ranges for addresses of this length, sorted for binary search.
+
+    Returns their first addresses, and each range as its first address, last address and name.
+    """
     cdns = tomllib.loads(Path(__file__).with_name("cdn_ranges.toml").read_text(encoding="utf-8"))
-    named = {columns.PRIVATE: _PRIVATE} | {name: text.split() for name, text in cdns.items()}
     ranges = sorted(
         (first, last, name)
-        for name, networks in named.items()
-        for first, last in _ranges(networks, address_bytes)
+        for name, networks in ({columns.PRIVATE: _PRIVATE} | cdns).items()
+        for first, last in _ranges(networks.split(), address_bytes)
     )
     return [first for first, _, _ in ranges], ranges
 

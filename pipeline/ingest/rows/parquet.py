@@ -8,16 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.ingest.rows.columns import Coded, Indexes, arrow_texts
+from pipeline.ingest.rows.columns import Coded, IndexArray, arrow_texts
 from pipeline.ingest.rows.echoes import fold_echoes
 from pipeline.ingest.rows.networks import ipv6_subnet, network_of
-from pipeline.ingest.rows.privacy import (
-    hosts_without_addresses,
-    keyed_hashes,
-    pages_without_client,
-)
-from pipeline.ingest.rows.requests import Requests
-from pipeline.ingest.rows.zones import moment
+from pipeline.ingest.rows.privacy import hosts_without_addresses, keyed_hashes, pages_without_client
+from pipeline.ingest.rows.requests import RequestBatch
+from pipeline.ingest.rows.timezones import to_datetime
 from pipeline.ingest.scanner.times import DAY
 from pipeline.store import columns, layout
 from pipeline.store.arrays import arrow_numbers
@@ -33,26 +29,30 @@ class ViewFile(NamedTuple):
 
 
 class DayTable(NamedTuple):
+    """One day's rows as an Arrow table, with the number of page views among them."""
+
     day: date
     views: int
     table: Any
 
 
-def day_tables(requests: Requests, source_id: int, key: bytes) -> list[DayTable]:
-    kinds, echo_hosts = fold_echoes(requests)
+def day_tables(requests: RequestBatch, source_id: int, key: bytes) -> list[DayTable]:
+    """Build a table of the rows to store for each UTC day in the batch."""
+    kinds, echoes = fold_echoes(requests)
     stored = np.flatnonzero(kinds.map(bool).array(np.bool_))
     days = requests.times[requests.lines[stored]] // DAY
     order = np.argsort(days, kind="stable")
     is_view = requests.kind.map(lambda kind: kind == columns.VIEW).array(np.bool_)
     tables = []
     for places in np.split(order, np.flatnonzero(np.diff(days[order])) + 1) if len(days) else []:
-        rows, day = stored[places], moment(days[places[0]] * DAY).date()
-        table = _table(requests, echo_hosts, rows, source_id, key)
+        rows, day = stored[places], to_datetime(days[places[0]] * DAY).date()
+        table = _table(requests, echoes, rows, source_id, key)
         tables.append(DayTable(day, int(is_view[rows].sum()), table))
     return tables
 
 
 def write_table(rows: DayTable, folder: Path) -> ViewFile:
+    """Write a table to a new file in the store's folder. The caller lists it in the database."""
     path = new_data_file(folder, f"{layout.VIEWS}/{rows.day}")
     with (folder / path).open("wb") as file:
         pq.write_table(
@@ -68,8 +68,9 @@ def write_table(rows: DayTable, folder: Path) -> ViewFile:
 
 
 def _table(
-    requests: Requests, echo_hosts: Coded[str | None], rows: Indexes, source_id: int, key: bytes
+    requests: RequestBatch, echoes: Coded[str | None], rows: IndexArray, source_id: int, key: bytes
 ) -> Any:
+    """Build the table of these rows, with their addresses and agents hashed."""
     clients, agents = requests.client.take(rows), requests.agent.take(rows)
     pages = cast(Coded[str | None], requests.page)
     arrays = {
@@ -85,11 +86,7 @@ def _table(
         "source_id": arrow_numbers(np.full(len(rows), source_id, np.int32), pa.int32()),
         "position": arrow_numbers(requests.positions[rows], pa.int64()),
     }
-    sites = {
-        "host": requests.host,
-        "referrer_host": requests.referrer_host,
-        "echo_host": echo_hosts,
-    }
+    sites = {"host": requests.host, "referrer_host": requests.referrer_host, "echo_host": echoes}
     for name, hosts in sites.items():
         arrays[name] = arrow_texts(hosts_without_addresses(hosts.take(rows), clients))
     named = {"page": pages, "referrer": requests.referrer, "campaign": requests.campaign}
@@ -100,6 +97,7 @@ def _table(
 
 
 def _hashed_if_known(texts: Coded[str | None], key: bytes) -> Any:
+    """The keyed hash of each row's text, or null where it has none."""
     if not any(texts.values):
         return pa.nulls(len(texts.codes), pa.uint64())
     is_known = np.array(list(map(bool, texts.values)))

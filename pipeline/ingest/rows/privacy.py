@@ -1,4 +1,4 @@
-"""Keeps client addresses out of the store: hashed as visitors, and blanked where they recur."""
+"""Keeps client addresses out of the store, by hashing them and blanking them in hosts and pages."""
 
 import hashlib
 import re
@@ -11,7 +11,7 @@ from pipeline.ingest.rows.clients import canonical
 from pipeline.ingest.rows.columns import Coded
 from pipeline.ingest.rows.networks import is_address
 
-# Stands for a host that is a bare address. It is one name for all, so no result depends on the key.
+# Replaces every host that is a bare address. A hash would make results depend on the key.
 ADDRESS_HOST = "ip-address.invalid"
 ADDRESS_IN_PAGE = "(address)"
 _ADDRESS = re.compile(r"\d{1,3}(?:\.\d{1,3}){3}|(?:[0-9A-Fa-f]{0,4}:){2,7}[0-9A-Fa-f]{1,4}")
@@ -19,8 +19,9 @@ _MAY_HOLD_ADDRESS = re.compile(r"\.\d+\.\d+\.|:\w*:")
 
 
 def keyed_hashes(texts: Sequence[str | None], key: bytes) -> NDArray[np.uint64]:
+    """A 64-bit keyed hash of each text. None is hashed as the empty string."""
     keyed = hashlib.blake2s(key=key, digest_size=8)
-    keyed.update(b"\0")  # Takes in the key's block now, rather than once for each text.
+    keyed.update(b"\0")  # Hashes the key's block once, instead of once for each text.
     digests = []
     for text in texts:
         digest = keyed.copy()
@@ -30,7 +31,10 @@ def keyed_hashes(texts: Sequence[str | None], key: bytes) -> NDArray[np.uint64]:
 
 
 def hosts_without_addresses(hosts: Coded[str | None], clients: Coded[str]) -> Coded[str | None]:
-    """A client's host name is its address too."""
+    """Replace each host that is an IP address, or that equals its row's client.
+
+    A log may give a host name for the client, and that identifies it as an address does.
+    """
     hosts = hosts.map(lambda host: ADDRESS_HOST if host and is_address(host) else host)
     if not (shared := set(hosts.values).intersection(clients.values)):
         return hosts
@@ -42,13 +46,16 @@ def hosts_without_addresses(hosts: Coded[str | None], clients: Coded[str]) -> Co
 
 
 def pages_without_client(pages: Coded[str | None], clients: Coded[str]) -> Coded[str | None]:
-    """Blanks the client's own address alone, since /release/1.2.3.4 is a page like any other."""
+    """Blank each row's own client address wherever its page contains it.
+
+    Other addresses stay, since /release/1.2.3.4 is a page like any other.
+    """
     if not _MAY_HOLD_ADDRESS.search("\n".join(filter(None, pages.values))):
         return pages
-    suspects = pages.map(lambda page: bool(page and _MAY_HOLD_ADDRESS.search(page)))
+    may_hold_address = pages.map(lambda page: bool(page and _MAY_HOLD_ADDRESS.search(page)))
     values, codes = list(pages.values), pages.codes.copy()
     blanked: dict[tuple[str | None, str], int] = {}
-    for row in np.flatnonzero(suspects.array(np.bool_)).tolist():
+    for row in np.flatnonzero(may_hold_address.array(np.bool_)).tolist():
         page, client = pair = pages.at(row), clients.at(row)
         if pair not in blanked:
             blanked[pair] = len(values)

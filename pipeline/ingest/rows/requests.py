@@ -1,6 +1,7 @@
-"""Turns a batch's rows into requests: a client, a host, a page and a kind for each."""
+"""Turns a batch's rows into requests, each with a client, a host, a page and a kind."""
 
 import re
+from collections import Counter
 from functools import lru_cache
 from operator import attrgetter, itemgetter
 from typing import NamedTuple
@@ -10,17 +11,18 @@ from numpy.typing import NDArray
 
 from pipeline.ingest.rows.agents import machine_names
 from pipeline.ingest.rows.clients import client_and_host
-from pipeline.ingest.rows.columns import Coded, Indexes, first_known
-from pipeline.ingest.rows.crawlers import plain_agent
+from pipeline.ingest.rows.columns import Coded, IndexArray, coalesce
+from pipeline.ingest.rows.crawlers import unescaped_agent
+from pipeline.ingest.rows.decoding import FieldDecoder
 from pipeline.ingest.rows.fetches import fetch_of, subrequest_of
-from pipeline.ingest.rows.texts import Texts
-from pipeline.ingest.rows.zones import utc_times
+from pipeline.ingest.rows.timezones import utc_times
 from pipeline.ingest.scanner import outcomes
-from pipeline.ingest.scanner.batch import LINES, ROW_LINE, ROW_METHOD, ROW_STATUS, Batch
-from pipeline.ingest.scanner.requests import GET, POST
-from pipeline.ingest.scanner.search import Bytes, Numbers
+from pipeline.ingest.scanner.batch import LINES, ROW_LINE, ROW_METHOD, ROW_STATUS, LineBatch
+from pipeline.ingest.scanner.buffers import Bytes, Int64s
+from pipeline.ingest.scanner.request_fields import GET, POST
 from pipeline.ingest.urls import ROBOTS_FILE, Url, host_name, read_url
 from pipeline.log_formats import fields
+from pipeline.log_formats.headers import CLOUDFRONT
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store import columns
 
@@ -28,17 +30,25 @@ _REDIRECTS = (301, 302, 303, 307, 308)
 _MISSING = (404, 410)
 _HOST_FIRST = re.compile(r"(?:[\w-]+\.)+[A-Za-z]{2,}(?::\d+)?/|www\.")
 _TWICE_ENCODED = re.compile(r"%25(?=[0-9A-Fa-f]{2})")
-_SHORT_URL = 300
-_NOTHING = (None, "", "-")
+_MAX_CACHED_URL = 300
+_EMPTY = (None, "", "-")
 
 
-class Requests(NamedTuple):
-    """`outcomes` and `times` have an entry for each line, the rest for each row."""
+class RequestBatch(NamedTuple):
+    """The requests of one batch, as columns.
 
+    `formats` counts the parsed lines by format. `outcomes` and `times` (UTC microseconds) have an
+    entry for every line. The other columns have one for each row: a line that may be stored.
+    `lines` gives each row's line in the batch, and `positions` its byte offset in the log.
+
+    `client`, `agent` and `query` are still plain text here, and are never stored as they are.
+    """
+
+    formats: Counter[str]
     outcomes: Bytes
-    times: Numbers
-    lines: Indexes
-    positions: Numbers
+    times: Int64s
+    lines: IndexArray
+    positions: Int64s
     kind: Coded[str | None]  # None for a row that is not stored
     client: Coded[str]
     agent: Coded[str | None]
@@ -53,23 +63,30 @@ class Requests(NamedTuple):
     campaign: Coded[str | None]
 
 
-def requests_of(batch: Batch, settings: IngestSettings, encodes_twice: bool = False) -> Requests:
-    texts = Texts(batch, settings.encoding)
+def build_requests(
+    batch: LineBatch, settings: IngestSettings, formats: Counter[str]
+) -> RequestBatch:
+    """Decode and interpret a batch's fields, once for each distinct value."""
+    decoder = FieldDecoder(batch, settings.encoding)
     keep, trusted = settings.keep_query, settings.trusted_proxies
-    clients = texts.of(fields.WHO, fields.CLIENT, fields.FORWARDED).map(
+    encodes_twice = CLOUDFRONT in formats
+    clients = decoder.column(fields.WHO, fields.CLIENT, fields.FORWARDED).map(
         lambda logged: client_and_host(logged[0], logged[1], logged[2], trusted)
     )
-    targets = texts.of(fields.URL, fields.QUERY)
-    urls = targets.map(lambda parts: _target(parts, keep, encodes_twice))
-    referrers = texts.of(fields.REFERRER).map(lambda text: _referrer(text[0], keep, encodes_twice))
-    agents = texts.of(fields.AGENT).map(
-        lambda text: None if text[0] in _NOTHING else plain_agent(text[0] or "")
+    targets = decoder.column(fields.URL, fields.QUERY)
+    urls = targets.map(lambda parts: _parse_target(parts, keep, encodes_twice))
+    referrers = decoder.column(fields.REFERRER).map(
+        lambda text: _parse_referrer(text[0], keep, encodes_twice)
+    )
+    agents = decoder.column(fields.AGENT).map(
+        lambda text: None if text[0] in _EMPTY else unescaped_agent(text[0] or "")
     )
     known_agents = [agent or "" for agent in agents.values]
-    lines = texts.rows[:, ROW_LINE].astype(np.intp)
+    lines = decoder.rows[:, ROW_LINE].astype(np.intp)
     line_outcomes = batch.outcomes[: batch.counts[LINES]].copy()
-    return Requests(
-        kind=_classify(texts, urls, lines, line_outcomes),
+    return RequestBatch(
+        formats=formats,
+        kind=_classify(decoder, urls, lines, line_outcomes),
         outcomes=line_outcomes,
         times=utc_times(batch, settings.log_timezone),
         lines=lines,
@@ -77,20 +94,20 @@ def requests_of(batch: Batch, settings: IngestSettings, encodes_twice: bool = Fa
         client=clients.map(itemgetter(0)),
         agent=agents,
         bot=Coded(agents.codes, machine_names(known_agents)) if any(known_agents) else agents,
-        host=first_known(
-            texts.of(fields.HOST).map(lambda text: host_name(text[0] or "")),
+        host=coalesce(
+            decoder.column(fields.HOST).map(lambda text: host_name(text[0] or "")),
             clients.map(itemgetter(1)),
             urls.map(attrgetter("host")),
         ),
         page=urls.map(attrgetter("page")),
         referrer_host=referrers.map(itemgetter(0)).distinct(),
         referrer=referrers.map(itemgetter(1)),
-        query=targets.map(lambda parts: None if parts[1] in _NOTHING else parts[1]),
-        status=texts.rows[:, ROW_STATUS],
-        fetch=first_known(
-            texts.of(fields.SUBREQUEST).map(lambda text: subrequest_of(text[0])),
+        query=targets.map(lambda parts: None if parts[1] in _EMPTY else parts[1]),
+        status=decoder.rows[:, ROW_STATUS],
+        fetch=coalesce(
+            decoder.column(fields.SUBREQUEST).map(lambda text: subrequest_of(text[0])),
             urls.map(lambda url: None if url.fetch == columns.BY_SCRIPT else url.fetch),
-            texts.of(fields.DESTINATION, fields.PURPOSE, fields.CONTENT_TYPE).map(
+            decoder.column(fields.DESTINATION, fields.PURPOSE, fields.CONTENT_TYPE).map(
                 lambda headers: fetch_of(*headers)
             ),
             urls.map(attrgetter("fetch")),
@@ -99,40 +116,45 @@ def requests_of(batch: Batch, settings: IngestSettings, encodes_twice: bool = Fa
     )
 
 
-def _target(parts: tuple[str | None, ...], keep: tuple[str, ...], encodes_twice: bool) -> Url:
+def _parse_target(parts: tuple[str | None, ...], keep: tuple[str, ...], encodes_twice: bool) -> Url:
+    """Parse a URL and its query, if any. With `encodes_twice`, `%2520` is read as `%20`."""
     url = parts[0] or ""
     if len(parts) > 1 and parts[1]:
         url = f"{url}?{parts[1].removeprefix('?')}"
     if encodes_twice:
         url = _TWICE_ENCODED.sub("%", url)
-    return (_split_remembered if len(url) <= _SHORT_URL else _split)(url, keep)
+    return (_parse_url_cached if len(url) <= _MAX_CACHED_URL else _parse_url)(url, keep)
 
 
-def _split(url: str, keep: tuple[str, ...]) -> Url:
+def _parse_url(url: str, keep: tuple[str, ...]) -> Url:
     # Exports from spreadsheets and analytics tools often leave the scheme out.
-    return read_url(f"http://{url}" if _HOST_FIRST.match(url[:_SHORT_URL]) else url, keep)
+    return read_url(f"http://{url}" if _HOST_FIRST.match(url[:_MAX_CACHED_URL]) else url, keep)
 
 
-# Every batch meets much the same pages, and this work holds the GIL.
-_split_remembered = lru_cache(maxsize=1 << 15)(_split)
+# Most URLs recur in every batch, and parsing them holds the GIL.
+_parse_url_cached = lru_cache(maxsize=1 << 15)(_parse_url)
 
 
-def _referrer(
+def _parse_referrer(
     text: str | None, keep: tuple[str, ...], encodes_twice: bool
 ) -> tuple[str | None, str | None]:
+    """A referrer's host and page, or two Nones if it names no page."""
     if not text or text == "-":
         return None, None
-    url = _target((text,), keep, encodes_twice)
+    url = _parse_target((text,), keep, encodes_twice)
     # Without its query, a frame that embeds a post would pass for the post itself.
     is_usable = (url.host or text.startswith("/")) and url.fetch != columns.FRAME
     return (url.host, url.page) if is_usable else (None, None)
 
 
 def _classify(
-    texts: Texts, urls: Coded[Url], lines: Indexes, line_outcomes: Bytes
+    decoder: FieldDecoder, urls: Coded[Url], lines: IndexArray, line_outcomes: Bytes
 ) -> Coded[str | None]:
-    """Each row's kind. Corrects the outcome of the assets that the scanner let through."""
-    method, status = texts.rows[:, ROW_METHOD], texts.rows[:, ROW_STATUS]
+    """Return each row's kind, or None for a row that is not stored.
+
+    Assets that the scanner took for page views get their outcome corrected in `line_outcomes`.
+    """
+    method, status = decoder.rows[:, ROW_METHOD], decoder.rows[:, ROW_STATUS]
     asks_for_asset = urls.map(attrgetter("is_asset")).array(np.bool_)
     is_robots_file = urls.map(lambda url: url.page.partition("?")[0] == ROBOTS_FILE).array(np.bool_)
     is_view = line_outcomes[lines] == outcomes.VIEW

@@ -1,4 +1,4 @@
-"""What became of the lines of a stretch of log: small enough to send back from a worker."""
+"""Counts what became of each line in a part of a log."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -8,27 +8,31 @@ import numpy as np
 
 from pipeline.ingest.limits import MAX_LISTED_REJECTS
 from pipeline.ingest.rows.parquet import ViewFile
-from pipeline.ingest.rows.queries import QuerySample, sample_queries
-from pipeline.ingest.rows.requests import Requests
-from pipeline.ingest.rows.zones import moment
-from pipeline.ingest.scanner.outcomes import COUNTED_AS, PASSED_OVER, REJECTED
+from pipeline.ingest.rows.query_sample import QuerySample, sample_queries
+from pipeline.ingest.rows.requests import RequestBatch
+from pipeline.ingest.rows.timezones import to_datetime
+from pipeline.ingest.scanner.outcomes import OUTCOME_NAMES, REJECTED, SKIPPED
 from pipeline.ingest.scanner.times import DAY
 
 DayOutcome = tuple[date | None, str]
 
 
 @dataclass
-class Tally:
-    """`length` counts all lines, blank ones too, and numbers the lines of `rejects` from 1."""
+class LineTally:
+    """The counts, times and written files of consecutive lines, which a worker sends back.
 
-    length: int = 0
+    `counts` holds every line that was not skipped, by UTC day and outcome. Rejected lines have no
+    day.
+    """
+
+    length: int = 0  # all lines, including skipped ones
     counts: Counter[DayOutcome] = field(default_factory=Counter)
-    reasons: Counter[int] = field(default_factory=Counter)
-    rejects: list[tuple[int, int]] = field(default_factory=list)
+    reasons: Counter[int] = field(default_factory=Counter)  # rejected lines, by outcome
+    rejects: list[tuple[int, int]] = field(default_factory=list)  # line number from 1, and outcome
     formats: Counter[str] = field(default_factory=Counter)
-    times: tuple[datetime, ...] = ()  # the first and the last, if there are any
+    times: tuple[datetime, ...] = ()  # the earliest and the latest, if there are any
     first_time: tuple[datetime, ...] = ()  # of the first line that has one
-    first_moment: int = 0  # how many lines from the start have no other time than the first
+    lines_at_first_time: int = 0  # the lines before the time first changes
     files: list[ViewFile] = field(default_factory=list)
     queries: QuerySample = field(default_factory=QuerySample)
 
@@ -40,12 +44,13 @@ class Tally:
     def rejected(self) -> int:
         return self.reasons.total()
 
-    def extend(self, following: "Tally") -> None:
+    def extend(self, following: "LineTally") -> None:
+        """Add the tally of the lines that come right after these."""
         room = MAX_LISTED_REJECTS - len(self.rejects)
         self.rejects += [(self.length + line, reason) for line, reason in following.rejects[:room]]
-        is_one_moment = len({*self.times, *following.first_time}) <= 1
-        if self.first_moment == self.length and is_one_moment:
-            self.first_moment += following.first_moment
+        has_one_time = len({*self.times, *following.first_time}) <= 1
+        if self.lines_at_first_time == self.length and has_one_time:
+            self.lines_at_first_time += following.lines_at_first_time
         self.first_time = self.first_time or following.first_time
         self.length += following.length
         self.counts += following.counts
@@ -57,29 +62,32 @@ class Tally:
 
 
 def time_span(*times: datetime) -> tuple[datetime, ...]:
+    """The earliest and the latest of the times, or () if there are none."""
     return (min(times), max(times)) if times else ()
 
 
-def tally_of(requests: Requests) -> Tally:
+def tally_of(requests: RequestBatch) -> LineTally:
     outcomes = requests.outcomes
-    tally = Tally(length=len(outcomes), queries=sample_queries(requests))
-    if len(rejected := np.flatnonzero(outcomes > PASSED_OVER)):
+    tally = LineTally(
+        length=len(outcomes), formats=requests.formats, queries=sample_queries(requests)
+    )
+    if len(rejected := np.flatnonzero(outcomes > SKIPPED)):
         listed = rejected[:MAX_LISTED_REJECTS]
         tally.rejects = list(zip((listed + 1).tolist(), outcomes[listed].tolist(), strict=True))
         tally.reasons = +Counter(dict(enumerate(np.bincount(outcomes[rejected]).tolist())))
         tally.counts[None, REJECTED] = len(rejected)
-    is_read = outcomes < PASSED_OVER
+    is_read = outcomes < SKIPPED
     times, outcomes = requests.times[is_read], outcomes[is_read]
-    tally.first_moment = tally.length
+    tally.lines_at_first_time = tally.length
     if len(times):
-        tally.first_time = (moment(times[0]),)
+        tally.first_time = (to_datetime(times[0]),)
         if (later := times != times[0]).any():
-            tally.first_moment = int(np.flatnonzero(is_read)[later.argmax()])
-        tally.times = (moment(times.min()), moment(times.max()))
+            tally.lines_at_first_time = int(np.flatnonzero(is_read)[later.argmax()])
+        tally.times = (to_datetime(times.min()), to_datetime(times.max()))
         first_day = times.min() // DAY
-        counts = np.bincount((times // DAY - first_day) * len(COUNTED_AS) + outcomes)
+        counts = np.bincount((times // DAY - first_day) * len(OUTCOME_NAMES) + outcomes)
         for key in np.flatnonzero(counts).tolist():
-            days, outcome = divmod(key, len(COUNTED_AS))
-            day = moment((first_day + days) * DAY).date()
-            tally.counts[day, COUNTED_AS[outcome]] = int(counts[key])
+            days, outcome = divmod(key, len(OUTCOME_NAMES))
+            day = to_datetime((first_day + days) * DAY).date()
+            tally.counts[day, OUTCOME_NAMES[outcome]] = int(counts[key])
     return tally

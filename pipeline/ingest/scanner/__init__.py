@@ -1,5 +1,15 @@
-"""The compiled scanner: bytes in, times and numbered values out. It knows no format by name.
+"""The compiled log parser: chunks of bytes in, a batch of times and dictionary-encoded fields out.
 
-It works in passes over a table of lines: split, unwrap, match, check, keep. Each pass is a kernel
-of its own, so a log compiles only those that it needs.
+It follows the descriptions in `pipeline.log_formats`, which `formats` turns into arrays. It works
+in passes over a table of lines, and `pipeline.ingest.scanning` runs them in this order:
+
+1. `lines` splits a chunk into lines.
+2. `parsing` tries each format on them: `wrappers` skips any syslog or container prefix,
+   `text_lines` or `json_lines` locates the fields, `times` reads the time, and `request_fields`
+   checks the rest.
+3. `classifying` gives each parsed line one of the `outcomes`.
+4. `batch` appends the lines to the batch, which `pipeline.ingest.rows` takes from there.
+
+Each pass is a kernel of its own, so a log compiles only those that it needs. They are built on
+`search`, `tokens`, `ascii`, `buffers` and `intrinsics`.
 """

@@ -2,10 +2,7 @@
 
 from miners._core.kernels import kernel, kernel_helper, kernel_inline
 from pipeline.ingest.limits import MAX_JSON_DEPTH
-from pipeline.ingest.scanner.lines import Line, Lines, forget_fields, set_span, span_of
-from pipeline.ingest.scanner.outcomes import BAD_JSON, READ, TOO_DEEP, UNKNOWN_FORMAT
-from pipeline.ingest.scanner.program import NAME_MIXER, NAME_SEED, JsonNames
-from pipeline.ingest.scanner.search import (
+from pipeline.ingest.scanner.ascii import (
     BACKSLASH,
     CLOSE_BRACE,
     COLON,
@@ -13,39 +10,41 @@ from pipeline.ingest.scanner.search import (
     OPEN_BRACE,
     QUOTE,
     SPACE,
-    Bytes,
-    Numbers,
-    find,
-    find_either,
-    is_digit,
-    is_letter,
-    short_word,
-    slot_of,
-    word_of,
 )
+from pipeline.ingest.scanner.buffers import Bytes, Int64s
+from pipeline.ingest.scanner.formats import KEY_HASH_PRIME, KEY_HASH_SEED, JsonKeyTable
+from pipeline.ingest.scanner.lines import Line, Lines, clear_fields, set_span, span_of
+from pipeline.ingest.scanner.outcomes import BAD_JSON, PARSED, TOO_DEEP, UNKNOWN_FORMAT
+from pipeline.ingest.scanner.search import find, find_either, find_slot
+from pipeline.ingest.scanner.tokens import is_digit, is_letter, pack_bytes, pack_text
 from pipeline.log_formats.fields import FIELD_COUNT, REQUEST, URL, WRAPPED
 
 EMPTY_RANK = 1000  # any key with a value beats one without
-NULL = word_of("null")
+NULL = pack_text("null")
 
 
 @kernel
 def match_json(
-    data: Bytes, lines: Lines, names: JsonNames, parents: Numbers, ranks: Numbers
+    data: Bytes, lines: Lines, keys: JsonKeyTable, parents: Int64s, ranks: Int64s
 ) -> int:
-    """Notes where each pending line has its fields. Its outcome becomes READ, or the fault.
+    """Locate the fields of each pending JSON line. Its outcome becomes PARSED, or the fault.
 
-    An object that only wraps a log line is narrowed to that line. Gives the number of those.
+    If an object only wraps a log line, the line is narrowed to that text and stays pending. Returns
+    the number of those. `parents` and `ranks` are scratch space.
     """
     unwrapped = 0
     for number in range(len(lines)):
         line = lines[number]
         if not line.is_pending or data[line.start] != OPEN_BRACE:
             continue
-        forget_fields(line)
-        line.outcome = _match_object(data, line, names, parents, ranks)
+        clear_fields(line)
+        line.outcome = _match_object(data, line, keys, parents, ranks)
         start, end = span_of(line, WRAPPED)
-        if line.outcome == READ and start >= 0 and max(line.starts[URL], line.starts[REQUEST]) < 0:
+        if (
+            line.outcome == PARSED
+            and start >= 0
+            and max(line.starts[URL], line.starts[REQUEST]) < 0
+        ):
             while end > start and data[end - 1] <= SPACE:
                 end -= 1
             line.outer, line.start, line.end, line.outcome = start, start, end, UNKNOWN_FORMAT
@@ -55,10 +54,14 @@ def match_json(
 
 @kernel_inline
 def _match_object(
-    data: Bytes, line: Line, names: JsonNames, parents: Numbers, ranks: Numbers
+    data: Bytes, line: Line, keys: JsonKeyTable, parents: Int64s, ranks: Int64s
 ) -> int:
-    """A path is a running hash of keys. An array has its parent's, so its first value counts."""
-    at, end, depth, path = line.start, line.end, 0, NAME_SEED
+    """Walk one JSON object, and locate the fields that its keys name. Returns PARSED or the fault.
+
+    A key's path is a running hash of the keys that lead to it. An array's items share the array's
+    path, so its first value is the one that counts.
+    """
+    at, end, depth, path = line.start, line.end, 0, KEY_HASH_SEED
     while at < end:
         byte, stop = data[at], at + 1
         if byte == QUOTE:
@@ -69,7 +72,7 @@ def _match_object(
             if following < end and data[following] == COLON:
                 path = _extended_path(data, at + 1, stop - 1, parents[depth - 1])
             elif stop <= end:
-                _offer(names, path, line, ranks, at + 1, stop - 1)
+                _assign(keys, path, line, ranks, at + 1, stop - 1)
         elif byte | 32 == OPEN_BRACE:  # or a bracket
             if depth == MAX_JSON_DEPTH:
                 return TOO_DEEP
@@ -79,11 +82,11 @@ def _match_object(
             depth -= 1
             path = parents[depth]
             if depth == 0:
-                return _finish(data, stop, end, line)
+                return _finish_object(data, stop, end, line)
         elif byte > SPACE and byte != COMMA and byte != COLON:
             while stop < end and not _ends_bare_value(data[stop]):
                 stop += 1
-            _offer(names, path, line, ranks, at, at if short_word(data, at, stop) == NULL else stop)
+            _assign(keys, path, line, ranks, at, at if pack_bytes(data, at, stop) == NULL else stop)
         at = stop
     return BAD_JSON
 
@@ -103,41 +106,46 @@ def _string_end(data: Bytes, start: int, end: int) -> int:
 
 @kernel_inline
 def _extended_path(data: Bytes, start: int, end: int, path: int) -> int:
-    """Hashes what `plain_name` keeps of a key."""
+    """Add a key to a path's hash, ignoring case and punctuation as `normalised_name` does."""
     for at in range(start, end):
         byte = data[at]
         if byte >= 128:
-            path = (path ^ byte) * NAME_MIXER
+            path = (path ^ byte) * KEY_HASH_PRIME
         elif is_letter(byte) or is_digit(byte):
-            path = (path ^ (byte | 32)) * NAME_MIXER
+            path = (path ^ (byte | 32)) * KEY_HASH_PRIME
     return path
 
 
 @kernel_inline
-def _offer(names: JsonNames, path: int, line: Line, ranks: Numbers, start: int, end: int) -> None:
-    slot = slot_of(names.hashes, path)
-    if names.hashes[slot]:
-        field = names.meanings[slot, 0]
-        rank = names.meanings[slot, 1] + (EMPTY_RANK if start == end else 0)
+def _assign(keys: JsonKeyTable, path: int, line: Line, ranks: Int64s, start: int, end: int) -> None:
+    """Give a value to the field that its path names, unless that has a better ranked one."""
+    slot = find_slot(keys.hashes, path)
+    if keys.hashes[slot]:
+        field = keys.fields_and_ranks[slot, 0]
+        rank = keys.fields_and_ranks[slot, 1] + (EMPTY_RANK if start == end else 0)
         if line.starts[field] < 0 or rank < ranks[field]:
             set_span(line, field, start, end)
             ranks[field] = rank
 
 
 @kernel_inline
-def _finish(data: Bytes, start: int, end: int, line: Line) -> int:
+def _finish_object(data: Bytes, start: int, end: int, line: Line) -> int:
+    """Check that only spaces and commas follow the object, and unescape its fields."""
     for at in range(start, end):
         if data[at] > SPACE and data[at] != COMMA:
             return BAD_JSON
     for field in range(FIELD_COUNT):
         if line.starts[field] >= 0:
             line.ends[field] = _unescape(data, line.starts[field], line.ends[field])
-    return READ
+    return PARSED
 
 
 @kernel_helper
 def _unescape(data: Bytes, start: int, end: int) -> int:
-    """In place, since no escape is shorter than its meaning. Gives the new end."""
+    """Undo a string's JSON escapes, and return its new end.
+
+    This works in place, since no escape is shorter than the bytes that it stands for.
+    """
     at = written = find(data, start, end, BACKSLASH)
     while at < end:
         if data[at] != BACKSLASH or at + 1 == end:
@@ -149,7 +157,7 @@ def _unescape(data: Bytes, start: int, end: int) -> int:
                 code = 0x10000 + ((code & 0x3FF) << 10) + (_hex_number(data, at + 2) & 0x3FF)
                 at += 6
             written = _write_utf8(data, written, code)
-        elif data[at + 1] == ord("x"):  # nginx's own escape, which is undone with the text formats'
+        elif data[at + 1] == ord("x"):  # nginx's own escape, which `rows.decoding` undoes
             data[written] = BACKSLASH
             at, written = at + 1, written + 1
         else:

@@ -1,4 +1,7 @@
-"""The table of lines that the passes fill, and the first pass, which finds the lines."""
+"""The table of lines that every pass works on, and the first pass, which finds the lines.
+
+A line is *pending* until a format matches it. Its fields are spans of offsets into the chunk.
+"""
 
 from typing import Any
 
@@ -7,60 +10,58 @@ from numpy.typing import NDArray
 
 from miners._core.kernels import kernel, kernel_inline
 from pipeline.ingest.limits import MAX_LINE_BYTES
-from pipeline.ingest.scanner.outcomes import PASSED_OVER, TOO_LONG, UNKNOWN_FORMAT
-from pipeline.ingest.scanner.search import (
+from pipeline.ingest.scanner.ascii import (
     BACKSLASH,
     COMMA,
     CR,
     HASH,
     LF,
-    PADDING,
     QUOTE,
     SEMICOLON,
     SPACE,
     TAB,
-    Bytes,
-    find_either,
-    same_bytes,
-    short_word,
-    word_of,
 )
+from pipeline.ingest.scanner.buffers import PADDING, Bytes
+from pipeline.ingest.scanner.outcomes import SKIPPED, TOO_LONG, UNKNOWN_FORMAT
+from pipeline.ingest.scanner.search import find_either, same_bytes
+from pipeline.ingest.scanner.tokens import pack_bytes, pack_text
 from pipeline.log_formats.fields import FIELD_COUNT
 
 LINE = np.dtype(
     [
         ("time", np.int64),
         ("position", np.int32),  # where it starts in the chunk
-        ("outer", np.int32),  # where its text starts, with any wrapper
-        ("start", np.int32),
+        ("outer", np.int32),  # where its text starts, including any wrapper
+        ("start", np.int32),  # where its text starts, after any wrapper
         ("end", np.int32),
         ("status", np.int16),
         ("method", np.uint8),
         ("needs_row", np.bool_),
         ("outcome", np.uint8),
-        ("layout", np.uint8),
-        ("is_local", np.bool_),
-        ("is_pending", np.bool_),  # no format has made sense of it yet
+        ("layout", np.uint8),  # the number of the format that matched
+        ("is_local", np.bool_),  # its time names no zone
+        ("is_pending", np.bool_),  # no format has matched it yet
         ("starts", np.int32, FIELD_COUNT),  # of each field; ABSENT where the line has none
         ("ends", np.int32, FIELD_COUNT),
     ]
 )
-Line = Any
+Line = Any  # one LINE record
 Lines = NDArray[np.void]
 
 ABSENT = -1
 NO_HEADER = -1
-FIELDS_HEADER = word_of("#Fields:")
-BYTE_ORDER_MARK = word_of("\ufeff")
+FIELDS_HEADER = pack_text("#Fields:")
+BYTE_ORDER_MARK = pack_text("\ufeff")
 
 
 @kernel
 def split_lines(
     data: Bytes, start: int, end: int, header: Bytes, lines: Lines
 ) -> tuple[int, int, int]:
-    """Goes on until `lines` is full, or a `#Fields:` line other than `header` has passed.
+    """Fill `lines` with the lines of `data[start:end]`. Blank lines and comments are skipped.
 
-    Gives the number of lines, where the next starts, and where that header does.
+    Stops early if the table is full, or after a `#Fields:` line that differs from `header`. Returns
+    the number of lines, the offset of the next, and the offset of that new header or NO_HEADER.
     """
     count = 0
     while start < end and count < len(lines):
@@ -70,11 +71,11 @@ def split_lines(
         first, last = _trimmed(data, start, stop)
         count, start = count + 1, following
         line.outer, line.start, line.end = first, first, last
-        line.outcome, line.is_pending = PASSED_OVER, False
+        line.outcome, line.is_pending = SKIPPED, False
         is_as_long = last - first == len(header) - PADDING
         if first == last or (is_as_long and same_bytes(data, first, last, header, 0)):
             continue
-        if short_word(data, first, last) == FIELDS_HEADER:
+        if pack_bytes(data, first, last) == FIELDS_HEADER:
             return count, start, first
         if data[first] != HASH:
             line.is_pending = last - first <= MAX_LINE_BYTES
@@ -84,7 +85,7 @@ def split_lines(
 
 @kernel_inline
 def _line_end(data: Bytes, start: int, end: int) -> tuple[int, int]:
-    """Where the line ends and the next starts. A lone CR ends it too, unless within quotes."""
+    """Return where a line ends and the next starts. A lone CR ends a line, unless it is quoted."""
     stop, at, is_quoted = start - 1, start, False
     while True:
         stop = find_either(data, stop + 1, end, LF, CR)
@@ -101,10 +102,13 @@ def _line_end(data: Bytes, start: int, end: int) -> tuple[int, int]:
 
 @kernel_inline
 def _trimmed(data: Bytes, start: int, end: int) -> tuple[int, int]:
-    """Without spaces, NULs and byte-order marks. A spreadsheet's empty row becomes nothing."""
+    """The span of a line without surrounding spaces, NULs or a leading byte-order mark.
+
+    A line of separators alone, as spreadsheets write for an empty row, becomes empty.
+    """
     while start < end and (data[start] == SPACE or data[start] == 0):
         start += 1
-    if short_word(data, start, min(start + 3, end)) == BYTE_ORDER_MARK:
+    if pack_bytes(data, start, min(start + 3, end)) == BYTE_ORDER_MARK:
         start += 3
     while start < end and data[end - 1] <= SPACE and data[end - 1] != TAB:
         end -= 1
@@ -115,7 +119,7 @@ def _trimmed(data: Bytes, start: int, end: int) -> tuple[int, int]:
 
 
 @kernel_inline
-def forget_fields(line: Line) -> None:
+def clear_fields(line: Line) -> None:
     for field in range(FIELD_COUNT):
         line.starts[field] = line.ends[field] = ABSENT
 

@@ -1,4 +1,4 @@
-"""What the scanner can say about a line."""
+"""The outcomes of a line: counted as a request (below SKIPPED), skipped, or rejected (above)."""
 
 from pipeline.ingest.limits import MAX_JSON_DEPTH, MAX_LINE_BYTES
 
@@ -8,8 +8,8 @@ OTHER_METHOD = 2
 OTHER_STATUS = 3
 NO_REQUEST = 4
 FORGOTTEN = 5  # a view that `trodden forget` covers
-PASSED_OVER = 6  # blank, a header, or already read from another file
-# From here on a line is rejected. Of several layouts' reasons, the highest says the most.
+SKIPPED = 6  # blank, a header, or already read from another file
+# The reasons to reject a line. If formats fail for different reasons, the highest is reported.
 UNKNOWN_FORMAT = 7
 CUT_SHORT = 8
 BAD_JSON = 9
@@ -20,11 +20,11 @@ BAD_STATUS = 13
 BAD_TIME = 14
 AMBIGUOUS_DATE = 15
 TOO_LONG = 16
-READ = 17  # between kernels only: no fault so far
+PARSED = 17  # between kernels only: no fault found so far
 
 REJECTED = "rejected"
-COUNTED_AS = ("view", "asset", "method", "status", "no request", "forgotten")
-# Fixed words, because a quotation from the line could hold an address.
+OUTCOME_NAMES = ("view", "asset", "method", "status", "no request", "forgotten")
+# These never quote the line, which could put a client's address in the store.
 REASONS = {
     UNKNOWN_FORMAT: "not in a known log format",
     CUT_SHORT: "cut short inside a quoted field",

@@ -1,17 +1,18 @@
-"""Runs the passes that make sense of lines: each format is tried on those still pending."""
+"""Detects each line's format, by trying the formats in turn on the lines that none has matched."""
 
 import numpy as np
 
 from pipeline.ingest.limits import MAX_JSON_DEPTH
+from pipeline.ingest.scanner.ascii import OPEN_BRACE
+from pipeline.ingest.scanner.buffers import Bytes
+from pipeline.ingest.scanner.formats import CompiledFormats, CompiledLayout
 from pipeline.ingest.scanner.json_lines import match_json
 from pipeline.ingest.scanner.lines import Lines
 from pipeline.ingest.scanner.outcomes import TOO_DEEP, UNKNOWN_FORMAT
-from pipeline.ingest.scanner.program import CompiledLayout, Program
-from pipeline.ingest.scanner.requests import accept_lines
-from pipeline.ingest.scanner.search import OPEN_BRACE, Bytes
+from pipeline.ingest.scanner.request_fields import accept_lines
 from pipeline.ingest.scanner.text_lines import match_layout
 from pipeline.ingest.scanner.times import PARTS, read_times
-from pipeline.ingest.scanner.wrappers import survey_starts, unwrap_lines
+from pipeline.ingest.scanner.wrappers import sniff_lines, unwrap_lines
 from pipeline.log_formats.builtin import COMMON
 from pipeline.log_formats.fields import FIELD_COUNT
 
@@ -19,81 +20,89 @@ JSON = "JSON"
 MAX_WRAPPERS = 3
 
 
-def format_names(program: Program) -> list[str]:
-    """By the number that a line's `layout` holds."""
-    return [JSON, *(compiled.layout.name for compiled in program.own_layouts + program.built_in)]
+def format_names(formats: CompiledFormats) -> list[str]:
+    """The names of the formats, indexed by a line's `layout`."""
+    return [JSON, *(compiled.layout.name for compiled in formats.own_layouts + formats.built_in)]
 
 
-def parse_lines(data: Bytes, lines: Lines, program: Program) -> None:
-    """Each pending line ends up READ, or with the reason to reject it."""
-    parser = _Parser(data, lines, program)
+def parse_lines(data: Bytes, lines: Lines, formats: CompiledFormats) -> None:
+    """Parse the pending lines. Each one's outcome becomes PARSED, or the reason to reject it.
+
+    JSON is tried first, and may wrap another line. Then come the layouts from the settings and the
+    header, and last the built-in ones. A `log_format` that is itself JSON goes before all.
+    """
+    parser = _LineParser(data, lines, formats)
     for _ in range(MAX_WRAPPERS):
-        may_be_wrapped, has_json = survey_starts(data, lines)
+        may_be_wrapped, has_json = sniff_lines(data, lines)
         if may_be_wrapped:
             unwrap_lines(data, lines)
-            _, has_json = survey_starts(data, lines)
-        if program.has_json_template and parser.try_own_layouts():
+            _, has_json = sniff_lines(data, lines)
+        if formats.has_json_template and parser.try_own_layouts():
             return
         if not (has_json and parser.try_json()):
             break
     if not (parser.try_own_layouts() or parser.try_built_in()):
-        parser.give_reasons()
+        parser.reject_pending()
 
 
-class _Parser:
-    """Each `try_` of layouts says whether all lines are settled."""
+class _LineParser:
+    """Tries formats on a table of lines, and keeps each line's most specific fault."""
 
-    def __init__(self, data: Bytes, lines: Lines, program: Program) -> None:
-        self._data, self._lines, self._program = data, lines, program
+    def __init__(self, data: Bytes, lines: Lines, formats: CompiledFormats) -> None:
+        self._data, self._lines, self._formats = data, lines, formats
         self._faults = np.full(len(lines), UNKNOWN_FORMAT, np.uint8)
         self._is_settled = False
 
     def try_own_layouts(self) -> bool:
-        own = list(enumerate(self._program.own_layouts, 1))
-        if (
-            self._is_settled
-            or not own
-            or any(self._try(*numbered, is_telling=True) for numbered in own)
-        ):
+        """Try the user's layout and the header's. Returns whether no line is left pending."""
+        own = list(enumerate(self._formats.own_layouts, 1))
+        if self._is_settled or not own:
             return self._is_settled
+        if any(self._try_layout(*numbered, keeps_faults=True) for numbered in own):
+            return True
         # What looked like a wrapper may be the start of the user's own format.
         starts = self._lines["start"].copy()
         self._lines["start"] = self._lines["outer"]
-        any(self._try(*numbered, is_telling=True) for numbered in own)
+        any(self._try_layout(*numbered, keeps_faults=True) for numbered in own)
         self._lines["start"] = starts
         return self._is_settled
 
     def try_json(self) -> bool:
-        """Says whether any object held a log line, which is now pending in its place."""
+        """Try JSON. Returns whether an object wrapped a log line, which is then pending instead."""
         parents, ranks = np.zeros(MAX_JSON_DEPTH, np.int64), np.zeros(FIELD_COUNT, np.int64)
-        unwrapped = match_json(self._data, self._lines, self._program.json_names, parents, ranks)
-        self._accept(0, is_utc=False, is_telling=True)
+        unwrapped = match_json(self._data, self._lines, self._formats.json_keys, parents, ranks)
+        self._accept(0, is_utc=False, keeps_faults=True)
         if not self._is_settled:
-            # Its text has been unescaped in place, so a refused object gets no second try.
+            # Its text has been unescaped in place, so a rejected object gets no second try.
             lines = self._lines
             is_refused = (self._data[lines["start"]] == OPEN_BRACE) & (lines["outcome"] > TOO_DEEP)
             lines["is_pending"][is_refused] = False
         return unwrapped > 0
 
     def try_built_in(self) -> bool:
-        numbered = enumerate(self._program.built_in, 1 + len(self._program.own_layouts))
-        # Any sentence has enough words for some layout, so their faults say nothing about it.
+        """Try the built-in layouts. Returns whether no line is left pending."""
+        numbered = enumerate(self._formats.built_in, 1 + len(self._formats.own_layouts))
+        # Almost any text partly fits some layout, so only the common format's faults are reported.
         return self._is_settled or any(
-            self._try(number, compiled, is_telling=compiled.layout is COMMON)
+            self._try_layout(number, compiled, keeps_faults=compiled.layout is COMMON)
             for number, compiled in numbered
         )
 
-    def give_reasons(self) -> None:
+    def reject_pending(self) -> None:
         is_pending = self._lines["is_pending"]
         self._lines["outcome"][is_pending] = self._faults[is_pending]
 
-    def _try(self, number: int, compiled: CompiledLayout, is_telling: bool) -> bool:
+    def _try_layout(self, number: int, compiled: CompiledLayout, keeps_faults: bool) -> bool:
         match_layout(self._data, self._lines, compiled.steps, compiled.literals)
-        self._accept(number, compiled.layout.always_utc, is_telling)
+        self._accept(number, compiled.layout.always_utc, keeps_faults)
         return self._is_settled
 
-    def _accept(self, number: int, is_utc: bool, is_telling: bool) -> None:
-        read_times(self._data, self._lines, self._program.date_order, np.zeros(1, PARTS))
+    def _accept(self, number: int, is_utc: bool, keeps_faults: bool) -> None:
+        """Read the times of the lines just matched, and accept the valid ones as format `number`.
+
+        With `keeps_faults`, the others' faults may become their reasons for rejection.
+        """
+        read_times(self._data, self._lines, self._formats.date_order, np.zeros(1, PARTS))
         self._is_settled = accept_lines(self._data, self._lines, number, is_utc) == 0
-        if is_telling and not self._is_settled:
+        if keeps_faults and not self._is_settled:
             np.maximum(self._faults, self._lines["outcome"], out=self._faults)

@@ -1,24 +1,13 @@
 """Finds the fields of a line of text by following a layout's steps."""
 
 from miners._core.kernels import kernel, kernel_inline
-from pipeline.ingest.scanner.lines import Line, Lines, forget_fields, set_span
-from pipeline.ingest.scanner.outcomes import CUT_SHORT, READ, UNKNOWN_FORMAT
-from pipeline.ingest.scanner.program import Step, Steps
-from pipeline.ingest.scanner.search import (
-    BACKSLASH,
-    BAR,
-    COLON,
-    COMMA,
-    MINUS,
-    QUOTE,
-    SLASH,
-    SPACE,
-    Bytes,
-    find,
-    find_either,
-    is_digit,
-    same_bytes,
-)
+from pipeline.ingest.scanner.ascii import BACKSLASH, BAR, COLON, COMMA, MINUS, QUOTE, SLASH, SPACE
+from pipeline.ingest.scanner.buffers import Bytes
+from pipeline.ingest.scanner.formats import Step, Steps
+from pipeline.ingest.scanner.lines import Line, Lines, clear_fields, set_span
+from pipeline.ingest.scanner.outcomes import CUT_SHORT, PARSED, UNKNOWN_FORMAT
+from pipeline.ingest.scanner.search import find, find_either, same_bytes
+from pipeline.ingest.scanner.tokens import is_digit
 from pipeline.log_formats.layouts import (
     BEFORE_DATE,
     BEFORE_PATH,
@@ -35,17 +24,17 @@ NOT_FOUND = -1
 
 @kernel
 def match_layout(data: Bytes, lines: Lines, steps: Steps, literals: Bytes) -> None:
-    """Notes where each pending line has its fields. Its outcome becomes READ, or the fault."""
+    """Locate each pending line's fields by a layout. Its outcome becomes PARSED, or the fault."""
     for number in range(len(lines)):
         line = lines[number]
         if not line.is_pending:
             continue
-        forget_fields(line)
-        at, outcome, place = line.start, READ, 0
-        while outcome == READ and at <= line.end and place < len(steps):
+        clear_fields(line)
+        at, outcome, place = line.start, PARSED, 0
+        while outcome == PARSED and at <= line.end and place < len(steps):
             step = steps[place]
             if step.shape == CELL or step.shape == IF_QUOTED:
-                stop = _take_cell(data, at, line, step)
+                stop = _read_cell(data, at, line, step)
             else:
                 stop = _field_end(data, at, line.end, step, literals)
                 set_span(line, step.field, at, stop)
@@ -54,11 +43,12 @@ def match_layout(data: Bytes, lines: Lines, steps: Steps, literals: Bytes) -> No
             at, place = stop + step.literal_length, place + 1
         last = steps[max(place - 1, 0)]
         fits = last.may_end if at > line.end or place < len(steps) else last.may_go_on
-        line.outcome = UNKNOWN_FORMAT if outcome == READ and not fits else outcome
+        line.outcome = UNKNOWN_FORMAT if outcome == PARSED and not fits else outcome
 
 
 @kernel_inline
 def _field_end(data: Bytes, start: int, end: int, step: Step, literals: Bytes) -> int:
+    """Where the field at `start` ends and the step's literal begins, or NOT_FOUND."""
     shape, spaces, length = step.shape, step.spaces, step.literal_length
     if shape == BEFORE_PORT:
         return _last_colon(data, start, end)
@@ -87,7 +77,7 @@ def _field_end(data: Bytes, start: int, end: int, step: Step, literals: Bytes) -
 
 @kernel_inline
 def _last_colon(data: Bytes, at: int, end: int) -> int:
-    """Of an address and its port, whatever follows them."""
+    """The offset of the colon between an address and its port, or NOT_FOUND."""
     found = NOT_FOUND
     while at < end and data[at] > SPACE and data[at] != BAR and data[at] != COMMA:
         found = at if data[at] == COLON else found
@@ -102,14 +92,14 @@ def _is_dash(data: Bytes, start: int, end: int) -> bool:
 
 @kernel_inline
 def starts_date(data: Bytes, at: int) -> bool:
-    """As opposed to an IPv6 address, which may stand in brackets too."""
+    """Whether a date starts here, and not an IPv6 address, which may also stand in brackets."""
     has_separator = data[at + 1] == SLASH or data[at + 2] == SLASH or data[at + 4] == MINUS
     return is_digit(data[at]) and has_separator
 
 
 @kernel_inline
-def _take_cell(data: Bytes, start: int, line: Line, step: Step) -> int:
-    """Gives the place of the separator after the cell."""
+def _read_cell(data: Bytes, start: int, line: Line, step: Step) -> int:
+    """Locate a quoted or bare cell. Returns the offset of the separator after it, or NOT_FOUND."""
     end, separator, shape = line.end, step.first, step.shape
     while start < end and data[start] != QUOTE:
         if data[start] == SPACE:
@@ -135,7 +125,11 @@ def _take_cell(data: Bytes, start: int, line: Line, step: Step) -> int:
 
 @kernel_inline
 def _closing_quote(data: Bytes, start: int, end: int, separator: int) -> int:
-    """Servers hide a quote behind a backslash, CSV doubles it, and old servers do neither."""
+    """The offset of the quote that closes a cell, or NOT_FOUND.
+
+    Within a cell, servers escape a quote with a backslash, CSV doubles it, and old servers do
+    neither. So a quote closes the cell only before a separator, a space or the line's end.
+    """
     at = find_either(data, start, end, QUOTE, BACKSLASH)
     while at < end:
         if data[at] == BACKSLASH:

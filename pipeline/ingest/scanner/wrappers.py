@@ -1,8 +1,10 @@
-"""Takes off what syslog and container runtimes put before a log line."""
+"""Skips the *wrapper* of a log line: a prefix that syslog, Docker or Kubernetes put before it.
+
+To read another prefix, add a case to `_unwrapped_start`, and check that `sniff_lines` notices it.
+"""
 
 from miners._core.kernels import kernel, kernel_helper, kernel_inline
-from pipeline.ingest.scanner.lines import BYTE_ORDER_MARK, Lines
-from pipeline.ingest.scanner.search import (
+from pipeline.ingest.scanner.ascii import (
     BAR,
     CLOSE_BRACKET,
     COLON,
@@ -13,22 +15,19 @@ from pipeline.ingest.scanner.search import (
     OPEN_BRACKET,
     QUOTE,
     SPACE,
-    Bytes,
-    find,
-    find_either,
-    is_digit,
-    is_letter,
-    short_word,
-    word_of,
 )
+from pipeline.ingest.scanner.buffers import Bytes
+from pipeline.ingest.scanner.lines import BYTE_ORDER_MARK, Lines
+from pipeline.ingest.scanner.search import find, find_either
 from pipeline.ingest.scanner.text_lines import starts_date
+from pipeline.ingest.scanner.tokens import is_digit, is_letter, pack_bytes, pack_text
 
-STDOUT, STDERR, POD = map(word_of, ("stdout ", "stderr ", "[pod/"))
+STDOUT, STDERR, POD = map(pack_text, ("stdout ", "stderr ", "[pod/"))
 
 
 @kernel
-def survey_starts(data: Bytes, lines: Lines) -> tuple[bool, bool]:
-    """Whether any pending line may have a wrapper, and whether any starts as JSON does."""
+def sniff_lines(data: Bytes, lines: Lines) -> tuple[bool, bool]:
+    """Return whether any pending line may have a wrapper, and whether any starts as JSON does."""
     may_be_wrapped = has_json = False
     for number in range(len(lines)):
         line = lines[number]
@@ -42,6 +41,7 @@ def survey_starts(data: Bytes, lines: Lines) -> tuple[bool, bool]:
 
 @kernel
 def unwrap_lines(data: Bytes, lines: Lines) -> None:
+    """Move the start of each pending line past its wrapper, if it has one."""
     for number in range(len(lines)):
         line = lines[number]
         if line.is_pending:
@@ -52,7 +52,7 @@ def unwrap_lines(data: Bytes, lines: Lines) -> None:
 def _unwrapped_start(data: Bytes, start: int, end: int) -> int:
     """Where the server's own line begins."""
     second = _next_word(data, start, end)
-    if short_word(data, start, start + 5) == POD:  # kubectl logs --prefix
+    if pack_bytes(data, start, start + 5) == POD:  # kubectl logs --prefix
         start = second
     elif second + 1 < end and data[second] == BAR and data[second + 1] == SPACE:  # docker compose
         start = _next_word(data, second, end)
@@ -81,7 +81,10 @@ def _next_word(data: Bytes, start: int, end: int) -> int:
 
 @kernel_helper
 def _after_tag(data: Bytes, start: int, word: int, end: int) -> int:
-    """After the program's name and its colon, which follow the time and perhaps a host."""
+    """The offset after a syslog tag such as `nginx:`, or `start` if there is none.
+
+    The tag is sought in the three words from `word` on, since a host may come before it.
+    """
     for _ in range(3):
         if data[word] == OPEN_BRACE:
             break
@@ -95,8 +98,9 @@ def _after_tag(data: Bytes, start: int, word: int, end: int) -> int:
 
 @kernel_inline
 def _after_iso_time(data: Bytes, start: int, end: int) -> int:
+    """The offset after a wrapper that starts with an ISO time, or `start` if it is no wrapper."""
     second = _next_word(data, start, end)
-    stream = short_word(data, second, second + 7)
+    stream = pack_bytes(data, second, second + 7)
     if stream == STDOUT or stream == STDERR:  # noqa: SIM109 (Kubernetes: stdout F)
         return min(second + 9, end)
     tagged = _after_tag(data, start, second, end)
@@ -111,10 +115,10 @@ def _after_iso_time(data: Bytes, start: int, end: int) -> int:
 
 @kernel_inline
 def _after_rfc_5424(data: Bytes, at: int, end: int) -> int:
-    """Version, time, host, program, process and message id; then a dash or data in brackets."""
+    """The offset after an RFC 5424 syslog header: six words, then a dash or data in brackets."""
     for _ in range(6):
         at = _next_word(data, at, end)
     while at < end and data[at] == OPEN_BRACKET:
         at = min(find(data, at, end, CLOSE_BRACKET) + 1, end)
     at = _next_word(data, at, end)
-    return at + 3 if at + 3 <= end and short_word(data, at, at + 3) == BYTE_ORDER_MARK else at
+    return at + 3 if at + 3 <= end and pack_bytes(data, at, at + 3) == BYTE_ORDER_MARK else at

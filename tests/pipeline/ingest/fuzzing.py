@@ -6,8 +6,8 @@ import sys
 
 import numpy as np
 
+from pipeline.ingest.scanner.buffers import PADDING
 from pipeline.ingest.scanner.lines import LINE, split_lines
-from pipeline.ingest.scanner.search import PADDING
 from tests.pipeline.ingest.samples import SAMPLES, WRAPPERS
 from tests.pipeline.ingest.support import parse
 

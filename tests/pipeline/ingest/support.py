@@ -13,8 +13,8 @@ import pyarrow as pa
 from miners._core.workers import Threads
 from pipeline.ingest.files.chunks import chunks
 from pipeline.ingest.files.content import StreamContent
-from pipeline.ingest.rows.zones import moment
-from pipeline.ingest.scanner.outcomes import COUNTED_AS, PASSED_OVER, REASONS
+from pipeline.ingest.rows.timezones import to_datetime
+from pipeline.ingest.scanner.outcomes import OUTCOME_NAMES, REASONS, SKIPPED
 from pipeline.ingest.scanning import Scanner
 from pipeline.ingest.stage import ingest
 from pipeline.log_formats.headers import table_header
@@ -112,8 +112,8 @@ def parse(text, **settings):
     settings, found = IngestSettings(**settings), []
     header, start, _ = table_header(data, settings.json_keys)
 
-    def deliver(requests, formats):
-        found.extend(_described(requests, formats))
+    def deliver(requests):
+        found.extend(_described(requests))
 
     scanner = Scanner(settings, header, deliver, len(data), keeps_all_rows=True)
     for chunk in chunks(StreamContent(iter([data])), start, None, is_aligned=True):
@@ -122,17 +122,20 @@ def parse(text, **settings):
     return found
 
 
-def _described(requests, formats):
+def _described(requests):
     row_of = {line: row for row, line in enumerate(requests.lines.tolist())}
     names = ("kind", "client", "host", "page", "referrer_host", "referrer", "agent", "bot")
     for line, outcome in enumerate(requests.outcomes.tolist()):
-        if outcome > PASSED_OVER:
+        if outcome > SKIPPED:
             yield {"outcome": "rejected", "reason": REASONS[outcome]}
-        elif outcome < PASSED_OVER:
-            found = {"outcome": COUNTED_AS[outcome], "time": str(moment(requests.times[line]))}
+        elif outcome < SKIPPED:
+            found = {
+                "outcome": OUTCOME_NAMES[outcome],
+                "time": str(to_datetime(requests.times[line])),
+            }
             if line in row_of:
                 found |= {name: getattr(requests, name).at(row_of[line]) for name in names}
-            yield found | {"format": "+".join(sorted(formats))}
+            yield found | {"format": "+".join(sorted(requests.formats))}
 
 
 def only(found, *names):

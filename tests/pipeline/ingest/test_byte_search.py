@@ -5,7 +5,8 @@ import random
 import numpy as np
 
 from miners._core.kernels import kernel
-from pipeline.ingest.scanner.search import PADDING, hash_bytes, same_bytes
+from pipeline.ingest.scanner.buffers import PADDING
+from pipeline.ingest.scanner.search import hash_bytes, same_bytes
 
 
 @kernel

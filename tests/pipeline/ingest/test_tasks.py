@@ -111,7 +111,7 @@ def test_an_archive_may_end_on_either_side_of_a_cut(tmp_path, write, monkeypatch
     text = traffic(0, 4).rstrip() + ending
     log = write("a.gz", PACKERS["gzip"](text))
     for cut in range(len(text) - 3, len(text) + 3):
-        monkeypatch.setattr(reading._Cutter, "starts", lambda self, plan, cut=cut: [0, cut])
+        monkeypatch.setattr(reading._RangeCutter, "starts", lambda self, plan, cut=cut: [0, cut])
         with open_store(tmp_path / str(cut)) as store:
             store.read(log)
             [source] = store.table("sources")

@@ -1,27 +1,31 @@
-"""A sample that shows whether a site tells its pages apart by parameters that were dropped."""
+"""Samples page views to find whether dropping query parameters merges different pages into one."""
 
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from pipeline.ingest.rows.requests import Requests
+from pipeline.ingest.rows.requests import RequestBatch
 from pipeline.store import columns
 
 SAMPLED_ROWS = 2000
 _PARAMETER = re.compile(r"(?:^|&)([A-Za-z_][\w\[\]-]{0,39})=([^&]*)", re.ASCII)
-_NAMES_NO_PAGE = re.compile(
+_TRACKING_NAME = re.compile(
     r"utm_\w+|\w*clid|[gw]braid|gad_\w+|mc_\w+|_\w*|ref|srsltid|igshid"
     r"|\w*sess\w*|sid|cfid|oscsid|zenid|\w*token|\w*nonce",
     re.IGNORECASE,
 )
-_MIN_ADDRESSES = 3
+_MIN_DISTINCT_URLS = 3
 
-View = tuple[str, dict[str, str]]  # a client, and the parameters that were dropped
+SampledView = tuple[str, dict[str, str]]  # a client, and the parameters that were dropped
 
 
 @dataclass
 class QuerySample:
-    """`merged` counts each page's views that have a varying parameter; `named`, by parameter."""
+    """Counts over a sample of `views` page views.
+
+    `merged` counts, by page, the views with a dropped parameter that seems to select the content.
+    `named` counts the same views by the parameter's name.
+    """
 
     views: int = 0
     merged: Counter[str] = field(default_factory=Counter)
@@ -33,8 +37,8 @@ class QuerySample:
         self.named += other.named
 
 
-def sample_queries(requests: Requests) -> QuerySample:
-    """Of the first page views in a batch that no declared machine made."""
+def sample_queries(requests: RequestBatch) -> QuerySample:
+    """Sample the page views in a batch's first rows, without crawlers and background fetches."""
     sample, by_page = QuerySample(), defaultdict(list)
     for row in range(min(SAMPLED_ROWS, len(requests.lines))):
         if requests.kind.at(row) != columns.VIEW or requests.bot.at(row):
@@ -46,22 +50,24 @@ def sample_queries(requests: Requests) -> QuerySample:
             page = requests.page.at(row)
             by_page[page].append((requests.client.at(row), _dropped(query, page)))
     for page, views in by_page.items():
-        if varying := _choosing_parameters(views):
+        if varying := _page_selecting_parameters(views):
             sample.merged[page] = sum(not varying.isdisjoint(own) for _, own in views)
             sample.named.update(name for _, own in views for name in own if name in varying)
     return sample
 
 
 def _dropped(query: str, page: str) -> dict[str, str]:
+    """The query's parameters that `page` does not keep, apart from tracking and session ones."""
     kept = dict(_PARAMETER.findall(page.partition("?")[2]))
     pairs = _PARAMETER.findall(query)
-    return {n: value for n, value in pairs if n not in kept and not _NAMES_NO_PAGE.fullmatch(n)}
+    return {n: value for n, value in pairs if n not in kept and not _TRACKING_NAME.fullmatch(n)}
 
 
-def _choosing_parameters(views: list[View]) -> set[str]:
-    """Those that differ between a page's views, if they make it several addresses.
+def _page_selecting_parameters(views: list[SampledView]) -> set[str]:
+    """The parameters that vary between a page's views, if they give it several distinct URLs.
 
-    A parameter whose values no two clients share is a session id or a cache buster.
+    A parameter whose values no two clients share is taken for a session id or a cache buster,
+    unless there is only one client.
     """
     clients = defaultdict(set)
     for client, parameters in views:
@@ -70,5 +76,5 @@ def _choosing_parameters(views: list[View]) -> set[str]:
     is_alone = len({client for client, _ in views}) == 1
     shared = {name for (name, _), own in clients.items() if len(own) > 1 or is_alone}
     varying = {name for name in shared if len({own.get(name) for _, own in views}) > 1}
-    addresses = {tuple(map(own.get, varying)) for _, own in views}
-    return varying if len(addresses) >= _MIN_ADDRESSES else set()
+    urls = {tuple(map(own.get, varying)) for _, own in views}
+    return varying if len(urls) >= _MIN_DISTINCT_URLS else set()

@@ -1,4 +1,8 @@
-"""What the query parameters of common site software mean. All other parameters are dropped."""
+"""What the query parameters of common site software mean.
+
+A parameter may name the page, show what a request was for, or name a campaign. Any other is
+dropped, unless the `keep_query` setting lists it.
+"""
 
 import re
 
@@ -6,7 +10,7 @@ from pipeline.store import columns
 
 Parameters = dict[str, str]
 
-# The values are checked, because other software gives the same names to what people type.
+# Values must match these, because other software uses the same names for text that people type.
 _NUMBER = re.compile(r"\d{1,12}")
 _SLUG = re.compile(r"[\w.-]{1,100}")
 _DRUPAL_PATH = re.compile(r"[\w-]+(?:/[\w.-]+)+/?|node|user|blog|forum|contact|admin|search")
@@ -22,7 +26,7 @@ _PHPBB = {
     "posting.php": ("mode",),
     "ucp.php": ("mode", "i"),
 }
-# A parameter alone, or with the value that shows that no page was asked for.
+# The `fetch` value that a parameter implies, by its name or by `name=value`.
 _FETCHES = {
     "_rsc": columns.BY_SCRIPT,
     **dict.fromkeys(("feed=rss", "feed=rss2", "feed=atom", "feed=comments-rss2"), columns.FEED),
@@ -37,8 +41,11 @@ _CAMPAIGN = ("utm_source", "utm_medium", "utm_campaign")
 _MAX_CAMPAIGN_PART = 100
 
 
-def naming_parameters(script: str, parameters: Parameters) -> Parameters:
-    """Those that choose the page. `script` is the path's last part, which is empty for a folder."""
+def page_parameters(script: str, parameters: Parameters) -> Parameters:
+    """Pick the parameters that name the page in phpBB, Joomla, MediaWiki, Drupal or WordPress.
+
+    `script` is the last part of the path, which is empty for a folder.
+    """
     if script in _PHPBB:
         chosen = _slugs(parameters, *_PHPBB[script])
         return dict(list(chosen.items())[:1]) | _later_page(parameters, "start")
@@ -51,8 +58,8 @@ def naming_parameters(script: str, parameters: Parameters) -> Parameters:
     return _drupal(script, parameters) or _wordpress(parameters)
 
 
-def fetch_shown_by(parameters: Parameters) -> str | None:
-    """A value of the store's `fetch` column, if the query shows one."""
+def fetch_in_query(parameters: Parameters) -> str | None:
+    """The value of the store's `fetch` column that the query implies, or None."""
     for name, value in parameters.items():
         if fetch := _FETCHES.get(name) or _FETCHES.get(f"{name}={value}"):
             return fetch
@@ -60,6 +67,7 @@ def fetch_shown_by(parameters: Parameters) -> str | None:
 
 
 def campaign_of(parameters: Parameters) -> str | None:
+    """The UTM source, medium and campaign as one query string, or None if there are none."""
     parts = (f"{n}={parameters[n][:_MAX_CAMPAIGN_PART]}" for n in _CAMPAIGN if parameters.get(n))
     return "&".join(parts) or None
 
@@ -70,12 +78,15 @@ def _wordpress(parameters: Parameters) -> Parameters:
         for name, value in parameters.items()
         if name in _WORDPRESS and _WORDPRESS[name].fullmatch(value)
     }
-    # Search results are not the home page, but what was sought is not kept.
+    # Search results are not the home page, but the search terms are dropped.
     return named | {"s": ""} if parameters.get("s") else named
 
 
 def _joomla(parameters: Parameters) -> Parameters:
-    """`id=4:alias` is `id=4`. The menu item names the page only where no id does."""
+    """Joomla's page parameters.
+
+    `id=4:alias` becomes `id=4`. The menu item names the page only if no id does.
+    """
     item = {"id": parameters.get("id", "").partition(":")[0]}
     which = _slugs(item, "id") or _slugs(parameters, "Itemid")
     kind = _slugs(parameters, "option", "view", "task")
@@ -88,7 +99,7 @@ def _mediawiki(parameters: Parameters) -> Parameters:
 
 
 def _drupal(script: str, parameters: Parameters) -> Parameters:
-    """A lone word after `/?q=` is more often a search than a page."""
+    """Drupal's `q`, if it looks like a path. A lone word after `/?q=` is more often a search."""
     path = parameters.get("q", "")
     if not (_DRUPAL_PATH.fullmatch(path) or (script and _SLUG.fullmatch(path))):
         return {}
@@ -96,9 +107,11 @@ def _drupal(script: str, parameters: Parameters) -> Parameters:
 
 
 def _slugs(parameters: Parameters, *names: str) -> Parameters:
+    """Those of the named parameters that are present, and whose values are plain slugs."""
     return {name: parameters[name] for name in names if _SLUG.fullmatch(parameters.get(name, ""))}
 
 
 def _later_page(parameters: Parameters, name: str) -> Parameters:
+    """The named paging offset, unless it is absent or zero, which is the first page."""
     offset = parameters.get(name, "")
     return {name: offset} if _NUMBER.fullmatch(offset) and int(offset) else {}

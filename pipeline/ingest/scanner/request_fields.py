@@ -1,9 +1,7 @@
-"""Makes sense of a request's method, status and URL, once their places are known."""
+"""Checks and reads a request's status, method and URL, once a format has located its fields."""
 
 from miners._core.kernels import kernel, kernel_inline
-from pipeline.ingest.scanner.lines import Line, Lines, set_span, span_of
-from pipeline.ingest.scanner.outcomes import BAD_STATUS, BAD_TIME, NO_CLIENT, NO_URL, READ
-from pipeline.ingest.scanner.search import (
+from pipeline.ingest.scanner.ascii import (
     COLON,
     DOT,
     HASH,
@@ -13,27 +11,27 @@ from pipeline.ingest.scanner.search import (
     SLASH,
     SPACE,
     ZERO,
-    Bytes,
-    Numbers,
-    find,
-    find_either,
-    is_digit,
-    is_letter,
-    short_word,
-    slot_of,
-    word_of,
 )
+from pipeline.ingest.scanner.buffers import Bytes, Int64s
+from pipeline.ingest.scanner.lines import Line, Lines, set_span, span_of
+from pipeline.ingest.scanner.outcomes import BAD_STATUS, BAD_TIME, NO_CLIENT, NO_URL, PARSED
+from pipeline.ingest.scanner.search import find, find_either, find_slot
+from pipeline.ingest.scanner.tokens import is_digit, is_letter, pack_bytes, pack_text
 from pipeline.log_formats.fields import CLIENT, METHOD, QUERY, REQUEST, STATUS, URL, WHO
 
 NO_METHOD, GET, POST, OTHER = range(4)
-GET_WORD, POST_WORD, PROTOCOL, HTTP = map(word_of, ("get", "post", "HTTP/", "http"))
+GET_WORD, POST_WORD, PROTOCOL, HTTP = map(pack_text, ("get", "post", "HTTP/", "http"))
 LOWER_CASE = 0x20202020
 UNREADABLE = -1
 
 
 @kernel
 def accept_lines(data: Bytes, lines: Lines, layout: int, is_utc: bool) -> int:
-    """Settles the pending lines that have all that a request needs. Gives the number left."""
+    """Accept the matched lines that have a URL, a client, a status and a time, as format `layout`.
+
+    Other matched lines stay pending, with their fault as the outcome. With `is_utc`, no time is
+    local. Returns the number of lines still pending.
+    """
     left = 0
     for number in range(len(lines)):
         line = lines[number]
@@ -45,7 +43,7 @@ def accept_lines(data: Bytes, lines: Lines, layout: int, is_utc: bool) -> int:
                 line.outcome = NO_CLIENT
             elif line.status == UNREADABLE:
                 line.outcome = BAD_STATUS
-            line.layout, line.is_pending = layout, line.outcome != READ
+            line.layout, line.is_pending = layout, line.outcome != PARSED
             line.is_local &= not is_utc
         left += line.is_pending
     return left
@@ -53,7 +51,11 @@ def accept_lines(data: Bytes, lines: Lines, layout: int, is_utc: bool) -> int:
 
 @kernel_inline
 def _status(data: Bytes, line: Line) -> int:
-    """A log without statuses lists what was served. A dash, or HAProxy's -1, is no answer: 0."""
+    """A line's HTTP status, or UNREADABLE.
+
+    A log without statuses lists what was served, so that is 200. An empty field, a dash or
+    HAProxy's -1 means that no response was sent, and gives 0.
+    """
     start, end = span_of(line, STATUS)
     if start < 0:
         return 200
@@ -69,11 +71,14 @@ def _status(data: Bytes, line: Line) -> int:
 
 @kernel_inline
 def read_request(data: Bytes, line: Line) -> int:
-    """Gives the method, and leaves the URL without its query in URL."""
+    """Return a line's method, and split its target into the fields URL and QUERY.
+
+    Returns NO_METHOD if the line holds no request.
+    """
     if not _split_request_line(data, line):
         start = line.starts[REQUEST]
         if line.starts[URL] < 0 and (
-            data[start] == SLASH or short_word(data, start, start + 4) == HTTP
+            data[start] == SLASH or pack_bytes(data, start, start + 4) == HTTP
         ):
             set_span(line, URL, start, line.ends[REQUEST])
     start, end = span_of(line, URL)
@@ -87,7 +92,10 @@ def read_request(data: Bytes, line: Line) -> int:
 
 @kernel_inline
 def _split_request_line(data: Bytes, line: Line) -> bool:
-    """Finds the method and the URL in "GET /a b HTTP/1.1", whose protocol may be missing."""
+    """Set METHOD and URL from text such as "GET /a b HTTP/1.1". Returns False if it has no method.
+
+    The protocol may be missing, and the URL may hold spaces.
+    """
     field = REQUEST if line.starts[REQUEST] >= 0 else URL
     start, end = span_of(line, field)
     at = start
@@ -97,7 +105,7 @@ def _split_request_line(data: Bytes, line: Line) -> bool:
         return False
     set_span(line, METHOD, start, at)
     for protocol in range(end - 6, max(at, end - 10), -1):
-        if data[protocol - 1] == SPACE and short_word(data, protocol, protocol + 5) == PROTOCOL:
+        if data[protocol - 1] == SPACE and pack_bytes(data, protocol, protocol + 5) == PROTOCOL:
             end = protocol
     while end > at and data[end - 1] == SPACE:
         end -= 1
@@ -113,21 +121,24 @@ def _method(data: Bytes, start: int, end: int) -> int:
         return GET
     if start == end or not is_letter(data[start]):
         return NO_METHOD
-    word = short_word(data, start, end)
+    word = pack_bytes(data, start, end)
     if word | LOWER_CASE >> 8 == GET_WORD:
         return GET
     return POST if word | LOWER_CASE == POST_WORD else OTHER
 
 
 @kernel_inline
-def is_plainly_asset(data: Bytes, start: int, end: int, extensions: Numbers) -> bool:
-    """A shortcut for most lines of most logs. What it lets through, `is_asset` decides."""
+def has_asset_extension(data: Bytes, start: int, end: int, extensions: Int64s) -> bool:
+    """Whether a URL ends in one of the `extensions`, a table from `formats.asset_extensions`.
+
+    This shortcut catches most assets. `urls.is_asset` decides for the URLs that it misses.
+    """
     if data[start] != SLASH:
         start = find(data, find(data, start, end, COLON) + 3, end, SLASH)
     word = 0
     for at in range(end - 1, max(start, end - 9), -1):
         if data[at] == DOT:
-            is_known = extensions[slot_of(extensions, word)] != 0
+            is_known = extensions[find_slot(extensions, word)] != 0
             return is_known and find(data, start, end, SEMICOLON) == end
         if not (is_letter(data[at]) or is_digit(data[at])):
             break

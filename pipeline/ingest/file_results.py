@@ -1,4 +1,4 @@
-"""What a run did with each file, for the `reads` table and for the user."""
+"""Collects what a run did with each file, for the `reads` table and for the user."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from pipeline.ingest import notices
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import UnusableLogError
 from pipeline.ingest.ledger.readings import ReadResult
-from pipeline.ingest.rows.queries import QuerySample
+from pipeline.ingest.rows.query_sample import QuerySample
 from pipeline.runtime.errors import TroddenError
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.runtime.text import printable
@@ -32,7 +32,14 @@ class FileResult(NamedTuple):
 
 
 @dataclass
-class Results:
+class FileResults:
+    """The outcome of every file in a run, held back until `publish`.
+
+    `signatures` gives the format of each file that was read to its end, for `known_files`. `days`
+    are those with new page view files. `failed` says that a file was unusable; one that was found
+    in a folder and is simply not a log does not count.
+    """
+
     files: list[FileResult] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     unusable: dict[LogFile, Notice] = field(default_factory=dict)
@@ -61,7 +68,7 @@ class Results:
         if status != EMPTY and not reading.has_partial_line:
             self.signatures[plan.probe.signature] = name
         if status == EMPTY:
-            but = ", but for one line that is unfinished or not in a recognised format"
+            but = ", except for one line that is unfinished or not in a recognised format"
             self.notes.append(f"{log.name} is empty{but if reading.has_partial_line else ''}.")
         elif reading.has_partial_line:
             self.notes.append(
@@ -78,12 +85,17 @@ class Results:
         self.queries.extend(tally.queries)
 
     def problems_with(self, logs: Collection[LogFile]) -> list[str]:
+        """The messages about those of `logs` that were unusable."""
         return [
             f"{found.message} {found.cure}" for log, found in self.unusable.items() if log in logs
         ]
 
     def require_a_log(self, logs: Sequence[str], *, is_first: bool) -> None:
-        """After the first run, a log that is empty has just been rotated."""
+        """Raise TroddenError unless some file was usable.
+
+        An empty log is enough, as it has probably just been rotated, unless the store has no lines
+        yet (`is_first`) or another file failed.
+        """
         usable = (READ, UNCHANGED) if is_first or self.failed else (READ, UNCHANGED, EMPTY)
         if any(file.status in usable for file in self.files):
             return
@@ -97,12 +109,13 @@ class Results:
     def publish(
         self, transaction: Transaction, settings: IngestSettings, reporter: Reporter
     ) -> None:
+        """Write the results to the database, and give the notes and warnings to the reporter."""
         run = {"run_id": transaction.run_id}
         append(transaction.db, "reads", [run | file._asdict() for file in self.files])
         known = [{"signature": key, "format": name} for key, name in self.signatures.items()]
         append(transaction.db, "known_files", known)
         for note in self.notes:
             reporter.note(note)
-        merged = notices.merged_by_query(self.queries, settings.keep_query)
+        merged = notices.query_merges_pages(self.queries, settings.keep_query)
         for notice in filter(None, [*self.notices, merged]):
             reporter.warn(notice)
