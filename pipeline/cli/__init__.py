@@ -5,5 +5,5 @@ and `mine`. Their docstrings are the text of `--help`. They import heavy librari
 functions, so that the command starts quickly.
 
 The other modules serve them: `options` has the shared flags, `interrupts` handles Ctrl-C, and
-`terminal`, `progress`, `compiling`, `summary` and `check` print.
+`terminal`, `progress`, `first_run`, `summary` and `check` print.
 """

@@ -97,14 +97,14 @@ def run_and_summarise(logs: Sequence[str], settings: Settings, command: "Command
     # Before the slow imports, so that the helpers do theirs meanwhile.
     with helped_threads(logs, settings.general) or nullcontext() as readers:
         from miners import Threads
-        from pipeline.cli.compiling import attended_compiling
+        from pipeline.cli.first_run import announce_compiling
         from pipeline.cli.progress import progress_reporter
         from pipeline.cli.summary import show_outcome
         from pipeline.job import run_job
         from pipeline.store.reading import read_store
 
-        rehearse = command == "run" and Threads(settings.general.threads or None).count > 1
-        with progress_reporter() as reporter, attended_compiling(reporter.note, rehearse=rehearse):
+        warm_up = command == "run" and Threads(settings.general.threads or None).count > 1
+        with progress_reporter() as reporter, announce_compiling(reporter.note, warm_up=warm_up):
             all_read = run_job(logs, settings, reporter, command, readers=readers)
     with read_store(Path(settings.general.store)) as snapshot:
         show_outcome(snapshot, settings.general)

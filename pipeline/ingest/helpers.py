@@ -1,4 +1,4 @@
-"""Processes that help to read large logs, because naming pages and visitors holds the GIL.
+"""Helper processes for large logs: naming pages and visitors holds the GIL, which stalls threads.
 
 This module imports little, so that the helpers load their libraries while the run loads its own.
 """
@@ -20,15 +20,16 @@ from pipeline.ingest.files.finding import files_on_disk
 from pipeline.runtime.processes import Process, running_module, tune_interpreter
 from pipeline.settings.general import GeneralSettings
 
-BYTES_A_HELPER = 256 << 20
+BYTES_PER_HELPER = 256 << 20
 HELPER_MB = 256
 _ARCHIVE_SUFFIXES, _ARCHIVE_EXPANSION = (".gz", ".zst"), 10
 
 
 class HelpedThreads(Threads):
-    """Some threads pass their tasks to a process. If that fails, they do the work themselves.
+    """A thread pool in which some threads pass their tasks on to a helper process.
 
-    The processes start at once, and stop when a `with` block is first left.
+    If a helper fails, its thread does the work itself. The processes start at once, and stop when
+    a `with` block is first left.
     """
 
     def __init__(self, count: int, processes: int) -> None:
@@ -48,7 +49,7 @@ class HelpedThreads(Threads):
             try:
                 if helper:
                     with suppress(OSError, ValueError, EOFError, pickle.UnpicklingError):
-                        return _ask(helper, function, shared, task)
+                        return _call_in(helper, function, shared, task)
                     helper = None  # If the task itself was at fault, it now fails here.
                 return function(shared, task)
             finally:
@@ -64,15 +65,15 @@ class HelpedThreads(Threads):
 
 
 def helped_threads(logs: Sequence[str], settings: GeneralSettings) -> HelpedThreads | None:
-    """None where threads alone will do, or a cluster does the work."""
+    """Start helpers for these logs. None if the logs are small, or a cluster does the work."""
     threads = Threads(settings.threads or None).count
     most = 0 if settings.scheduler else min(threads - 1, settings.memory_mb // HELPER_MB)
-    count = most and min(most, _likely_bytes(logs, settings.store) // BYTES_A_HELPER)
+    count = most and min(most, _likely_bytes(logs, settings.store) // BYTES_PER_HELPER)
     return HelpedThreads(threads, count) if count else None
 
 
 def _likely_bytes(logs: Sequence[str], store: str) -> int:
-    """An archive that is older than the last run has most likely been read."""
+    """Guess how much text is to be read. An archive older than the last run counts as small."""
     try:
         last_run = Path(store).stat().st_mtime
     except OSError:
@@ -84,7 +85,7 @@ def _likely_bytes(logs: Sequence[str], store: str) -> int:
     return total
 
 
-def _ask(helper: Process, *call: Any) -> Any:
+def _call_in(helper: Process, *call: Any) -> Any:
     assert helper.stdin and helper.stdout
     helper.stdin.write(pickle.dumps(call))
     helper.stdin.flush()
@@ -92,16 +93,16 @@ def _ask(helper: Process, *call: Any) -> Any:
 
 
 def _serve() -> None:
-    """Listens even during a task: if the run is killed, its helpers must stop writing files."""
+    """A helper's main loop. It reads its input even during a task, to end at once with its run."""
     try:
         import_module("pipeline.ingest.ranges")
         while True:
-            threading.Thread(target=_answer, args=pickle.load(sys.stdin.buffer)).start()
+            threading.Thread(target=_run_task, args=pickle.load(sys.stdin.buffer)).start()
     finally:
         os._exit(1)
 
 
-def _answer(function: Callable[..., Any], *arguments: Any) -> None:
+def _run_task(function: Callable[..., Any], *arguments: Any) -> None:
     try:
         sys.stdout.buffer.write(pickle.dumps(function(*arguments)))
         sys.stdout.buffer.flush()

@@ -10,8 +10,8 @@ from miners._core.graphs import offsets_of
 from pipeline.runtime.processes import tune_interpreter
 
 
-def rehearse() -> None:
-    """From the run's last miner backwards. The run itself compiles ingest and AGM meanwhile."""
+def warm_up() -> None:
+    """Compile GREW and then δ-closed. Meanwhile the run itself compiles the earlier stages."""
     routes = 3
     graphs = GraphSet(
         directed=True,
@@ -32,4 +32,4 @@ def rehearse() -> None:
 
 if __name__ == "__main__":
     tune_interpreter()
-    rehearse()
+    warm_up()

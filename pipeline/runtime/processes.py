@@ -1,4 +1,4 @@
-"""How Trodden's own processes are tuned, and how one starts another."""
+"""Tunes the interpreter of Trodden's own processes, and starts helper processes."""
 
 import gc
 import os
@@ -12,7 +12,7 @@ Process = subprocess.Popen[bytes]
 
 
 def tune_interpreter() -> None:
-    """For a process that runs nothing but Trodden."""
+    """Change interpreter-wide settings, which suits only a process that runs just Trodden."""
     # Imports make many objects and little garbage, so collecting often only slows start and exit.
     gc.set_threshold(200_000)
     # A thread that runs short kernels would wait the default 5 ms for the GIL after each of them.
@@ -23,7 +23,7 @@ def tune_interpreter() -> None:
 
 @contextmanager
 def running_module(name: str) -> Iterator[Process | None]:
-    """One of ours, in a process that ends with the block. None if it cannot be started."""
+    """Run one of our modules in a process that ends with the block. None if it cannot start."""
     try:
         # `-m` imports from the working folder, and the user's may hold anything.
         process = subprocess.Popen(

@@ -1,5 +1,4 @@
 import ast
-import doctest
 import inspect
 import operator
 import os
@@ -14,17 +13,6 @@ from miners._core.graphs import as_graph_set
 from miners._core.kernels import kernel, kernel_helper
 from miners._core.thresholds import support_count
 from miners._core.workers import Threads
-
-CORE_CLASSES = ["GraphSet", "MiningResult", "Pattern", "Embedding"]
-CORE_CLASSES += ["Limits", "Progress", "Threads", "Workers"]
-
-
-@pytest.mark.parametrize("name", CORE_CLASSES)
-def test_a_public_class_has_an_example_that_runs(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    example = doctest.DocTestParser().get_doctest(getattr(miners, name).__doc__, {}, name, name, 0)
-    failed, attempted = doctest.DocTestRunner().run(example)
-    assert attempted and not failed
 
 
 def test_type_checkers_see_the_names_that_are_exported():

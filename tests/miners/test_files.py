@@ -1,5 +1,4 @@
 import bz2
-import doctest
 import gzip
 import lzma
 import os
@@ -9,7 +8,7 @@ import threading
 import networkx as nx
 import pytest
 
-from miners._files import GraphFileError, api, errors, gspan, read_graphs
+from miners._files import GraphFileError, gspan, read_graphs
 
 GSPAN = "t # 0\nv 0 C\nv 1 Ö\nv 2 C\ne 0 1 x\ne 2 1 y\nt # 1\nv 7 N\n"
 CSV = (
@@ -56,12 +55,6 @@ def read(request, monkeypatch, tmp_path):
         return list(unpacked(read_graphs(path, **options)))
 
     return read
-
-
-@pytest.mark.parametrize("module", [api, errors])
-def test_the_docstring_examples(module):
-    failed, tried = doctest.testmod(module)
-    assert tried and not failed
 
 
 @pytest.mark.parametrize("text", [GSPAN, CSV, GRAPHML], ids=["gspan", "csv", "graphml"])

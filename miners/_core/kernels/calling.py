@@ -29,11 +29,12 @@ class Kernel(KernelSource):
     def __call__(self, *arguments: Any) -> Any:
         scalars: list[Any] = []
         signature = _flatten(arguments, scalars)
-        if signature not in self.entries:
+        if (entry := self.entries.get(signature)) is None:
             with _LOADING:
                 if signature not in self.entries:
                     self.entries[signature] = self._load(signature, arguments, len(scalars))
-        return self.entries[signature](arguments, scalars)
+            entry = self.entries[signature]
+        return entry(arguments, scalars)
 
     def _load(self, signature: Hashable, arguments: tuple[Any, ...], count: int) -> EntryPoint:
         """Load or compile the code for arguments that flatten into `count` scalars."""

@@ -9,7 +9,7 @@ from typing import Any
 import miners
 from miners import GraphFileError, GraphSet
 from miners._core.thresholds import disjoint_minimum, proportion, support_count
-from pipeline.cli.compiling import attended_compiling
+from pipeline.cli.first_run import announce_compiling
 from pipeline.cli.mine.output import gspan_text, json_lines, rule_lines
 from pipeline.cli.progress import progress_reporter
 from pipeline.cli.terminal import complain
@@ -39,7 +39,7 @@ def run_miner(flags: FlagValues, options: FlagValues, rule_options: FlagValues) 
             seconds=flags["max_seconds"],
             memory_mb=flags["max_memory_mb"],
         )
-    with progress_reporter() as reporter, attended_compiling(complain):
+    with progress_reporter() as reporter, announce_compiling(complain):
         reporter.stage("Reading")
         graphs = _read(flags)
         reporter.stage("Mining")

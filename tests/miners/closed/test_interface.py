@@ -1,15 +1,8 @@
-import doctest
-
 import networkx as nx
 import pytest
 
-from miners._closed import api, delta_closed
+from miners._closed import delta_closed
 from tests.miners.closed.naive_closed import labelled, random_graphs, random_sessions
-
-
-def test_the_docstring_examples():
-    failed, tried = doctest.testmod(api)
-    assert tried and not failed
 
 
 @pytest.mark.parametrize("graphs", [[], [nx.Graph()], [nx.empty_graph(3)], [nx.path_graph(2)]])

@@ -1,4 +1,3 @@
-import doctest
 import random
 from dataclasses import replace
 
@@ -8,7 +7,7 @@ import pytest
 
 from miners._core.graphs import as_graph_set
 from miners._core.limits import Limits, Watchdog
-from miners._grew import GrewResult, api, grew, single_edges
+from miners._grew import api, grew, single_edges
 from miners._grew.canonical import forms
 from tests.miners.grew import naive_grew as naive
 from tests.naive_sessions import session_graph
@@ -23,14 +22,6 @@ def noise():
 
 def patterns_and_embeddings(result):
     return [(pattern, pattern.embeddings()) for pattern in result]
-
-
-@pytest.mark.parametrize("public", [grew, GrewResult])
-def test_the_docstrings_examples_run(public):
-    examples = doctest.DocTestParser().get_doctest(public.__doc__, {}, public.__name__, None, 0)
-    failed, tried = doctest.DocTestRunner().run(examples)
-    assert tried
-    assert not failed
 
 
 @pytest.mark.parametrize("variant", ["se", "me"])

@@ -4,7 +4,9 @@ import sys
 import pytest
 
 import miners
+from miners._core.kernels import cache, kernel
 from pipeline.cli.main import main
+from pipeline.cli.mine import runner
 
 TRIANGLE = "t # 0\nv 10 A\nv 11 B\nv 12 C\ne 10 11 x\ne 11 12 x\ne 12 10 y\n"
 GRAPHS = 3 * TRIANGLE + "t # 3\nv 0 A\nv 1 B\ne 1 0 x\n"
@@ -137,3 +139,12 @@ def test_a_loop_names_the_flag_that_drops_it(mine, path):
     path.write_text(GRAPHS + "e 0 0 x\n")
     assert "--drop-loops-and-parallels" in mine("closed", code=1).err
     assert rows_of(mine("closed --drop-loops-and-parallels"))
+
+
+def test_the_notice_about_compiling_stays_out_of_the_patterns(mine, monkeypatch):
+    read = runner._read
+    monkeypatch.setattr(cache, "load", lambda name: None)
+    monkeypatch.setattr(runner, "_read", lambda flags: kernel(lambda: 1)() and read(flags))
+    captured = mine("agm")
+    assert "Compiling" in captured.err
+    assert rows_of(captured)

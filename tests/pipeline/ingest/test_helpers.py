@@ -88,7 +88,7 @@ def test_a_helper_does_not_outlive_a_killed_run(pytestconfig):
 def test_only_large_logs_get_helpers_and_only_within_the_settings(tmp_path):
     (tmp_path / "small.log").write_text("x")
     with (tmp_path / "large.log").open("wb") as sparse:
-        sparse.truncate(helpers.BYTES_A_HELPER)
+        sparse.truncate(helpers.BYTES_PER_HELPER)
     settings, everything = GeneralSettings(threads=2), [str(tmp_path), "-", "missing*"]
     assert helped_threads([str(tmp_path / "small.log")], settings) is None
     for change in ({"threads": 1}, {"memory_mb": 128}, {"scheduler": "local"}):
@@ -102,7 +102,7 @@ def test_a_run_with_helpers_equals_one_without(trodden, monkeypatch):
     trodden.run_lines(lines, "--store", "alone", "--threads", "1")
     answers, ask = [], helpers._ask
     monkeypatch.setattr(helpers, "_ask", lambda *call: answers.append(ask(*call)) or answers[-1])
-    monkeypatch.setattr(helpers, "BYTES_A_HELPER", 1)
+    monkeypatch.setattr(helpers, "BYTES_PER_HELPER", 1)
     monkeypatch.setattr(reading, "MIN_RANGE_BYTES", 1)
     trodden("run", "access.log", "--store", "helped", "--threads", "3")
     assert any(answer.tally.files for answer in answers)
@@ -111,7 +111,7 @@ def test_a_run_with_helpers_equals_one_without(trodden, monkeypatch):
 
 
 def test_an_archive_counts_by_its_text_until_a_run_has_seen_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(helpers, "BYTES_A_HELPER", 1000)
+    monkeypatch.setattr(helpers, "BYTES_PER_HELPER", 1000)
     (archive := tmp_path / "a.gz").write_bytes(bytes(200))
     os.utime(archive, (1, 1))
     settings = GeneralSettings(threads=2, store=str(tmp_path / "store"))

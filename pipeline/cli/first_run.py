@@ -1,4 +1,4 @@
-"""A machine's first run: says that it is compiling, and has a second core share that work."""
+"""What happens when kernels have to be compiled, as on a machine's first run."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,14 +9,15 @@ from pipeline.runtime.processes import running_module
 
 
 @contextmanager
-def attended_compiling(say: Callable[[str], None], *, rehearse: bool = False) -> Iterator[None]:
-    """With `rehearse`, another process compiles the run's later kernels into the cache.
+def announce_compiling(say: Callable[[str], None], *, warm_up: bool = False) -> Iterator[None]:
+    """Tell the user, once, if anything in the block has to be compiled.
 
-    A thread would not help: Numba compiles one function at a time.
+    With `warm_up`, a second process then compiles the later miners' kernels into the cache. A
+    thread would not help, since Numba compiles one function at a time.
     """
     is_first = True
 
-    def begin() -> None:
+    def before_compiling() -> None:
         nonlocal is_first
         if not is_first:
             return
@@ -24,11 +25,11 @@ def attended_compiling(say: Callable[[str], None], *, rehearse: bool = False) ->
         later = "This is needed once for each kind of work."
         if cache_root() is None:
             later = "To do this only once, set NUMBA_CACHE_DIR to a writable folder."
-        say(f"Compiling for this machine, which takes up to a minute. {later}")
-        if rehearse and cache_root():
+        say(f"Compiling for this machine, so this run takes longer. {later}")
+        if warm_up and cache_root():
             stack.enter_context(running_module("pipeline.mining.warm_up"))
 
     with ExitStack() as stack:
-        compile_listeners.append(begin)
-        stack.callback(compile_listeners.remove, begin)
+        compile_listeners.append(before_compiling)
+        stack.callback(compile_listeners.remove, before_compiling)
         yield
