@@ -38,6 +38,14 @@ from pipeline.store.writing import Transaction, write_store
 Command = Literal["run", "ingest", "reread", "forget"]
 
 
+class RunOutcome(NamedTuple):
+    """What a published run did."""
+
+    read_all_logs: bool  # a log that cannot be read does not keep the rest from being published
+    new_lines: int
+    analysed: bool
+
+
 class _RunContext(NamedTuple):
     """What every stage of a run works with."""
 
@@ -55,7 +63,7 @@ def run_job(
     *,
     readers: HelpedThreads | None = None,
     erase: Callable[[Erasures], Erasures] | None = None,
-) -> bool:
+) -> RunOutcome:
     """Read what is new in `logs`, analyse the window, and publish the store.
 
     Only the command "run" always analyses. "ingest" just reads, "reread" reads the whole of each
@@ -63,7 +71,6 @@ def run_job(
     reread or an erasure, a store that has results is analysed again.
 
     `readers`, if given, read the logs in place of the usual workers, and are then stopped.
-    Returns False if some log could not be read; the rest is published all the same.
     """
     folder, started, is_reread = Path(settings.general.store), utc_now(), command == "reread"
     _check_inputs(logs, settings, command)
@@ -85,15 +92,16 @@ def run_job(
             reporter.warn(notice)
 
         corrected = min(report.replaced_days | damaged_days | (erased_days or set()), default=None)
+        analyses_again = had_results and (is_reread or erased_days is not None)
         if command == "run":
             _analyse_nightly(run, settings, corrected)
-        elif had_results and (is_reread or erased_days is not None):
+        elif analyses_again:
             settings = trial_runs.with_usual_flags(transaction.db, settings)
             _recount_days(run, settings, corrected)
             _analyse(run, settings, keeps_totals=False, keeps_history=True)
 
         _record_run(run, settings, started, report.new_lines)
-    return not report.failed
+    return RunOutcome(not report.failed, report.new_lines, command == "run" or analyses_again)
 
 
 def _ingest(

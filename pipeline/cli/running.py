@@ -3,14 +3,15 @@
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from pipeline.cli import options
 from pipeline.cli.options import text, whole
+from pipeline.cli.terminal import say
 from pipeline.runtime.errors import UsageError
+from pipeline.runtime.text import counted
 from pipeline.settings.combined import Settings
 from pipeline.settings.loading import load_settings
 
@@ -92,6 +93,7 @@ def check(**flags: Any) -> None:
 
 
 def run_and_summarise(logs: Sequence[str], settings: Settings, command: "Command" = "run") -> bool:
+    """Run the job, and print its outcome. Returns False if some log could not be read."""
     from pipeline.ingest.helpers import helped_threads
 
     # Before the slow imports, so that the helpers do theirs meanwhile.
@@ -99,16 +101,18 @@ def run_and_summarise(logs: Sequence[str], settings: Settings, command: "Command
         from miners import Threads
         from pipeline.cli.first_run import announce_compiling
         from pipeline.cli.progress import progress_reporter
-        from pipeline.cli.summary import show_outcome
         from pipeline.job import run_job
-        from pipeline.store.reading import read_store
 
         warm_up = command == "run" and Threads(settings.general.threads or None).count > 1
         with progress_reporter() as reporter, announce_compiling(reporter.note, warm_up=warm_up):
-            all_read = run_job(logs, settings, reporter, command, readers=readers)
-    with read_store(Path(settings.general.store)) as snapshot:
-        show_outcome(snapshot, settings.general)
-    return all_read
+            outcome = run_job(logs, settings, reporter, command, readers=readers)
+    if command == "ingest" and not outcome.analysed:  # This needs no second look at the store.
+        say(f"Read {counted(outcome.new_lines, 'new line')}. `trodden run` analyses them.")
+    else:
+        from pipeline.cli.summary import show_outcome
+
+        show_outcome(settings.general)
+    return outcome.read_all_logs
 
 
 def _required_logs(settings: Settings) -> Sequence[str]:

@@ -1,7 +1,8 @@
-"""The summary that `run`, `ingest` and `reread` print when they end."""
+"""The summary that `run` and `reread` print when they end."""
 
 import shlex
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -12,7 +13,7 @@ from pipeline.results.wording.sessions import doubt_sentence, site_sentences
 from pipeline.runtime.text import counted
 from pipeline.settings.general import DEFAULT_STORE, GeneralSettings
 from pipeline.store.database import rows, scalar
-from pipeline.store.reading import Snapshot
+from pipeline.store.reading import Snapshot, read_store
 
 TOP_LINKS = 5
 TOP_BROKEN_LINKS = 3
@@ -29,18 +30,17 @@ def local_time(moment: datetime, zone: str) -> str:
     return f"{moment.replace(tzinfo=UTC).astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}"
 
 
-def show_outcome(snapshot: Snapshot, settings: GeneralSettings) -> None:
-    """Print what the last published command read, and its results if it analysed."""
-    [run] = rows(snapshot.db, "FROM runs ORDER BY run_id DESC LIMIT 1")
-    if run["command"] == "reread":
-        read = f"SELECT sum(lines) FROM reads WHERE run_id = {run['run_id']}"
-        say(f"Read {counted(scalar(snapshot.db, read), 'line')} under today's settings.")
-    if run["run_id"] == snapshot.latest_analysis():
-        _show_run(snapshot, settings)
-    elif run["command"] == "reread":
-        say("`trodden run` analyses them.")
-    else:
-        say(f"Read {counted(run['new_lines'], 'new line')}. `trodden run` analyses them.")
+def show_outcome(settings: GeneralSettings) -> None:
+    """Print the results of the command that was just published, and what a reread has read."""
+    with read_store(Path(settings.store)) as snapshot:
+        [run] = rows(snapshot.db, "FROM runs ORDER BY run_id DESC LIMIT 1")
+        if run["command"] == "reread":
+            read = f"SELECT sum(lines) FROM reads WHERE run_id = {run['run_id']}"
+            say(f"Read {counted(scalar(snapshot.db, read), 'line')} under today's settings.")
+        if run["run_id"] == snapshot.latest_analysis():
+            _show_run(snapshot, settings)
+        else:
+            say("`trodden run` analyses them.")
 
 
 def _show_run(snapshot: Snapshot, settings: GeneralSettings) -> None:
