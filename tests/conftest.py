@@ -52,7 +52,7 @@ def corpus():
 @pytest.fixture
 def many_shards(monkeypatch):
     """Makes the sessions stage split even a small log among the threads."""
-    monkeypatch.setattr("pipeline.sessions.stage.MIN_SHARD_ROWS", 1)
+    monkeypatch.setattr("pipeline.sessions.shards.MIN_SHARD_ROWS", 1)
 
 
 @pytest.fixture

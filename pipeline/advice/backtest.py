@@ -1,6 +1,5 @@
 """Tests the method: chooses links from the earlier sessions, and scores them on the later ones."""
 
-from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple
 
@@ -36,13 +35,13 @@ def backtest(sessions: Sessions, site: SiteModel, settings: Settings) -> Backtes
     the user's decisions are no part of the method.
     """
     split, lookahead = len(sessions) * 2 // 3, settings.mining.lookahead
-    earlier = Navigation(_slice(sessions, 0, split), site, lookahead)
+    earlier = Navigation(sessions.slice(0, split), site, lookahead)
     links = [(link.source, link.target) for link, _ in choose_links(earlier, settings.advice)]
     if not links:
         return None
     baseline = _most_frequent_virtual_links(earlier, len(links))
     del earlier
-    later = Navigation(_slice(sessions, split, len(sessions)), site, lookahead)
+    later = Navigation(sessions.slice(split, len(sessions)), site, lookahead)
     return BacktestResult(
         split_time=utc_time(sessions.starts[split]),
         earlier_sessions=split,
@@ -51,14 +50,6 @@ def backtest(sessions: Sessions, site: SiteModel, settings: Settings) -> Backtes
         clicks_saved=_clicks_saved(later, links),
         baseline_clicks_saved=_clicks_saved(later, baseline),
     )
-
-
-def _slice(sessions: Sessions, first: int, end: int) -> Sessions:
-    """The sessions from `first` up to `end`, as views of the same arrays."""
-    offsets = sessions.offsets[first : end + 1]
-    arrays = {name: getattr(sessions, name)[first:end] for name in sessions.BY_SESSION}
-    arrays |= {name: getattr(sessions, name)[offsets[0] : offsets[-1]] for name in sessions.BY_STEP}
-    return replace(sessions, offsets=offsets - offsets[0], **arrays)
 
 
 def _most_frequent_virtual_links(navigation: Navigation, count: int) -> list[tuple[int, int]]:

@@ -62,6 +62,13 @@ class Sessions:
         arrays |= {name: getattr(self, name)[steps] for name in self.BY_STEP}
         return replace(self, offsets=offsets, **arrays)
 
+    def slice(self, first: int, end: int) -> "Sessions":
+        """The sessions from `first` up to `end`, as views of the same arrays."""
+        offsets = self.offsets[first : end + 1]
+        arrays = {name: getattr(self, name)[first:end] for name in self.BY_SESSION}
+        arrays |= {name: getattr(self, name)[offsets[0] : offsets[-1]] for name in self.BY_STEP}
+        return replace(self, offsets=offsets - offsets[0], **arrays)
+
 
 class Redirect(NamedTuple):
     """`page` was answered with a redirect, and the visitor's very next view was `target`."""

@@ -5,23 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.sessions import crawlers
-from pipeline.sessions.accounting import TOO_LONG, LeftOut, left_out
-from pipeline.sessions.background import Usage, usage_of
-from pipeline.sessions.behaviour import behaviour_of
-from pipeline.sessions.doubts import doubts_of_clients, with_own_doubts
-from pipeline.sessions.loading import load_requests
-from pipeline.sessions.merging import ShardSessions
+from pipeline.sessions.arrays import Numbers
+from pipeline.sessions.bots import rules
+from pipeline.sessions.bots.behaviour import behaviour_of
+from pipeline.sessions.bots.doubts import doubts_of_clients, with_own_doubts
+from pipeline.sessions.bots.proxies import Suspects, suspects_of
 from pipeline.sessions.model import Doubt
-from pipeline.sessions.openings import Findings, Openings, find_openings
-from pipeline.sessions.places import Pages, Places
-from pipeline.sessions.proxies import Suspects, suspects_of
-from pipeline.sessions.requests import Numbers
+from pipeline.sessions.output.accounting import TOO_LONG, LeftOut, left_out
+from pipeline.sessions.output.merging import ShardSessions
+from pipeline.sessions.output.site_evidence import SideRequests, side_requests
+from pipeline.sessions.output.splitting import split_sessions
+from pipeline.sessions.requests.loading import load_requests
 from pipeline.sessions.shards import ShardPlan, take_up
-from pipeline.sessions.side_requests import SideRequests, side_requests
-from pipeline.sessions.site_kinds import Ballot, ballot_of
-from pipeline.sessions.splitting import split_sessions
-from pipeline.sessions.trails import Echoes, echoes_of, trail_of
+from pipeline.sessions.steps.background import Usage, usage_of
+from pipeline.sessions.steps.opened_pages import Findings, Openings, find_openings
+from pipeline.sessions.steps.referrer_chains import Echoes, echoes_of, trail_of
+from pipeline.sessions.steps.site_kinds import Ballot, ballot_of
+from pipeline.sessions.urls.numbering import Pages, Places
 from pipeline.sessions.window import micros_of
 
 
@@ -33,7 +33,7 @@ class Loaded(NamedTuple):
 
 class Followed(NamedTuple):
     files: tuple[Path, Path]  # the requests; and the openings, with each client's behaviour
-    habits: crawlers.Habits
+    habits: rules.Habits
     suspects: tuple[Suspects, Suspects]
 
 
@@ -69,24 +69,24 @@ def follow(shared: tuple[ShardPlan, Findings], file: Path) -> Followed:
     did = behaviour_of(requests, openings, findings)
     return Followed(
         (file, plan.put_aside((openings, did))),
-        crawlers.habits_of(requests.clients, did),
+        rules.habits_of(requests.clients, did),
         suspects_of(requests.clients, did),
     )
 
 
 def judge(
-    shared: tuple[ShardPlan, Findings, crawlers.Norms, Numbers], files: tuple[Path, Path]
+    shared: tuple[ShardPlan, Findings, rules.Norms, Numbers], files: tuple[Path, Path]
 ) -> Judged:
     plan, findings, norms, proxies = shared
     requests, (openings, did) = map(take_up, files)
     clients, settings, start = requests.clients, plan.settings, micros_of(plan.window.start)
     is_proxy = np.isin(clients.address, proxies)
-    verdicts = crawlers.judge_clients(clients, did, norms, is_proxy)
+    verdicts = rules.judge_clients(clients, did, norms, is_proxy)
     doubts = doubts_of_clients(clients, did, norms, is_proxy)
     if settings.keep_bots:
-        verdicts[:], doubts[:] = crawlers.PERSON, Doubt.NONE
+        verdicts[:], doubts[:] = rules.PERSON, Doubt.NONE
 
-    is_person = (verdicts == crawlers.PERSON)[requests.client]
+    is_person = (verdicts == rules.PERSON)[requests.client]
     openings = Openings._make(column[is_person[openings.row]] for column in openings)
     sessions, rows, too_long = split_sessions(requests, openings, doubts, settings, start)
     if not settings.keep_bots:

@@ -1,5 +1,6 @@
 """Visitors are split into shards by their hash, so that each shard is worked on alone."""
 
+import math
 import pickle
 import secrets
 from collections.abc import Iterable, Iterator
@@ -10,12 +11,35 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 
+from miners import Workers
 from pipeline.sessions.window import Window
+from pipeline.settings.combined import Settings
 from pipeline.settings.sessions import SessionSettings
 from pipeline.store import columns
 from pipeline.store.database import Connection, connect, parquet_source
+from pipeline.store.writing import Transaction
 
 Counts = TypeVar("Counts", bound=tuple[Any, ...])
+
+SHARD_ROWS_PER_MB = 3_000
+MIN_SHARD_MEMORY_MB = 128
+# Setting a shard up takes as long as going through this many.
+MIN_SHARD_ROWS = 20_000
+# What kind of site it is shows in this many views by people. Their number is guessed from the
+# assets or else from the referrers, so that no crowd of machines thins them out of the sample.
+SAMPLE_VIEWS = 30_000
+MIN_ASSET_SIGNS = 1_000
+
+SIZES = """
+SELECT count(*), count(*) FILTER (bot IS NULL AND (kind = 'asset' OR echo_host IS NOT NULL)),
+       count(*) FILTER (bot IS NULL AND kind = 'view' AND referrer IS NOT NULL)
+FROM {}
+"""
+
+SOURCE_RANKS = """
+SELECT source_id, row_number() OVER (ORDER BY first_time, last_time, source_id)::INT AS source_rank
+FROM sources
+"""
 
 # `address` is the hashed address. A `client` is one address with one agent: crawlers are judged
 # by client, so that one of them does not take along the people who share its address.
@@ -49,6 +73,28 @@ class ShardPlan:
         with path.open("wb") as file:
             pickle.dump(work, file, pickle.HIGHEST_PROTOCOL)
         return path
+
+
+def plan_shards(
+    window: Window, transaction: Transaction, settings: Settings, workers: Workers
+) -> ShardPlan:
+    general = settings.general
+    # Threads share the memory limit, whereas each of a cluster's workers has its own.
+    sharers = 1 if general.scheduler else workers.count
+    memory_mb = max(MIN_SHARD_MEMORY_MB, general.memory_mb // sharers)
+    source = parquet_source(window.files, columns.VIEWS)
+    [(rows, with_assets, referred)] = transaction.db.execute(SIZES.format(source)).fetchall()
+    by_people = with_assets if with_assets >= MIN_ASSET_SIGNS else referred
+    rounds = math.ceil(rows / (memory_mb * SHARD_ROWS_PER_MB * workers.count))
+    return ShardPlan(
+        window=window,
+        settings=settings.sessions,
+        shards=min(rounds * workers.count, math.ceil(rows / MIN_SHARD_ROWS)),
+        thinning=max(1, by_people // SAMPLE_VIEWS),
+        source_ranks=transaction.db.sql(SOURCE_RANKS).to_arrow_table(),
+        scratch=transaction.scratch,
+        memory_mb=memory_mb,
+    )
 
 
 def take_up(path: Path) -> Any:

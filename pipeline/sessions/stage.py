@@ -1,6 +1,5 @@
 """Builds the window's sessions: which requests are steps, who is a person, and what is left."""
 
-import math
 from collections import Counter
 from dataclasses import replace
 from datetime import date
@@ -11,47 +10,26 @@ import numpy as np
 from miners import Workers
 from pipeline.runtime.progress import Reporter
 from pipeline.sessions import passes
-from pipeline.sessions.accounting import save_left_out, save_totals
-from pipeline.sessions.background import judge_addresses, with_prefetched_pages
-from pipeline.sessions.crawlers import norms_of
-from pipeline.sessions.hosts import Hosts, learn_hosts
-from pipeline.sessions.merging import merge_shards, no_sessions
+from pipeline.sessions.bots.proxies import find_proxies
+from pipeline.sessions.bots.rules import norms_of
 from pipeline.sessions.model import Sessions, SiteEvidence
-from pipeline.sessions.openings import Findings
+from pipeline.sessions.output.accounting import save_left_out, save_totals
+from pipeline.sessions.output.merging import merge_shards, no_sessions
+from pipeline.sessions.output.saving import save_daily_totals, save_judgements, save_sessions
+from pipeline.sessions.output.site_evidence import site_evidence
 from pipeline.sessions.pages import PageNamer
-from pipeline.sessions.places import Places, name_places
-from pipeline.sessions.proxies import find_proxies
-from pipeline.sessions.saving import save_daily_totals, save_judgements, save_sessions
-from pipeline.sessions.shards import ShardPlan, added_up
-from pipeline.sessions.side_requests import site_evidence
-from pipeline.sessions.site_kinds import site_kinds
-from pipeline.sessions.survey import survey_shard
+from pipeline.sessions.shards import ShardPlan, added_up, plan_shards
+from pipeline.sessions.steps.background import judge_addresses, with_prefetched_pages
+from pipeline.sessions.steps.opened_pages import Findings
+from pipeline.sessions.steps.site_kinds import site_kinds
+from pipeline.sessions.urls.collecting import survey_shard
+from pipeline.sessions.urls.hosts import Hosts, learn_hosts
+from pipeline.sessions.urls.numbering import Places, name_places
 from pipeline.sessions.window import Window, find_window
 from pipeline.settings.combined import Settings
-from pipeline.store import columns
-from pipeline.store.database import Connection, parquet_source, scalar
+from pipeline.store.database import Connection, scalar
 from pipeline.store.vocabulary import PREFETCHING
 from pipeline.store.writing import Transaction
-
-SHARD_ROWS_PER_MB = 3_000
-MIN_SHARD_MEMORY_MB = 128
-# Setting a shard up takes as long as going through this many.
-MIN_SHARD_ROWS = 20_000
-# What kind of site it is shows in this many views by people. Their number is guessed from the
-# assets or else from the referrers, so that no crowd of machines thins them out of the sample.
-SAMPLE_VIEWS = 30_000
-MIN_ASSET_SIGNS = 1_000
-
-SIZES = """
-SELECT count(*), count(*) FILTER (bot IS NULL AND (kind = 'asset' OR echo_host IS NOT NULL)),
-       count(*) FILTER (bot IS NULL AND kind = 'view' AND referrer IS NOT NULL)
-FROM {}
-"""
-
-SOURCE_RANKS = """
-SELECT source_id, row_number() OVER (ORDER BY first_time, last_time, source_id)::INT AS source_rank
-FROM sources
-"""
 
 
 def build_sessions(
@@ -104,7 +82,7 @@ def _go_through(
     workers: Workers,
     reporter: Reporter,
 ) -> tuple[Hosts, Findings, list[passes.Judged]]:
-    plan = _plan(window, transaction, settings, workers)
+    plan = plan_shards(window, transaction, settings, workers)
     hosts, places, viewers = _survey(plan, transaction.db, workers, reporter)
     findings, files = _study_site(plan, hosts, places, viewers, workers)
     del places
@@ -151,25 +129,3 @@ def _judge_clients(
         shards.append(shard)
         reporter.advance(len(shards), plan.shards)
     return shards
-
-
-def _plan(
-    window: Window, transaction: Transaction, settings: Settings, workers: Workers
-) -> ShardPlan:
-    general = settings.general
-    # Threads share the memory limit, whereas each of a cluster's workers has its own.
-    sharers = 1 if general.scheduler else workers.count
-    memory_mb = max(MIN_SHARD_MEMORY_MB, general.memory_mb // sharers)
-    source = parquet_source(window.files, columns.VIEWS)
-    [(rows, with_assets, referred)] = transaction.db.execute(SIZES.format(source)).fetchall()
-    by_people = with_assets if with_assets >= MIN_ASSET_SIGNS else referred
-    rounds = math.ceil(rows / (memory_mb * SHARD_ROWS_PER_MB * workers.count))
-    return ShardPlan(
-        window=window,
-        settings=settings.sessions,
-        shards=min(rounds * workers.count, math.ceil(rows / MIN_SHARD_ROWS)),
-        thinning=max(1, by_people // SAMPLE_VIEWS),
-        source_ranks=transaction.db.sql(SOURCE_RANKS).to_arrow_table(),
-        scratch=transaction.scratch,
-        memory_mb=memory_mb,
-    )

@@ -31,7 +31,6 @@ class Window:
     end: datetime
     is_cut: bool
     files: list[Path]
-    views: int
 
 
 def micros_of(moment: datetime) -> int:
@@ -52,8 +51,7 @@ def find_window(
         start = end - timedelta(days=settings.days)
     start = _shortened(start, views_by_day, settings.max_window_views, reporter)
     first_read = (max(start, datetime.min + LEAD_IN) - LEAD_IN).date()
-    views = sum(count for day, count in views_by_day.items() if day >= first_read)
-    return Window(start, end, start > first, _files(transaction, first_read, last_day), views)
+    return Window(start, end, start > first, _files(transaction, first_read, last_day))
 
 
 def _believable_days(transaction: Transaction, reporter: Reporter) -> dict[date, int]:

@@ -50,11 +50,11 @@ def test_each_kind_of_crawler_goes_with_its_reason_and_the_people_stay(trodden, 
 
 
 def test_a_thinned_survey_gives_the_same_verdicts_and_site(trodden, monkeypatch):
-    monkeypatch.setattr("pipeline.sessions.stage.SAMPLE_VIEWS", 10**9)
+    monkeypatch.setattr("pipeline.sessions.shards.SAMPLE_VIEWS", 10**9)
     trodden("run", sample_logs.LOGS)
     whole = trodden.export("bots"), trodden.summary()["site"], trodden.sessions()
     assert {verdict["reason"] for verdict in whole[0]} >= set(BEHAVIOURS) - {"no assets"}
-    monkeypatch.setattr("pipeline.sessions.stage.SAMPLE_VIEWS", 2_000)
+    monkeypatch.setattr("pipeline.sessions.shards.SAMPLE_VIEWS", 2_000)
     trodden("run")
     assert (trodden.export("bots"), trodden.summary()["site"], trodden.sessions()) == whole
 

@@ -118,7 +118,7 @@ def test_a_link_is_broken_only_if_a_person_opened_its_page(trodden):
 
 
 def test_the_list_of_broken_links_is_bounded(trodden, monkeypatch):
-    monkeypatch.setattr("pipeline.sessions.side_requests.MAX_BROKEN_LINKS", 2)
+    monkeypatch.setattr("pipeline.sessions.output.site_evidence.MAX_BROKEN_LINKS", 2)
     lines = everyone("0 /a, 0 /site.css</a", count=9)
     for n, target in enumerate("xyyzzzwvu", 1):
         lines += lines_of(n, 400 * n, f"9 /{target}</a", status=404)

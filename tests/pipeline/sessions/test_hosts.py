@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipeline.sessions.hosts import MOST_SITES
+from pipeline.sessions.urls.hosts import MOST_SITES
 from tests.command import hit
 from tests.pipeline.sessions.browsers import SEARCH, crowd, everyone
 

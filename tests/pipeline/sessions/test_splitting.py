@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from pipeline.sessions import loading
+from pipeline.sessions.requests.loading import _sort_order
 from tests.command import DAY, NOON, hit, visit
 from tests.naive_sessions import split_sessions
 
@@ -81,4 +81,4 @@ def test_the_packed_sort_of_requests_equals_a_sort_by_every_key(seed):
     client, micros = draw(0, 6, count), draw(-span, span, count) // 1000 * 1000
     alike, position = draw(0, 3, count), draw(0, 50, count)
     expected = np.lexsort((position, alike, micros, client))
-    assert np.array_equal(loading._sort_order(client, micros, alike, position), expected)
+    assert np.array_equal(_sort_order(client, micros, alike, position), expected)

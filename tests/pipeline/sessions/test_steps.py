@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sample_logs
-from pipeline.sessions.requests import NONE, Requests
+from pipeline.sessions.requests.model import NONE, Requests
 from tests.command import hit
 from tests.pipeline.sessions.browsers import SITE, crowd, everyone, lines_of
 

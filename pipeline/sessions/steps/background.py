@@ -10,20 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._core.graphs import number_labels
-from pipeline.sessions.known_addresses import Role, is_certainly_no_page
+from pipeline.sessions.arrays import Flags, Numbers
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
 from pipeline.sessions.pages import path_of
-from pipeline.sessions.places import Pages
-from pipeline.sessions.requests import (
-    ASSET,
-    AT_ONCE,
-    NAVIGATION,
-    NONE,
-    SECOND,
-    Flags,
-    Numbers,
-    Requests,
-)
+from pipeline.sessions.requests.codes import ASSET, NAVIGATION
+from pipeline.sessions.requests.model import AT_ONCE, NONE, SECOND, Requests
+from pipeline.sessions.urls.numbering import Pages
+from pipeline.sessions.urls.roles import Role, is_certainly_no_page
 
 # An address that is well known to be no page is one after all if this share of it was opened.
 OPENED_SHARE = 0.25

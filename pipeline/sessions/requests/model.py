@@ -1,18 +1,15 @@
 """One shard's requests as arrays, in order of client and time."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from miners._core.kernels import kernel
-from pipeline.sessions.known_addresses import Role
+from pipeline.sessions.arrays import Flags, Numbers, look_up
 from pipeline.sessions.model import NO_REFERRER
-from pipeline.store import columns
-
-Flags = NDArray[np.bool_]
-Numbers = NDArray[Any]
+from pipeline.sessions.requests.codes import FETCH_ROLES, PRERENDER, VIEW
+from pipeline.sessions.urls.roles import Role
 
 SECOND = 1_000_000
 # What a page asks for by itself follows it within this time, and no person is as quick.
@@ -20,29 +17,6 @@ AT_ONCE = 2 * SECOND
 # After this long, a request no longer follows from the one before it.
 VISIT_GAP = 1800 * SECOND
 NONE = -1  # in place of a row's number
-
-KINDS = [
-    columns.VIEW,
-    columns.REDIRECT,
-    columns.MISSING,
-    columns.POST,
-    columns.ROBOTS,
-    columns.ASSET,
-]
-VIEW, REDIRECT, MISSING, POST, ROBOTS, ASSET, FAILED_ASSET = range(len(KINDS) + 1)
-# What each value of the store's `fetch` makes of a request for an address that may be a page.
-FETCH_ROLES = {
-    None: Role.PAGE,
-    columns.NAVIGATION: Role.PAGE,
-    columns.BY_SCRIPT: Role.PAGE,
-    columns.PREFETCH: Role.PAGE,
-    columns.PRERENDER: Role.PREFETCH,
-    columns.FRAME: Role.FRAME,
-    columns.FEED: Role.FEED,
-    columns.DATA: Role.API,
-    columns.SUBREQUEST: Role.SUBREQUEST,
-}
-UNMARKED, NAVIGATION, BY_SCRIPT, PREFETCH, PRERENDER = range(5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +26,8 @@ class Clients:
     key: Numbers  # a hash of both
     address: Numbers
     subnet: Numbers  # the address; for IPv6, its /64
-    network: Numbers  # text, as in the store, or empty
-    bot: Numbers  # the name that it declares, or empty
+    network: NDArray[np.object_]  # text, as in the store, or empty
+    bot: NDArray[np.object_]  # the name that it declares, or empty
     has_agent: Flags
 
     def __len__(self) -> int:
@@ -131,17 +105,6 @@ class Requests:
 
     def clients_with(self, rows: Flags) -> Flags:
         return np.bincount(self.client[rows], minlength=len(self.clients)) > 0
-
-
-def look_up(table: Numbers, pages: Numbers) -> Numbers:
-    """Each page's entry, and zero for the negative numbers that stand for no page."""
-    return np.append(table, table.dtype.type(0))[np.maximum(pages, -1)]
-
-
-def distinct(values: Numbers) -> Numbers:
-    """Several times quicker than `np.unique`, which hashes numbers where it need not sort them."""
-    ordered = np.sort(values)
-    return ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0]
 
 
 @kernel

@@ -5,25 +5,20 @@ from pathlib import Path
 import numpy as np
 
 from miners._core.arrays import group_bounds, sort_order
+from pipeline.sessions.arrays import Numbers, look_up
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
-from pipeline.sessions.places import OTHER_SITE, UNKNOWN_SITE, UNNAMED, Pages, Places
-from pipeline.sessions.requests import (
+from pipeline.sessions.requests.codes import (
     ASSET,
     FAILED_ASSET,
     FETCH_ROLES,
     KINDS,
     MISSING,
-    NONE,
     PRERENDER,
-    SECOND,
     UNMARKED,
-    VISIT_GAP,
-    Clients,
-    Numbers,
-    Requests,
-    look_up,
 )
+from pipeline.sessions.requests.model import NONE, SECOND, VISIT_GAP, Clients, Requests
 from pipeline.sessions.shards import ShardPlan, open_shard, take_up
+from pipeline.sessions.urls.numbering import OTHER_SITE, UNKNOWN_SITE, UNNAMED, Pages, Places
 
 CLIENTS = "SELECT client AS key, address, subnet, network, bot, has_agent FROM viewers"
 

@@ -7,12 +7,14 @@ import numpy as np
 
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.runtime.text import counted
-from pipeline.sessions import crawlers
-from pipeline.sessions.known_addresses import Role
+from pipeline.sessions.arrays import Flags, Numbers
+from pipeline.sessions.bots.rules import PERSON, REASONS
 from pipeline.sessions.model import Sessions
-from pipeline.sessions.openings import Findings, Openings
-from pipeline.sessions.places import EXCLUDED, OTHER_SITE
-from pipeline.sessions.requests import NAVIGATION, UNMARKED, VIEW, Flags, Numbers, Requests
+from pipeline.sessions.requests.codes import NAVIGATION, UNMARKED, VIEW
+from pipeline.sessions.requests.model import Requests
+from pipeline.sessions.steps.opened_pages import Findings, Openings
+from pipeline.sessions.urls.numbering import EXCLUDED, OTHER_SITE
+from pipeline.sessions.urls.roles import Role
 from pipeline.sessions.window import Window
 from pipeline.store.database import append
 from pipeline.store.writing import Transaction
@@ -37,7 +39,7 @@ def left_out(
 ) -> LeftOut:
     page, is_line = requests.page, in_window & (requests.kind == VIEW)
     is_ours = is_line & (page >= 0)
-    is_bot = is_ours & (verdicts[requests.client] != crawlers.PERSON)
+    is_bot = is_ours & (verdicts[requests.client] != PERSON)
     is_unused = is_ours & ~is_bot & ~requests.pointed_at(openings.line)
     roles = requests.roles(findings.roles)
     is_listed = is_unused & ~np.isin(roles, (Role.PAGE, Role.PREFETCH))
@@ -56,7 +58,7 @@ def left_out(
     bots = np.flatnonzero(of_client)
     described = (column[bots].tolist() for column in (verdicts, requests.clients.bot, of_client))
     for verdict, name, count in zip(*described, strict=True):
-        bot = str(crawlers.REASONS[verdict]), name or None
+        bot = str(REASONS[verdict]), name or None
         bot_clients[bot] += 1
         bot_lines[bot] += count
 

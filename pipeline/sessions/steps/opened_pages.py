@@ -5,24 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._core.kernels import kernel, kernel_inline
-from pipeline.sessions.known_addresses import Role
+from pipeline.sessions.arrays import Flags, Numbers, look_up
 from pipeline.sessions.model import NO_REFERRER
-from pipeline.sessions.places import Pages
-from pipeline.sessions.requests import (
-    AT_ONCE,
-    NAVIGATION,
-    NONE,
-    PREFETCH,
-    PRERENDER,
-    SECOND,
-    VISIT_GAP,
-    Flags,
-    Numbers,
-    Requests,
-    look_up,
-)
-from pipeline.sessions.site_kinds import SiteKind, sites_of
-from pipeline.sessions.trails import Trail, trail_of
+from pipeline.sessions.requests.codes import NAVIGATION, PREFETCH, PRERENDER
+from pipeline.sessions.requests.model import AT_ONCE, NONE, SECOND, VISIT_GAP, Requests
+from pipeline.sessions.steps.referrer_chains import Trail, trail_of
+from pipeline.sessions.steps.site_kinds import SiteKind, sites_of
+from pipeline.sessions.urls.numbering import Pages
+from pipeline.sessions.urls.roles import Role
 from pipeline.store.vocabulary import PLAIN, PREFETCHING
 
 # A page that still asks for things this long after it was opened does so from a hidden tab too.

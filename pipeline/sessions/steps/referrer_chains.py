@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.sessions.requests import AT_ONCE, NONE, VISIT_GAP, Flags, Numbers, Requests
+from pipeline.sessions.arrays import Flags, Numbers
+from pipeline.sessions.requests.model import AT_ONCE, NONE, VISIT_GAP, Requests
 
 # A page echoes if, whenever it is opened, it asks for something: an image, an API, a beacon.
 ECHO_SHARE = 0.9

@@ -4,22 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.sessions.arrays import Flags, Numbers, distinct, look_up
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
-from pipeline.sessions.openings import Findings, Openings
-from pipeline.sessions.places import UNNAMED
-from pipeline.sessions.requests import (
-    ASSET,
-    MISSING,
-    NONE,
-    ROBOTS,
-    SECOND,
-    VIEW,
-    Flags,
-    Numbers,
-    Requests,
-    distinct,
-    look_up,
-)
+from pipeline.sessions.requests.codes import ASSET, MISSING, ROBOTS, VIEW
+from pipeline.sessions.requests.model import NONE, SECOND, Requests
+from pipeline.sessions.steps.opened_pages import Findings, Openings
+from pipeline.sessions.urls.numbering import UNNAMED
 
 # Nobody opens so many pages within so many seconds.
 INHUMAN_RATES = ((20, 10), (60, 60))

@@ -5,21 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.runtime.progress import Reporter
-from pipeline.sessions.known_addresses import Role
+from pipeline.sessions.arrays import Flags, Numbers, look_up
 from pipeline.sessions.model import BrokenLink, FormPost, Redirect, SiteEvidence
-from pipeline.sessions.openings import Findings, Openings
 from pipeline.sessions.pages import PageNamer
-from pipeline.sessions.requests import (
-    MISSING,
-    NONE,
-    POST,
-    REDIRECT,
-    SECOND,
-    Flags,
-    Numbers,
-    Requests,
-    look_up,
-)
+from pipeline.sessions.requests.codes import MISSING, POST, REDIRECT
+from pipeline.sessions.requests.model import NONE, SECOND, Requests
+from pipeline.sessions.steps.opened_pages import Findings, Openings
+from pipeline.sessions.urls.roles import Role
 
 # A browser follows a redirect, or a form's answer, at once.
 FOLLOW_MICROS = 10 * SECOND

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.sessions.behaviour import MIN_TIMED_VIEWS, Behaviour
-from pipeline.sessions.requests import Clients, Flags, Numbers
+from pipeline.sessions.arrays import Flags, Numbers
+from pipeline.sessions.bots.behaviour import MIN_TIMED_VIEWS, Behaviour
+from pipeline.sessions.requests.model import Clients
 
 # A verdict is a place in this list. The first that fits a client is its reason.
 REASONS = (

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.sessions.behaviour import Behaviour
-from pipeline.sessions.crawlers import Norms
+from pipeline.sessions.arrays import Flags, Numbers
+from pipeline.sessions.bots.behaviour import Behaviour
+from pipeline.sessions.bots.rules import Norms
 from pipeline.sessions.model import NO_REFERRER, Doubt, Sessions
-from pipeline.sessions.requests import Clients, Flags, Numbers
+from pipeline.sessions.requests.model import Clients
 
 # Few people keep up so many steps at under so many seconds each.
 HASTY_PACES = ((6, 1), (20, 3))

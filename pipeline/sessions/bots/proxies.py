@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pipeline.runtime.progress import Notice
-from pipeline.sessions.behaviour import Behaviour
-from pipeline.sessions.crawlers import is_polling
-from pipeline.sessions.requests import Clients, Flags, Numbers
+from pipeline.sessions.arrays import Flags, Numbers
+from pipeline.sessions.bots.behaviour import Behaviour
+from pipeline.sessions.bots.rules import is_polling
+from pipeline.sessions.requests.model import Clients
 from pipeline.store import columns
 
 BUSY_VIEWS = 50

@@ -8,19 +8,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.ingest.rows.columns import Coded
-from pipeline.sessions.hosts import Hosts
+from pipeline.sessions.arrays import distinct
 from pipeline.sessions.model import Doubt, Sessions
-from pipeline.sessions.requests import distinct
-from pipeline.sessions.site_kinds import SiteKind
+from pipeline.sessions.steps.site_kinds import SiteKind
+from pipeline.sessions.urls.hosts import Hosts
 from pipeline.sessions.window import Window, micros_of
 from pipeline.store import layout
-from pipeline.store.arrays import (
-    arrow_flags,
-    arrow_lists,
-    arrow_names,
-    arrow_numbers,
-    arrow_table,
-)
+from pipeline.store.arrays import arrow_flags, arrow_lists, arrow_names, arrow_numbers, arrow_table
 from pipeline.store.cleanup import new_data_file
 from pipeline.store.database import append, scalar
 from pipeline.store.writing import Transaction

@@ -5,24 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.sessions.places import Pages
-from pipeline.sessions.requests import (
+from pipeline.sessions.arrays import Flags, Numbers, distinct, look_up
+from pipeline.sessions.requests.codes import (
     ASSET,
     BY_SCRIPT,
     NAVIGATION,
-    NONE,
     POST,
     PREFETCH,
     UNMARKED,
     VIEW,
-    VISIT_GAP,
-    Flags,
-    Numbers,
-    Requests,
-    distinct,
-    look_up,
 )
-from pipeline.sessions.trails import Echoes, Trail
+from pipeline.sessions.requests.model import NONE, VISIT_GAP, Requests
+from pipeline.sessions.steps.referrer_chains import Echoes, Trail
+from pipeline.sessions.urls.numbering import Pages
 from pipeline.store.vocabulary import IN_BROWSER, PLAIN, PREFETCHING
 
 # Every client has this much weight to spread over its requests, so that no crawler decides.

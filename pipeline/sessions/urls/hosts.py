@@ -8,7 +8,7 @@ from pipeline.ingest.urls import site_of
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.sessions.pages import PageNamer
 from pipeline.sessions.shards import Counts, added_up
-from pipeline.sessions.survey import HostViews, HostVotes, ShardSurvey
+from pipeline.sessions.urls.collecting import HostViews, HostVotes, ShardSurvey
 from pipeline.settings.sessions import SessionSettings
 
 # A site with this share of the views keeps bare paths: scanners make up host names every day.

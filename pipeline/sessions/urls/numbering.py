@@ -8,11 +8,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from pipeline.ingest.urls import is_asset
-from pipeline.sessions.hosts import Hosts
-from pipeline.sessions.known_addresses import Role, is_sought_by_scanners, known_role
 from pipeline.sessions.model import OTHER_REFERRER
 from pipeline.sessions.pages import page_matcher, path_of
-from pipeline.sessions.survey import ShardSurvey
+from pipeline.sessions.urls.collecting import ShardSurvey
+from pipeline.sessions.urls.hosts import Hosts
+from pipeline.sessions.urls.roles import Role, is_sought_by_scanners, known_role
 from pipeline.store.arrays import arrow_numbers
 from pipeline.store.database import Connection
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._core.graphs import offsets_of
+from pipeline.sessions.arrays import Flags, Numbers
 from pipeline.sessions.model import Sessions
-from pipeline.sessions.openings import Openings
-from pipeline.sessions.requests import NONE, SECOND, Flags, Numbers, Requests
+from pipeline.sessions.requests.model import NONE, SECOND, Requests
+from pipeline.sessions.steps.opened_pages import Openings
 from pipeline.settings.sessions import SessionSettings
 
 
