@@ -43,7 +43,7 @@ def advise(
     reporter, lookahead = Reporter(), settings.mining.lookahead
     trusted_ids = np.flatnonzero(sessions.doubts == Doubt.NONE)
     trusted = sessions.take(trusted_ids) if len(trusted_ids) < len(sessions) else sessions
-    trusted = replace(trusted, visitors=trusted.witnesses)  # An IPv6 /64 counts as one visitor.
+    trusted = replace(trusted, visitors=trusted.subnet_visitors)  # An IPv6 /64 is one visitor.
 
     site, trusted = learn_site(trusted, evidence, settings, reporter)
     tested = backtest(trusted, site, settings)

@@ -14,7 +14,11 @@ MINER_OF_KIND = {"agm": "agm", "closed": "closed", "journeys": "grew", "motifs":
 def save_search(
     transaction: Transaction, kind: str, result: MiningResult, *, asked: int, sessions: int
 ) -> int:
-    """Returns the pattern_id of the result's first pattern; the others follow in order."""
+    """Save one miner's patterns, and the row of `searches` that describes the search.
+
+    `asked` is the minimum support before the budget raised it. Returns the `pattern_id` of the
+    first pattern; the others follow in order.
+    """
     db, table, count = transaction.db, result._table, len(result)
     search = {"run_id": transaction.run_id, "miner": MINER_OF_KIND[kind], "kind": kind}
     first_id: int = scalar(
@@ -45,6 +49,7 @@ def save_search(
 
 
 def save_rules(transaction: Transaction, rules: Rules, first_pattern_id: int) -> None:
+    """Save AGM's rules. `first_pattern_id` is what `save_search` returned for AGM's patterns."""
     found = rules.columns()
     table = {
         "run_id": np.full(len(rules), transaction.run_id),

@@ -12,13 +12,14 @@ MIN_STEPS = 2
 
 
 def sections_of(pages: list[str]) -> list[str]:
-    """A page's first folder: /docs for /docs and /docs/install, but / for a lone /pricing."""
+    """Each page's first folder: /docs for /docs and /docs/install, / for a lone /pricing."""
     parts = [page.partition("?")[0].split("/", 2) for page in pages]
     folders = {"/".join(part[:2]) for part in parts if len(part) == 3}
     return [top if (top := "/".join(part[:2])) in folders else f"{part[0]}/" for part in parts]
 
 
 def site_graph(sessions: Sessions) -> GraphSet:
+    """One graph of all pages, with an edge for each step taken at least MIN_STEPS times."""
     continues = np.ones(len(sessions.steps), bool)
     continues[sessions.offsets[:-1]] = False
     arrivals = np.flatnonzero(continues)

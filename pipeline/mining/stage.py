@@ -17,12 +17,13 @@ from pipeline.settings.combined import Settings
 from pipeline.settings.mining import DEFAULT_FLOOR, DEFAULT_SHARE, MiningSettings
 from pipeline.store.writing import Transaction
 
-# Without a limit, a hub with 1,000 leaves gives 1,000 patterns, each inside the next.
-JOURNEY_PAGES = 30
-MOTIF_PAGES = 12
+# The most pages in a pattern. Without a limit, a hub with 1,000 leaves gives 1,000 nested ones.
+MAX_JOURNEY_PAGES = 30
+MAX_MOTIF_PAGES = 12
 
 
 def minimum_support(settings: MiningSettings, sessions: int) -> int:
+    """The setting `min_support` as a number of sessions."""
     if settings.min_support == "auto":
         return max(DEFAULT_FLOOR, support_count(DEFAULT_SHARE, sessions))
     return support_count(settings.min_support, sessions)
@@ -35,18 +36,20 @@ def mine_sessions(
     workers: miners.Workers,
     reporter: Reporter,
 ) -> None:
+    """Run AGM, δ-closed and GREW on the sessions, and save their patterns and AGM's rules."""
     reporter.stage("Building session graphs")
     graphs = session_graphs(sessions, settings.mining.lookahead)
-    run = _Searches(
-        transaction, settings.mining, reporter, minimum_support(settings.mining, len(sessions))
-    )
-    run.agm(graphs, workers)
-    run.delta_closed(graphs, workers)
-    run.grew(sessions, graphs, miners.Threads(settings.general.threads or None))
+    minimum = minimum_support(settings.mining, len(sessions))
+    runner = _MinerRunner(transaction, settings.mining, reporter, minimum)
+    runner.agm(graphs, workers)
+    runner.delta_closed(graphs, workers)
+    runner.grew(sessions, graphs, miners.Threads(settings.general.threads or None))
 
 
 @dataclass(frozen=True)
-class _Searches:
+class _MinerRunner:
+    """Runs each miner with the run's settings, reports its progress, and saves what it finds."""
+
     transaction: Transaction
     settings: MiningSettings
     reporter: Reporter
@@ -54,6 +57,7 @@ class _Searches:
 
     @property
     def budget(self) -> int | None:
+        """The most patterns that a miner may return, or None for no limit."""
         budget = self.settings.pattern_budget
         return budget if isinstance(budget, int) else None
 
@@ -73,10 +77,11 @@ class _Searches:
         self._save("closed", "δ-closed", result, self.minimum, len(graphs))
 
     def grew(self, sessions: Sessions, graphs: GraphSet, threads: miners.Workers) -> None:
+        """Find motifs in the site graph, and then journeys in the newest session graphs."""
         minimum = max(2, min(self.settings.grew_support, self.minimum))
         # The two uses share one budget, of which the few motifs may take a tenth.
         options = self._begin("GREW motifs", threads, self.budget and max(1, self.budget // 10))
-        motifs = miners.grew(site_graph(sessions), minimum, max_vertices=MOTIF_PAGES, **options)
+        motifs = miners.grew(site_graph(sessions), minimum, max_vertices=MAX_MOTIF_PAGES, **options)
         self._save("motifs", "GREW's motifs", motifs, minimum, len(sessions))
 
         skipped_steps = len(sessions.steps) - self.settings.journey_steps
@@ -89,11 +94,12 @@ class _Searches:
         options = self._begin("GREW journeys", threads, budget)
         # Grown along virtual links too, most journeys would not be routes that one can walk.
         journeys = miners.grew(
-            graphs, minimum, along=["direct"], max_vertices=JOURNEY_PAGES, **options
+            graphs, minimum, along=["direct"], max_vertices=MAX_JOURNEY_PAGES, **options
         )
         self._save("journeys", "GREW's journeys", journeys, minimum, len(graphs))
 
     def _begin(self, name: str, workers: miners.Workers, budget: int | None) -> dict[str, Any]:
+        """Announce a search, and return the keyword arguments that every miner takes."""
         self.reporter.stage(f"Mining: {name}")
         return {"budget": budget, "workers": workers, "progress": self._advance}
 
@@ -103,6 +109,7 @@ class _Searches:
     def _save(
         self, kind: str, name: str, result: miners.MiningResult, asked: int, sessions: int
     ) -> int:
+        """Save a result, noting if the budget raised its minimum. Returns its first pattern_id."""
         if result.min_support > asked:
             self.reporter.note(
                 f"The minimum support for {name} was raised from {asked:,} to "

@@ -15,7 +15,10 @@ OTHER_REFERRER = -2  # another site, or a page that is excluded or that nobody v
 
 
 class Doubt(IntEnum):
-    """Why a session is no evidence for advice. Of several reasons, the highest is given."""
+    """Why a session counts as traffic, but is not used for advice.
+
+    If several reasons apply, the session gets the one with the highest value.
+    """
 
     NONE = 0
     HASTE = 1
@@ -30,31 +33,32 @@ class Doubt(IntEnum):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sessions:
-    """Sessions in order of start. Session s has the steps `offsets[s]:offsets[s + 1]`.
+    """The sessions of people, in order of start, as parallel arrays.
 
-    Its index is the session_id of the stored sessions.
+    Session s has the steps `offsets[s]:offsets[s + 1]`, and s is its stored `session_id`. A step is
+    a page that was opened; repeats of a page in a row are one step.
     """
 
     pages: list[str]  # sorted; `steps` and `referrers` hold indexes into it
     offsets: NDArray[np.int64]
     starts: NDArray[np.int64]  # for each session: microseconds since 1970, UTC
     visitors: NDArray[np.int64]  # for each session: numbered from 0, in order of first session
-    witnesses: NDArray[np.int64]  # like `visitors`, but all of an IPv6 /64 are one
+    subnet_visitors: NDArray[np.int64]  # like `visitors`, but all of an IPv6 /64 are one
     page_views: NDArray[np.int32]  # for each session: its logged steps and their repeats
     doubts: NDArray[np.int8]  # for each session: a `Doubt`
-    steps: NDArray[np.int32]
+    steps: NDArray[np.int32]  # for each step: its page
     seconds: NDArray[np.int32]  # for each step: from the session's start to its first view
-    referrers: NDArray[np.int32]  # for each step: of its first view
-    inferred: NDArray[np.bool_]  # for each step: whether only later requests show it
+    referrers: NDArray[np.int32]  # for each step: the referrer of its first view
+    inferred: NDArray[np.bool_]  # for each step: true if it has no request of its own
 
-    BY_SESSION: ClassVar = ("starts", "visitors", "witnesses", "page_views", "doubts")
+    BY_SESSION: ClassVar = ("starts", "visitors", "subnet_visitors", "page_views", "doubts")
     BY_STEP: ClassVar = ("steps", "seconds", "referrers", "inferred")
 
     def __len__(self) -> int:
         return len(self.starts)
 
     def take(self, chosen: NDArray[np.int64]) -> "Sessions":
-        """These sessions, in this order."""
+        """A copy that holds the sessions with these indexes, in this order."""
         lengths = np.diff(self.offsets)[chosen]
         offsets = offsets_of(lengths)
         steps = np.repeat(self.offsets[chosen] - offsets[:-1], lengths) + np.arange(offsets[-1])
@@ -98,7 +102,7 @@ class FormPost(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class SiteEvidence:
-    """What people's other requests in the window say about the site. Lists are sorted."""
+    """What people's redirects, 404s, POSTs and prefetches show about the site. Lists are sorted."""
 
     namer: PageNamer
     redirects: list[Redirect] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""The page rules that apply at analysis: hosts, case, exclusion and grouping."""
+"""Applies the user's page rules at analysis: site prefixes, case, exclusion and grouping."""
 
 import re
 from collections.abc import Iterable
@@ -15,7 +15,10 @@ def path_of(name: str) -> str:
 
 
 def page_matcher(patterns: Iterable[str], *, fold_case: bool = False) -> re.Pattern[str]:
-    """For `fullmatch`: `*` stands for any text, and group n is the nth pattern."""
+    """Compile wildcard patterns, in which `*` stands for any text, into one regex.
+
+    Use it with `fullmatch`. The match's group n is the nth pattern.
+    """
     choices = "|".join(f"({_wildcard_regex(pattern)})" for pattern in patterns)
     return re.compile(choices or "(?!)", re.DOTALL | (re.IGNORECASE if fold_case else 0))
 
@@ -42,7 +45,7 @@ class PageNamer:
     side_sites: frozenset[str] = frozenset()
 
     def name(self, host: str | None, path: str) -> str | None:
-        """None for an excluded page. Whether the host is one of ours is for `is_internal`."""
+        """The page's name, or None if it is excluded. This does not check `is_internal(host)`."""
         path = path.lower() if self.settings.fold_case else path
         site = site_of(host) if host else ""
         prefix = site if self.several_sites or site in self.side_sites else ""

@@ -1,4 +1,8 @@
-"""The tasks that go through one shard. Each needs what the one before found in all shards."""
+"""The task that each pass runs on one shard. stage.py combines their results between passes.
+
+A task takes two arguments, as `Workers.map` passes them: what all shards share, and its own shard.
+Pass 1 is `collect_urls`, in urls/collecting.py.
+"""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -7,98 +11,102 @@ import numpy as np
 
 from pipeline.sessions.arrays import Numbers
 from pipeline.sessions.bots import rules
-from pipeline.sessions.bots.behaviour import behaviour_of
-from pipeline.sessions.bots.doubts import doubts_of_clients, with_own_doubts
-from pipeline.sessions.bots.proxies import Suspects, suspects_of
+from pipeline.sessions.bots.behaviour import client_stats
+from pipeline.sessions.bots.doubts import client_doubts, with_session_doubts
+from pipeline.sessions.bots.proxies import ProxyCandidates, proxy_candidates
 from pipeline.sessions.model import Doubt
-from pipeline.sessions.output.accounting import TOO_LONG, LeftOut, left_out
+from pipeline.sessions.output.accounting import TOO_LONG, FilteredLines, count_filtered
 from pipeline.sessions.output.merging import ShardSessions
-from pipeline.sessions.output.site_evidence import SideRequests, side_requests
+from pipeline.sessions.output.site_evidence import EvidenceCounts, count_evidence
 from pipeline.sessions.output.splitting import split_sessions
 from pipeline.sessions.requests.loading import load_requests
-from pipeline.sessions.shards import ShardPlan, take_up
-from pipeline.sessions.steps.background import Usage, usage_of
-from pipeline.sessions.steps.opened_pages import Findings, Openings, find_openings
-from pipeline.sessions.steps.referrer_chains import Echoes, echoes_of, trail_of
-from pipeline.sessions.steps.site_kinds import Ballot, ballot_of
-from pipeline.sessions.urls.numbering import Pages, Places
-from pipeline.sessions.window import micros_of
+from pipeline.sessions.shards import ShardPlan, read_spill
+from pipeline.sessions.steps.background import UrlUsage, url_usage
+from pipeline.sessions.steps.opened_pages import OpenedPages, SiteProfile, find_opened_pages
+from pipeline.sessions.steps.referrer_chains import FollowUps, follow_up_counts, referrer_chain
+from pipeline.sessions.steps.site_kinds import SignalCounter, SignalGroups
+from pipeline.sessions.urls.numbering import PageTable, UrlIndex
+from pipeline.sessions.window import epoch_micros
 
 
-class Loaded(NamedTuple):
-    requests: Path
-    sample: Path  # of the requests
-    usage: Usage
+class TracedShard(NamedTuple):
+    files: tuple[Path, Path]  # the requests; and the opened pages with the clients' behaviour
+    population: rules.PopulationCounts
+    proxy_candidates: tuple[ProxyCandidates, ProxyCandidates]
 
 
-class Followed(NamedTuple):
-    files: tuple[Path, Path]  # the requests; and the openings, with each client's behaviour
-    habits: rules.Habits
-    suspects: tuple[Suspects, Suspects]
-
-
-class Judged(NamedTuple):
+class FinishedShard(NamedTuple):
     sessions: ShardSessions
-    left_out: LeftOut
-    side_requests: SideRequests
+    filtered: FilteredLines
+    evidence: EvidenceCounts
 
 
-def load(shared: tuple[ShardPlan, Places], task: tuple[int, Path]) -> Loaded:
-    """The task is a shard, and the file of its viewers."""
-    plan, places = shared
-    requests = load_requests(plan, places, *task)
-    files = plan.put_aside(requests), plan.put_aside(requests.sample(plan.thinning))
-    return Loaded(*files, usage_of(requests, places.pages))
+def load(shared: tuple[ShardPlan, UrlIndex], task: tuple[int, Path]) -> tuple[Path, Path, UrlUsage]:
+    """Pass 2: load the shard's requests, spill them and a sample, and count how each URL is used.
+
+    `task` is the shard's number, and the spill file of its clients from pass 1. Returns the spill
+    files of the requests and of the sample, and the counts.
+    """
+    plan, urls = shared
+    requests = load_requests(plan, urls, *task)
+    files = plan.spill(requests), plan.spill(requests.sample(plan.sample_one_in))
+    return *files, url_usage(requests, urls.pages)
 
 
-def count_echoes(roles: Numbers, sample: Path) -> Echoes:
-    requests = take_up(sample)
-    return echoes_of(requests, trail_of(requests, roles), len(roles))
+def count_follow_ups(roles: Numbers, sample: Path) -> FollowUps:
+    """Pass 3: count, in the sample, how often each page makes requests of its own once opened."""
+    requests = read_spill(sample)
+    return follow_up_counts(requests, referrer_chain(requests, roles), len(roles))
 
 
-def vote(shared: tuple[Pages, Numbers, Echoes, int], sample: Path) -> Ballot:
-    pages, roles, echoes, sites = shared
-    requests = take_up(sample)
-    return ballot_of(requests, trail_of(requests, roles), pages, echoes, sites)
+def count_signals(shared: tuple[PageTable, Numbers, FollowUps, int], sample: Path) -> SignalGroups:
+    """Pass 4: count, in the sample, the signs of prefetching and of navigation in the browser."""
+    pages, roles, follow_ups, sites = shared
+    requests = read_spill(sample)
+    return SignalCounter(
+        requests, referrer_chain(requests, roles), pages, follow_ups, sites
+    ).count()
 
 
-def follow(shared: tuple[ShardPlan, Findings], file: Path) -> Followed:
-    plan, findings = shared
-    requests = take_up(file)
-    openings = find_openings(requests, findings)
-    did = behaviour_of(requests, openings, findings)
-    return Followed(
-        (file, plan.put_aside((openings, did))),
-        rules.habits_of(requests.clients, did),
-        suspects_of(requests.clients, did),
+def trace_clients(shared: tuple[ShardPlan, SiteProfile], file: Path) -> TracedShard:
+    """Pass 5: find the pages that each client opened, and measure how it behaved."""
+    plan, profile = shared
+    requests = read_spill(file)
+    opened = find_opened_pages(requests, profile)
+    stats = client_stats(requests, opened, profile)
+    return TracedShard(
+        (file, plan.spill((opened, stats))),
+        rules.count_population(requests.clients, stats),
+        proxy_candidates(requests.clients, stats),
     )
 
 
-def judge(
-    shared: tuple[ShardPlan, Findings, rules.Norms, Numbers], files: tuple[Path, Path]
-) -> Judged:
-    plan, findings, norms, proxies = shared
-    requests, (openings, did) = map(take_up, files)
-    clients, settings, start = requests.clients, plan.settings, micros_of(plan.window.start)
+def sessionize(
+    shared: tuple[ShardPlan, SiteProfile, rules.HumanBaseline, Numbers], files: tuple[Path, Path]
+) -> FinishedShard:
+    """Pass 6: drop the bots, cut the rest into sessions, and account for every other line."""
+    plan, profile, baseline, proxies = shared
+    requests, (opened, stats) = map(read_spill, files)
+    clients, settings, start = requests.clients, plan.settings, epoch_micros(plan.window.start)
     is_proxy = np.isin(clients.address, proxies)
-    verdicts = rules.judge_clients(clients, did, norms, is_proxy)
-    doubts = doubts_of_clients(clients, did, norms, is_proxy)
+    verdicts = rules.classify_clients(clients, stats, baseline, is_proxy)
+    doubts = client_doubts(clients, stats, baseline, is_proxy)
     if settings.keep_bots:
         verdicts[:], doubts[:] = rules.PERSON, Doubt.NONE
 
     is_person = (verdicts == rules.PERSON)[requests.client]
-    openings = Openings._make(column[is_person[openings.row]] for column in openings)
-    sessions, rows, too_long = split_sessions(requests, openings, doubts, settings, start)
+    opened = OpenedPages._make(column[is_person[opened.row]] for column in opened)
+    sessions, rows, too_long = split_sessions(requests, opened, doubts, settings, start)
     if not settings.keep_bots:
-        sessions = with_own_doubts(sessions, norms, clients.has_agent[requests.client[rows]])
+        sessions = with_session_doubts(sessions, baseline, clients.has_agent[requests.client[rows]])
     in_window = requests.micros >= start
-    unused = left_out(requests, openings, findings, verdicts, in_window)
-    unused.lines[TOO_LONG] = too_long
-    # Whoever is behind a proxy, its 404s are real.
-    is_sure = np.isin(doubts, (Doubt.NONE, Doubt.PROXY))
-    is_sure &= (did.probes == 0) | is_proxy | settings.keep_bots
-    return Judged(
+    filtered = count_filtered(requests, opened, profile, verdicts, in_window)
+    filtered.lines[TOO_LONG] = too_long
+    # Only trusted clients show broken links. A proxy's 404s are real, whoever is behind it.
+    is_trusted = np.isin(doubts, (Doubt.NONE, Doubt.PROXY))
+    is_trusted &= (stats.probes == 0) | is_proxy | settings.keep_bots
+    return FinishedShard(
         ShardSessions(sessions, requests.source_rank[rows], requests.position[rows]),
-        unused,
-        side_requests(requests, openings, findings, is_person & in_window, is_sure),
+        filtered,
+        count_evidence(requests, opened, profile, is_person & in_window, is_trusted),
     )

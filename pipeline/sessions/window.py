@@ -1,4 +1,4 @@
-"""Which stretch of time is analysed: the days up to the newest believable page view."""
+"""Finds the analysis window: the last `days` up to the newest page view with a credible date."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -24,8 +24,11 @@ LEAD_IN = timedelta(days=1)
 
 
 @dataclass(frozen=True)
-class Window:
-    """From `start` to `end`, both included. `is_cut` says that older page views exist."""
+class AnalysisWindow:
+    """The analysed time, from `start` to `end` inclusive, in UTC, and the view files to read.
+
+    `is_cut` is true if the store has page views before `start`.
+    """
 
     start: datetime
     end: datetime
@@ -33,28 +36,29 @@ class Window:
     files: list[Path]
 
 
-def micros_of(moment: datetime) -> int:
+def epoch_micros(moment: datetime) -> int:
+    """Microseconds since 1970 of a naive UTC time."""
     return (moment - datetime(1970, 1, 1)) // timedelta(microseconds=1)
 
 
 def find_window(
     transaction: Transaction, settings: SessionSettings, reporter: Reporter
-) -> Window | None:
-    """None when the store has no believable page view."""
-    views_by_day = _believable_days(transaction, reporter)
+) -> AnalysisWindow | None:
+    """The window that the settings ask for, or None if no stored page view has a credible date."""
+    views_by_day = _credible_days(transaction, reporter)
     if not views_by_day:
         return None
     first_day, last_day = min(views_by_day), max(views_by_day)
-    first, end = _extreme(transaction, "min", first_day), _extreme(transaction, "max", last_day)
+    first, end = _view_time(transaction, "min", first_day), _view_time(transaction, "max", last_day)
     start = first
     if isinstance(settings.days, int) and settings.days <= (end - first).days:
         start = end - timedelta(days=settings.days)
     start = _shortened(start, views_by_day, settings.max_window_views, reporter)
     first_read = (max(start, datetime.min + LEAD_IN) - LEAD_IN).date()
-    return Window(start, end, start > first, _files(transaction, first_read, last_day))
+    return AnalysisWindow(start, end, start > first, _files(transaction, first_read, last_day))
 
 
-def _believable_days(transaction: Transaction, reporter: Reporter) -> dict[date, int]:
+def _credible_days(transaction: Transaction, reporter: Reporter) -> dict[date, int]:
     """Page views by day, without the days that a wrong clock made."""
     query = "SELECT day, sum(views) FROM view_files GROUP BY day HAVING sum(views) > 0 ORDER BY day"
     stored: dict[date, int] = dict(transaction.db.execute(query).fetchall())
@@ -67,10 +71,10 @@ def _believable_days(transaction: Transaction, reporter: Reporter) -> dict[date,
             break
         if days[position] - days[position - 1] > STRAY_GAP:
             del days[position:]
-    believable = {day: stored[day] for day in days}
-    if strays := sorted(stored.keys() - believable.keys()):
+    credible = {day: stored[day] for day in days}
+    if strays := sorted(stored.keys() - credible.keys()):
         _warn_of_strays(sum(stored[day] for day in strays), strays[-1], transaction, reporter)
-    return believable
+    return credible
 
 
 def _warn_of_strays(views: int, last: date, transaction: Transaction, reporter: Reporter) -> None:
@@ -108,13 +112,15 @@ def _shortened(
 
 
 def _files(transaction: Transaction, first: date, last: date) -> list[Path]:
+    """The view files of these days, both included. Raises if one is found to be damaged."""
     query = "SELECT path FROM view_files WHERE day BETWEEN ? AND ? ORDER BY day, path"
     listed = [path for (path,) in transaction.db.execute(query, [first, last]).fetchall()]
     require_intact(transaction.folder, transaction.db, set(listed), thorough=False)
     return [transaction.folder / path for path in listed]
 
 
-def _extreme(transaction: Transaction, aggregate: str, day: date) -> datetime:
+def _view_time(transaction: Transaction, aggregate: str, day: date) -> datetime:
+    """The time of the day's first ("min") or last ("max") page view."""
     source = parquet_source(_files(transaction, day, day), columns.VIEWS)
     query = f"SELECT {aggregate}(time) FROM {source} WHERE kind = '{columns.VIEW}'"
     found: datetime = scalar(transaction.db, query)

@@ -1,14 +1,14 @@
-"""What each client did, as far as it tells people from machines."""
+"""Measures what each client did, for the rules that tell people from bots."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.sessions.arrays import Flags, Numbers, distinct, look_up
+from pipeline.sessions.arrays import Mask, Numbers, distinct, look_up
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
 from pipeline.sessions.requests.codes import ASSET, MISSING, ROBOTS, VIEW
-from pipeline.sessions.requests.model import NONE, SECOND, Requests
-from pipeline.sessions.steps.opened_pages import Findings, Openings
+from pipeline.sessions.requests.model import NONE, SECOND, ShardRequests
+from pipeline.sessions.steps.opened_pages import OpenedPages, SiteProfile
 from pipeline.sessions.urls.numbering import UNNAMED
 
 # Nobody opens so many pages within so many seconds.
@@ -17,30 +17,28 @@ MIN_TIMED_VIEWS = 4
 ASSETS_FOLLOW_WITHIN = 10 * SECOND
 
 
-class Behaviour(NamedTuple):
-    """Each has an entry for each client."""
+class ClientStats(NamedTuple):
+    """The measures of one shard's clients. Each array has an entry for each client."""
 
     views: Numbers
     pages: Numbers  # distinct
     seconds: Numbers  # from its first view to its last
-    sent_referrer: Flags
-    came_from_outside: Flags  # its first view has another site as its referrer
-    followed_link: (
-        Flags  # came from a page that it had opened, more often than from the page itself
-    )
-    fetched_assets: Flags
-    loaded_first_page: Flags  # fetched an asset right after its first view
-    saw_page_without_assets: Flags
-    fetched_robots: Flags
-    missing: Numbers  # distinct addresses that were not found
+    sent_referrer: Mask
+    came_from_outside: Mask  # its first view has another site as its referrer
+    followed_link: Mask  # its referrer was more often a page it had opened than the page itself
+    fetched_assets: Mask
+    loaded_first_page: Mask  # fetched an asset right after its first view
+    saw_page_without_assets: Mask
+    fetched_robots: Mask
+    missing: Numbers  # distinct URLs that were not found
     probes: Numbers  # requests for what only scanners and health checks seek
-    is_rapid: Flags
-    is_regular: Flags  # eight in ten of the gaps between its views are alike
+    is_rapid: Mask
+    is_regular: Mask  # eight in ten of the gaps between its views are alike
 
 
-def behaviour_of(requests: Requests, openings: Openings, findings: Findings) -> Behaviour:
-    count, kind, pages = len(requests.clients), requests.kind, findings.pages
-    client, micros = requests.client[openings.row], requests.micros[openings.row]
+def client_stats(requests: ShardRequests, opened: OpenedPages, profile: SiteProfile) -> ClientStats:
+    count, kind, pages = len(requests.clients), requests.kind, profile.pages
+    client, micros = requests.client[opened.row], requests.micros[opened.row]
 
     def total(clients: Numbers) -> Numbers:
         return np.bincount(clients, minlength=count)
@@ -54,10 +52,10 @@ def behaviour_of(requests: Requests, openings: Openings, findings: Findings) -> 
         firsts[clients[is_first]] = values[is_first]
         return firsts
 
-    is_line = openings.line != NONE
+    is_line = opened.view_row != NONE
     viewer, viewed_at = client[is_line], micros[is_line]
-    is_opened = requests.pointed_at(openings.line)
-    source = requests.latest(is_opened, requests.page, requests.open_page)
+    is_opened = requests.mask_of(opened.view_row)
+    parent = requests.latest(is_opened, requests.page, requests.open_page)
     self_referred = requests.client[is_opened & (requests.referrer == requests.page)]
     is_asset, is_missing = kind == ASSET, kind == MISSING
     first_view = first(client, micros)
@@ -65,16 +63,16 @@ def behaviour_of(requests: Requests, openings: Openings, findings: Findings) -> 
     fetched_assets = requests.clients_with(is_asset)
     is_named = is_missing & (requests.page >= 0)
     is_probe = np.isin(kind, (VIEW, MISSING)) & look_up(pages.is_sought_by_scanners, requests.page)
-    return Behaviour(
+    return ClientStats(
         views=total(viewer),
-        pages=count_distinct(client, openings.page),
+        pages=count_distinct(client, opened.page),
         seconds=(first(client[::-1], micros[::-1]) - first_view) // SECOND,
         sent_referrer=requests.clients_with((kind == VIEW) & (requests.referrer != NO_REFERRER)),
-        came_from_outside=first(client, openings.referrer) == OTHER_REFERRER,
-        followed_link=total(requests.client[is_opened & (source != NONE)]) > total(self_referred),
+        came_from_outside=first(client, opened.referrer) == OTHER_REFERRER,
+        followed_link=total(requests.client[is_opened & (parent != NONE)]) > total(self_referred),
         fetched_assets=fetched_assets,
         loaded_first_page=fetched_assets & (first_asset - first_view <= ASSETS_FOLLOW_WITHIN),
-        saw_page_without_assets=total(client[findings.lacks_assets[openings.page]]) > 0,
+        saw_page_without_assets=total(client[profile.lacks_assets[opened.page]]) > 0,
         fetched_robots=requests.clients_with(kind == ROBOTS),
         missing=count_distinct(requests.client[is_named], requests.page[is_named])
         + total(requests.client[is_missing & (requests.page == UNNAMED)]),
@@ -84,7 +82,8 @@ def behaviour_of(requests: Requests, openings: Openings, findings: Findings) -> 
     )
 
 
-def _is_rapid(client: Numbers, micros: Numbers, count: int) -> Flags:
+def _is_rapid(client: Numbers, micros: Numbers, count: int) -> Mask:
+    """For each of `count` clients, whether its views ever reach one of INHUMAN_RATES."""
     flags = np.zeros(count, np.bool_)
     for views, seconds in INHUMAN_RATES:
         first, last = slice(None, 1 - views), slice(views - 1, None)
@@ -93,7 +92,11 @@ def _is_rapid(client: Numbers, micros: Numbers, count: int) -> Flags:
     return flags
 
 
-def _is_regular(client: Numbers, micros: Numbers, count: int) -> Flags:
+def _is_regular(client: Numbers, micros: Numbers, count: int) -> Mask:
+    """For each of `count` clients, whether its views come at a fixed interval of 2 s or more.
+
+    That is, the 10th and 90th percentiles of its gaps differ by at most 2 s plus 2%.
+    """
     continues = client[1:] == client[:-1]
     owners, gaps = client[1:][continues], np.diff(micros)[continues] / SECOND
     gaps = gaps[np.lexsort((gaps, owners))]

@@ -1,4 +1,4 @@
-"""Says of every stored line why it is no page view, and stores the run's totals."""
+"""Accounts for every stored line that is not a page view, and saves the run's totals."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -7,48 +7,53 @@ import numpy as np
 
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.runtime.text import counted
-from pipeline.sessions.arrays import Flags, Numbers
+from pipeline.sessions.arrays import Mask, Numbers
 from pipeline.sessions.bots.rules import PERSON, REASONS
 from pipeline.sessions.model import Sessions
 from pipeline.sessions.requests.codes import NAVIGATION, UNMARKED, VIEW
-from pipeline.sessions.requests.model import Requests
-from pipeline.sessions.steps.opened_pages import Findings, Openings
+from pipeline.sessions.requests.model import ShardRequests
+from pipeline.sessions.steps.opened_pages import OpenedPages, SiteProfile
 from pipeline.sessions.urls.numbering import EXCLUDED, OTHER_SITE
 from pipeline.sessions.urls.roles import Role
-from pipeline.sessions.window import Window
+from pipeline.sessions.window import AnalysisWindow
 from pipeline.store.database import append
 from pipeline.store.writing import Transaction
 
 TOO_LONG = "session too long"
 MAX_NON_PAGES = 200
 
-Bot = tuple[str, str | None]  # a reason, and the name that it declares
+Bot = tuple[str, str | None]  # the reason for the verdict, and the name in its user agent
 
 
-class LeftOut(NamedTuple):
-    """The window's lines that ingest took for views, and that are none."""
+class FilteredLines(NamedTuple):
+    """Counts of the window's lines that ingest stored as views, but that are not page views."""
 
     lines: Counter[str]
     bot_clients: Counter[Bot]
     bot_lines: Counter[Bot]
-    non_pages: Counter[tuple[int, int]]  # lines, by address and `Role`
+    non_pages: Counter[tuple[int, int]]  # lines, by page number and `Role`
 
 
-def left_out(
-    requests: Requests, openings: Openings, findings: Findings, verdicts: Numbers, in_window: Flags
-) -> LeftOut:
+def count_filtered(
+    requests: ShardRequests,
+    opened: OpenedPages,
+    profile: SiteProfile,
+    verdicts: Numbers,
+    in_window: Mask,
+) -> FilteredLines:
+    """Count one shard's filtered lines by reason. `verdicts` is from `classify_clients`."""
     page, is_line = requests.page, in_window & (requests.kind == VIEW)
     is_ours = is_line & (page >= 0)
     is_bot = is_ours & (verdicts[requests.client] != PERSON)
-    is_unused = is_ours & ~is_bot & ~requests.pointed_at(openings.line)
-    roles = requests.roles(findings.roles)
+    is_unused = is_ours & ~is_bot & ~requests.mask_of(opened.view_row)
+    roles = requests.roles(profile.roles)
     is_listed = is_unused & ~np.isin(roles, (Role.PAGE, Role.PREFETCH))
-    # What asks for a page and is no view was prefetched, or is a page asking for a part of itself.
+    # An unopened request for a page is a prefetch, unless the page asked for a part of itself.
     is_part = (requests.referrer == page) & np.isin(requests.fetch, (UNMARKED, NAVIGATION))
     unopened = np.where(is_part, Role.BACKGROUND, Role.PREFETCH)
     roles = np.where(roles == Role.PAGE, unopened, roles)
 
-    lines = Counter({Role(role).reason: count for role, count in _tally(roles[is_unused])})
+    lines = Counter({Role(role).reason: count for role, count in _value_counts(roles[is_unused])})
     for reason, rows in (("other site", page == OTHER_SITE), ("excluded", page == EXCLUDED)):
         lines[reason] = int((is_line & rows).sum())
     lines["bot"] = int(is_bot.sum())
@@ -63,16 +68,17 @@ def left_out(
         bot_lines[bot] += count
 
     keys = page[is_listed].astype(np.int64) * len(Role) + roles[is_listed]
-    non_pages = Counter({divmod(key, len(Role)): count for key, count in _tally(keys)})
-    return LeftOut(lines, bot_clients, bot_lines, non_pages)
+    non_pages = Counter({divmod(key, len(Role)): count for key, count in _value_counts(keys)})
+    return FilteredLines(lines, bot_clients, bot_lines, non_pages)
 
 
-def _tally(values: Numbers) -> list[tuple[int, int]]:
+def _value_counts(values: Numbers) -> list[tuple[int, int]]:
     distinct, counts = np.unique(values, return_counts=True)
     return list(zip(distinct.tolist(), counts.tolist(), strict=True))
 
 
-def save_left_out(transaction: Transaction, found: LeftOut, names: list[str]) -> None:
+def save_filtered(transaction: Transaction, found: FilteredLines, names: list[str]) -> None:
+    """Write the tables `bots` and `non_pages`. The latter keeps only the busiest URLs."""
     run = {"run_id": transaction.run_id}
     bots = [
         run
@@ -91,11 +97,16 @@ def save_left_out(transaction: Transaction, found: LeftOut, names: list[str]) ->
 def save_totals(
     transaction: Transaction,
     sessions: Sessions,
-    window: Window | None,
+    window: AnalysisWindow | None,
     filtered: Counter[str],
     site: str | None,
     reporter: Reporter,
 ) -> None:
+    """Write the tables `analyses` and `filtered`, and warn of long sessions or no page views.
+
+    `filtered` has this stage's counts. Ingest's are added, and the stored views that remain
+    unaccounted for are those outside the window.
+    """
     db, run_id = transaction.db, transaction.run_id
     query = "SELECT outcome, sum(lines) FROM line_counts GROUP BY outcome"
     outcomes = Counter(dict(db.execute(query).fetchall()))

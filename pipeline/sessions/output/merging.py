@@ -1,4 +1,4 @@
-"""The shards' sessions as one list, whose order and numbers do not depend on the visitor key."""
+"""Joins the shards' sessions into one list, whose order and numbers do not depend on the key."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER, Sessions
 
 
 class ShardSessions(NamedTuple):
-    """With where each session's first line stands in the logs."""
+    """One shard's sessions, with the log and position of each one's first line, to break ties."""
 
     sessions: Sessions
     source_ranks: NDArray[Any]
@@ -19,7 +19,10 @@ class ShardSessions(NamedTuple):
 
 
 def merge_shards(shards: list[ShardSessions], names: list[str]) -> Sessions:
-    """`names` are those of the shards' page numbers. Only the pages that were opened stay."""
+    """Join the shards in order of start, and renumber their pages and visitors.
+
+    `names` has the name of each page number that the shards use. Only opened pages are kept.
+    """
     parts, ranks, positions = zip(*shards, strict=True)
     arrays = {
         name: np.concatenate([getattr(part, name) for part in parts])
@@ -39,7 +42,7 @@ def merge_shards(shards: list[ShardSessions], names: list[str]) -> Sessions:
     return replace(
         merged,
         visitors=_by_first_appearance(merged.visitors),
-        witnesses=_by_first_appearance(merged.witnesses),
+        subnet_visitors=_by_first_appearance(merged.subnet_visitors),
     )
 
 
@@ -50,7 +53,7 @@ def no_sessions() -> Sessions:
         offsets=offsets_of([]),
         starts=wide,
         visitors=wide,
-        witnesses=wide,
+        subnet_visitors=wide,
         page_views=narrow,
         doubts=np.zeros(0, np.int8),
         steps=narrow,
@@ -61,5 +64,6 @@ def no_sessions() -> Sessions:
 
 
 def _by_first_appearance(values: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Replace each value with a number from 0, in order of first appearance."""
     _, firsts, inverse = np.unique(values, return_index=True, return_inverse=True)
     return np.argsort(np.argsort(firsts))[inverse]

@@ -11,8 +11,8 @@ from pipeline.ingest.rows.columns import Coded
 from pipeline.sessions.arrays import distinct
 from pipeline.sessions.model import Doubt, Sessions
 from pipeline.sessions.steps.site_kinds import SiteKind
-from pipeline.sessions.urls.hosts import Hosts
-from pipeline.sessions.window import Window, micros_of
+from pipeline.sessions.urls.hosts import OwnHosts
+from pipeline.sessions.window import AnalysisWindow, epoch_micros
 from pipeline.store import layout
 from pipeline.store.arrays import arrow_flags, arrow_lists, arrow_names, arrow_numbers, arrow_table
 from pipeline.store.cleanup import new_data_file
@@ -27,6 +27,7 @@ SELECT count(*) FROM line_counts, store_state WHERE day = ?::DATE AND day < remo
 
 
 def save_sessions(sessions: Sessions, transaction: Transaction) -> None:
+    """Write the sessions to a new Parquet file, and list it in the table `session_files`."""
     path = new_data_file(transaction.folder, f"{layout.SESSIONS}/{transaction.run_id}")
     schema = _session_table(sessions, 0, 0).schema
     # Without Arrow's own schema in the file, readers see plain strings and not dictionaries.
@@ -40,7 +41,7 @@ def save_sessions(sessions: Sessions, transaction: Transaction) -> None:
 
 
 def _session_table(sessions: Sessions, first: int, stop: int) -> pa.Table:
-    """These sessions, with the columns of `columns.SESSIONS`."""
+    """The sessions from `first` up to `stop`, with the columns of `columns.SESSIONS`."""
     steps = slice(sessions.offsets[first], sessions.offsets[stop])
     offsets, doubts = sessions.offsets[first : stop + 1] - steps.start, sessions.doubts[first:stop]
     pages = Coded(sessions.steps[steps].astype(np.intp), sessions.pages).without_unused()
@@ -57,11 +58,12 @@ def _session_table(sessions: Sessions, first: int, stop: int) -> pa.Table:
     return arrow_table(values)
 
 
-def save_judgements(
-    sessions: Sessions, hosts: Hosts, kinds: list[SiteKind], transaction: Transaction
+def save_kinds_and_doubts(
+    sessions: Sessions, hosts: OwnHosts, kinds: list[SiteKind], transaction: Transaction
 ) -> None:
+    """Write the tables `site_kinds` and `doubts`."""
     run = {"run_id": transaction.run_id}
-    names = hosts.distinct if len(kinds) > 1 else (None,)
+    names = hosts.separate_sites if len(kinds) > 1 else (None,)
     sites = [
         run
         | {"site": name, "kind": site.kind}
@@ -75,9 +77,9 @@ def save_judgements(
 
 
 def save_daily_totals(
-    sessions: Sessions, window: Window, zone_name: str, transaction: Transaction
+    sessions: Sessions, window: AnalysisWindow, zone_name: str, transaction: Transaction
 ) -> None:
-    """A session counts on the day that it starts."""
+    """Replace the daily totals from the window's first day on. Sessions count by start time."""
     zone = ZoneInfo(zone_name)
     first, last = (
         moment.replace(tzinfo=UTC).astimezone(zone).date() for moment in (window.start, window.end)
@@ -88,7 +90,7 @@ def save_daily_totals(
     if is_partial and scalar(db, "SELECT count(*) FROM daily_totals WHERE day = ?", [first]):
         first += timedelta(days=1)
     days = [first + timedelta(days=number) for number in range((last - first).days + 2)]
-    bounds = np.searchsorted(sessions.starts, [micros_of(_midnight(day, zone)) for day in days])
+    bounds = np.searchsorted(sessions.starts, [epoch_micros(_midnight(day, zone)) for day in days])
     totals = [
         {
             "day": day,
@@ -104,5 +106,5 @@ def save_daily_totals(
 
 
 def _midnight(day: date, zone: ZoneInfo) -> datetime:
-    """In UTC."""
+    """The start of this day in `zone`, as a naive UTC time."""
     return datetime.combine(day, time(), zone).astimezone(UTC).replace(tzinfo=None)

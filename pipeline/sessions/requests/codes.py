@@ -12,8 +12,8 @@ KINDS = [
     columns.ASSET,
 ]
 VIEW, REDIRECT, MISSING, POST, ROBOTS, ASSET, FAILED_ASSET = range(len(KINDS) + 1)
-# What each value of the store's `fetch` makes of a request for an address that may be a page.
-FETCH_ROLES = {
+# The role that each value of `fetch` gives a request. A value's code is its position here.
+FETCH_ROLES: dict[str | None, Role] = {
     None: Role.PAGE,
     columns.NAVIGATION: Role.PAGE,
     columns.BY_SCRIPT: Role.PAGE,

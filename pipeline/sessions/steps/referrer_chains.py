@@ -1,78 +1,82 @@
-"""How each request stands to its client's others, and so whether its page was really opened."""
+"""Links each request to its client's earlier and later ones, which show whether a page was opened.
+
+A request's *parent* is the client's latest request for its referrer. A *follow-up* is a request
+that an open page makes for something other than a page: an image, an API call, a beacon.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.sessions.arrays import Flags, Numbers
-from pipeline.sessions.requests.model import AT_ONCE, NONE, VISIT_GAP, Requests
+from pipeline.sessions.arrays import Mask, Numbers
+from pipeline.sessions.requests.model import AT_ONCE, NONE, VISIT_GAP, ShardRequests
 
-# A page echoes if, whenever it is opened, it asks for something: an image, an API, a beacon.
-ECHO_SHARE = 0.9
-# The share on all pages counts as this many openings of each.
-ECHO_PRIOR = 2
+# A page's follow-ups are reliable if it makes one in this share of the times that it is opened.
+RELIABLE_SHARE = 0.9
+# Each page's share is smoothed towards that of all pages, which weighs as this many requests.
+PRIOR_WEIGHT = 2
 
 
-class Trail(NamedTuple):
-    """Each array has an entry for each request."""
+class ReferrerChain(NamedTuple):
+    """How each request relates to its client's others. Each array has an entry for each request."""
 
-    is_page: Flags
-    is_linked: Flags  # asks for a page, from another page of ours
-    source: Numbers  # the latest request for its referrer
-    is_clicked_from: Flags  # is the `source` of a request for a page
-    has_echo: Flags  # is the `source` of any other request
-    is_overtaken: Flags  # another link of the same page was asked for at once after it
+    is_page: Mask
+    is_linked: Mask  # asks for a page, from another page of ours
+    parent: Numbers  # the row of the latest request for its referrer, or NONE
+    is_clicked_from: Mask  # is the parent of a request for a page
+    has_follow_up: Mask  # is the parent of any other request
+    is_superseded: Mask  # another link of the same page was asked for at once after it
     next_open: Numbers  # the page that the visit's next referrer names, or NONE
 
     @property
-    def is_opened(self) -> Flags:
-        return self.is_clicked_from | self.has_echo
+    def is_opened(self) -> Mask:
+        return self.is_clicked_from | self.has_follow_up
 
 
-def trail_of(requests: Requests, roles: Numbers) -> Trail:
+def referrer_chain(requests: ShardRequests, roles: Numbers) -> ReferrerChain:
     is_page, open_page = requests.asks_for_page(roles), requests.open_page
     is_linked = is_page & (open_page >= 0)
-    source = requests.latest(is_page, requests.page, open_page)
+    parent = requests.latest(is_page, requests.page, open_page)
     sibling = requests.latest(is_linked, open_page, open_page)
-    overtakes = is_linked & (requests.wait_since(sibling) <= AT_ONCE)
+    supersedes = is_linked & (requests.time_since(sibling) <= AT_ONCE)
     zeros = np.zeros(len(requests), np.int32)
     before = requests.latest(open_page >= 0, zeros, zeros)
-    follows = (open_page >= 0) & (requests.wait_since(before) <= VISIT_GAP)
+    follows = (open_page >= 0) & (requests.time_since(before) <= VISIT_GAP)
     next_open = np.full(len(requests), NONE, np.int32)
     next_open[before[follows]] = open_page[follows]
-    return Trail(
+    return ReferrerChain(
         is_page=is_page,
         is_linked=is_linked,
-        source=source,
-        is_clicked_from=requests.pointed_at(source[is_page]),
-        has_echo=requests.pointed_at(source[~is_page]),
-        is_overtaken=requests.pointed_at(sibling[overtakes]),
+        parent=parent,
+        is_clicked_from=requests.mask_of(parent[is_page]),
+        has_follow_up=requests.mask_of(parent[~is_page]),
+        is_superseded=requests.mask_of(sibling[supersedes]),
         next_open=next_open,
     )
 
 
-class Echoes(NamedTuple):
-    """For each page: how often it was shown to be opened, and how often it echoed then."""
+class FollowUps(NamedTuple):
+    """Whether each page makes follow-ups, as counts of the requests for it from another page."""
 
-    clicked_from: Numbers
-    echoed_before_click: Numbers
-    echoed: Numbers  # whether or not the visit went on
+    clicked_from: Numbers  # led to a click, and so were surely opened
+    both: Numbers  # led to a click, and had a follow-up
+    followed_up: Numbers  # had a follow-up, whether or not they led to a click
 
-    def reliable(self) -> Flags:
-        """The pages for which a request without an echo was surely never opened."""
-        usual = self.echoed_before_click.sum() / max(1, self.clicked_from.sum())
-        share = (self.echoed_before_click + ECHO_PRIOR * usual) / (self.clicked_from + ECHO_PRIOR)
-        return share >= ECHO_SHARE
+    def reliable(self) -> Mask:
+        """The pages that nearly always make a follow-up: without one, they were not opened."""
+        usual = self.both.sum() / max(1, self.clicked_from.sum())
+        share = (self.both + PRIOR_WEIGHT * usual) / (self.clicked_from + PRIOR_WEIGHT)
+        return share >= RELIABLE_SHARE
 
-    def likely(self) -> Flags:
-        """Those, and the pages that have echoed and were never seen not to."""
-        is_unbroken = (self.echoed > 0) & (self.echoed_before_click == self.clicked_from)
+    def likely(self) -> Mask:
+        """The reliable pages, and those that have made a follow-up and were never seen not to."""
+        is_unbroken = (self.followed_up > 0) & (self.both == self.clicked_from)
         return self.reliable() | is_unbroken
 
 
-def echoes_of(requests: Requests, trail: Trail, pages: int) -> Echoes:
+def follow_up_counts(requests: ShardRequests, chain: ReferrerChain, pages: int) -> FollowUps:
     # The first page of a visit loads the styles and scripts that the others share.
-    linked = trail.is_linked & requests.is_undeclared
-    clicked_from = linked & trail.is_clicked_from
-    counted = (clicked_from, clicked_from & trail.has_echo, linked & trail.has_echo)
-    return Echoes._make(np.bincount(requests.page[rows], minlength=pages) for rows in counted)
+    linked = chain.is_linked & requests.is_undeclared
+    clicked_from = linked & chain.is_clicked_from
+    counted = (clicked_from, clicked_from & chain.has_follow_up, linked & chain.has_follow_up)
+    return FollowUps._make(np.bincount(requests.page[rows], minlength=pages) for rows in counted)

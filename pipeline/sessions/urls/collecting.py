@@ -1,4 +1,4 @@
-"""A first look at the window, for what no shard can know alone: its hosts and its addresses."""
+"""Lists one shard's hosts, URLs and clients, so that they can be named and numbered."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -6,9 +6,9 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from pipeline.sessions.shards import ShardPlan, open_shard
-from pipeline.sessions.window import micros_of
+from pipeline.sessions.window import epoch_micros
 
-# A client with more missing pages than this, and than views, is a scanner: they need no names.
+# A client with more 404s than this, and than views, is a scanner: its missing URLs get no names.
 MAX_MISSING = 100
 
 # The clients that asked for a page, numbered in order of address.
@@ -27,12 +27,12 @@ SELECT (row_number() OVER (ORDER BY address, client) - 1)::INT AS number, * FROM
 
 # A client vouches for a referrer's host by naming, as a page there, one that it fetched from us.
 # Search engines and spammers send a bare "/", which matches the home page by chance.
-# Of every `$thinning` stretches of ten minutes, one is looked at.
+# The sample is one of every `$sample_one_in` stretches of ten minutes.
 REFERRER_HOSTS = """
 WITH sample AS (
     SELECT client, micros, kind, page, referrer_host, referrer, echo_host
     FROM hits WHERE bot IS NULL AND kind IN ('view', 'asset')
-        AND ($end - micros) // 600000000 % $thinning = 0
+        AND ($end - micros) // 600000000 % $sample_one_in = 0
 ), fetched AS (
     SELECT client, page AS referrer, min(micros) AS first_fetched
     FROM sample WHERE kind = 'view' GROUP BY ALL
@@ -41,7 +41,7 @@ WITH sample AS (
     WHERE referrer_host != '' AND referrer NOT IN (page, '')
     UNION ALL
     SELECT client, micros, 'asset', echo_host, page FROM sample WHERE echo_host IS NOT NULL
-), namings AS (
+), mentions AS (
     SELECT referrer_host, client, kind, referrer != '/' AS is_deep,
            coalesce(first_fetched <= micros, false) AS matches
     FROM referrers SEMI JOIN viewers USING (client) LEFT JOIN fetched USING (client, referrer)
@@ -49,16 +49,16 @@ WITH sample AS (
     SELECT referrer_host, bool_or(matches) AS matching,
            bool_or(matches AND kind = 'asset') AS for_assets,
            bool_or(is_deep) AS deep, bool_or(is_deep AND matches) AS vouching
-    FROM namings GROUP BY referrer_host, client
+    FROM mentions GROUP BY referrer_host, client
 )
 SELECT referrer_host, count(*), count_if(matching), count_if(for_assets), count_if(deep),
        count_if(vouching)
 FROM by_client GROUP BY referrer_host
 """
 
-# A host's assets share one place, whose page is empty. So do the missing pages of scanners.
-PLACES = """
-CREATE TABLE places AS
+# A host's assets all share one row, whose page is empty. So do the missing pages of scanners.
+URLS = """
+CREATE TABLE urls AS
 WITH requests AS (
     SELECT host, referrer_host, referrer, echo_host, kind = 'view' AS is_view,
            viewers.bot = '' AS is_undeclared, is_like_browser,
@@ -66,61 +66,65 @@ WITH requests AS (
               page, '') AS page
     FROM hits JOIN viewers USING (client)
 )
-SELECT coalesce(host, referrer_host, echo_host) AS place_host, coalesce(page, referrer) AS place,
+SELECT coalesce(host, referrer_host, echo_host) AS url_host, coalesce(page, referrer) AS url_page,
        grouping(host) = 1 AS is_referrer, count(*) FILTER (is_view) AS views,
        count(*) FILTER (is_view AND is_undeclared) AS by_undeclared,
        count(*) FILTER (is_view AND is_undeclared AND is_like_browser) AS by_browsers
 FROM requests GROUP BY GROUPING SETS ((host, page), (referrer_host, referrer), (echo_host, page))
 """
 
-FOUND_PLACES = """
-SELECT place_host AS host, place AS page, is_referrer, views FROM places
-WHERE place_host IS NOT NULL AND place IS NOT NULL AND (place != '' OR NOT is_referrer)
+URLS_TO_NAME = """
+SELECT url_host AS host, url_page AS page, is_referrer, views FROM urls
+WHERE url_host IS NOT NULL AND url_page IS NOT NULL AND (url_page != '' OR NOT is_referrer)
 """
 
 HOSTS = """
-SELECT place_host, sum(views), sum(by_undeclared), sum(by_browsers) FROM places
-WHERE NOT is_referrer AND views > 0 GROUP BY place_host
+SELECT url_host, sum(views), sum(by_undeclared), sum(by_browsers) FROM urls
+WHERE NOT is_referrer AND views > 0 GROUP BY url_host
 """
 
 
 class HostViews(NamedTuple):
-    """A logged host's views: by all clients, by undeclared ones, and by those like browsers."""
+    """A logged host's views: by all clients, by undeclared ones, and by those that act as browsers.
+
+    A client acts as a browser if it fetched an asset or sent a referrer.
+    """
 
     by_all: int
     by_undeclared: int
     by_browsers: int
 
 
-class HostVotes(NamedTuple):
-    """Clients whose referrers name a host."""
+class ReferrerCounts(NamedTuple):
+    """Counts of the clients whose referrers name a host, which show if it is the site's own."""
 
     clients: int
     matching: int  # named a page that they had fetched from us
-    for_assets: int  # did so on an asset
+    for_assets: int  # did so in a request for an asset
     deep: int  # named more than a bare "/"
-    vouching: int  # named more than that, and had fetched it
+    vouching: int  # named more than a bare "/", and had fetched that page from us
 
 
-class ShardSurvey(NamedTuple):
-    """`places` has every host, page and is_referrer that needs a name, with its views."""
+class ShardUrls(NamedTuple):
+    """What one shard holds. `urls` has the columns host, page, is_referrer and views."""
 
     hosts: dict[str, HostViews]
-    referrer_hosts: dict[str, HostVotes]
-    places: pa.Table
-    viewers: Path  # the table of VIEWERS, put aside
+    referrer_hosts: dict[str, ReferrerCounts]
+    urls: pa.Table
+    client_file: Path  # the spill file of the table `viewers`
 
 
-def survey_shard(plan: ShardPlan, shard: int) -> ShardSurvey:
-    sample = {"end": micros_of(plan.window.end), "thinning": plan.thinning}
+def collect_urls(plan: ShardPlan, shard: int) -> ShardUrls:
+    """Pass 1: list the URLs that the shard requests or names as referrers, and count by host."""
+    sample = {"end": epoch_micros(plan.window.end), "sample_one_in": plan.sample_one_in}
     with open_shard(plan, shard) as db:
         db.execute(VIEWERS)
-        db.execute(PLACES)
+        db.execute(URLS)
         hosts = db.execute(HOSTS).fetchall()
-        votes = db.execute(REFERRER_HOSTS, sample).fetchall()
-        return ShardSurvey(
+        referrer_hosts = db.execute(REFERRER_HOSTS, sample).fetchall()
+        return ShardUrls(
             {host: HostViews(*counts) for host, *counts in hosts},
-            {host: HostVotes(*counts) for host, *counts in votes},
-            db.sql(FOUND_PLACES).to_arrow_table(),
-            plan.put_aside(db.table("viewers").to_arrow_table()),
+            {host: ReferrerCounts(*counts) for host, *counts in referrer_hosts},
+            db.sql(URLS_TO_NAME).to_arrow_table(),
+            plan.spill(db.table("viewers").to_arrow_table()),
         )

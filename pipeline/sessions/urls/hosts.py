@@ -1,4 +1,4 @@
-"""Which hosts are the user's own, and how their pages are named."""
+"""Decides which hosts are the site's own, and whether page names start with their site."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -7,42 +7,46 @@ from pipeline.ingest.outside_referrers import SURE_VOUCHERS
 from pipeline.ingest.urls import site_of
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.sessions.pages import PageNamer
-from pipeline.sessions.shards import Counts, added_up
-from pipeline.sessions.urls.collecting import HostViews, HostVotes, ShardSurvey
+from pipeline.sessions.shards import Counts, sum_counts
+from pipeline.sessions.urls.collecting import HostViews, ReferrerCounts, ShardUrls
 from pipeline.settings.sessions import SessionSettings
 
 # A site with this share of the views keeps bare paths: scanners make up host names every day.
 MAIN_SITE_SHARE = 0.95
-# With fewer views by browsers than this, all views are weighed.
+# With fewer views by browsers than this, other clients' views also weigh in choosing the main site.
 MIN_BROWSER_VIEWS = 50
 # A second site in a log that names no host is worth a mention from this many clients.
 NOTABLE_CLIENTS = 3
-# Only the busiest are judged by themselves: a server may answer to every name that is made up.
-MOST_SITES = 1000
+# Only this many get a site kind of their own: a server may answer to any made-up host name.
+MAX_SITES = 1000
 
 
 @dataclass(frozen=True)
-class Hosts:
+class OwnHosts:
+    """The site's own hosts. A *site* is a host without its "www.", as `site_of` writes it."""
+
     namer: PageNamer
-    main: str | None  # the one site's host name, as visitors type it
-    # The sites that are told apart. Any other own host is one more name for the first.
-    distinct: tuple[str, ...]
+    main: str | None  # the site's host name as visitors type it; None if there are several sites
+    # The sites that are told apart. Any other own host counts as an alias of the first.
+    separate_sites: tuple[str, ...]
 
     def number_of(self, host: str) -> int:
+        """The index in `separate_sites` of one of the site's own hosts."""
         site = site_of(host)
-        return self.distinct.index(site) if site in self.distinct else 0
+        return self.separate_sites.index(site) if site in self.separate_sites else 0
 
 
-def learn_hosts(settings: SessionSettings, shards: list[ShardSurvey], reporter: Reporter) -> Hosts:
-    views = _weights(_by_host([shard.hosts for shard in shards]))
-    votes = _by_host([shard.referrer_hosts for shard in shards])
-    own = _own_referrer_hosts(votes)
+def learn_hosts(settings: SessionSettings, shards: list[ShardUrls], reporter: Reporter) -> OwnHosts:
+    """Work out the own hosts from those that are logged, those in referrers, and the settings."""
+    views = _views_by_host(_by_host([shard.hosts for shard in shards]))
+    counts = _by_host([shard.referrer_hosts for shard in shards])
+    own = _own_referrer_hosts(counts)
     namer = _namer(settings, views, own, reporter)
-    logged = {site_of(host) for host in views if host} if _names_hosts(views) else set()
+    logged = {site_of(host) for host in views if host} if _logs_hosts(views) else set()
     if logged:
         distinct = tuple(site for site in namer.sites if site in logged)
     else:
-        notable = (host for host in own if votes[host].matching >= NOTABLE_CLIENTS)
+        notable = (host for host in own if counts[host].matching >= NOTABLE_CLIENTS)
         distinct = tuple(dict.fromkeys([*namer.sites[:1], *map(site_of, notable)]))
     is_mixed = not logged and len(distinct) > 1
     if is_mixed:
@@ -54,20 +58,21 @@ def learn_hosts(settings: SessionSettings, shards: list[ShardSurvey], reporter: 
     names = [*own, *_busiest_first(views), *settings.hosts]
     main_names = (name for name in names if (site_of(name),) == namer.sites[:1])
     main = None if namer.several_sites or is_mixed else next(main_names, None)
-    return Hosts(namer, main, distinct[:MOST_SITES])
+    return OwnHosts(namer, main, distinct[:MAX_SITES])
 
 
 def _by_host(shards: list[dict[str, Counts]]) -> dict[str, Counts]:
+    """Add up the shards' counts for each host."""
     parts = defaultdict(list)
     for shard in shards:
         for host, counts in shard.items():
             parts[host].append(counts)
-    return {host: added_up(own) for host, own in parts.items()}
+    return {host: sum_counts(own) for host, own in parts.items()}
 
 
-def _weights(hosts: dict[str, HostViews]) -> Counter[str]:
+def _views_by_host(hosts: dict[str, HostViews]) -> Counter[str]:
     """Views by browsers where there are enough, so that crawlers do not choose the main site."""
-    total = added_up([HostViews(0, 0, 0), *hosts.values()])
+    total = sum_counts([HostViews(0, 0, 0), *hosts.values()])
     if total.by_browsers >= MIN_BROWSER_VIEWS:
         return Counter({host: views.by_browsers for host, views in hosts.items()})
     if total.by_undeclared:
@@ -75,8 +80,8 @@ def _weights(hosts: dict[str, HostViews]) -> Counter[str]:
     return Counter({host: views.by_all for host, views in hosts.items()})
 
 
-def _names_hosts(views: Counter[str]) -> bool:
-    """In a log without hosts, a few requests still name one, as if to a proxy."""
+def _logs_hosts(views: Counter[str]) -> bool:
+    """Whether the log records hosts. Even in one that does not, a few proxy requests name one."""
     return views[""] * 2 <= views.total()
 
 
@@ -84,21 +89,26 @@ def _busiest_first(counts: Counter[str]) -> list[str]:
     return sorted(filter(None, counts), key=lambda name: (-counts[name], name))
 
 
-def _is_own(votes: HostVotes) -> bool:
-    is_vouched_for = votes.vouching >= min(SURE_VOUCHERS, max(1, votes.deep / 3))
-    return is_vouched_for or votes.for_assets >= votes.clients / 2
+def _is_own(counts: ReferrerCounts) -> bool:
+    """Whether enough of the clients that name this host had fetched the named page from us."""
+    is_vouched_for = counts.vouching >= min(SURE_VOUCHERS, max(1, counts.deep / 3))
+    return is_vouched_for or counts.for_assets >= counts.clients / 2
 
 
-def _own_referrer_hosts(votes: dict[str, HostVotes]) -> list[str]:
-    ranked = sorted(votes, key=lambda host: (-votes[host].vouching, -votes[host].matching, host))
-    own = [host for host in ranked if _is_own(votes[host])]
+def _own_referrer_hosts(counts: dict[str, ReferrerCounts]) -> list[str]:
+    """The hosts in referrers that are the site's own, the best supported first."""
+    ranked = sorted(counts, key=lambda host: (-counts[host].vouching, -counts[host].matching, host))
+    own = [host for host in ranked if _is_own(counts[host])]
     # Under `Referrer-Policy: origin` every referrer is a bare "/", and nobody can vouch.
-    return own or [host for host in ranked[:1] if votes[host].matching >= votes[host].clients * 0.9]
+    return own or [
+        host for host in ranked[:1] if counts[host].matching >= counts[host].clients * 0.9
+    ]
 
 
 def _namer(
     settings: SessionSettings, hosts: Counter[str], own_hosts: list[str], reporter: Reporter
 ) -> PageNamer:
+    """Choose the sites to analyse, and which of them appear in their pages' names."""
     logged: Counter[str] = Counter()
     for host, views in hosts.items():
         logged[site_of(host)] += views
@@ -108,7 +118,7 @@ def _namer(
         found = ", ".join(_busiest_first(logged)[:5])
         message = f"No page view is for {', '.join(picked)}."
         reporter.warn(Notice("no-such-host", message, f"Set `hosts` to one of: {found}."))
-    if not _names_hosts(hosts):
+    if not _logs_hosts(hosts):
         own = dict.fromkeys([*picked, *map(site_of, own_hosts)])
         ordered = tuple(dict.fromkeys([*own, *sites]))
         return PageNamer(settings, ordered, side_sites=frozenset(sites).difference(own))

@@ -57,7 +57,7 @@ def make_sessions(all_visits, *, referrers=True, day=0, days=1):
         offsets=np.array([0, *accumulate(map(len, routes))], np.int64),
         starts=starts.astype(np.int64) * 1_000_000,
         visitors=visitors,
-        witnesses=visitors,
+        subnet_visitors=visitors,
         doubts=np.zeros(len(routes), np.int8),
         inferred=np.zeros(len(steps), bool),
         page_views=np.array(list(map(len, routes)), np.int32),

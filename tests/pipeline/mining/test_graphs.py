@@ -19,7 +19,7 @@ def as_sessions(paths):
         offsets=offsets_of(list(map(len, paths))),
         starts=zeros,
         visitors=zeros,
-        witnesses=zeros,
+        subnet_visitors=zeros,
         doubts=zeros,
         inferred=steps,
         page_views=zeros,

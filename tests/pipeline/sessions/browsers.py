@@ -10,7 +10,10 @@ PAGES = [f"/page/{number}" for number in range(12)]
 
 
 def lines_of(visitor, start, script, **fields):
-    """`script` is like "0 /a, 9 /b</a": the seconds, the address, and the referrer after a <."""
+    """One visitor's log lines, from a script such as "0 /a, 9 /b</a".
+
+    Each request has its seconds after `start`, its URL, and optionally a < and its referrer.
+    """
     lines = []
     for request in script.split(", "):
         seconds, _, rest = request.partition(" ")

@@ -39,7 +39,7 @@ BEHAVIOURS = {
 
 
 @pytest.mark.parametrize("reason", BEHAVIOURS)
-def test_each_kind_of_crawler_goes_with_its_reason_and_the_people_stay(trodden, reason):
+def test_each_kind_of_crawler_is_dropped_with_its_reason_and_the_people_stay(trodden, reason):
     trodden.run_lines(people() + BEHAVIOURS[reason])
     [verdict] = trodden.export("bots")
     assert (verdict["reason"], verdict["visitors"]) == (reason, 1)
@@ -49,7 +49,7 @@ def test_each_kind_of_crawler_goes_with_its_reason_and_the_people_stay(trodden, 
     assert trodden.summary()["page_views"] == 200 + verdict["page_views"]
 
 
-def test_a_thinned_survey_gives_the_same_verdicts_and_site(trodden, monkeypatch):
+def test_a_lower_sample_rate_gives_the_same_verdicts_and_site(trodden, monkeypatch):
     monkeypatch.setattr("pipeline.sessions.shards.SAMPLE_VIEWS", 10**9)
     trodden("run", sample_logs.LOGS)
     whole = trodden.export("bots"), trodden.summary()["site"], trodden.sessions()
@@ -80,7 +80,7 @@ def test_people_are_not_lost(trodden, lines):
     assert trodden.export("bots") == []
 
 
-def test_a_crawler_does_not_take_along_the_person_at_its_address(trodden):
+def test_a_crawler_is_dropped_without_the_person_at_its_address(trodden):
     crawler = visit(
         1, 50, ["/robots.txt", "/crawl"], agent="Mozilla/5.0 (Windows NT 6.1) Chrome/41"
     )

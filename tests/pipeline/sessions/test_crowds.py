@@ -28,7 +28,7 @@ def warnings(trodden):
 
 
 @pytest.mark.parametrize("referrer", ["-", SEARCH, f"{SITE}/"])
-def test_a_swarm_goes_whatever_it_claims(trodden, many_shards, referrer):
+def test_a_swarm_is_dropped_whatever_its_referrer(trodden, many_shards, referrer):
     trodden.run_lines(crowd() + swarm(500, referrer))
     assert trodden.summary()["visitors"] == 40
     assert [(bot["reason"], bot["visitors"]) for bot in trodden.export("bots")] == [
@@ -96,7 +96,7 @@ def test_examples_are_the_stored_sessions_though_doubtful_ones_came_first(trodde
 
 
 @pytest.mark.parametrize(("address", "links"), [("2001:db8::{}", 0), ("2001:db8:{}::1", 1)])
-def test_an_ipv6_subnet_is_one_witness(trodden, many_shards, address, links):
+def test_an_ipv6_subnet_counts_as_one_visitor(trodden, many_shards, address, links):
     lines = []
     for n in range(1, 31):
         lines += lines_of(address.format(n), 400 * n, DETOUR)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipeline.sessions.urls.hosts import MOST_SITES
+from pipeline.sessions.urls.hosts import MAX_SITES
 from tests.command import hit
 from tests.pipeline.sessions.browsers import SEARCH, crowd, everyone
 
@@ -26,7 +26,7 @@ def test_a_server_may_answer_to_countless_made_up_names(trodden):
     made_up = [hit(1000 + n, n % 900, "/", host=f"h{n}.example:80") for n in range(33_000)]
     trodden.run_lines(crowd(host="example.org:443") + made_up)
     assert trodden.summary()["site"] == "example.org"
-    assert len(trodden.table("site_kinds")) == MOST_SITES
+    assert len(trodden.table("site_kinds")) == MAX_SITES
 
 
 def test_a_request_meant_for_a_proxy_does_not_rename_the_site(trodden):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sample_logs
-from pipeline.sessions.requests.model import NONE, Requests
+from pipeline.sessions.requests.model import NONE, ShardRequests
 from tests.command import hit
 from tests.pipeline.sessions.browsers import SITE, crowd, everyone, lines_of
 
@@ -109,7 +109,7 @@ def test_after_a_hover_the_last_link_was_clicked(trodden):
         ("0 /, 5 /a</, 20 /e</a, 21 /e.png</e, 40 /a</, 50 /c</a", "/ /a /e /a /c"),
         ("0 /, 5 /a</, 20 /p.json</a, 30 /b</a, 31 /b.png</b, 50 /p.json</a", "/ /a /b"),
     ],
-    ids=["back", "cached link", "straggler", "back with a request", "hidden tab"],
+    ids=["back", "cached link", "late request", "back with a request", "hidden tab"],
 )
 def test_hard_visits_on_a_site_that_prefetches_on_hover(trodden, script, pages):
     trodden.run_lines(everyone(HOVERS, count=20) + lines_of(99, 9000, script))
@@ -166,7 +166,7 @@ def test_batches_shards_and_keys_change_nothing(trodden, many_shards, monkeypatc
     assert Counter(trodden.summary()["filtered"])["prefetch"] > 1000
 
 
-def test_noting_assets_on_their_pages_row_changes_nothing(trodden, monkeypatch):
+def test_folding_assets_into_their_pages_row_changes_nothing(trodden, monkeypatch):
     log = sample_logs.LOGS / "access.log.1.gz"
     trodden("run", log)
     monkeypatch.setattr(
@@ -183,8 +183,8 @@ def test_the_latest_matching_row_is_what_a_search_backwards_finds(seed):
     client = sorted(rng.randrange(9) for _ in range(300))
     keys, wanted = ([rng.randint(-2, top) for _ in client] for top in (5, 7))
     among = [rng.random() < 0.6 for _ in client]
-    unused = dict.fromkeys(set(Requests.__dataclass_fields__) - {"client"})
-    requests = Requests(client=np.array(client, np.int32), **unused)
+    unused = dict.fromkeys(set(ShardRequests.__dataclass_fields__) - {"client"})
+    requests = ShardRequests(client=np.array(client, np.int32), **unused)
     expected = [
         max(
             (j for j in range(i) if among[j] and (client[j], keys[j]) == (client[i], wanted[i])),
