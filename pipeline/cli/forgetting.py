@@ -25,14 +25,14 @@ def forget(
     settings = load_settings(config, store=store)
 
     from pipeline.cli.progress import progress_reporter
-    from pipeline.ingest.rows.clients import canonical
+    from pipeline.ingest.rows.clients import canonical_address
     from pipeline.ingest.rows.privacy import keyed_hashes
     from pipeline.job import run_job
     from pipeline.store.erasures import Erasures
     from pipeline.store.reading import require_store
 
     def erase(erasures: Erasures) -> Erasures:
-        for hashed in keyed_hashes(list(map(canonical, visitor)), erasures.key).tolist():
+        for hashed in keyed_hashes(list(map(canonical_address, visitor)), erasures.key).tolist():
             erasures = erasures.with_visitor(hashed)
         for pattern in patterns:
             erasures = erasures.with_pattern(pattern)

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Collection
 from datetime import date
 
+from pipeline.ingest.own_hosts import ReferrerCounts
 from miners import Workers
 from pipeline.ingest.ledger.rewriting import RowEdit, edit_paths
 from pipeline.ingest.urls import site_of
@@ -18,8 +19,7 @@ from pipeline.store import columns
 from pipeline.store.database import Connection, append, literal, parquet_source
 from pipeline.store.writing import Transaction
 
-# This many confirming visitors, or echoes, prove a host the site's own despite any referrer spam.
-SURE_VOUCHERS = 10
+# This many echoes prove a host the site's own, despite any referrer spam.
 CONCLUSIVE_ECHOES = 100
 
 HOST_SUMMARY = """
@@ -28,9 +28,8 @@ SELECT host, referrer_host, echo_host, count(*) FILTER (page != '/' AND kind = '
 FROM requests GROUP BY ALL
 """
 
-# A visitor confirms a host by sending, as a referrer on that host, a page that it viewed here.
-# A bare "/" matches the home page by chance, so it counts only as the referrer of an asset.
-CONFIRMED_HOSTS = f"""
+# The `ReferrerCounts` of each host, with visitors for clients.
+REFERRER_COUNTS = """
 WITH mentions AS (
     SELECT referrer_host AS named, visitor, referrer, kind FROM requests
     WHERE list_contains($hosts, referrer_host) AND referrer != page
@@ -38,15 +37,12 @@ WITH mentions AS (
     SELECT echo_host, visitor, page, 'asset' FROM requests WHERE list_contains($hosts, echo_host)
 ), fetched AS (
     SELECT DISTINCT visitor, page AS referrer, true AS matches FROM requests WHERE kind = 'view'
-), votes AS (
-    SELECT named, count(DISTINCT visitor) AS visitors,
-           count(DISTINCT visitor) FILTER (referrer != '/') AS deep,
-           count(DISTINCT visitor) FILTER (matches AND referrer != '/') AS confirming,
-           count(DISTINCT visitor) FILTER (matches AND kind = 'asset') AS for_assets
-    FROM mentions LEFT JOIN fetched USING (visitor, referrer) GROUP BY named
 )
-SELECT named FROM votes
-WHERE confirming >= least({SURE_VOUCHERS}, greatest(1, deep / 3)) OR for_assets >= visitors / 2
+SELECT named, count(DISTINCT visitor), count(DISTINCT visitor) FILTER (matches),
+       count(DISTINCT visitor) FILTER (matches AND kind = 'asset'),
+       count(DISTINCT visitor) FILTER (referrer != '/'),
+       count(DISTINCT visitor) FILTER (matches AND referrer != '/')
+FROM mentions LEFT JOIN fetched USING (visitor, referrer) GROUP BY named
 """
 
 # A path that is also a page here, perhaps with a numeric query, reveals nothing. It is kept, since
@@ -96,6 +92,6 @@ def _classify_hosts(db: Connection, known: set[str]) -> tuple[set[str], list[str
     # In most logs the echoes decide, which saves the costlier query.
     own.update(site_of(host) for host, views in echoes.items() if views >= CONCLUSIVE_ECHOES)
     if undecided := [host for host in named | echoes.keys() if site_of(host) not in own]:
-        confirmed = db.execute(CONFIRMED_HOSTS, {"hosts": undecided}).fetchall()
-        own.update(site_of(host) for (host,) in confirmed)
+        found = db.execute(REFERRER_COUNTS, {"hosts": undecided}).fetchall()
+        own.update(site_of(host) for host, *counts in found if ReferrerCounts(*counts).is_own_host)
     return own, sorted(host for host in named if site_of(host) not in own)

@@ -27,13 +27,13 @@ def client_and_host(
     if plain and forwarded is None and len(plain) <= 15 and not plain.strip("0123456789."):
         return plain, None
     logged, host = _split_who(who[:_MAX_LENGTH]) if who else ((client or "")[:_MAX_LENGTH], None)
-    chain = [canonical(entry) for entry in logged.split(",") if entry.strip()] or ["-"]
+    chain = [canonical_address(entry) for entry in logged.split(",") if entry.strip()] or ["-"]
     if forwarded and (chain[-1] in ("-", "unix:") or is_proxy(chain[-1], trusted)):
         chain = _forwarded_addresses(forwarded[-_MAX_LENGTH:]) + chain
     return _visitor_in(chain, trusted), host
 
 
-def canonical(address: str) -> str:
+def canonical_address(address: str) -> str:
     """The standard spelling of an address, without its port. A name is put in lower case."""
     address = address.strip(' "').lower()
     if ":" not in address:
@@ -52,24 +52,24 @@ def _split_who(who: str) -> tuple[str, str | None]:
     """Split `[host or forwarded list] client ident user` into its addresses and its host."""
     words = [word.strip('"') for word in _WORDS.findall(who)] or ["-"]
     first = words[0]
-    if len(words) < 3 and not (len(words) == 2 and is_address(canonical(words[1]))):
+    if len(words) < 3 and not (len(words) == 2 and is_address(canonical_address(words[1]))):
         return first, None
     second = words[1]
-    is_first_address = "," in first or is_address(canonical(first))
-    if "," not in second and not is_address(canonical(second)):
+    is_first_address = "," in first or is_address(canonical_address(first))
+    if "," not in second and not is_address(canonical_address(second)):
         if len(words) == 3 or is_first_address or second == "-":
             # lighttpd writes the host where others write the ident.
             return first, host_name(second) if "." in second else None
         if len(words) == 4:
             return second, host_name(first)
         # After an unknown prefix, the client is the first address, or stands before the ident.
-        client = next((word for word in words if is_address(canonical(word))), words[-3])
+        client = next((word for word in words if is_address(canonical_address(word))), words[-3])
         return client, host_name(first) if _DOMAIN.fullmatch(first) else None
     # A lone address before the client's is the site's own, unless the client is a proxy.
     is_public = is_address(first) and not _is_private(first)
     if "," in first or who.startswith('"') and is_first_address:  # noqa: RUF021
         return f"{first},{second}", None
-    if is_public and is_proxy(canonical(second)):
+    if is_public and is_proxy(canonical_address(second)):
         return f"{first},{second}", None
     return second, host_name(first)
 
@@ -80,7 +80,7 @@ def _forwarded_addresses(forwarded: str) -> list[str]:
     A private address with a port is left out. It is an upstream server, which many formats log in
     this place.
     """
-    entries = ((entry, canonical(entry)) for entry in re.split(r"[,+ ]+|%20", forwarded))
+    entries = ((entry, canonical_address(entry)) for entry in re.split(r"[,+ ]+|%20", forwarded))
     return [
         address
         for entry, address in entries

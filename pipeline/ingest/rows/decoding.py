@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from pipeline.ingest.rows.columns import Coded, compact_codes
+from pipeline.ingest.rows.columns import DictColumn, compact_codes
 from pipeline.ingest.scanner.batch import ROWS, VALUES, LineBatch
 from pipeline.ingest.scanner.lines import ABSENT
 
@@ -27,7 +27,7 @@ class FieldDecoder:
             texts = [_decoded(raw[start:end], encoding) for start, end in spans]
         self._texts: list[str | None] = [None, *texts]
 
-    def column(self, *fields: int) -> Coded[tuple[str | None, ...]]:
+    def column(self, *fields: int) -> DictColumn[tuple[str | None, ...]]:
         """A column of tuples, with the text of each of `fields`, or None where a row lacks it.
 
         The fields' codes are packed into one int64, which has room for three.
@@ -40,7 +40,7 @@ class FieldDecoder:
                 keys += (self.rows[:, field] + 1) * np.int64(limit)
                 weights[field], limit = limit, limit * base
         if not weights:
-            return Coded(keys, [(None,) * len(fields)])
+            return DictColumn(keys, [(None,) * len(fields)])
         used, codes = compact_codes(keys, limit)
         columns = [
             [self._texts[number] for number in (used // weights[field] % base).tolist()]
@@ -48,7 +48,7 @@ class FieldDecoder:
             else [None] * len(used)
             for field in fields
         ]
-        return Coded(codes, list(zip(*columns, strict=True)))
+        return DictColumn(codes, list(zip(*columns, strict=True)))
 
 
 def _decoded(raw: bytes, encoding: str) -> str:

@@ -8,13 +8,13 @@ host in its referrer is stored as the view's `echo_host`.
 import numpy as np
 
 from miners._core.arrays import sort_order
-from pipeline.ingest.rows.columns import Coded
+from pipeline.ingest.rows.columns import DictColumn
 from pipeline.ingest.rows.requests import RequestBatch
 from pipeline.ingest.scanner.times import SECOND
 from pipeline.store import columns
 
 
-def fold_echoes(requests: RequestBatch) -> tuple[Coded[str | None], Coded[str | None]]:
+def fold_echoes(requests: RequestBatch) -> tuple[DictColumn[str | None], DictColumn[str | None]]:
     """Return each row's kind, with None for an echo, and each row's `echo_host`.
 
     An asset is compared only with its client's latest page view before it in the batch.
@@ -43,4 +43,4 @@ def fold_echoes(requests: RequestBatch) -> tuple[Coded[str | None], Coded[str | 
     is_folded, echoes = np.zeros_like(is_view), np.full(len(is_view), len(host.values))
     is_folded[assets[fits]] = True
     echoes[views[fits]] = host.codes[assets[fits]]
-    return kind.blanked(is_folded), Coded(echoes, [*host.values, None])
+    return kind.blanked(is_folded), DictColumn(echoes, [*host.values, None])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeline.ingest.rows.columns import Coded
+from pipeline.ingest.rows.columns import DictColumn
 from pipeline.ingest.rows.privacy import keyed_hashes
 from pipeline.ingest.rows.requests import RequestBatch
 from pipeline.ingest.scanner.outcomes import FORGOTTEN, VIEW
@@ -37,7 +37,9 @@ def is_erased_page(erasures: Erasures, host: str | None, page: str | None) -> bo
 
 
 def _on_erased_page(
-    hosts: Coded[str | None], pages: Coded[str] | Coded[str | None], erasures: Erasures
+    hosts: DictColumn[str | None],
+    pages: DictColumn[str] | DictColumn[str | None],
+    erasures: Erasures,
 ) -> np.ndarray:
     """Whether each row's host and page are erased. Each distinct pair is tested once."""
     if not erasures.patterns:

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.ingest.rows.columns import Coded, IndexArray, arrow_texts
+from pipeline.ingest.rows.columns import DictColumn, IndexArray, arrow_texts
 from pipeline.ingest.rows.echoes import fold_echoes
 from pipeline.ingest.rows.networks import ipv6_subnet, network_of
 from pipeline.ingest.rows.privacy import hosts_without_addresses, keyed_hashes, pages_without_client
@@ -68,11 +68,15 @@ def write_table(rows: DayTable, folder: Path) -> ViewFile:
 
 
 def _table(
-    requests: RequestBatch, echoes: Coded[str | None], rows: IndexArray, source_id: int, key: bytes
+    requests: RequestBatch,
+    echoes: DictColumn[str | None],
+    rows: IndexArray,
+    source_id: int,
+    key: bytes,
 ) -> Any:
     """Build the table of these rows, with their addresses and agents hashed."""
     clients, agents = requests.client.take(rows), requests.agent.take(rows)
-    pages = cast(Coded[str | None], requests.page)
+    pages = cast(DictColumn[str | None], requests.page)
     arrays = {
         "time": arrow_numbers(requests.times[requests.lines[rows]], pa.timestamp("us")),
         "kind": arrow_texts(requests.kind.take(rows)),
@@ -96,7 +100,7 @@ def _table(
     return pa.Table.from_arrays([arrays[name] for name in names], names=names)
 
 
-def _hashed_if_known(texts: Coded[str | None], key: bytes) -> Any:
+def _hashed_if_known(texts: DictColumn[str | None], key: bytes) -> Any:
     """The keyed hash of each row's text, or null where it has none."""
     if not any(texts.values):
         return pa.nulls(len(texts.codes), pa.uint64())

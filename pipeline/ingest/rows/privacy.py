@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.ingest.rows.clients import canonical
-from pipeline.ingest.rows.columns import Coded
+from pipeline.ingest.rows.clients import canonical_address
+from pipeline.ingest.rows.columns import DictColumn
 from pipeline.ingest.rows.networks import is_address
 
 # Replaces every host that is a bare address. A hash would make results depend on the key.
@@ -30,7 +30,9 @@ def keyed_hashes(texts: Sequence[str | None], key: bytes) -> NDArray[np.uint64]:
     return np.frombuffer(b"".join(digests), "<u8")
 
 
-def hosts_without_addresses(hosts: Coded[str | None], clients: Coded[str]) -> Coded[str | None]:
+def hosts_without_addresses(
+    hosts: DictColumn[str | None], clients: DictColumn[str]
+) -> DictColumn[str | None]:
     """Replace each host that is an IP address, or that equals its row's client.
 
     A log may give a host name for the client, and that identifies it as an address does.
@@ -42,10 +44,12 @@ def hosts_without_addresses(hosts: Coded[str | None], clients: Coded[str]) -> Co
     for row in np.flatnonzero(hosts.map(shared.__contains__).array(np.bool_)).tolist():
         if hosts.at(row) == clients.at(row):
             codes[row] = len(values) - 1
-    return Coded(codes, values).without_unused()
+    return DictColumn(codes, values).without_unused()
 
 
-def pages_without_client(pages: Coded[str | None], clients: Coded[str]) -> Coded[str | None]:
+def pages_without_client(
+    pages: DictColumn[str | None], clients: DictColumn[str]
+) -> DictColumn[str | None]:
     """Blank each row's own client address wherever its page contains it.
 
     Other addresses stay, since /release/1.2.3.4 is a page like any other.
@@ -61,10 +65,10 @@ def pages_without_client(pages: Coded[str | None], clients: Coded[str]) -> Coded
             blanked[pair] = len(values)
             values.append(_blanked(page or "", client))
         codes[row] = blanked[pair]
-    return Coded(codes, values).without_unused()
+    return DictColumn(codes, values).without_unused()
 
 
 def _blanked(page: str, client: str) -> str:
     return _ADDRESS.sub(
-        lambda found: ADDRESS_IN_PAGE if canonical(found[0]) == client else found[0], page
+        lambda found: ADDRESS_IN_PAGE if canonical_address(found[0]) == client else found[0], page
     )

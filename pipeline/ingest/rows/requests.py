@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from pipeline.ingest.rows.agents import machine_names
 from pipeline.ingest.rows.clients import client_and_host
-from pipeline.ingest.rows.columns import Coded, IndexArray, coalesce
+from pipeline.ingest.rows.columns import DictColumn, IndexArray, coalesce
 from pipeline.ingest.rows.crawlers import unescaped_agent
 from pipeline.ingest.rows.decoding import FieldDecoder
 from pipeline.ingest.rows.fetches import fetch_of, subrequest_of
@@ -49,18 +49,18 @@ class RequestBatch(NamedTuple):
     times: Int64s
     lines: IndexArray
     positions: Int64s
-    kind: Coded[str | None]  # None for a row that is not stored
-    client: Coded[str]
-    agent: Coded[str | None]
-    bot: Coded[str | None]
-    host: Coded[str | None]
-    page: Coded[str]
-    referrer_host: Coded[str | None]
-    referrer: Coded[str | None]
-    query: Coded[str | None]
+    kind: DictColumn[str | None]  # None for a row that is not stored
+    client: DictColumn[str]
+    agent: DictColumn[str | None]
+    bot: DictColumn[str | None]
+    host: DictColumn[str | None]
+    page: DictColumn[str]
+    referrer_host: DictColumn[str | None]
+    referrer: DictColumn[str | None]
+    query: DictColumn[str | None]
     status: NDArray[np.int32]
-    fetch: Coded[str | None]
-    campaign: Coded[str | None]
+    fetch: DictColumn[str | None]
+    campaign: DictColumn[str | None]
 
 
 def build_requests(
@@ -93,7 +93,7 @@ def build_requests(
         positions=batch.positions[: len(lines)],
         client=clients.map(itemgetter(0)),
         agent=agents,
-        bot=Coded(agents.codes, machine_names(known_agents)) if any(known_agents) else agents,
+        bot=DictColumn(agents.codes, machine_names(known_agents)) if any(known_agents) else agents,
         host=coalesce(
             decoder.column(fields.HOST).map(lambda text: host_name(text[0] or "")),
             clients.map(itemgetter(1)),
@@ -148,8 +148,8 @@ def _parse_referrer(
 
 
 def _classify(
-    decoder: FieldDecoder, urls: Coded[Url], lines: IndexArray, line_outcomes: Bytes
-) -> Coded[str | None]:
+    decoder: FieldDecoder, urls: DictColumn[Url], lines: IndexArray, line_outcomes: Bytes
+) -> DictColumn[str | None]:
     """Return each row's kind, or None for a row that is not stored.
 
     Assets that the scanner took for page views get their outcome corrected in `line_outcomes`.
@@ -169,4 +169,4 @@ def _classify(
         columns.POST: (method == POST) & (status > 0) & (status < 400),
     }
     codes = np.select(list(tests.values()), list(range(len(tests))), len(tests))
-    return Coded(codes, [*tests, None])
+    return DictColumn(codes, [*tests, None])

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.ingest.rows.columns import Coded
+from pipeline.ingest.rows.columns import DictColumn
 from pipeline.sessions.arrays import distinct
 from pipeline.sessions.model import Doubt, Sessions
 from pipeline.sessions.steps.site_kinds import SiteKind
@@ -44,7 +44,7 @@ def _session_table(sessions: Sessions, first: int, stop: int) -> pa.Table:
     """The sessions from `first` up to `stop`, with the columns of `columns.SESSIONS`."""
     steps = slice(sessions.offsets[first], sessions.offsets[stop])
     offsets, doubts = sessions.offsets[first : stop + 1] - steps.start, sessions.doubts[first:stop]
-    pages = Coded(sessions.steps[steps].astype(np.intp), sessions.pages).without_unused()
+    pages = DictColumn(sessions.steps[steps].astype(np.intp), sessions.pages).without_unused()
     values = {
         "session_id": np.arange(first, stop),
         "start": arrow_numbers(sessions.starts[first:stop], pa.timestamp("us")),

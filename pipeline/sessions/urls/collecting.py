@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from pipeline.ingest.own_hosts import ReferrerCounts
 from pipeline.sessions.shards import ShardPlan, open_shard
 from pipeline.sessions.window import epoch_micros
 
@@ -25,7 +26,7 @@ SELECT (row_number() OVER (ORDER BY address, client) - 1)::INT AS number, * FROM
 ) ORDER BY number
 """
 
-# A client vouches for a referrer's host by naming, as a page there, one that it fetched from us.
+# A client confirms a referrer's host by naming, as a page there, one that it fetched from us.
 # Search engines and spammers send a bare "/", which matches the home page by chance.
 # The sample is one of every `$sample_one_in` stretches of ten minutes.
 REFERRER_HOSTS = """
@@ -48,11 +49,11 @@ WITH sample AS (
 ), by_client AS (
     SELECT referrer_host, bool_or(matches) AS matching,
            bool_or(matches AND kind = 'asset') AS for_assets,
-           bool_or(is_deep) AS deep, bool_or(is_deep AND matches) AS vouching
+           bool_or(is_deep) AS deep, bool_or(is_deep AND matches) AS confirming
     FROM mentions GROUP BY referrer_host, client
 )
 SELECT referrer_host, count(*), count_if(matching), count_if(for_assets), count_if(deep),
-       count_if(vouching)
+       count_if(confirming)
 FROM by_client GROUP BY referrer_host
 """
 
@@ -93,16 +94,6 @@ class HostViews(NamedTuple):
     by_all: int
     by_undeclared: int
     by_browsers: int
-
-
-class ReferrerCounts(NamedTuple):
-    """Counts of the clients whose referrers name a host, which show if it is the site's own."""
-
-    clients: int
-    matching: int  # named a page that they had fetched from us
-    for_assets: int  # did so in a request for an asset
-    deep: int  # named more than a bare "/"
-    vouching: int  # named more than a bare "/", and had fetched that page from us
 
 
 class ShardUrls(NamedTuple):

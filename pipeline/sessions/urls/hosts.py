@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from pipeline.ingest.outside_referrers import SURE_VOUCHERS
+from pipeline.ingest.own_hosts import ReferrerCounts
 from pipeline.ingest.urls import site_of
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.sessions.pages import PageNamer
 from pipeline.sessions.shards import Counts, sum_counts
-from pipeline.sessions.urls.collecting import HostViews, ReferrerCounts, ShardUrls
+from pipeline.sessions.urls.collecting import HostViews, ShardUrls
 from pipeline.settings.sessions import SessionSettings
 
 # A site with this share of the views keeps bare paths: scanners make up host names every day.
@@ -89,17 +89,13 @@ def _busiest_first(counts: Counter[str]) -> list[str]:
     return sorted(filter(None, counts), key=lambda name: (-counts[name], name))
 
 
-def _is_own(counts: ReferrerCounts) -> bool:
-    """Whether enough of the clients that name this host had fetched the named page from us."""
-    is_vouched_for = counts.vouching >= min(SURE_VOUCHERS, max(1, counts.deep / 3))
-    return is_vouched_for or counts.for_assets >= counts.clients / 2
-
-
 def _own_referrer_hosts(counts: dict[str, ReferrerCounts]) -> list[str]:
     """The hosts in referrers that are the site's own, the best supported first."""
-    ranked = sorted(counts, key=lambda host: (-counts[host].vouching, -counts[host].matching, host))
-    own = [host for host in ranked if _is_own(counts[host])]
-    # Under `Referrer-Policy: origin` every referrer is a bare "/", and nobody can vouch.
+    ranked = sorted(
+        counts, key=lambda host: (-counts[host].confirming, -counts[host].matching, host)
+    )
+    own = [host for host in ranked if counts[host].is_own_host]
+    # Under `Referrer-Policy: origin` every referrer is a bare "/", and nobody can confirm.
     return own or [
         host for host in ranked[:1] if counts[host].matching >= counts[host].clients * 0.9
     ]
