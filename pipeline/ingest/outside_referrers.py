@@ -11,9 +11,9 @@ from collections import Counter
 from collections.abc import Collection
 from datetime import date
 
-from pipeline.ingest.own_hosts import ReferrerCounts
 from miners import Workers
 from pipeline.ingest.ledger.rewriting import RowEdit, edit_paths
+from pipeline.ingest.own_hosts import ReferrerCounts
 from pipeline.ingest.urls import site_of
 from pipeline.store import columns
 from pipeline.store.database import Connection, append, literal, parquet_source
