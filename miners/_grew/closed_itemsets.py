@@ -19,7 +19,7 @@ COUNT, HASH, LENGTH, CURSOR = range(4)
 FULL = -1
 
 
-class Transactions(NamedTuple):
+class ItemLists(NamedTuple):
     """Transaction t has the items `items[offsets[t]:offsets[t + 1]]`, in ascending order."""
 
     offsets: Int64s
@@ -49,7 +49,7 @@ class _ItemsetBuffers(NamedTuple):
 
 
 def closed_itemsets(
-    transactions: Transactions, minimum: int, read_budget: int
+    transactions: ItemLists, minimum: int, read_budget: int
 ) -> tuple[Int64s, Int64s, Int64s]:
     """Find the closed itemsets of two items or more that `minimum` or more transactions contain.
 
@@ -72,7 +72,7 @@ def closed_itemsets(
 
 @kernel
 def _search(
-    transactions: Transactions, minimum: int, read_budget: int, buffers: _ItemsetBuffers
+    transactions: ItemLists, minimum: int, read_budget: int, buffers: _ItemsetBuffers
 ) -> tuple[int, int]:
     """Run the search, and return the numbers of itemsets and of entries written.
 
@@ -119,7 +119,7 @@ def _search(
 
 
 @kernel_helper
-def _count_items(transactions: Transactions, tids: Int64s, stats: Int64s, present: Int64s) -> int:
+def _count_items(transactions: ItemLists, tids: Int64s, stats: Int64s, present: Int64s) -> int:
     """Fill `stats` and `present` for these transactions. Return the number of distinct items."""
     count = 0
     for tid in tids:

@@ -12,7 +12,7 @@ import numpy as np
 from miners._core.arrays import concatenated_ranges, distinct_rows, group_bounds, sort_order
 from miners._core.graphs import Int32s, Int64s, offsets_of
 from miners._grew.augmented import AugmentedGraph, EdgeTypes
-from miners._grew.closed_itemsets import Transactions, closed_itemsets
+from miners._grew.closed_itemsets import ItemLists, closed_itemsets
 
 # How many edges the search for closed sets may read in one round.
 BASE_READ_BUDGET = 2_000_000
@@ -30,7 +30,7 @@ def closed_edge_sets(graph: AugmentedGraph, singles: EdgeTypes, minimum: int) ->
     kept = kept[sort_order(pairs[kept], items[kept])]
     if not len(kept):
         return singles._replace(halves=halves[:0]).select(kept)
-    transactions = Transactions(group_bounds(pairs[kept]), items[kept])
+    transactions = ItemLists(group_bounds(pairs[kept]), items[kept])
     read_budget = BASE_READ_BUDGET + READ_BUDGET_PER_EDGE * len(kept)
     counts, widths, entries = closed_itemsets(transactions, minimum, read_budget)
     return EdgeTypes(offsets_of(counts * widths)[:-1], counts, widths, halves[kept][entries])

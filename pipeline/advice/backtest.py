@@ -10,7 +10,7 @@ from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import END
 from pipeline.advice.navigation.savings import SavingsCounter
 from pipeline.advice.navigation.subpaths import count_pairs, detour_bounds
-from pipeline.advice.times import utc_time
+from pipeline.runtime.clock import to_datetime
 from pipeline.sessions.model import Sessions
 from pipeline.settings.combined import Settings
 from pipeline.site.model import SiteModel
@@ -43,7 +43,7 @@ def backtest(sessions: Sessions, site: SiteModel, settings: Settings) -> Backtes
     del earlier
     later = Navigation(sessions.slice(split, len(sessions)), site, lookahead)
     return BacktestResult(
-        split_time=utc_time(sessions.starts[split]),
+        split_time=to_datetime(sessions.starts[split]),
         earlier_sessions=split,
         later_sessions=len(sessions) - split,
         links=len(links),

@@ -7,7 +7,8 @@ import numpy as np
 
 from pipeline.advice.explanation import Recommendation
 from pipeline.advice.navigation.model import Navigation
-from pipeline.advice.times import days_covered, time_of_step, utc_time
+from pipeline.advice.times import days_covered, time_of_step
+from pipeline.runtime.clock import to_datetime
 from pipeline.sessions.model import Sessions
 from pipeline.site.page_pairs import Link, contains, link_keys
 from pipeline.store import dismissals, vocabulary
@@ -57,7 +58,7 @@ def follow_up(
     `window` has all sessions, the doubtful ones too, and dates the run.
     """
     records = _with_real_clicks(history, navigation)
-    now, days = utc_time(window.starts.max(initial=0)), days_covered(window)
+    now, days = to_datetime(window.starts.max(initial=0)), days_covered(window)
     for link in advised:
         known = records.get((link.source, link.target))
         records[link.source, link.target] = LinkRecord(

@@ -1,23 +1,16 @@
-"""Converts the sessions' times, and measures how many days they cover."""
+"""When a session's step happened, and how many days the sessions cover."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 
+from pipeline.runtime.clock import DAY, SECOND, to_datetime, to_micros
 from pipeline.sessions.model import Sessions
-
-SECOND = 1_000_000
-DAY = 86_400 * SECOND
-
-
-def utc_time(microseconds: int | np.int64) -> datetime:
-    """Microseconds since 1970 as a UTC time without a zone, which is how the store keeps times."""
-    return datetime(1970, 1, 1) + timedelta(microseconds=int(microseconds))
 
 
 def time_of_step(sessions: Sessions, step: int) -> datetime:
     session = np.searchsorted(sessions.offsets, step, "right") - 1
-    return utc_time(sessions.starts[session] + int(sessions.seconds[step]) * SECOND)
+    return to_datetime(sessions.starts[session] + int(sessions.seconds[step]) * SECOND)
 
 
 def days_covered(sessions: Sessions, since: datetime | None = None) -> float:
@@ -27,7 +20,7 @@ def days_covered(sessions: Sessions, since: datetime | None = None) -> float:
     """
     starts = sessions.starts
     if since:
-        first = (since - utc_time(0)) // timedelta(microseconds=1)
+        first = to_micros(since)
         starts = np.concatenate([[first], starts[starts > first]])
     if not len(starts):
         return 1.0

@@ -10,10 +10,10 @@ from pipeline.ingest.files.unpacking import packing_of
 from pipeline.ingest.ledger.fingerprints import HEAD_BYTES
 from pipeline.ingest.rows.requests import RequestBatch
 from pipeline.ingest.rows.tally import LineTally, tally_of
-from pipeline.ingest.rows.timezones import to_datetime
 from pipeline.ingest.scanner.outcomes import OUTCOME_NAMES, REASONS, SKIPPED, VIEW
 from pipeline.ingest.scanning import Scanner
 from pipeline.log_formats.headers import table_header
+from pipeline.runtime.clock import to_datetime
 from pipeline.settings.ingest import IngestSettings
 
 PREVIEW_BYTES = 1 << 20

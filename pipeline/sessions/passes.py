@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.runtime.clock import to_micros
 from pipeline.sessions.arrays import Numbers
 from pipeline.sessions.bots import rules
 from pipeline.sessions.bots.behaviour import client_stats
@@ -26,7 +27,6 @@ from pipeline.sessions.steps.opened_pages import OpenedPages, SiteProfile, find_
 from pipeline.sessions.steps.referrer_chains import FollowUps, follow_up_counts, referrer_chain
 from pipeline.sessions.steps.site_kinds import SignalCounter, SignalGroups
 from pipeline.sessions.urls.numbering import PageTable, UrlIndex
-from pipeline.sessions.window import epoch_micros
 
 
 class TracedShard(NamedTuple):
@@ -87,7 +87,7 @@ def sessionize(
     """Pass 6: drop the bots, cut the rest into sessions, and account for every other line."""
     plan, profile, baseline, proxies = shared
     requests, (opened, stats) = map(read_spill, files)
-    clients, settings, start = requests.clients, plan.settings, epoch_micros(plan.window.start)
+    clients, settings, start = requests.clients, plan.settings, to_micros(plan.window.start)
     is_proxy = np.isin(clients.address, proxies)
     verdicts = rules.classify_clients(clients, stats, baseline, is_proxy)
     doubts = client_doubts(clients, stats, baseline, is_proxy)

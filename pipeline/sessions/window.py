@@ -36,11 +36,6 @@ class AnalysisWindow:
     files: list[Path]
 
 
-def epoch_micros(moment: datetime) -> int:
-    """Microseconds since 1970 of a naive UTC time."""
-    return (moment - datetime(1970, 1, 1)) // timedelta(microseconds=1)
-
-
 def find_window(
     transaction: Transaction, settings: SessionSettings, reporter: Reporter
 ) -> AnalysisWindow | None:

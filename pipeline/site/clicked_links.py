@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER, Sessions
-from pipeline.site.page_pairs import PairKeys, contains, distinct, pair_keys, split_keys
+from pipeline.site.page_pairs import PairKeys, contains, count_keys, pair_keys, split_keys
 
 # A move made this often, and by this share of its page's exits, is a link even without a referrer.
 HIDDEN_LINK_CLICKS, HIDDEN_LINK_SHARE = 3, 0.02
@@ -44,7 +44,7 @@ def observed_clicks(sessions: Sessions, is_declared: NDArray[np.bool_]) -> Obser
     keys = np.where(referrers >= 0, pair_keys(referrers, steps), NO_CLICK)
     positions = np.flatnonzero(unreferred)
     moves = pair_keys(previous[positions], steps[positions])
-    made, counts = distinct(moves)
+    made, counts = count_keys(moves)
     sources = split_keys(made)[0]
     is_common = counts >= np.maximum(HIDDEN_LINK_CLICKS, HIDDEN_LINK_SHARE * exits[sources])
     if has_referrers.any():
@@ -70,4 +70,4 @@ def referrers_mislead(sessions: Sessions) -> bool:
     from_home = sum(counts[page] for page in common if sessions.pages[page].endswith("/"))
     if from_home <= (1 - NEGLIGIBLE_SHARE) * counts.sum():
         return False
-    return len(distinct(sessions.steps[internal].astype(np.int64))[0]) >= MANY_TARGETS
+    return len(count_keys(sessions.steps[internal].astype(np.int64))[0]) >= MANY_TARGETS

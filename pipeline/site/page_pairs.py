@@ -32,7 +32,7 @@ def id_pairs(keys: PairKeys) -> list[tuple[int, int]]:
     return [divmod(key, 1 << TARGET_BITS) for key in keys.tolist()]
 
 
-def distinct(keys: PairKeys) -> tuple[PairKeys, Counts]:
+def count_keys(keys: PairKeys) -> tuple[PairKeys, Counts]:
     """The distinct keys in ascending order, and how often each occurs."""
     return np.unique(keys, return_counts=True)
 
@@ -44,7 +44,7 @@ def contains(sorted_keys: PairKeys, keys: PairKeys) -> NDArray[np.bool_]:
     return sorted_keys.take(np.searchsorted(sorted_keys, keys), mode="clip") == keys
 
 
-def look_up(sorted_keys: PairKeys, counts: Counts, keys: PairKeys) -> Counts:
+def counts_of(sorted_keys: PairKeys, counts: Counts, keys: PairKeys) -> Counts:
     """For each of `keys`, the entry of `counts` at its place in `sorted_keys`, or 0."""
     nearest = np.append(counts, 0)[np.searchsorted(sorted_keys, keys)]
     return np.where(contains(sorted_keys, keys), nearest, 0)

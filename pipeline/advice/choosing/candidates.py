@@ -19,7 +19,7 @@ from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import Indexes
 from pipeline.advice.navigation.subpaths import PairCounts, Subpaths, count_pairs, detour_bounds
 from pipeline.settings.advice import AdviceSettings
-from pipeline.site.page_pairs import Counts, id_pairs, look_up, split_keys
+from pipeline.site.page_pairs import Counts, counts_of, id_pairs, split_keys
 
 SHORTLIST_FACTOR = 12  # candidates that are scored for each place, in the list and on one page
 HALF_WEIGHT_VISITORS = 20  # with this many, a count and the prediction for it weigh the same
@@ -88,7 +88,7 @@ def _at_any_pace(navigation: Navigation, detours: PairCounts, minimum: int) -> C
     if np.array_equal(bounds.longest, navigation.detours.longest):
         return detours.visitors
     pairs = count_pairs(navigation.routes, bounds, navigation.addable, minimum)
-    return look_up(pairs.keys, pairs.visitors, detours.keys)
+    return counts_of(pairs.keys, pairs.visitors, detours.keys)
 
 
 def _predicted(

@@ -10,7 +10,7 @@ import numpy as np
 
 from pipeline.advice.choosing.candidates import Candidate
 from pipeline.advice.navigation.routes import CLICK, END, Routes
-from pipeline.site.page_pairs import Counts, distinct, look_up, pair_keys, split_keys
+from pipeline.site.page_pairs import Counts, count_keys, counts_of, pair_keys, split_keys
 
 SIGNIFICANT_WEIGHT = 3  # a significant detour counts as this many ordinary ones
 CORRIDOR_SIGMAS = 2.3  # six visitors out of six are just enough
@@ -65,7 +65,7 @@ def _strength(routes: Routes, candidate: Candidate, next_page_counts: Counts) ->
     nowhere else.
     """
     starts, lengths = candidate.subpaths
-    first_pages, counts = distinct(routes.pages[distinct(starts)[0] + 1].astype(np.int64))
+    first_pages, counts = count_keys(routes.pages[count_keys(starts)[0] + 1].astype(np.int64))
     entered = int(next_page_counts[first_pages[counts.argmax()]])
     sigmas_over_half = (2 * int(counts.max()) - entered) / math.sqrt(entered)
     if candidate.is_significant or sigmas_over_half >= CORRIDOR_SIGMAS:
@@ -90,15 +90,15 @@ def is_goal_directed(routes: Routes, apart_from: list[Candidate]) -> bool:
     middles = np.flatnonzero(is_click[:-1] & is_click[1:]) + 1
     before, page, after = (routes.pages[middles + shift] for shift in (-1, 0, 1))
     entries, entry = np.unique(pair_keys(page, before), return_inverse=True)
-    exits, exit_counts = distinct(pair_keys(page, after))
+    exits, exit_counts = count_keys(pair_keys(page, after))
     entered = split_keys(entries)[0]
     # A return to the page before is going back, not a click, so chance must leave it out too.
-    returns = look_up(exits, exit_counts, entries)
+    returns = counts_of(exits, exit_counts, entries)
     passes = np.bincount(page)[entered] - returns
     agreeing = np.bincount(split_keys(exits)[0], _pairs_among(exit_counts))[entered]
     by_chance = (agreeing - _pairs_among(returns)) / np.maximum(_pairs_among(passes), 1)
     expected = (_pairs_among(np.bincount(entry)) * by_chance).sum()
-    observed = _pairs_among(distinct(pair_keys(entry, after))[1]).sum()
+    observed = _pairs_among(count_keys(pair_keys(entry, after))[1]).sum()
     return bool((observed + PRIOR_PAIRS) / (expected + PRIOR_PAIRS) >= MIN_AGREEMENT)
 
 

@@ -43,7 +43,7 @@ class Navigation:
     def existing(self) -> PairKeys:
         """The links that are declared or were clicked, sorted."""
         clicked = self.clicks.keys[self.clicks.keys != NO_CLICK]
-        return page_pairs.distinct(np.concatenate([self.site.declared, clicked]))[0]
+        return page_pairs.count_keys(np.concatenate([self.site.declared, clicked]))[0]
 
     @cached_property
     def addable(self) -> AddableLinks:

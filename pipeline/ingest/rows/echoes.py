@@ -10,7 +10,7 @@ import numpy as np
 from miners._core.arrays import sort_order
 from pipeline.ingest.rows.columns import DictColumn
 from pipeline.ingest.rows.requests import RequestBatch
-from pipeline.ingest.scanner.times import SECOND
+from pipeline.runtime.clock import SECOND
 from pipeline.store import columns
 
 

@@ -13,8 +13,7 @@ from pipeline.ingest.rows.echoes import fold_echoes
 from pipeline.ingest.rows.networks import ipv6_subnet, network_of
 from pipeline.ingest.rows.privacy import hosts_without_addresses, keyed_hashes, pages_without_client
 from pipeline.ingest.rows.requests import RequestBatch
-from pipeline.ingest.rows.timezones import to_datetime
-from pipeline.ingest.scanner.times import DAY
+from pipeline.runtime.clock import DAY, to_datetime
 from pipeline.store import columns, layout
 from pipeline.store.arrays import arrow_numbers
 from pipeline.store.cleanup import new_data_file

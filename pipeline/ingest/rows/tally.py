@@ -10,9 +10,8 @@ from pipeline.ingest.limits import MAX_LISTED_REJECTS
 from pipeline.ingest.rows.parquet import ViewFile
 from pipeline.ingest.rows.query_sample import QuerySample, sample_queries
 from pipeline.ingest.rows.requests import RequestBatch
-from pipeline.ingest.rows.timezones import to_datetime
 from pipeline.ingest.scanner.outcomes import OUTCOME_NAMES, REJECTED, SKIPPED
-from pipeline.ingest.scanner.times import DAY
+from pipeline.runtime.clock import DAY, to_datetime
 
 DayOutcome = tuple[date | None, str]
 

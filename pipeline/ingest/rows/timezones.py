@@ -1,6 +1,6 @@
 """Puts the times of logs that name no zone into UTC."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -9,14 +9,7 @@ from pipeline.ingest.scanner.batch import LINES, LineBatch
 from pipeline.ingest.scanner.buffers import Int64s
 from pipeline.ingest.scanner.outcomes import SKIPPED
 from pipeline.ingest.scanner.times import QUARTER_HOUR
-
-EPOCH = datetime(1970, 1, 1)
-MICROSECOND = timedelta(microseconds=1)
-
-
-def to_datetime(micros: int) -> datetime:
-    """Convert microseconds since 1970 to a naive datetime."""
-    return EPOCH + int(micros) * MICROSECOND
+from pipeline.runtime.clock import MICROSECOND, to_datetime
 
 
 def utc_times(batch: LineBatch, zone_name: str) -> Int64s:

@@ -14,8 +14,9 @@ from pipeline.ingest.scanner.outcomes import (
 )
 from pipeline.ingest.scanner.request_fields import GET, NO_METHOD, has_asset_extension, read_request
 from pipeline.ingest.scanner.search import find_either, find_slot, hash_bytes
-from pipeline.ingest.scanner.times import DAY, QUARTER_HOUR, SECOND
+from pipeline.ingest.scanner.times import QUARTER_HOUR
 from pipeline.log_formats.fields import AGENT, CLIENT, FORWARDED, PURPOSE, QUERY, REFERRER, URL, WHO
+from pipeline.runtime.clock import DAY, SECOND
 
 
 @kernel

@@ -18,9 +18,8 @@ from pipeline.ingest.scanner.outcomes import AMBIGUOUS_DATE, BAD_TIME, PARSED
 from pipeline.ingest.scanner.search import same_bytes
 from pipeline.ingest.scanner.tokens import is_digit, is_letter, pack_bytes, pack_text
 from pipeline.log_formats.fields import DATE, TIME
+from pipeline.runtime.clock import DAY, SECOND
 
-SECOND = 1_000_000
-DAY = 86_400 * SECOND
 QUARTER_HOUR = DAY // 96  # every time zone's offset is a multiple of this
 LATEST = 2_932_890 * DAY  # late in the year 9999, where Python's dates end
 MAX_TIME_BYTES = 64

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.runtime.clock import SECOND
 from pipeline.sessions.arrays import Mask, Numbers, distinct, look_up
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
 from pipeline.sessions.requests.codes import ASSET, MISSING, ROBOTS, VIEW
-from pipeline.sessions.requests.model import NONE, SECOND, ShardRequests
+from pipeline.sessions.requests.model import NONE, ShardRequests
 from pipeline.sessions.steps.opened_pages import OpenedPages, SiteProfile
 from pipeline.sessions.urls.numbering import UNNAMED
 

@@ -8,11 +8,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.ingest.rows.columns import DictColumn
+from pipeline.runtime.clock import to_micros
 from pipeline.sessions.arrays import distinct
 from pipeline.sessions.model import Doubt, Sessions
 from pipeline.sessions.steps.site_kinds import SiteKind
 from pipeline.sessions.urls.hosts import OwnHosts
-from pipeline.sessions.window import AnalysisWindow, epoch_micros
+from pipeline.sessions.window import AnalysisWindow
 from pipeline.store import layout
 from pipeline.store.arrays import arrow_flags, arrow_lists, arrow_names, arrow_numbers, arrow_table
 from pipeline.store.cleanup import new_data_file
@@ -90,7 +91,7 @@ def save_daily_totals(
     if is_partial and scalar(db, "SELECT count(*) FROM daily_totals WHERE day = ?", [first]):
         first += timedelta(days=1)
     days = [first + timedelta(days=number) for number in range((last - first).days + 2)]
-    bounds = np.searchsorted(sessions.starts, [epoch_micros(_midnight(day, zone)) for day in days])
+    bounds = np.searchsorted(sessions.starts, [to_micros(_midnight(day, zone)) for day in days])
     totals = [
         {
             "day": day,

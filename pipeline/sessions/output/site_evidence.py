@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.runtime.clock import SECOND
 from pipeline.runtime.progress import Reporter
 from pipeline.sessions.arrays import Mask, Numbers, look_up
 from pipeline.sessions.model import BrokenLink, FormPost, Redirect, SiteEvidence
 from pipeline.sessions.pages import PageNamer
 from pipeline.sessions.requests.codes import MISSING, POST, REDIRECT
-from pipeline.sessions.requests.model import NONE, SECOND, ShardRequests
+from pipeline.sessions.requests.model import NONE, ShardRequests
 from pipeline.sessions.steps.opened_pages import OpenedPages, SiteProfile
 from pipeline.sessions.urls.roles import Role
 

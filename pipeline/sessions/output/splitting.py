@@ -3,9 +3,10 @@
 import numpy as np
 
 from miners._core.graphs import offsets_of
+from pipeline.runtime.clock import SECOND
 from pipeline.sessions.arrays import Mask, Numbers
 from pipeline.sessions.model import Sessions
-from pipeline.sessions.requests.model import NONE, SECOND, ShardRequests
+from pipeline.sessions.requests.model import NONE, ShardRequests
 from pipeline.sessions.steps.opened_pages import OpenedPages
 from pipeline.settings.sessions import SessionSettings
 

@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from miners._core.arrays import group_bounds, sort_order
+from pipeline.runtime.clock import SECOND
 from pipeline.sessions.arrays import Numbers, look_up
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
 from pipeline.sessions.requests import codes
-from pipeline.sessions.requests.model import NONE, SECOND, VISIT_GAP, Clients, ShardRequests
+from pipeline.sessions.requests.model import NONE, VISIT_GAP, Clients, ShardRequests
 from pipeline.sessions.shards import ShardPlan, open_shard, read_spill
 from pipeline.sessions.urls.numbering import OTHER_SITE, UNKNOWN_SITE, UNNAMED, PageTable, UrlIndex
 

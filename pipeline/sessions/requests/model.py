@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._core.kernels import kernel
+from pipeline.runtime.clock import SECOND
 from pipeline.sessions.arrays import Mask, Numbers, look_up
 from pipeline.sessions.model import NO_REFERRER
 from pipeline.sessions.requests.codes import FETCH_ROLES, PRERENDER, VIEW
 from pipeline.sessions.urls.roles import Role
 
-SECOND = 1_000_000
 # The requests that a page makes by itself follow it within this time; a click takes longer.
 AT_ONCE = 2 * SECOND
 # After this long, a request no longer follows from the one before it.

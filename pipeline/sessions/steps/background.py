@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._core.graphs import number_labels
+from pipeline.runtime.clock import SECOND
 from pipeline.sessions.arrays import Mask, Numbers
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER
 from pipeline.sessions.pages import path_of
 from pipeline.sessions.requests.codes import ASSET, NAVIGATION
-from pipeline.sessions.requests.model import AT_ONCE, NONE, SECOND, ShardRequests
+from pipeline.sessions.requests.model import AT_ONCE, NONE, ShardRequests
 from pipeline.sessions.urls.numbering import PageTable
 from pipeline.sessions.urls.roles import Role, is_certainly_no_page
 

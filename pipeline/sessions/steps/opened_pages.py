@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from miners._core.kernels import kernel, kernel_inline
+from pipeline.runtime.clock import SECOND
 from pipeline.sessions.arrays import Mask, Numbers, look_up
 from pipeline.sessions.model import NO_REFERRER
 from pipeline.sessions.requests.codes import NAVIGATION, PREFETCH, PRERENDER
-from pipeline.sessions.requests.model import AT_ONCE, NONE, SECOND, VISIT_GAP, ShardRequests
+from pipeline.sessions.requests.model import AT_ONCE, NONE, VISIT_GAP, ShardRequests
 from pipeline.sessions.steps.referrer_chains import ReferrerChain, referrer_chain
 from pipeline.sessions.steps.site_kinds import SiteKind, sites_of
 from pipeline.sessions.urls.numbering import PageTable

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from pipeline.ingest.own_hosts import ReferrerCounts
+from pipeline.runtime.clock import to_micros
 from pipeline.sessions.shards import ShardPlan, open_shard
-from pipeline.sessions.window import epoch_micros
 
 # A client with more 404s than this, and than views, is a scanner: its missing URLs get no names.
 MAX_MISSING = 100
@@ -107,7 +107,7 @@ class ShardUrls(NamedTuple):
 
 def collect_urls(plan: ShardPlan, shard: int) -> ShardUrls:
     """Pass 1: list the URLs that the shard requests or names as referrers, and count by host."""
-    sample = {"end": epoch_micros(plan.window.end), "sample_one_in": plan.sample_one_in}
+    sample = {"end": to_micros(plan.window.end), "sample_one_in": plan.sample_one_in}
     with open_shard(plan, shard) as db:
         db.execute(VIEWERS)
         db.execute(URLS)

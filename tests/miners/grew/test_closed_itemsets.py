@@ -4,12 +4,12 @@ from itertools import combinations
 import numpy as np
 
 from miners._core.graphs import offsets_of
-from miners._grew.closed_itemsets import Transactions, closed_itemsets
+from miners._grew.closed_itemsets import ItemLists, closed_itemsets
 
 
 def mined(transactions, minimum, read_budget):
     items = np.array([item for transaction in transactions for item in sorted(transaction)])
-    packed = Transactions(offsets_of([len(transaction) for transaction in transactions]), items)
+    packed = ItemLists(offsets_of([len(transaction) for transaction in transactions]), items)
     counts, widths, entries = closed_itemsets(packed, minimum, read_budget)
     found = {}
     for count, width, start in zip(counts, widths, offsets_of(counts * widths), strict=False):

@@ -13,11 +13,11 @@ import pyarrow as pa
 from miners._core.workers import Threads
 from pipeline.ingest.files.chunks import chunks
 from pipeline.ingest.files.content import StreamContent
-from pipeline.ingest.rows.timezones import to_datetime
 from pipeline.ingest.scanner.outcomes import OUTCOME_NAMES, REASONS, SKIPPED
 from pipeline.ingest.scanning import Scanner
 from pipeline.ingest.stage import ingest
 from pipeline.log_formats.headers import table_header
+from pipeline.runtime.clock import to_datetime
 from pipeline.runtime.progress import Reporter
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store.database import parquet_source, rows
