@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from miners._agm.encoding.codes import CodedPatterns, concatenate_patterns
+from miners._agm.encoding.codes import CodedPatterns
 from miners._core.graphs import Int32s, Int64s
 from miners._core.limits import Limits, OnProgress, Progress, StopReason, Watchdog
 from miners._core.workers import Threads, Workers
@@ -73,13 +73,12 @@ class PatternCollector:
                 return "memory"
         return None
 
-    def by_size(self, threads: Threads | None = None) -> dict[int, CodedPatterns]:
+    def by_size(self) -> dict[int, CodedPatterns]:
         """Give the patterns that reach the current minimum, by their number of vertices."""
-        threads = threads or Threads(1)
-        joined = {
-            size: concatenate_patterns((part.at_least(self.minimum) for part in parts), threads)
-            for size, parts in sorted(self._parts.items())
-        }
+        joined = {}
+        for size, parts in sorted(self._parts.items()):
+            columns = zip(*(part.at_least(self.minimum) for part in parts), strict=True)
+            joined[size] = CodedPatterns._make(map(np.concatenate, columns))
         return {size: patterns for size, patterns in joined.items() if len(patterns.supports)}
 
     def _fit(self, new_supports: list[Int64s], budget: int) -> None:

@@ -173,7 +173,7 @@ def delta_closed(
     supergraph_supports = found.supergraph_supports[order]
     parts = graphs_in_order(found, order, space, search.threads)
     del found, outcome  # Free them before the result, which is just as large, is copied.
-    table = concatenate_graphs(parts, search.threads)
+    table = concatenate_graphs(parts)
     return ClosedResult(
         min_support=minimum,
         stopped_by=stopped_by,

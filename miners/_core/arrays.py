@@ -7,12 +7,10 @@ from itertools import pairwise, starmap
 import numpy as np
 
 from miners._core.graphs import GraphSet, Int64s, offsets_of
-from miners._core.workers import Threads
 
 MIN_BATCH_EDGES = 100_000  # edges
 # Equal batches do not take equally long, and the thread that is done first should find another.
 BATCHES_PER_WORKER = 4
-BYTES_PER_COPY = 1 << 22
 
 
 def sort_order(*columns: np.ndarray) -> Int64s:
@@ -79,22 +77,6 @@ def graph_batches(graphs: GraphSet, workers: int) -> list[slice]:
     ]
 
 
-def parallel_concatenate(parts: Sequence[np.ndarray], threads: Threads) -> np.ndarray:
-    """Concatenate arrays of one dtype on several threads, since filling new memory is slow."""
-    batches = batches_by_cost(np.array([part.nbytes for part in parts]), BYTES_PER_COPY)
-    if min(len(batches), threads.count) < 2:
-        return np.concatenate(parts)
-    offsets = offsets_of([len(part) for part in parts])
-    whole = np.empty((offsets[-1], *parts[0].shape[1:]), parts[0].dtype)
-
-    def copy(whole: np.ndarray, batch: tuple[int, int]) -> None:
-        first, end = batch
-        np.concatenate(parts[first:end], out=whole[offsets[first] : offsets[end]])
-
-    list(threads.map(copy, whole, batches))
-    return whole
-
-
 def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:
     """The graphs at these positions, without their vertex ids."""
     vertex_starts, edge_starts = graphs.vertex_offsets[chosen], graphs.edge_offsets[chosen]
@@ -114,16 +96,16 @@ def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:
     )
 
 
-def concatenate_graphs(sets: Sequence[GraphSet], threads: Threads) -> GraphSet:
+def concatenate_graphs(sets: Sequence[GraphSet]) -> GraphSet:
     """Join sets that number their labels alike into one set, without their vertex ids."""
     return replace(
         sets[0],
         vertex_offsets=offsets_of(np.concatenate([np.diff(part.vertex_offsets) for part in sets])),
-        vertex_labels=parallel_concatenate([part.vertex_labels for part in sets], threads),
+        vertex_labels=np.concatenate([part.vertex_labels for part in sets]),
         edge_offsets=offsets_of(np.concatenate([np.diff(part.edge_offsets) for part in sets])),
-        edge_sources=parallel_concatenate([part.edge_sources for part in sets], threads),
-        edge_targets=parallel_concatenate([part.edge_targets for part in sets], threads),
-        edge_labels=parallel_concatenate([part.edge_labels for part in sets], threads),
-        weights=parallel_concatenate([part.weights for part in sets], threads),
+        edge_sources=np.concatenate([part.edge_sources for part in sets]),
+        edge_targets=np.concatenate([part.edge_targets for part in sets]),
+        edge_labels=np.concatenate([part.edge_labels for part in sets]),
+        weights=np.concatenate([part.weights for part in sets]),
         vertex_ids=None,
     )

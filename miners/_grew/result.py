@@ -135,7 +135,7 @@ class PatternUnion:
         )
 
     def result(self, stopped_by: StopReason | None) -> GrewResult:
-        table = concatenate_graphs(self._tables, self.config.threads)
+        table = concatenate_graphs(self._tables)
         sizes, edge_counts = np.diff(table.vertex_offsets), np.diff(table.edge_offsets)
         rows = np.array([row for _, row in self._best.values()], np.int64)
         rows = rows[np.lexsort((-table.weights[rows], -edge_counts[rows], -sizes[rows]))]

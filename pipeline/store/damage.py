@@ -64,11 +64,7 @@ def record_checksums(folder: Path, db: Connection, new: Collection[str]) -> None
 
 
 def damaged_files(
-    folder: Path,
-    db: Connection,
-    among: Collection[str] | None = None,
-    *,
-    thorough: bool = True,
+    folder: Path, db: Connection, among: Collection[str] | None = None, *, thorough: bool = True
 ) -> list[DamagedFile]:
     """Check the files that the database lists, or only those whose paths are in `among`.
 
@@ -90,11 +86,7 @@ def damaged_files(
 
 
 def require_intact(
-    folder: Path,
-    db: Connection,
-    among: Collection[str] | None = None,
-    *,
-    thorough: bool = True,
+    folder: Path, db: Connection, among: Collection[str] | None = None, *, thorough: bool = True
 ) -> None:
     """Raise TroddenError, with the way to repair them, if `damaged_files` finds any."""
     if damaged := damaged_files(folder, db, among, thorough=thorough):

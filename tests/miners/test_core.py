@@ -8,11 +8,9 @@ import numpy as np
 import pytest
 
 import miners
-from miners._core import arrays
 from miners._core.graphs import as_graph_set
 from miners._core.kernels import kernel, kernel_helper
 from miners._core.thresholds import support_count
-from miners._core.workers import Threads
 
 
 def test_type_checkers_see_the_names_that_are_exported():
@@ -90,12 +88,3 @@ def test_threads_keep_the_order_and_take_tasks_that_come_late(count):
         results.append(result)
         tasks += [result, result + 1] if result < 100 else []
     assert results == list(range(2, 200, 2))
-
-
-@pytest.mark.parametrize("row", [(), (3,)])
-@pytest.mark.parametrize("seed", range(5))
-def test_joining_on_threads_equals_concatenating(monkeypatch, seed, row):
-    monkeypatch.setattr(arrays, "BYTES_PER_COPY", 40)
-    rng = np.random.default_rng(seed)
-    parts = [rng.integers(99, size=(length, *row)) for length in rng.integers(9, size=20)]
-    assert np.array_equal(arrays.parallel_concatenate(parts, Threads(2)), np.concatenate(parts))

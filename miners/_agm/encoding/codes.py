@@ -13,16 +13,13 @@ The papers' codes leave the vertex labels out. Here they are in, so that one com
 enough to tell two patterns apart.
 """
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from miners._core.arrays import parallel_concatenate
 from miners._core.graphs import Int32s, Int64s
 from miners._core.hashing import SECOND_HASH_MULTIPLIER
 from miners._core.kernels import kernel_helper, kernel_inline
-from miners._core.workers import Threads
 
 EDGE_SET_BITS = 15
 EDGE_SET_MASK = (1 << EDGE_SET_BITS) - 1
@@ -120,9 +117,3 @@ def find_codes(sorted_keys: np.ndarray, codes: Int32s) -> Int64s:
     wanted = keys_of(codes)
     places = np.minimum(np.searchsorted(sorted_keys, wanted), len(sorted_keys) - 1)
     return np.where(sorted_keys[places] == wanted, places, -1)
-
-
-def concatenate_patterns(parts: Iterable[CodedPatterns], threads: Threads) -> CodedPatterns:
-    return CodedPatterns(
-        *(parallel_concatenate(column, threads) for column in zip(*parts, strict=True))
-    )

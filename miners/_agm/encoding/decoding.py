@@ -7,7 +7,6 @@ import numpy as np
 
 from miners._agm.encoding.codes import EDGE_SET_BITS, EDGE_SET_MASK, CodedPatterns
 from miners._agm.encoding.transactions import EncodedGraphs
-from miners._core.arrays import parallel_concatenate
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.kernels import kernel
 from miners._core.workers import Threads
@@ -84,7 +83,7 @@ def decode(
         edge_sources=table.sources,
         edge_targets=table.targets,
         edge_labels=table.edge_labels,
-        weights=parallel_concatenate(supports, threads),
+        weights=np.concatenate(supports),
         vertex_label_names=graphs.vertex_label_names,
         edge_label_names=graphs.edge_label_names,
     )

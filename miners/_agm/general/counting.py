@@ -78,11 +78,7 @@ def _intersect(subpatterns: Int64s, smaller_tidsets: np.ndarray, tidsets: np.nda
 
 @kernel
 def _count_all(
-    graphs: BitMatrices,
-    labeller: Labeller,
-    matcher: Matcher,
-    counts: CandidateCounts,
-    minimum: int,
+    graphs: BitMatrices, labeller: Labeller, matcher: Matcher, counts: CandidateCounts, minimum: int
 ) -> None:
     """Match each candidate against the graphs in its tidset, and clear those that lack it.
 

@@ -59,7 +59,7 @@ def _search_levels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int, Coded
     singles = _single_vertices(encoded)
     search.collect({1: singles})
     if options.max_vertices == 1 or not len(singles.supports):
-        return search.collector.by_size(search.threads)
+        return search.collector.by_size()
     pairs = np.concatenate([np.empty((0, 4), np.int64), *count_pairs(encoded, search)])
     graphs = build_bit_matrices(db, pairs[:, 2])
     states = JoinStates.of_pairs(pairs[:, :3], options.connected)
@@ -74,7 +74,7 @@ def _search_levels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int, Coded
         frontier = join.next_frontier(frontier, candidates, frequent)
         if frontier.size == 2:
             states = JoinStates.of_pairs(frontier.matrices, options.connected)
-    return search.collector.by_size(search.threads)
+    return search.collector.by_size()
 
 
 def _single_vertices(encoded: EncodedGraphs) -> CodedPatterns:

@@ -31,7 +31,7 @@ def search_unique_labels(encoded: EncodedGraphs, search: AgmSearch) -> dict[int,
         pairs = _collect_pairs(encoded, search)
         if search.options.max_vertices >= 3 and not search.stopped:
             _collect_larger(encoded.db, pairs, search)
-    found = search.collector.by_size(search.threads)
+    found = search.collector.by_size()
     if search.options.connected:
         return {size: _in_item_order(patterns, size) for size, patterns in found.items()}
     return found

@@ -105,9 +105,7 @@ def _gspan_label(name: Hashable) -> str:
 
 
 def _with_extras(
-    blocks: Iterator[TextBlock],
-    attach: Callable[[bytes, bytes], bytes],
-    extras: ExtraKeys | None,
+    blocks: Iterator[TextBlock], attach: Callable[[bytes, bytes], bytes], extras: ExtraKeys | None
 ) -> Iterator[bytes]:
     """Yield the blocks' text, adding each pattern's extra keys if there are any.
 
