@@ -17,7 +17,7 @@ from pipeline.ingest.scanner.batch import (
     new_batch,
 )
 from pipeline.ingest.scanner.classifying import classify_lines
-from pipeline.ingest.scanner.formats import asset_extensions, compile_formats
+from pipeline.ingest.scanner.compiled_formats import asset_extensions, compile_formats
 from pipeline.ingest.scanner.lines import ABSENT, LINE, NO_HEADER, Lines, split_lines
 from pipeline.ingest.scanner.outcomes import SKIPPED
 from pipeline.ingest.scanner.parsing import format_names, parse_lines

@@ -21,7 +21,7 @@ from pipeline.advice.navigation.subpaths import PairCounts, Subpaths, count_pair
 from pipeline.settings.advice import AdviceSettings
 from pipeline.site.page_pairs import Counts, counts_of, id_pairs, split_keys
 
-SHORTLIST_FACTOR = 12  # candidates that are scored for each place, in the list and on one page
+SHORTLIST_FACTOR = 12  # score this many times `max_links`, and `max_links_per_page` from a page
 HALF_WEIGHT_VISITORS = 20  # with this many, a count and the prediction for it weigh the same
 MIN_PASSING_SHARE = 0.2  # if fewer pass straight through, the pages on the way are worth reading
 

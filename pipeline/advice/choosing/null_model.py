@@ -20,7 +20,7 @@ MIN_LIFT = 3.0  # a significant count is at least this many times the expected o
 FAMILYWISE_ERROR = 0.2  # the bound on the chance that luck alone makes any pair significant
 # Knuth's MMIX generator. Its own arithmetic keeps results the same on every machine.
 MULTIPLIER, INCREMENT = 6364136223846793005, 1442695040888963407
-Moves = NDArray[np.int32]  # each is a next page, shifted past two flags about the view it leaves
+Moves = NDArray[np.int32]  # `next_page << FLAG_BITS`, plus the flags of the view that is left
 SKIPPABLE, QUICK, FLAG_BITS = 1, 2, 2
 Estimates = NDArray[np.float64]  # expected counts
 

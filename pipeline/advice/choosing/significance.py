@@ -13,7 +13,7 @@ from pipeline.advice.navigation.routes import CLICK, END, Routes
 from pipeline.site.page_pairs import Counts, count_keys, counts_of, pair_keys, split_keys
 
 SIGNIFICANT_WEIGHT = 3  # a significant detour counts as this many ordinary ones
-CORRIDOR_SIGMAS = 2.3  # six visitors out of six are just enough
+CORRIDOR_SIGMAS = 2.3  # standard deviations above a half; 6 visitors out of 6 just pass
 BUSY_SHARE, BUSY_VISITORS = 0.02, 10
 MIN_AGREEMENT = 1.1  # times what chance gives: see `is_goal_directed`
 SAMPLED_STEPS = 200_000

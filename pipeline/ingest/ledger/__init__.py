@@ -5,7 +5,7 @@ docs/exactly-once.md explains the method. Its terms:
 
 - A *source* is one log, whatever files it has been in, with how far it has been read (`sources`).
 - Its *head* is a hash of its start, which finds the sources that a file may continue. Its
-  *fingerprint* is a hash of the part that was read, which confirms one (`fingerprints`).
+  *fingerprint* hashes both ends of the part that was read, which confirms one (`fingerprints`).
 - A *reading* is the result of reading the new part of one file in one run (`readings`).
 
 In a run, `recognition` matches files to sources. After they are read, `overlaps` looks for copied

@@ -12,7 +12,7 @@ from pipeline.store import columns
 from pipeline.store.database import Connection, append, parquet_source
 from pipeline.store.writing import Transaction
 
-# The account of every log that format 1 read, since it did not count them separately.
+# The account of all logs read under store format 1, which kept no counts for each log.
 SHARED_ACCOUNT = 0
 
 CountKey = tuple[int, date | None, str]  # an account, a day and an outcome

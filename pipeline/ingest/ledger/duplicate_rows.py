@@ -17,7 +17,7 @@ from pipeline.store.database import Connection, connect, parquet_source, scalar
 
 _MEMORY_MB = 256
 _KEY = "time, visitor, agent, path"
-# These kinds are not compared: only some assets have a row, and format 1 kept no server errors.
+# Not compared: only some assets have a row, and store format 1 kept no server errors.
 _NOT_ALWAYS_STORED = (columns.ASSET, columns.ERROR)
 
 Segment = tuple[int, int, int]  # the index of a reading, and a start and a stop offset in its file

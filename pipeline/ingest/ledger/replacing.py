@@ -28,7 +28,7 @@ def remove_sources(
 ) -> set[date]:
     """Delete the sources with their rows, counts and rejects. Returns the days that changed.
 
-    Logs of format 1 have no counts of their own, so `subtract_shared_counts` must follow for them.
+    Logs read under store format 1 share their counts, so `subtract_shared_counts` must follow.
     """
     if not sources:
         return set()
@@ -74,7 +74,7 @@ def match_old_key_sources(
 def subtract_shared_counts(
     replaced: Sequence[tuple[LogSource, ReadResult]], transaction: Transaction
 ) -> None:
-    """Subtract reread logs from the counts that all the logs of format 1 share.
+    """Subtract reread logs from the counts that all logs read under store format 1 share.
 
     `replaced` pairs each old source with its new reading. The result is exact on days that no other
     format-1 log covers. On other days the page views are exact, and the remaining lines are assumed

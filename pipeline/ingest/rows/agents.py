@@ -1,6 +1,6 @@
 """The rules that recognise a crawler or other program by its user agent.
 
-An agent is a machine's if it is on the crawler list (`crawlers`), holds a word from
+An agent is a machine's if it is on the crawler list (`crawler_list`), holds a word from
 `_MACHINE_WORD`, or starts like a library's (`_PROGRAM`) and names no browser. To recognise another,
 add to those two patterns, with a case in tests/pipeline/ingest/test_crawlers.py. The name is stored
 at ingest, so a new rule reaches old logs only through `trodden reread`.
@@ -8,7 +8,7 @@ at ingest, so a new rule reaches old logs only through `trodden reread`.
 
 import re
 
-from pipeline.ingest.rows.crawlers import crawler_names
+from pipeline.ingest.rows.crawler_list import crawler_names
 
 _BROWSER = re.compile(
     r"Mozilla|Opera|Firefox|Chrome|Safari|Browser|Mosaic|MIDP|UCWEB|Lynx|Links|w3m|Dillo|NetSurf"

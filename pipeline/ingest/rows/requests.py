@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pipeline.ingest.rows.agents import machine_names
 from pipeline.ingest.rows.clients import client_and_host
 from pipeline.ingest.rows.columns import DictColumn, IndexArray, coalesce
-from pipeline.ingest.rows.crawlers import unescaped_agent
+from pipeline.ingest.rows.crawler_list import unescaped_agent
 from pipeline.ingest.rows.decoding import FieldDecoder
 from pipeline.ingest.rows.fetches import fetch_of, subrequest_of
 from pipeline.ingest.rows.timezones import utc_times

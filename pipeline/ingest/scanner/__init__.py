@@ -1,7 +1,7 @@
 """The compiled log parser: chunks of bytes in, a batch of times and dictionary-encoded fields out.
 
-It follows the descriptions in `pipeline.log_formats`, which `formats` turns into arrays. It works
-in passes over a table of lines, and `pipeline.ingest.scanning` runs them in this order:
+It follows the descriptions in `pipeline.log_formats`, which `compiled_formats` turns into arrays.
+It works in passes over a table of lines, and `pipeline.ingest.scanning` runs them in this order:
 
 1. `lines` splits a chunk into lines.
 2. `parsing` tries each format on them: `wrappers` skips any syslog or container prefix,

@@ -12,7 +12,7 @@ from pipeline.ingest.scanner.ascii import (
     SPACE,
 )
 from pipeline.ingest.scanner.buffers import Bytes, Int64s
-from pipeline.ingest.scanner.formats import KEY_HASH_PRIME, KEY_HASH_SEED, JsonKeyTable
+from pipeline.ingest.scanner.compiled_formats import KEY_HASH_PRIME, KEY_HASH_SEED, JsonKeyTable
 from pipeline.ingest.scanner.lines import Line, Lines, clear_fields, set_span, span_of
 from pipeline.ingest.scanner.outcomes import BAD_JSON, PARSED, TOO_DEEP, UNKNOWN_FORMAT
 from pipeline.ingest.scanner.search import find, find_either, find_slot

@@ -5,7 +5,7 @@ import numpy as np
 from pipeline.ingest.limits import MAX_JSON_DEPTH
 from pipeline.ingest.scanner.ascii import OPEN_BRACE
 from pipeline.ingest.scanner.buffers import Bytes
-from pipeline.ingest.scanner.formats import CompiledFormats, CompiledLayout
+from pipeline.ingest.scanner.compiled_formats import CompiledFormats, CompiledLayout
 from pipeline.ingest.scanner.json_lines import match_json
 from pipeline.ingest.scanner.lines import Lines
 from pipeline.ingest.scanner.outcomes import TOO_DEEP, UNKNOWN_FORMAT

@@ -3,7 +3,7 @@
 from miners._core.kernels import kernel, kernel_inline
 from pipeline.ingest.scanner.ascii import BACKSLASH, BAR, COLON, COMMA, MINUS, QUOTE, SLASH, SPACE
 from pipeline.ingest.scanner.buffers import Bytes
-from pipeline.ingest.scanner.formats import Step, Steps
+from pipeline.ingest.scanner.compiled_formats import Step, Steps
 from pipeline.ingest.scanner.lines import Line, Lines, clear_fields, set_span
 from pipeline.ingest.scanner.outcomes import CUT_SHORT, PARSED, UNKNOWN_FORMAT
 from pipeline.ingest.scanner.search import find, find_either, same_bytes

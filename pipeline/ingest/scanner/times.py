@@ -12,7 +12,7 @@ import numpy as np
 from miners._core.kernels import kernel, kernel_helper
 from pipeline.ingest.scanner.ascii import COLON, COMMA, DOT, MINUS, PLUS, SPACE, ZERO
 from pipeline.ingest.scanner.buffers import Bytes
-from pipeline.ingest.scanner.formats import AUTO_ORDER, DAY_FIRST
+from pipeline.ingest.scanner.compiled_formats import AUTO_ORDER, DAY_FIRST
 from pipeline.ingest.scanner.lines import Line, Lines, span_of
 from pipeline.ingest.scanner.outcomes import AMBIGUOUS_DATE, BAD_TIME, PARSED
 from pipeline.ingest.scanner.search import same_bytes

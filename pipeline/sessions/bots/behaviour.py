@@ -26,7 +26,7 @@ class ClientStats(NamedTuple):
     seconds: Numbers  # from its first view to its last
     sent_referrer: Mask
     came_from_outside: Mask  # its first view has another site as its referrer
-    followed_link: Mask  # its referrer was more often a page it had opened than the page itself
+    followed_link: Mask  # more of its views name an earlier page as referrer than themselves
     fetched_assets: Mask
     loaded_first_page: Mask  # fetched an asset right after its first view
     saw_page_without_assets: Mask

@@ -138,15 +138,15 @@ def classify_clients(
     is_clockwork = baseline.are_irregular & stats.is_regular & (stats.views >= 30)
     is_in_swarm = baseline.has_bare_swarm & _is_bare(stats)
     is_in_swarm |= baseline.has_direct_swarm & _is_direct_bounce(stats)
-    is_alone = ~is_proxy
+    is_not_proxy = ~is_proxy
     conditions = [
         clients.bot != "",
-        is_alone & _fetched_robots(clients, stats),
-        is_alone & stats.is_rapid,
-        (is_alone & is_clockwork) | is_polling(stats),
-        is_alone & _is_probing(stats),
-        is_alone & baseline.fetch_assets & ~stats.fetched_assets & views_many,
-        is_alone & is_in_swarm,
+        is_not_proxy & _fetched_robots(clients, stats),
+        is_not_proxy & stats.is_rapid,
+        (is_not_proxy & is_clockwork) | is_polling(stats),
+        is_not_proxy & _is_probing(stats),
+        is_not_proxy & baseline.fetch_assets & ~stats.fetched_assets & views_many,
+        is_not_proxy & is_in_swarm,
     ]
     return np.select(conditions, list(range(DECLARED, len(REASONS))), PERSON).astype(np.int8)
 
@@ -166,7 +166,10 @@ def _fetched_robots(clients: Clients, stats: ClientStats) -> Mask:
 
 
 def _is_probing(stats: ClientStats) -> Mask:
-    """The clients that load no assets, and try at least as many bad URLs as they view pages."""
+    """The clients that load no assets, and try at least as many bad URLs as they view pages.
+
+    It takes one URL that only scanners seek, or five that are merely missing.
+    """
     tries_bad_urls = (stats.probes > 0) | (stats.missing >= 5)
     return (
         tries_bad_urls

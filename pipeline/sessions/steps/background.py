@@ -40,7 +40,7 @@ class UrlUsage(NamedTuple):
     entered: Numbers  # had another site, or the URL itself, as their referrer
     loaded: Numbers  # were not opened, but were the referrer of other requests, as for assets
     loaded_at_once: Numbers  # of the loaded: had such a request at once
-    # Of the requests that began a client's first visit and were clicked on from:
+    # Clients' first requests that were clicked on from, by whether they loaded assets:
     starts_with_assets: Numbers
     starts_without: Numbers
 

@@ -26,7 +26,7 @@ class SiteProfile(NamedTuple):
     pages: PageTable
     roles: Numbers  # for each page: its final `Role`
     makes_follow_ups: Mask  # for each page: see `FollowUps.likely`
-    lacks_assets: Mask  # for each page: whether people who arrive on it fetch none
+    lacks_assets: Mask  # for each page: most clients who start on it and click on load no asset
     kinds: list[SiteKind]  # for each site
 
 

@@ -75,7 +75,7 @@ class FollowUps(NamedTuple):
 
 
 def follow_up_counts(requests: ShardRequests, chain: ReferrerChain, pages: int) -> FollowUps:
-    # The first page of a visit loads the styles and scripts that the others share.
+    # Entry pages do not count: they load the shared styles and scripts, whichever page they are.
     linked = chain.is_linked & requests.is_undeclared
     clicked_from = linked & chain.is_clicked_from
     counted = (clicked_from, clicked_from & chain.has_follow_up, linked & chain.has_follow_up)

@@ -19,13 +19,15 @@ from pipeline.store.vocabulary import IN_BROWSER, PLAIN, PREFETCHING
 # Every client has this much weight to spread over its requests, so that no crawler decides.
 CLIENT_WEIGHT = 1000
 MIN_SIGNALS, MIN_CLIENTS = 10, 3
-# Some people open tabs in a row, which looks like prefetching; some have a page in their cache.
+# The shares that make a site prefetching, or in-browser. Plain sites show a little of both, from
+# tabs that are opened in a row and from cached pages.
 UNUSED_SHARE = 0.15
 UNREQUESTED_SHARE = 0.15
 # With fewer pages shown to be opened, the referrers say nothing: `Referrer-Policy: origin`.
 MIN_OPENED_SHARE = 0.02
 LAST_OPENED_SHARE = 0.5
-# A page that is left by the back button looks like a slow hover. Past this share, it mostly is one.
+# When a visit goes on from the page before an unconfirmed request, that was a click and the back
+# button, or only a hover. Above this share of the last links, they are taken for hovers.
 RETURNED_SHARE = 0.2
 # People also hover on the last page that they read. Pages with follow-ups show how often.
 MIN_ENDS, ENDS_SHARE = 4, 0.6

@@ -5,7 +5,7 @@ import pytest
 from crawleruseragents import CRAWLER_USER_AGENTS_DATA, is_crawler
 
 from pipeline.ingest.rows.agents import machine_names
-from pipeline.ingest.rows.crawlers import crawler_names
+from pipeline.ingest.rows.crawler_list import crawler_names
 from tests.command import BROWSER, hit
 
 
