@@ -101,7 +101,9 @@ def test_a_run_with_helpers_equals_one_without(trodden, monkeypatch):
     lines = [*busy_site(visitors=400), "broken\n"]
     trodden.run_lines(lines, "--store", "alone", "--threads", "1")
     answers, ask = [], helpers._call_in
-    monkeypatch.setattr(helpers, "_call_in", lambda *call: answers.append(ask(*call)) or answers[-1])
+    monkeypatch.setattr(
+        helpers, "_call_in", lambda *call: answers.append(ask(*call)) or answers[-1]
+    )
     monkeypatch.setattr(helpers, "BYTES_PER_HELPER", 1)
     monkeypatch.setattr(reading, "MIN_RANGE_BYTES", 1)
     trodden("run", "access.log", "--store", "helped", "--threads", "3")
