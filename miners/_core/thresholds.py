@@ -45,8 +45,14 @@ def disjoint_minimum(min_support: int | str, graphs: GraphSet) -> int:
     return min(support_count(min_support, total), 2**62)
 
 
-def check_counts(*, least: int = 1, **options: int | None) -> None:
-    """Raise ValueError unless each option is None, or a whole number of `least` or more."""
+def check_count(name: str, value: int, least: int = 1) -> None:
+    """Raise ValueError unless the option `name` is a whole number of `least` or more."""
+    if not (isinstance(value, Integral) and value >= least):
+        raise ValueError(f"{name} must be a whole number of {least} or more, not {value!r}")
+
+
+def check_counts(**options: int | None) -> None:
+    """Apply `check_count` to each option that is not None."""
     for name, value in options.items():
-        if value is not None and not (isinstance(value, Integral) and value >= least):
-            raise ValueError(f"{name} must be a whole number of {least} or more, not {value!r}")
+        if value is not None:
+            check_count(name, value)

@@ -10,7 +10,7 @@ import numpy as np
 
 from miners._core.graphs import GraphSet, as_graph_set
 from miners._core.limits import Limits, OnProgress, Watchdog
-from miners._core.thresholds import check_counts, disjoint_minimum
+from miners._core.thresholds import check_count, check_counts, disjoint_minimum
 from miners._core.workers import Workers, as_workers, local_threads
 from miners._grew.algorithm import GrewConfig
 from miners._grew.host_graph import Mask, disjoint_union
@@ -123,8 +123,9 @@ def grew(
     """
     _check_choice("variant", variant, get_args(Variant))
     _check_choice("scheme", scheme, get_args(Scheme))
-    check_counts(runs=runs or 0, max_vertices=max_vertices, budget=budget)
-    check_counts(seed=seed, least=0)
+    check_count("runs", runs)
+    check_count("seed", seed, least=0)
+    check_counts(max_vertices=max_vertices, budget=budget)
     graphs = as_graph_set([graph] if hasattr(graph, "nodes") else graph, node_label, edge_label)
     _check_graphs(graphs)
     minimum = disjoint_minimum(min_support, graphs)

@@ -149,6 +149,12 @@ def test_a_bad_option_is_named(option):
         grew(nx.path_graph(4), 2, **option)
 
 
+@pytest.mark.parametrize("name", ["runs", "seed"])
+def test_none_is_refused_where_it_is_not_the_default(name):
+    with pytest.raises(ValueError, match=f"{name} must be a whole number .* not None"):
+        grew(nx.path_graph(4), 2, **{name: None})
+
+
 def test_weighted_graphs_are_refused():
     with pytest.raises(ValueError, match="cannot weigh"):
         grew(replace(as_graph_set([nx.path_graph(4)]), weights=np.array([2])), 2)
