@@ -14,7 +14,7 @@ from pipeline.ingest.rows.parquet import ViewFile
 from pipeline.store import columns, layout
 from pipeline.store.cleanup import new_data_file
 from pipeline.store.damage import require_intact
-from pipeline.store.database import append, connect, literal, parquet_source, scalar
+from pipeline.store.database import append, connect, literal, parquet_source
 from pipeline.store.writing import Transaction
 
 MAX_SMALL_FILES = 4  # a day that has more small files than this gets them merged
@@ -35,7 +35,7 @@ class RowEdit(NamedTuple):
 
     Rows that meet the condition `removed` are deleted. `columns` is a list for `SELECT * REPLACE`,
     which is applied to all other rows. `altered` must be true of each row that it changes, because
-    a file where neither condition holds is left alone.
+    a file where neither condition holds is left alone. It must not change a row's `kind`.
     """
 
     removed: str = "false"
@@ -104,13 +104,16 @@ def rewrite_files(
     folder, edit = shared
     source = parquet_source([folder / path for path in group.paths], columns.VIEWS)
     removed, altered, replacements = edit or RowEdit()
+    counts = f"""
+        SELECT count(*) FILTER (({removed}) OR ({altered})), count(*) FILTER (NOT ({removed})),
+               count(*) FILTER (NOT ({removed}) AND kind = '{columns.VIEW}')
+        FROM {source}
+    """
     with connect(threads=1) as db:
-        affected = f"SELECT count(*) FROM {source} WHERE ({removed}) OR ({altered})"
-        if edit and not scalar(db, affected):
+        [(affected, rows, views)] = db.execute(counts).fetchall()
+        if edit and not affected:
             return None
         kept = f"SELECT * REPLACE ({replacements}) FROM {source} WHERE NOT ({removed})"
         path = new_data_file(folder, f"{layout.VIEWS}/{group.day}")
         db.execute(f"COPY ({kept}) TO {literal(folder / path)} (FORMAT parquet, COMPRESSION zstd)")
-        counting = f"SELECT count(*) FILTER (kind = '{columns.VIEW}'), count(*) FROM ({kept})"
-        [(views, rows)] = db.execute(counting).fetchall()
     return ViewFile(path, group.day, views), rows
