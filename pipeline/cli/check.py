@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from pipeline.ingest import notices
+from pipeline.ingest.files.bundles import unpacked
 from pipeline.ingest.files.finding import LogFile, find_logs
-from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.files.problems import UNRECOGNISED, BundleError, UnusableLogError
+from pipeline.ingest.inference.findings import settings_lines
 from pipeline.ingest.preview import Preview, PreviewLine, preview
 from pipeline.runtime.text import counted, printable
 from pipeline.settings.ingest import IngestSettings
@@ -29,25 +31,40 @@ def _check(log: LogFile, settings: IngestSettings) -> bool | None:
     try:
         sample = preview(log, settings)
     except UnusableLogError as error:
-        return _show_problem(log, error)
+        is_bundle = isinstance(error, BundleError) and not log.is_in_bundle
+        return _check_bundle(log, settings) if is_bundle else _show_problem(log, error)
     if not sample.tally.lines:
         print(f"{log.name} is empty.\n")
         return None
     _show_preview(log, sample)
-    if problem := notices.reason_to_refuse(sample.tally, is_known_log=False):
+    if problem := notices.reason_to_refuse(sample.tally, sample.findings, is_known_log=False):
         return _show_problem(log, problem)
     merged = notices.query_merges_pages(sample.tally.queries, settings.keep_query)
-    warnings = (notices.mostly_rejected(log, sample.tally), merged)
+    doubts = notices.doubtful_format([log], sample.findings)
+    warnings = (notices.mostly_rejected(log, sample.tally), doubts, merged)
     for notice in filter(None, warnings):
         print(f"{printable(notice.message)}\n{notice.cure}\n")
     return warnings[0] is None
+
+
+def _check_bundle(bundle: LogFile, settings: IngestSettings) -> bool | None:
+    """Like `_check`, for the files in a zip or tar archive."""
+    try:
+        with unpacked(bundle) as files:
+            verdicts = [_check(log, settings) for log in files]
+    except UnusableLogError as error:
+        return _show_problem(bundle, error)
+    if True in verdicts or False in verdicts:
+        return False not in verdicts
+    problem = UnusableLogError(UNRECOGNISED, "holds no access log", "Name an archive that does.")
+    return _show_problem(bundle, problem)
 
 
 def _show_problem(log: LogFile, problem: UnusableLogError) -> bool | None:
     """Print why a file cannot be used, and return the verdict for `_check`."""
     notice = notices.unusable(log, problem)
     print(f"{notice.message}\n{notice.cure}\n")
-    return None if log.from_folder and problem.code == notices.UNRECOGNISED else False
+    return None if log.from_folder and problem.code == UNRECOGNISED else False
 
 
 def _show_preview(log: LogFile, sample: Preview) -> None:
@@ -60,6 +77,11 @@ def _show_preview(log: LogFile, sample: Preview) -> None:
     print(f"  Checked  {counted(tally.lines, 'line')}{extent}: {totals}")
     if tally.times:
         print("  Times    {:%Y-%m-%d %H:%M:%S} to {:%Y-%m-%d %H:%M:%S} UTC".format(*tally.times))
+    for remark in sample.findings.remarks:
+        print(f"  Note     {remark}")
+    if pasted := settings_lines(sample.findings.format):
+        print("\n  The format was inferred. To fix or correct it, paste this into trodden.toml:\n")
+        print("\n".join(pasted))
     for line in sample.lines:
         _show_line(line)
     print()

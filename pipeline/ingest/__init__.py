@@ -7,7 +7,8 @@ Start at `stage.ingest`. A log's bytes become stored rows in three sub-packages:
 3. `rows` turns each batch into requests, names their clients, crawlers and pages, and writes them
    as Parquet. `urls` and `query_parameters` hold the rules that name a page.
 
-A fourth, `ledger`, records what has been read, so that every line counts exactly once.
+Two more serve those. `inference` works out the formats that nobody described, and `ledger` records
+what has been read, so that every line counts exactly once.
 
 The modules here drive those. `planning` decides where to start in each file, `reading` cuts the
 rest into byte ranges, and a worker runs `ranges.read_range` on each, which feeds the scanner

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from pipeline.ingest import notices
 from pipeline.ingest.files.finding import LogFile
-from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.files.problems import UNRECOGNISED, UnusableLogError
+from pipeline.ingest.inference.findings import Findings
+from pipeline.ingest.ledger.past_settings import inferred_in
 from pipeline.ingest.ledger.readings import ReadResult
 from pipeline.ingest.rows.query_sample import QuerySample
 from pipeline.runtime.errors import TroddenError
@@ -35,9 +37,10 @@ class FileResult(NamedTuple):
 class FileResults:
     """The outcome of every file in a run, held back until `publish`.
 
-    `signatures` gives the format of each file that was read to its end, for `known_files`. `days`
-    are those with new page view files. `failed` says that a file was unusable; one that was found
-    in a folder and is simply not a log does not count.
+    `signatures` gives the format of each file that was read to its end, for `known_files`.
+    `findings` has the logs whose format is to be remarked on. `days` are those with new page view
+    files. `failed` says that a file was unusable; one that was found in a folder and is simply not
+    a log does not count.
     """
 
     files: list[FileResult] = field(default_factory=list)
@@ -45,6 +48,7 @@ class FileResults:
     unusable: dict[LogFile, Notice] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     signatures: dict[str, str] = field(default_factory=dict)
+    findings: dict[Findings, list[LogFile]] = field(default_factory=dict)
     days: set[date] = field(default_factory=set)
     queries: QuerySample = field(default_factory=QuerySample)
     failed: bool = False
@@ -58,7 +62,7 @@ class FileResults:
         self.files.append(FileResult(log.name, None, problem.code))
         self.unusable[log] = notices.unusable(log, problem)
         self.notices.append(self.unusable[log])
-        self.failed |= not (log.from_folder and problem.code == notices.UNRECOGNISED)
+        self.failed |= not (log.from_folder and problem.code == UNRECOGNISED)
 
     def add_reading(self, reading: ReadResult) -> None:
         plan, tally, log = reading.plan, reading.tally, reading.plan.probe.log
@@ -81,8 +85,29 @@ class FileResults:
             )
         if notice := notices.mostly_rejected(log, tally):
             self.notices.append(notice)
+        before = plan.continues and inferred_in(plan.continues.settings)
+        if tally.lines and (not plan.continues or before != plan.findings.format):
+            self.findings.setdefault(plan.findings, []).append(log)
         self.days.update(file.day for file in tally.files)
         self.queries.extend(tally.queries)
+
+    def close_bundle(self, bundle: LogFile, files: Sequence[LogFile], signature: str) -> None:
+        """Sum up an archive whose `files` have been added, and note its `signature` if it is done.
+
+        It may hold thousands of other files, so only the first few get a warning. Raises
+        UnusableLogError if it holds no log.
+        """
+        problems = [self.unusable[log] for log in files if log in self.unusable]
+        others = [notice for notice in problems if notice.code == UNRECOGNISED]
+        names = {log.name for log in files}
+        has_logs = any(f.file in names and f.status in (READ, UNCHANGED) for f in self.files)
+        unsaid = set(others[_MAX_NAMED:] if has_logs else others)
+        self.notices = [notice for notice in self.notices if notice not in unsaid]
+        if len(others) == len(problems):
+            if has_logs or bundle.from_folder:
+                self.signatures[signature] = ""
+            if not has_logs:
+                raise notices.no_logs_in_bundle(files, others[0] if others else None)
 
     def problems_with(self, logs: Collection[LogFile]) -> list[str]:
         """The messages about those of `logs` that were unusable."""
@@ -114,8 +139,10 @@ class FileResults:
         append(transaction.db, "reads", [run | file._asdict() for file in self.files])
         known = [{"signature": key, "format": name} for key, name in self.signatures.items()]
         append(transaction.db, "known_files", known)
-        for note in self.notes:
+        remarks = [notices.format_note(logs, found) for found, logs in self.findings.items()]
+        for note in filter(None, [*remarks, *self.notes]):
             reporter.note(note)
+        doubts = [notices.doubtful_format(logs, found) for found, logs in self.findings.items()]
         merged = notices.query_merges_pages(self.queries, settings.keep_query)
-        for notice in filter(None, [*self.notices, merged]):
+        for notice in filter(None, [*self.notices, *doubts, merged]):
             reporter.warn(notice)

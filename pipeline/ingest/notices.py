@@ -1,25 +1,22 @@
 """The warnings and errors that ingest gives about doubtful logs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from pipeline.ingest.files.finding import LogFile
-from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.files.problems import UNRECOGNISED, UnusableLogError
+from pipeline.ingest.inference.findings import SET_A_FORMAT, Findings
 from pipeline.ingest.rows.query_sample import QuerySample
 from pipeline.ingest.rows.tally import LineTally
-from pipeline.ingest.scanner.outcomes import AMBIGUOUS_DATE, REASONS, UNKNOWN_FORMAT
+from pipeline.ingest.scanner.outcomes import AMBIGUOUS_DATE, MESSAGE, REASONS, UNKNOWN_FORMAT
 from pipeline.runtime.progress import Notice
 from pipeline.runtime.text import counted
 
-UNRECOGNISED = "unrecognised-log"
-_FORMAT_CURE = (
-    "Trodden reads access logs, not error logs; `trodden check` shows how it reads one. For a "
-    "format of your own, set log_format to the server's LogFormat or log_format string, or "
-    "json_keys to its keys."
-)
 _MIN_SAMPLED_VIEWS = 10
 
 
-def reason_to_refuse(tally: LineTally, is_known_log: bool) -> UnusableLogError | None:
+def reason_to_refuse(
+    tally: LineTally, findings: Findings, is_known_log: bool
+) -> UnusableLogError | None:
     """The error for a log that should not be stored as it was read, or None.
 
     A refused log is not recorded, so all of it is read once the user has corrected the setting. A
@@ -33,9 +30,9 @@ def reason_to_refuse(tally: LineTally, is_known_log: bool) -> UnusableLogError |
         )
     if tally.lines and tally.rejected == tally.lines and not is_known_log:
         reason = tally.reasons.most_common(1)[0][0]
-        detail = "" if reason == UNKNOWN_FORMAT else f" ({REASONS[reason]})"
-        problem = f"is not an access log in a recognised format{detail}"
-        return UnusableLogError(UNRECOGNISED, problem, _FORMAT_CURE)
+        cause = findings.cause or ("" if reason == UNKNOWN_FORMAT else REASONS[reason])
+        problem = f"is not an access log in a recognised format{cause and ': '}{cause}"
+        return UnusableLogError(UNRECOGNISED, problem, findings.cure)
     return None
 
 
@@ -44,15 +41,54 @@ def unusable(log: LogFile, problem: UnusableLogError) -> Notice:
 
 
 def mostly_rejected(log: LogFile, tally: LineTally) -> Notice | None:
-    """A warning if more than half of the log's lines were rejected."""
-    if tally.rejected * 2 <= tally.lines:
+    """A warning if more than half of the log's lines were rejected, the server's messages aside."""
+    reasons = tally.reasons.copy()
+    lines = tally.lines - reasons.pop(MESSAGE, 0)
+    if reasons.total() * 2 <= lines:
         return None
     return Notice(
         "mostly-rejected",
-        f"Most lines of {log.name} were rejected: {tally.rejected:,} of "
-        f"{counted(tally.lines, 'line')} ({REASONS[tally.reasons.most_common(1)[0][0]]}).",
-        f"{_FORMAT_CURE} Then `trodden reread` reads the rejected lines again.",
+        f"Most lines of {log.name} were rejected: {reasons.total():,} of "
+        f"{counted(lines, 'line')} ({REASONS[reasons.most_common(1)[0][0]]}).",
+        f"{SET_A_FORMAT} Then `trodden reread` reads the rejected lines again.",
     )
+
+
+def format_note(logs: Sequence[LogFile], findings: Findings) -> str:
+    """A note on what was inferred or assumed for these logs, which is empty if nothing was."""
+    inferred = findings.format
+    shown = "Its format was inferred, and `trodden check` shows it."
+    sentences = [*([shown] if inferred.templates or inferred.json_keys else []), *findings.remarks]
+    return f"{_named(logs)}: {' '.join(sentences)}" if sentences else ""
+
+
+def doubtful_format(logs: Sequence[LogFile], findings: Findings) -> Notice | None:
+    """A warning if the inferred format is only one of several that fit."""
+    if not findings.doubts:
+        return None
+    cure = (
+        "`trodden check` shows it as a setting. Paste that into trodden.toml to confirm it; or "
+        "correct it first, and then run `trodden reread`."
+        if any(findings.format)
+        else "Set log_format to the server's own format, and then run `trodden reread`."
+    )
+    return Notice(
+        "doubtful-format",
+        f"The format of {_named(logs)} is in doubt. {' '.join(findings.doubts)}",
+        cure,
+    )
+
+
+def no_logs_in_bundle(files: Sequence[LogFile], first: Notice | None) -> UnusableLogError:
+    """The error for an archive in which no file is usable. `first` is the first file's warning."""
+    if not first:
+        problem = "holds only empty files" if files else "holds no file that could be a log"
+        return UnusableLogError(UNRECOGNISED, problem, "Name an archive that holds access logs.")
+    return UnusableLogError(UNRECOGNISED, f"holds no access log. {first.message[:-1]}", first.cure)
+
+
+def _named(logs: Sequence[LogFile]) -> str:
+    return logs[0].name + (f" and {counted(len(logs) - 1, 'other log')}" if logs[1:] else "")
 
 
 def possible_copy(log: LogFile, others: Iterable[str]) -> Notice:

@@ -11,11 +11,13 @@ from itertools import zip_longest
 from miners import Workers
 from pipeline.ingest.file_results import FileResults
 from pipeline.ingest.files.finding import LogFile
-from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.files.problems import BundleError, UnusableLogError
+from pipeline.ingest.ledger.fingerprints import digest, signature
 from pipeline.ingest.ledger.readings import ReadPlan
 from pipeline.ingest.ledger.recognition import FileProbe, ProbeContext, continued_source, probe_file
 from pipeline.ingest.ledger.sources import LogSource, open_head_lengths, sources_by_head
 from pipeline.ingest.scanning import ByteSpan
+from pipeline.settings.ingest import IngestSettings
 from pipeline.store.database import scalar
 from pipeline.store.key import fingerprint_of
 from pipeline.store.writing import Transaction
@@ -24,49 +26,51 @@ from pipeline.store.writing import Transaction
 class ReadPlanner:
     """Makes a run's read plans. Unchanged and unusable files go straight to `results`.
 
-    `settings` are those in force, as `ledger.past_settings` describes them.
+    `described` are the `settings` as `ledger.past_settings` describes them. The zip and tar
+    archives among the files are collected in `bundles`.
     """
 
     def __init__(
-        self, transaction: Transaction, workers: Workers, results: FileResults, settings: str
+        self,
+        transaction: Transaction,
+        workers: Workers,
+        results: FileResults,
+        settings: IngestSettings,
+        described: str,
     ) -> None:
-        """`settings` are those in force, as `past_settings` describes them."""
-        self._settings = settings
+        self._settings, self._described = settings, described
+        self.bundles: list[LogFile] = []
         self._db, self._key = transaction.db, transaction.key
-        self._workers, self._results = workers, results
+        self.workers, self._results = workers, results
         self._last_id: int = scalar(self._db, "SELECT coalesce(max(source_id), 0) FROM sources")
         self._reserved_ids: dict[FileProbe, int] = {}
         self._skips: dict[LogFile, tuple[ByteSpan, ...]] = {}
 
-    def rounds(
-        self, files: Sequence[LogFile], json_keys: dict[str, str]
-    ) -> Iterator[list[ReadPlan]]:
+    def rounds(self, files: Sequence[LogFile]) -> Iterator[list[ReadPlan]]:
         """Yield the plans in rounds. The caller records each round before it takes the next.
 
         Files with the same head may be the same log, so they go in different rounds.
         """
         by_head = defaultdict(list)
-        for probe in self._probes(files, json_keys):
+        for probe in self._probes(files):
             # Ids follow the files' age, not their round: they order logs with equal times.
             self._reserved_ids[probe] = self.new_source_id()
             by_head[probe.head if probe.head_length else probe.log.name].append(probe)
         for turn in zip_longest(*by_head.values()):
             yield list(self._plans([probe for probe in turn if probe]))
 
-    def sources_to_replace(
-        self, files: Sequence[LogFile], json_keys: dict[str, str]
-    ) -> dict[LogFile, LogSource]:
+    def sources_to_replace(self, files: Sequence[LogFile]) -> dict[LogFile, LogSource]:
         """For `trodden reread`, find the source that each file was read as.
 
         The caller removes those sources. The spans that a file skipped as copies are remembered and
         skipped again, because under new settings they might no longer look like their originals.
         """
         known = self._known_files()
-        context = ProbeContext(self._key, json_keys, {}, open_head_lengths(self._db))
-        probes = self._workers.map(probe_file, context, files)
+        context = ProbeContext(self._key, self._settings, {}, open_head_lengths(self._db))
+        probes = self.workers.map(probe_file, context, files)
         tasks = self._with_same_head([found for found in probes if isinstance(found, FileProbe)])
         tasks = [task for task in tasks if task[1]]
-        matches = self._workers.map(continued_source, self._key, tasks)
+        matches = self.workers.map(continued_source, self._key, tasks)
         sources = {}
         for (probe, _), match in zip(tasks, matches, strict=True):
             source, goes_on = (None, True) if isinstance(match, UnusableLogError) else match
@@ -77,6 +81,15 @@ class ReadPlanner:
                 self._db.execute(f"DELETE FROM known_files WHERE signature = '{probe.signature}'")
         return sources
 
+    def bundle_signature(self, bundle: LogFile) -> tuple[str, bool]:
+        """A hash of an archive as it is on disk, and whether one with that hash has been read.
+
+        It covers the settings, so that the files that were refused get another try under new ones.
+        """
+        parts = signature(bundle.path, self._key)[0], self._described
+        found = digest(self._key, map(str.encode, parts))
+        return found, found in self._known_files()
+
     def new_source_id(self) -> int:
         self._last_id += 1
         return self._last_id
@@ -85,12 +98,14 @@ class ReadPlanner:
         """The format of each file that was read to its end, by the file's signature."""
         return dict(self._db.execute("SELECT signature, format FROM known_files").fetchall())
 
-    def _probes(self, files: Sequence[LogFile], json_keys: dict[str, str]) -> Iterator[FileProbe]:
+    def _probes(self, files: Sequence[LogFile]) -> Iterator[FileProbe]:
         known = self._known_files()
-        context = ProbeContext(self._key, json_keys, known, open_head_lengths(self._db))
-        for log, found in zip(files, self._workers.map(probe_file, context, files), strict=True):
+        context = ProbeContext(self._key, self._settings, known, open_head_lengths(self._db))
+        for log, found in zip(files, self.workers.map(probe_file, context, files), strict=True):
             if isinstance(found, FileProbe):
                 yield found
+            elif isinstance(found, BundleError) and not log.is_in_bundle:
+                self.bundles.append(log)
             elif isinstance(found, UnusableLogError):
                 self._results.add_unusable(log, found)
             else:
@@ -98,7 +113,7 @@ class ReadPlanner:
 
     def _plans(self, probes: list[FileProbe]) -> Iterator[ReadPlan]:
         tasks = self._with_same_head(probes)
-        matches = self._workers.map(continued_source, self._key, [t for t in tasks if t[1]])
+        matches = self.workers.map(continued_source, self._key, [t for t in tasks if t[1]])
         taken = set()
         for probe, same_head in tasks:
             match = next(matches) if same_head else (None, True)
@@ -119,7 +134,7 @@ class ReadPlanner:
                 continues=source,
                 skips=() if source else self._skips.get(probe.log, ()),
                 key_fingerprint=fingerprint_of(self._key),
-                settings=self._settings,
+                settings=self._described,
                 same_head=same_head,
             )
 

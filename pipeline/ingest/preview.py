@@ -7,6 +7,9 @@ from pipeline.ingest.files.chunks import chunks
 from pipeline.ingest.files.content import open_content, open_log
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import packing_of
+from pipeline.ingest.inference.findings import Findings
+from pipeline.ingest.inference.inferring import infer_from_start
+from pipeline.ingest.inference.sampling import SAMPLE_BYTES
 from pipeline.ingest.ledger.fingerprints import HEAD_BYTES
 from pipeline.ingest.rows.requests import RequestBatch
 from pipeline.ingest.rows.tally import LineTally, tally_of
@@ -39,6 +42,7 @@ class Preview:
     """
 
     packing: str
+    findings: Findings
     tally: LineTally
     lines: list[PreviewLine] = field(default_factory=list)
     is_whole: bool = False
@@ -67,9 +71,14 @@ def preview(log: LogFile, settings: IngestSettings) -> Preview:
     with open_log(log.path) as file:
         packing = packing_of(file)
     with open_content(log.path) as content:
-        header, start, header_lines = table_header(content.read(0, HEAD_BYTES), settings.json_keys)
-        seen = Preview(packing, LineTally(length=header_lines))
-        scanner = Scanner(settings, header, seen.add, PREVIEW_BYTES, keeps_all_rows=True)
+        sample = content.read(0, SAMPLE_BYTES)
+        findings = infer_from_start(sample, settings, is_named=not log.from_folder)
+        keys = findings.format.keys_under(settings.json_keys)
+        header, start, header_lines = table_header(sample[:HEAD_BYTES], keys)
+        seen = Preview(packing, findings, LineTally(length=header_lines))
+        scanner = Scanner(
+            settings, findings.format, header, seen.add, PREVIEW_BYTES, keeps_all_rows=True
+        )
         for chunk in chunks(content, start, start + PREVIEW_BYTES, is_aligned=True):
             scanner.scan(chunk)
             seen.is_whole = chunk.content_end is not None

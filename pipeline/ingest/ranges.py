@@ -3,8 +3,11 @@
 from dataclasses import dataclass, field
 
 from pipeline.ingest.files.chunks import Chunk, chunks
-from pipeline.ingest.files.content import Content, changed_while_read, open_content
-from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.files.content import Content, open_content
+from pipeline.ingest.files.problems import UnusableLogError, changed_while_read
+from pipeline.ingest.inference.findings import Findings
+from pipeline.ingest.inference.inferring import infer
+from pipeline.ingest.inference.sampling import SAMPLE_BYTES
 from pipeline.ingest.ledger.fingerprints import digest, fingerprint, line_marks
 from pipeline.ingest.ledger.recognition import FileProbe, ReadContext
 from pipeline.ingest.ledger.sources import COPIED, Checkpoint
@@ -15,6 +18,7 @@ from pipeline.ingest.rows.requests import RequestBatch
 from pipeline.ingest.rows.tally import LineTally, tally_of
 from pipeline.ingest.scanning import ByteSpan, Scanner
 from pipeline.log_formats.builtin import COMMON
+from pipeline.log_formats.inferred import InferredFormat
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +38,7 @@ class RangeTask:
     stop: int | None
     is_aligned: bool
     header: str
+    inferred: InferredFormat
     skips: tuple[ByteSpan, ...]
     expected_bytes: int
     lines_before: int | None
@@ -52,6 +57,7 @@ class RangeResult:
     ending: Checkpoint | None = None
     has_partial_line: bool = False  # a half-written last line waits for the next run
     line_marks: str = ""
+    revised: Findings | None = None  # a better format for the log's last lines
 
 
 def read_range(context: ReadContext, task: RangeTask) -> RangeResult | UnusableLogError:
@@ -77,12 +83,18 @@ def read_range(context: ReadContext, task: RangeTask) -> RangeResult | UnusableL
         with open_content(probe.log.path, probe.size, task.unpacks_ahead) as content:
             _check_head(content, probe, context.key)
             scanner = Scanner(
-                context.settings, task.header, collect, task.expected_bytes, task.skips
+                context.settings,
+                task.inferred,
+                task.header,
+                collect,
+                task.expected_bytes,
+                task.skips,
             )
             for chunk in chunks(content, task.start, task.stop, task.is_aligned):
                 if chunk.content_end is None:
                     scanner.scan(chunk)
                 else:
+                    result.revised = _revised(context, task, content, chunk.offset, scanner.header)
                     _finish_log(context, task, content, chunk, scanner, result)
                 write()
             scanner.flush()
@@ -103,6 +115,20 @@ def _check_head(content: Content, probe: FileProbe, key: bytes) -> None:
         raise changed_while_read()
 
 
+def _revised(
+    context: ReadContext, task: RangeTask, content: Content, end: int, header: str
+) -> Findings | None:
+    """Findings on the lines before `end`, if they need another format than the log's first lines.
+
+    The server's format may have changed, or its first lines may have left a field empty.
+    """
+    if end <= SAMPLE_BYTES:
+        return None
+    block = content.read(end - SAMPLE_BYTES, SAMPLE_BYTES).partition(b"\n")[2]
+    found = infer(block, header, context.settings, task.inferred, not task.probe.log.from_folder)
+    return found if found.format != task.inferred else None
+
+
 def _finish_log(
     context: ReadContext,
     task: RangeTask,
@@ -120,7 +146,7 @@ def _finish_log(
     if last.length and any(start <= last.offset < stop for start, stop in task.skips):
         outcome = COPIED
     elif last.length:
-        tried = _tally_line(context, scanner.header, last)
+        tried = _tally_line(context, task, scanner.header, last)
         if tried.lines and not task.probe.finished and _looks_half_written(tried, last, content):
             result.has_partial_line = True
         elif tried.lines:
@@ -137,14 +163,14 @@ def _finish_log(
     )
 
 
-def _tally_line(context: ReadContext, header: str, line: Chunk) -> LineTally:
+def _tally_line(context: ReadContext, task: RangeTask, header: str, line: Chunk) -> LineTally:
     """Parse one line on trial, and count it without storing it."""
     tally = LineTally()
 
     def count(requests: RequestBatch) -> None:
         tally.extend(tally_of(without_erased(requests, context.erasures)))
 
-    scanner = Scanner(context.settings, header, count, 0)
+    scanner = Scanner(context.settings, task.inferred, header, count, 0)
     scanner.scan(line._replace(data=line.data.copy()))  # Scanning unescapes JSON in place.
     scanner.flush()
     return tally

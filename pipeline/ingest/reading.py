@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import accumulate, pairwise
 
 from miners import Workers
-from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.files.problems import UnusableLogError
 from pipeline.ingest.ledger.readings import ReadPlan, ReadResult
 from pipeline.ingest.ledger.recognition import ReadContext
 from pipeline.ingest.ledger.sources import COPIED
@@ -98,6 +98,7 @@ def _ranges(plan: ReadPlan, cutter: _RangeCutter) -> Iterator[RangeTask]:
             stop=stop,
             is_aligned=is_first,
             header=start.header if is_first else start.header or plan.probe.likely_header,
+            inferred=plan.findings.format,
             skips=skips,
             expected_bytes=(stop or start.resume + plan.expected_bytes) - (cut or 0),
             lines_before=start.lines if is_first and has_one_time else None,
@@ -133,4 +134,5 @@ def _joined(plan: ReadPlan, results: list[RangeResult | UnusableLogError]) -> Re
             lines = plan.start.lines + reading.tally.length - has_open_line
             reading.ending = replace(result.ending, lines=lines)
             reading.has_partial_line = result.has_partial_line
+            reading.revised = result.revised
     return reading

@@ -20,14 +20,17 @@ from pipeline.ingest.scanner.classifying import classify_lines
 from pipeline.ingest.scanner.compiled_formats import asset_extensions, compile_formats
 from pipeline.ingest.scanner.lines import ABSENT, LINE, NO_HEADER, Lines, split_lines
 from pipeline.ingest.scanner.outcomes import SKIPPED
-from pipeline.ingest.scanner.parsing import format_names, parse_lines
+from pipeline.ingest.scanner.parsing import numbered_layouts, parse_lines
 from pipeline.log_formats.builtin import COMMON
 from pipeline.log_formats.fields import AGENT
 from pipeline.log_formats.headers import header_text
+from pipeline.log_formats.inferred import InferredFormat
+from pipeline.log_formats.layouts import LineLayout
 from pipeline.settings.ingest import IngestSettings
 
 ByteSpan = tuple[int, int]  # a start and a stop offset in a log
 _LINES_AT_ONCE = 1 << 14
+_COMBINED = COMMON._replace(name="combined")
 # Building requests holds the GIL. Threads that did it together would stay in step, and contend at
 # every batch. The lock staggers them, so that one scans while another runs Python.
 _DELIVERY_LOCK = threading.Lock()
@@ -36,9 +39,10 @@ _DELIVERY_LOCK = threading.Lock()
 class Scanner:
     """Parses chunks of one log, and calls `deliver` with the requests of each full batch.
 
-    `header` names the log's columns, if it has any, and follows its `#Fields:` lines. Lines that
-    start within `skips` are skipped. `expected_bytes` only sizes the batch. Most requests for
-    assets get no row, unless `keeps_all_rows`.
+    `inferred` adds to the formats that the settings give. `header` names the log's columns, if it
+    has any, and follows its `#Fields:` lines. Lines that start within `skips` are skipped.
+    `expected_bytes` only sizes the batch. Most requests for assets get no row, unless
+    `keeps_all_rows`.
 
     Only one thread in a process delivers at a time. The requests share memory with the batch, so
     `deliver` must copy what it keeps.
@@ -47,13 +51,15 @@ class Scanner:
     def __init__(
         self,
         settings: IngestSettings,
+        inferred: InferredFormat,
         header: str,
         deliver: Callable[[RequestBatch], None],
         expected_bytes: int,
         skips: Sequence[ByteSpan] = (),
         keeps_all_rows: bool = False,
     ) -> None:
-        self._settings, self._deliver, self._skips = settings, deliver, skips
+        self._settings, self._inferred = settings, inferred
+        self._deliver, self._skips = deliver, skips
         # With an empty table the scanner recognises no asset, and so gives every request a row.
         self._extensions = np.zeros(1, np.int64) if keeps_all_rows else asset_extensions()
         self._batch = new_batch(expected_bytes)
@@ -78,9 +84,9 @@ class Scanner:
     def flush(self) -> None:
         """Deliver the lines in the batch, and clear it. Call this after the last chunk."""
         if self._batch.counts[LINES]:
-            formats = self._count_formats()
+            layouts = self._count_layouts()
             with _DELIVERY_LOCK:
-                self._deliver(build_requests(self._batch, self._settings, formats))
+                self._deliver(build_requests(self._batch, self._settings, layouts))
             clear_batch(self._batch)
 
     def _run_passes(self, chunk: Chunk, lines: Lines) -> None:
@@ -94,10 +100,10 @@ class Scanner:
 
     def _use_header(self, header: str) -> None:
         self.header = header
-        self._formats = compile_formats(self._settings, header)
+        self._formats = compile_formats(self._settings, self._inferred, header)
 
-    def _count_formats(self) -> Counter[str]:
-        """Count the batch's parsed lines by the name of their format.
+    def _count_layouts(self) -> Counter[LineLayout]:
+        """Count the batch's parsed lines by their layout.
 
         The common and combined formats share one layout, so they are told apart by whether the
         batch has any user agent.
@@ -105,7 +111,7 @@ class Scanner:
         batch, lines = self._batch, self._batch.counts[LINES]
         has_agents = (batch.rows[: batch.counts[ROWS], AGENT] != ABSENT).any()
         uses = np.bincount(batch.layouts[:lines][batch.outcomes[:lines] < SKIPPED])
-        formats: Counter[str] = Counter()
-        for name, count in zip(format_names(self._formats), uses.tolist(), strict=False):
-            formats["combined" if name == COMMON.name and has_agents else name] += count
-        return +formats
+        layouts: Counter[LineLayout] = Counter()
+        for layout, count in zip(numbered_layouts(self._formats), uses.tolist(), strict=False):
+            layouts[_COMBINED if layout is COMMON and has_agents else layout] += count
+        return +layouts

@@ -8,7 +8,9 @@ from miners import Workers
 from miners._core.workers import local_threads
 from pipeline.ingest import notices
 from pipeline.ingest.file_results import FileResults
+from pipeline.ingest.files.bundles import unpacked
 from pipeline.ingest.files.finding import LogFile, find_logs
+from pipeline.ingest.files.problems import UnusableLogError
 from pipeline.ingest.ledger.overlaps import find_overlaps
 from pipeline.ingest.ledger.past_settings import settings_json
 from pipeline.ingest.ledger.readings import ReadPlan, ReadResult
@@ -64,13 +66,10 @@ def ingest(
     lines_before = scalar(transaction.db, ALL_LINES)
     stored = dict(transaction.db.execute(VIEW_FILES).fetchall())
     with find_logs(logs, transaction.folder) as files:
-        if any(file.is_piped for file in files):
-            workers = local_threads(workers)  # No other machine can see the copy of a pipe.
         run = _IngestRun(transaction, settings, flags, workers, reporter)
-        if again:
-            run.remove_sources(run.planner.sources_to_replace(files, settings.json_keys))
-        for plans in run.planner.rounds(files, settings.json_keys):
-            run.read(plans)
+        run.read_files(files, again)
+        for bundle in run.planner.bundles:
+            run.read_bundle(bundle, again)
     run.results.require_a_log(logs, is_first=not lines_before)
     run.finish_replacing()
     listed = transaction.db.execute(VIEW_FILES).fetchall()
@@ -100,7 +99,7 @@ class _IngestRun:
         )
         self.results = FileResults()
         in_force = settings_json(settings, flags, transaction.key)
-        self.planner = ReadPlanner(transaction, workers, self.results, in_force)
+        self.planner = ReadPlanner(transaction, workers, self.results, settings, in_force)
         self.replaced: dict[LogFile, LogSource] = {}
         self.replaced_days: set[date] = set()
         self._recorded: dict[LogFile, ReadResult] = {}
@@ -111,7 +110,29 @@ class _IngestRun:
             list(set(replaced.values())), self.transaction, self.workers
         )
 
-    def read(self, plans: list[ReadPlan]) -> None:
+    def read_files(self, files: Sequence[LogFile], again: bool) -> None:
+        if any(file.is_copy for file in files):
+            # No other machine can see a temporary copy.
+            self.workers = self.planner.workers = local_threads(self.workers)
+        if again:
+            self.remove_sources(self.planner.sources_to_replace(files))
+        for plans in self.planner.rounds(files):
+            self._read_round(plans)
+
+    def read_bundle(self, bundle: LogFile, again: bool) -> None:
+        """Read the files in a zip or tar archive, unless an earlier run has."""
+        try:
+            signature, is_known = self.planner.bundle_signature(bundle)
+            if is_known and not again:
+                self.results.add_unchanged(bundle, "")
+                return
+            with unpacked(bundle) as files:
+                self.read_files(files, again)
+            self.results.close_bundle(bundle, files, signature)
+        except UnusableLogError as problem:
+            self.results.add_unusable(bundle, problem)
+
+    def _read_round(self, plans: list[ReadPlan]) -> None:
         """Read and record one round of plans.
 
         A file that turns out to hold copied lines is read a second time, skipping those.
@@ -152,11 +173,19 @@ class _IngestRun:
         subtract_shared_counts(list(again.items()), self.transaction)
 
     def _read_usable(self, plans: list[ReadPlan]) -> list[ReadResult]:
-        """Carry out the plans, report the unusable logs, and return the others' readings."""
+        """Carry out the plans, report the unusable logs, and return the others' readings.
+
+        A log whose last lines need another format is read a second time, with both.
+        """
+        first = read_logs(plans, self.context, self.workers, self.reporter)
+        revised = [replace(found.plan, revised=found.revised) for found in first if found.revised]
+        second = iter(read_logs(revised, self.context, self.workers, self.reporter))
         usable = []
-        for reading in read_logs(plans, self.context, self.workers, self.reporter):
-            is_known_log = bool(reading.plan.continues or reading.plan.skips)
-            if problem := reading.problem or notices.reason_to_refuse(reading.tally, is_known_log):
+        for reading in (next(second) if found.revised else found for found in first):
+            plan = reading.plan
+            is_known_log = bool(plan.continues or plan.skips)
+            refusal = notices.reason_to_refuse(reading.tally, plan.findings, is_known_log)
+            if problem := reading.problem or refusal:
                 self.results.add_unusable(reading.plan.probe.log, problem)
             else:
                 usable.append(reading)

@@ -2,9 +2,10 @@
 
 `fields` lists the parts of a request, and the names that logs give them. `layouts` describes a line
 of text as a sequence of those fields. Layouts come from `builtin`, from a file's own header
-(`headers`), or from the `log_format` setting (`templates`).
+(`headers`), or from the `log_format` setting (`variables`, `templates`). `inferred` holds what
+`pipeline.ingest.inference` makes of a log that none of these fits.
 
-To add a log format:
+Most logs therefore need no format of their own. To add one all the same:
 
 - Text with its fields in a fixed order: add a line to `_TEMPLATES` in `builtin`, in the syntax of
   nginx's log_format. A variable counts if `fields` knows its name, and is skipped otherwise. The

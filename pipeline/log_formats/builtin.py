@@ -7,7 +7,7 @@ docstring says how to add one.
 from pipeline.log_formats import fields, layouts
 from pipeline.log_formats.headers import W3C_HEADER, header_layouts
 from pipeline.log_formats.layouts import LayoutStep, LineLayout
-from pipeline.log_formats.templates import layout_of
+from pipeline.log_formats.templates import layouts_of
 
 COMMON = LineLayout(
     "common",
@@ -32,8 +32,8 @@ _LOAD_BALANCER = (
 _TEMPLATES = {
     "ALB": f"$type {_LOAD_BALANCER}",
     "ELB": _LOAD_BALANCER,
-    "S3": '$owner $host [$time_local] $client $requester $id $operation $key "$request" $status '
-    '$error $sent $size $total $turnaround "$referer" "$agent"',
+    "S3": '$owner $host [$time_local] $client $requester $id $s3_operation $key "$request" '
+    '$status $error $sent $size $total $turnaround "$referer" "$agent"',
     "HAProxy": '$client:$port [$time] $frontend $backend $timers $status $counters"$request"',
 }
 
@@ -46,6 +46,8 @@ _IIS_DEFAULTS = [
 
 BUILT_IN = (
     COMMON,
-    *(layout_of(template, name) for name, template in _TEMPLATES.items()),
+    *(layouts_of(template, name)[0] for name, template in _TEMPLATES.items()),
     *(header_layouts(header, {})[0]._replace(is_exact=True) for header in _IIS_DEFAULTS),
 )
+# Sites add fields of their own to the others, so `pipeline.ingest.inference` examines those.
+FIXED = tuple(layout for layout in BUILT_IN if layout.name not in (COMMON.name, "HAProxy"))

@@ -1,5 +1,7 @@
 """The fields of a request, and the names that logs give them."""
 
+from functools import cache
+
 # The scanner keeps the text of the fields numbered below KEPT_FIELDS. It only parses the others.
 WHO = 0  # all that the common format and its relatives write before the time
 CLIENT = 1
@@ -19,9 +21,10 @@ METHOD = 13
 STATUS = 14
 DATE = 15
 TIME = 16
-WRAPPED = 17  # a whole log line inside a container's JSON
-IGNORED = 18
-FIELD_COUNT = 19
+WRAPPED = 17  # a whole log line inside a container's JSON, or a JSON object inside a line of text
+OPERATION = 18  # what was asked of S3
+IGNORED = 19
+FIELD_COUNT = 20
 
 # The keys that the `json_keys` setting takes.
 SETTING_NAMES = {
@@ -40,6 +43,7 @@ SETTING_NAMES = {
     "destination": DESTINATION,
     "purpose": PURPOSE,
     "content_type": CONTENT_TYPE,
+    "line": WRAPPED,
 }
 
 
@@ -57,7 +61,8 @@ _NAMES = {
     "visitor visitor_ip visitor_id user_ip",
     FORWARDED: "http_cf_connecting_ip cf-connecting-ip http_x_forwarded_for x-forwarded-for "
     "cs(X-Forwarded-For) request.headers.X-Forwarded-For request_X-Forwarded-For forwarded_for xff "
-    "proxy_add_x_forwarded_for http_x_real_ip x-real-ip cs(X-Real-IP) OriginalIP",
+    "proxy_add_x_forwarded_for http_x_real_ip x-real-ip cs(X-Real-IP) OriginalIP "
+    "http_true_client_ip http_fastly_client_ip http_x_client_ip proxy_protocol_addr",
     HOST: "x-host-header request.host ClientRequestHost cs-host http_host vhost virtual_host host "
     "url.domain server_name domain site",
     URL: "request_uri ClientRequestURI RequestPath httpRequest.requestUrl request_url url.original "
@@ -85,6 +90,7 @@ _NAMES = {
     TIME: "StartUTC StartLocal EdgeStartTimestamp msec time_iso8601 time_local ts timestamp "
     "datetime start_time time time_utc timestamp_utc timestamp_ms event_time created_at epoch",
     WRAPPED: "log message textPayload",
+    OPERATION: "s3_operation",
 }
 
 
@@ -96,21 +102,30 @@ def normalised_name(name: str) -> str:
 def ranked_names(user_names: dict[str, str]) -> dict[str, tuple[int, int]]:
     """Map each known name, normalised, to its field and its rank. The lowest rank wins.
 
-    `user_names` is the `json_keys` setting, whose names outrank all others.
+    `user_names` is the `json_keys` setting, whose names outrank all others. An empty one says that
+    no name stands for its field.
     """
-    ranked = {
+    own = {normalised_name(name): (SETTING_NAMES[key], 0) for key, name in user_names.items()}
+    own.pop("", None)
+    unread = {SETTING_NAMES[key] for key, name in user_names.items() if not name}
+    return {name: found for name, found in known_names().items() if found[0] not in unread} | own
+
+
+@cache
+def known_names() -> dict[str, tuple[int, int]]:
+    """Like `ranked_names`, without the user's."""
+    return {
         normalised_name(name): (field, rank)
         for field, names in _NAMES.items()
         for rank, name in enumerate(names.split(), 1)
     }
-    own = {normalised_name(name): (SETTING_NAMES[key], 0) for key, name in user_names.items()}
-    return ranked | own
 
 
 def fields_for_names(names: list[str], user_names: dict[str, str]) -> list[int]:
     """The field that each of a log's columns or variables holds, or IGNORED.
 
-    If several names stand for one field, only the best ranked one gets it.
+    If several names stand for one field, only the best ranked one gets it. Where no name stands for
+    the client, a forwarded address does.
     """
     ranked = ranked_names(user_names)
     found = [ranked.get(normalised_name(name), (IGNORED, 0)) for name in names]
@@ -118,6 +133,8 @@ def fields_for_names(names: list[str], user_names: dict[str, str]) -> list[int]:
     for place in sorted(range(len(names)), key=found.__getitem__):
         if found[place][0] not in (*fields, WRAPPED):
             fields[place] = found[place][0]
+    if CLIENT not in fields and FORWARDED in fields:
+        fields[fields.index(FORWARDED)] = CLIENT
     return fields
 
 

@@ -7,11 +7,18 @@ import csv
 import re
 
 from pipeline.log_formats import fields
-from pipeline.log_formats.layouts import CELL, LayoutStep, LineLayout
+from pipeline.log_formats.layouts import (
+    CELL,
+    ENCODED_TWICE,
+    PLUS_FOR_SPACE,
+    LayoutStep,
+    LineLayout,
+)
 
 W3C_HEADER = "#Fields:"
-CLOUDFRONT = "CloudFront"
-_SEPARATORS = {",": "CSV", "\t": "TSV", ";": "CSV", "|": "CSV"}
+_CLOUDFRONT_NAMES = ("xedge", "xhostheader", "distributionid", "timestampms")
+_IIS_NAMES = ("scwin32status", "scsubstatus", "ssitename", "scomputername", "sport")
+SEPARATORS = {",": "CSV", "\t": "TSV", ";": "CSV", "|": "CSV"}
 _HINTS: dict[tuple[int, ...], str] = {
     (fields.TIME, fields.DATE): "time timestamp datetime date when",
     (fields.URL, fields.REQUEST): "url uri path page",
@@ -24,8 +31,8 @@ _OPTIONAL = (
 _WORD = re.compile(r"[a-z]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 # JSON, a time or an address. A file may start in the middle of a line, which is not a header.
-_LOOKS_LIKE_DATA = re.compile(r'":|\d[:.]\d{1,3}[:.]\d')
-_MAX_TITLE_LINES = 10
+LOOKS_LIKE_DATA = re.compile(r'":|\d[:.]\d{1,3}[:.]\d|\d{9}')
+MAX_TITLE_LINES = 10
 MAX_HEADER_LENGTH = 8192
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|$)")
 
@@ -44,7 +51,18 @@ def header_layouts(header: str, user_names: dict[str, str]) -> tuple[LineLayout,
 
 def header_text(line: bytes) -> str:
     """Decode and trim a header line. Tabs stay, since the first column may have no name."""
-    return line[: MAX_HEADER_LENGTH + 1].decode("utf-8", "replace").strip(" \r\n\0")
+    text = line[: MAX_HEADER_LENGTH + 1].decode("utf-8", "replace")
+    return text.replace("\xa0", " ").strip(" \r\n\0")
+
+
+def escaping_of(names: list[str]) -> str:
+    """How the server escapes URLs, if the names of a log's columns or keys give it away."""
+    normalised = set(map(fields.normalised_name, names))
+    if "csuristem" not in normalised:
+        return ""
+    if normalised.intersection(_IIS_NAMES):
+        return PLUS_FOR_SPACE
+    return ENCODED_TWICE if any(name.startswith(_CLOUDFRONT_NAMES) for name in normalised) else ""
 
 
 def table_header(opening: bytes, user_names: dict[str, str]) -> tuple[str, int, int]:
@@ -52,11 +70,11 @@ def table_header(opening: bytes, user_names: dict[str, str]) -> tuple[str, int, 
 
     Returns its text, the offset of its end, and its line number; or ("", 0, 0) if there is none.
     """
-    for number, line in zip(range(1, _MAX_TITLE_LINES + 1), _LINE.finditer(opening), strict=False):
+    for number, line in zip(range(1, MAX_TITLE_LINES + 1), _LINE.finditer(opening), strict=False):
         text = header_text(line[0])
         if text.startswith((W3C_HEADER, "{")) or "HTTP/" in text:
             break
-        if not _LOOKS_LIKE_DATA.search(text) and header_layouts(text, user_names):
+        if not LOOKS_LIKE_DATA.search(text) and header_layouts(text, user_names):
             return text, line.end(), number
     return "", 0, 0
 
@@ -66,16 +84,17 @@ def _w3c_layouts(names: list[str], user_names: dict[str, str]) -> tuple[LineLayo
     found = fields.fields_for_names(names, user_names)
     if fields.missing_essentials(found):
         return ()
-    name = CLOUDFRONT if "x-edge-location" in names else "W3C"
+    escaping, is_utc = escaping_of(names), "time-local" not in names
+    name, separators = ("CloudFront", "\t ") if escaping == ENCODED_TWICE else ("W3C", " \t")
     return tuple(
-        LineLayout(name, _steps(found, separator), len(found), always_utc="time-local" not in names)
-        for separator in ("\t " if name == CLOUDFRONT else " \t")
+        LineLayout(name, _steps(found, separator), len(found), is_utc, escaping=escaping)
+        for separator in separators
     )
 
 
 def _table_layouts(header: str, user_names: dict[str, str]) -> tuple[LineLayout, ...]:
     """The layout for the first separator that splits a header into usable columns, if any."""
-    for separator, name in _SEPARATORS.items():
+    for separator, name in SEPARATORS.items():
         if header.count(separator) < 2 or "\0" in header:
             continue
         names = next(csv.reader([header], delimiter=separator, skipinitialspace=True))
@@ -85,7 +104,8 @@ def _table_layouts(header: str, user_names: dict[str, str]) -> tuple[LineLayout,
         _guess_missing_fields(names, found)
         if not fields.missing_essentials(found):
             required = max(place for place, field in enumerate(found, 1) if field not in _OPTIONAL)
-            return (LineLayout(name, _steps(found, separator), required),)
+            steps = _steps(found, separator)
+            return (LineLayout(name, steps, required, escaping=escaping_of(names)),)
     return ()
 
 

@@ -3,13 +3,13 @@ import ipaddress
 from dataclasses import dataclass
 
 from pipeline.log_formats.fields import SETTING_NAMES
-from pipeline.log_formats.templates import layout_of
+from pipeline.log_formats.templates import layouts_of
 from pipeline.settings.fields import one_of, setting, time_zone
 
 
 def _check_format(value: str) -> None:
     if value:
-        layout_of(value)
+        layouts_of(value)
 
 
 def _check_json_keys(value: dict[str, str]) -> None:
@@ -37,7 +37,7 @@ class IngestSettings:
     """Reading logs. A change applies to the lines that are read after it."""
 
     log_format: str = setting(
-        "", "An Apache LogFormat or nginx log_format, if the format is not detected.", _check_format
+        "", "An Apache LogFormat or nginx log_format, if the format is not inferred.", _check_format
     )
     json_keys: dict[str, str] = setting(
         {},

@@ -15,7 +15,8 @@ from typing import IO
 
 from miners._core.workers import submit_ahead
 from pipeline.ingest.files import unpacking
-from pipeline.ingest.files.unpacking import BLOCK_BYTES, MAGIC_BYTES, UnusableLogError
+from pipeline.ingest.files.problems import changed_while_read, unreadable
+from pipeline.ingest.files.unpacking import BLOCK_BYTES, MAGIC_BYTES
 from pipeline.ingest.limits import MAX_LINE_BYTES
 
 # How much of a stream's start, and of what it has just passed, can be read again.
@@ -57,14 +58,14 @@ class PlainContent(Content):
         try:
             count = self._file.readinto(target[:wanted])  # type: ignore[attr-defined]
         except OSError as error:
-            raise unpacking.unreadable(error) from error
+            raise unreadable(error) from error
         if count < wanted:
             raise changed_while_read()
         return wanted
 
 
 class StreamContent(Content):
-    """The content of a file that must be decompressed or transcoded, and so read forwards.
+    """The content of a file that must be decompressed or rewritten, and so read forwards.
 
     Only the first `OPENING_BYTES`, and the `LOOK_BACK_BYTES` before the latest read, can be read
     again.
@@ -104,9 +105,8 @@ def open_content(
     """
     with open_log(path) as file:
         magic = file.read(MAGIC_BYTES)
-        unpacking.refuse_multi_file_archive(magic)
         file.seek(0)
-        if unpacking.compression_of(magic) or unpacking.wide_encoding_of(magic):
+        if not unpacking.is_plain(magic):
             blocks = unpacking.text_blocks(file)
             with _prefetched(blocks) if unpack_ahead else nullcontext(blocks) as ready:
                 yield StreamContent(ready)
@@ -134,15 +134,7 @@ def open_log(path: Path) -> IO[bytes]:
     try:
         return path.open("rb")
     except OSError as error:
-        raise unpacking.unreadable(error) from error
-
-
-def changed_while_read() -> UnusableLogError:
-    return UnusableLogError(
-        "changed-log",
-        "was rotated while it was being read",
-        "The next run reads it under its new name. Start Trodden after logrotate has finished.",
-    )
+        raise unreadable(error) from error
 
 
 def _text_start(file: IO[bytes]) -> int:

@@ -14,6 +14,7 @@ from pathlib import Path
 from pipeline.runtime.errors import TroddenError
 from pipeline.runtime.text import printable
 
+_DATABASE = "trodden.duckdb"  # marks a store, whose Parquet files would pass for logs
 _ROTATION = re.compile(r"\.(\d{1,4})(?:\.(?:gz|bz2|xz|zst|zstd))?$")
 
 
@@ -21,21 +22,22 @@ _ROTATION = re.compile(r"\.(\d{1,4})(?:\.(?:gz|bz2|xz|zst|zstd))?$")
 class LogFile:
     """A file to read. `name` is what messages call it.
 
-    With `from_folder`, it was found by searching a folder, so it need not turn out to be a log.
-    With `is_piped`, `path` is a temporary copy of a pipe.
+    With `from_folder`, it was found in a folder or an archive, so it need not turn out to be a log.
+    With `is_copy`, `path` is a temporary copy of a pipe, or of a file that `is_in_bundle`.
     """
 
     name: str
     path: Path
     from_folder: bool = False
-    is_piped: bool = False
+    is_copy: bool = False
+    is_in_bundle: bool = False
 
 
 @contextmanager
 def find_logs(arguments: Sequence[str], store: Path | None = None) -> Iterator[list[LogFile]]:
     """Yield the files that the arguments name, each once, oldest first.
 
-    Folders are searched to any depth, except for hidden names and the `store`. Pipes are copied to
+    Folders are searched to any depth, except for hidden names and stores. Pipes are copied to
     temporary files, outside the store, that last until the block ends.
     """
     with ExitStack() as copies:
@@ -44,7 +46,7 @@ def find_logs(arguments: Sequence[str], store: Path | None = None) -> Iterator[l
             for log in _logs_of(argument, store, copies):
                 if log.path not in found or not log.from_folder:
                     found[log.path] = log
-        yield sorted(found.values(), key=_oldest_first)
+        yield sorted(found.values(), key=oldest_first)
 
 
 def files_on_disk(arguments: Sequence[str]) -> Iterator[tuple[Path, os.stat_result]]:
@@ -92,7 +94,7 @@ def _expand(argument: str) -> list[Path]:
 def _logs_in_folder(folder: Path, store: Path | None) -> Iterator[LogFile]:
     unlisted: list[OSError] = []
     for parent, folders, names in os.walk(folder, onerror=unlisted.append):
-        if Path(parent).resolve() == store:
+        if Path(parent).resolve() == store or _DATABASE in names:
             folders.clear()
             continue
         folders[:] = [name for name in folders if not name.startswith(".")]
@@ -116,10 +118,10 @@ def _copy_of_pipe(name: str, pipe: Path | None, copies: ExitStack) -> LogFile:
             f"Cannot copy {name} to a temporary file: {error.strerror}. "
             "Name the log's file instead, or point TMPDIR at a disk with room."
         ) from error
-    return LogFile(name, copy, is_piped=True)
+    return LogFile(name, copy, is_copy=True)
 
 
-def _oldest_first(log: LogFile) -> tuple[int, int, str]:
+def oldest_first(log: LogFile) -> tuple[int, int, str]:
     """A sort key: the highest rotation number first, then by modification time and name.
 
     Requests are ordered by their own times, so this only matters between logs whose times are the

@@ -7,12 +7,8 @@ from itertools import islice
 from pathlib import Path
 
 from pipeline.ingest.files.content import open_log
-from pipeline.ingest.files.unpacking import (
-    BLOCK_BYTES,
-    UnusableLogError,
-    compression_of,
-    text_blocks,
-)
+from pipeline.ingest.files.problems import UnusableLogError
+from pipeline.ingest.files.unpacking import BLOCK_BYTES, compression_of, text_blocks
 
 SAMPLE_BYTES = 1 << 19
 # For these, decompressing takes about a tenth of the time that reading the log does.

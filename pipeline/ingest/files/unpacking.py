@@ -1,37 +1,35 @@
-"""Decompresses logs, and converts UTF-16 and UTF-32 to UTF-8. First bytes tell which is needed."""
+"""Turns a compressed, wide or otherwise packed file into lines of UTF-8. First bytes tell how."""
 
 import bz2
 import codecs
 import lzma
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import chain
+from pathlib import Path
 from typing import IO, Any
 
 import pyarrow as pa
 from zlib_ng import gzip_ng, zlib_ng
 
+from pipeline.ingest.files import json_arrays, parquet_logs
+from pipeline.ingest.files.problems import (
+    UNRECOGNISED,
+    BundleError,
+    UnusableLogError,
+    damaged,
+    unreadable,
+)
+
 BLOCK_BYTES = 1 << 20
-MAGIC_BYTES = 512
-
-
-class UnusableLogError(Exception):
-    """A file cannot be used in this run. None of it is counted, and the next run tries again.
-
-    It becomes a warning with this `code`. `problem` continues a sentence that starts with the
-    file's name, and `cure` says what to do.
-    """
-
-    def __init__(self, code: str, problem: str, cure: str) -> None:
-        super().__init__(code, problem, cure)
-        self.code, self.problem, self.cure = code, problem, cure
-
-
-def unreadable(error: Exception) -> UnusableLogError:
-    cure = "The next run tries again."
-    if isinstance(error, PermissionError):
-        cure = "Give this account read access; on Debian and Ubuntu, add it to the group adm."
-    cause = getattr(error, "strerror", error)
-    return UnusableLogError("unreadable-log", f"cannot be read: {cause}", cure)
+MAGIC_BYTES = json_arrays.OPENING_BYTES
+DECOMPRESSION_ERRORS: tuple[type[Exception], ...] = (
+    OSError,
+    EOFError,
+    zlib_ng.error,
+    lzma.LZMAError,
+)  # type: ignore[assignment]
 
 
 def _open_zstd(file: IO[bytes]) -> Any:
@@ -57,7 +55,9 @@ _WIDE_ENCODINGS = {
     rb"\xff\xfe|([^\0]\0){4}": "utf-16-le",
     rb"\xfe\xff|(\0[^\0]){4}": "utf-16-be",
 }
-_MULTI_FILE_ARCHIVE = re.compile(rb"PK\x03\x04|7z\xbc\xaf|.{257}ustar[\0 ]", re.DOTALL)
+ZIP = re.compile(rb"PK\x03\x04|PK\x05\x06")
+_TAR = re.compile(rb".{257}ustar[\0 ]", re.DOTALL)
+_OTHER_ARCHIVE = re.compile(rb"7z\xbc\xaf|Rar!\x1a")
 
 
 def compression_of(magic: bytes) -> str | None:
@@ -68,46 +68,77 @@ def wide_encoding_of(magic: bytes) -> str | None:
     return next((name for start, name in _WIDE_ENCODINGS.items() if re.match(start, magic)), None)
 
 
-def refuse_multi_file_archive(magic: bytes) -> None:
-    if _MULTI_FILE_ARCHIVE.match(magic):
-        raise UnusableLogError(
-            "unrecognised-log", "is a zip, 7z or tar archive", "Unpack it, and name the logs in it."
-        )
+def is_plain(magic: bytes) -> bool:
+    """Whether a file that starts so is scanned as it is. Raises BundleError for zip and tar."""
+    _refuse_bundle(magic)
+    is_packed = has_checksum(magic) or wide_encoding_of(magic)
+    return not is_packed and json_arrays.record_depth(magic) is None
+
+
+def is_bundle(path: Path) -> bool:
+    """Whether a file is a zip or tar archive."""
+    with path.open("rb") as file, suppress(UnusableLogError):
+        start = read_block(decompressed(file)[1])
+        return bool(ZIP.match(start) or _TAR.match(start))
+    return False
+
+
+def has_checksum(magic: bytes) -> bool:
+    """Whether the file is written whole, and ends in a summary of its content."""
+    return compression_of(magic) is not None or magic.startswith(parquet_logs.MAGIC)
 
 
 def text_blocks(file: IO[bytes]) -> Iterator[bytes]:
-    """Yield the file's decompressed text in blocks, as UTF-8 if it was UTF-16 or UTF-32."""
-    _, stream = _decompressed(file)
-    block = _read_block(stream)
-    refuse_multi_file_archive(block)
-    encoding = wide_encoding_of(block)
-    decoder = codecs.getincrementaldecoder(encoding)("replace") if encoding else None
-    while block:
-        yield decoder.decode(block).encode() if decoder else block
-        block = _read_block(stream)
+    """Yield the file's text in blocks: decompressed, in UTF-8, and with one request a line."""
+    return _unpacked(file)[1]
 
 
 def packing_of(file: IO[bytes]) -> str:
-    """Describe a file's compression and encoding, as in "plain" or "gzip, utf-16-le"."""
-    compression, stream = _decompressed(file)
-    return ", ".join(filter(None, (compression, wide_encoding_of(_read_block(stream))))) or "plain"
+    """Describe how a file is packed, as in "plain" or "gzip, utf-16-le"."""
+    return ", ".join(_unpacked(file)[0]) or "plain"
 
 
-def _decompressed(file: IO[bytes]) -> tuple[str | None, IO[bytes]]:
+def decompressed(file: IO[bytes]) -> tuple[str | None, IO[bytes]]:
+    """The name of a file's compression, if any, and a stream of what it holds."""
     compression = compression_of(file.read(MAGIC_BYTES))
     file.seek(0)
     return compression, _OPENERS[compression](file) if compression else file
 
 
-def _read_block(stream: IO[bytes]) -> bytes:
+def read_block(stream: IO[bytes]) -> bytes:
     try:
         return stream.read(BLOCK_BYTES)
-    except (OSError, EOFError, zlib_ng.error, lzma.LZMAError) as error:  # type: ignore[misc]
-        if getattr(error, "errno", None):
-            raise unreadable(error) from error
-        raise UnusableLogError(
-            "damaged-log",
-            "is a damaged or unfinished archive, so none of it was read",
-            "If it is still being written, the next run reads it. Otherwise restore it, or unpack "
-            "what you can into a new file and read that.",
-        ) from error
+    except DECOMPRESSION_ERRORS as error:
+        raise unreadable(error) if getattr(error, "errno", None) else damaged() from error
+
+
+def _unpacked(file: IO[bytes]) -> tuple[list[str], Iterator[bytes]]:
+    """The names of the packings that are undone, and the blocks of text."""
+    compression, stream = decompressed(file)
+    first = read_block(stream)
+    _refuse_bundle(first)
+    if first.startswith(parquet_logs.MAGIC):
+        if compression:
+            problem = f"is a Parquet file within {compression}"
+            raise UnusableLogError(UNRECOGNISED, problem, "Decompress it first.")
+        return ["Parquet"], parquet_logs.csv_blocks(file)
+    blocks: Iterator[bytes] = chain([first], iter(lambda: read_block(stream), b""))
+    if encoding := wide_encoding_of(first):
+        blocks = (text.encode() for text in codecs.iterdecode(blocks, encoding, "replace"))
+    first = next(blocks, b"").removeprefix(codecs.BOM_UTF8)
+    blocks, depth = chain([first], blocks), json_arrays.record_depth(first)
+    packings = [name for name in (compression, encoding) if name]
+    if depth is None:
+        return packings, blocks
+    return [*packings, "JSON array"], json_arrays.one_object_a_line(blocks, depth)
+
+
+def _refuse_bundle(magic: bytes) -> None:
+    if ZIP.match(magic) or _TAR.match(magic):
+        problem = "is an archive that lies too deep within others"
+        raise BundleError(
+            UNRECOGNISED, problem, "Unpack the outer archive, and name what it holds."
+        )
+    if _OTHER_ARCHIVE.match(magic):
+        cure = "Unpack it and name the logs in it, or pack them as zip or tar."
+        raise UnusableLogError(UNRECOGNISED, "is a 7z or rar archive", cure)

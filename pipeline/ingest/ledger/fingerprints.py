@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 from pipeline.ingest.files.content import OPENING_BYTES, Content, open_log
-from pipeline.ingest.files.unpacking import compression_of
+from pipeline.ingest.files.unpacking import has_checksum
 
 HEAD_BYTES = 1 << 16
 _ENDING_BYTES = 1 << 16
@@ -67,6 +67,6 @@ def signature(path: Path, key: bytes) -> tuple[str, bool, os.stat_result]:
         status = os.fstat(file.fileno())
         start = file.read(_SIGNATURE_BYTES)
         file.seek(max(0, status.st_size - _SIGNATURE_BYTES))
-        is_archive = compression_of(start) is not None
+        is_archive = has_checksum(start)
         facts = f"{status.st_size} {0 if is_archive else status.st_mtime_ns} ".encode()
         return digest(key, (facts, start, file.read(_SIGNATURE_BYTES))), is_archive, status

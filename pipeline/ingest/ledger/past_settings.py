@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from pipeline.ingest.ledger.fingerprints import digest
+from pipeline.log_formats.inferred import InferredFormat
 from pipeline.runtime.progress import Notice
 from pipeline.runtime.text import counted
 from pipeline.settings.ingest import IngestSettings
@@ -13,7 +14,7 @@ from pipeline.store.database import Connection
 
 # Stored as a setting's value if it changed between two runs that read parts of the same log.
 _MIXED = None
-_BY_FLAG = "by_flag"
+_BY_FLAG, _INFERRED = "by_flag", "inferred"
 
 # Only logs in the analysis window: older ones may be deleted, so their warning could never clear.
 RECENT = """
@@ -36,6 +37,16 @@ def settings_json(settings: IngestSettings, flags: Collection[str], key: bytes) 
         digest(key, [net.encode()]) for net in settings.trusted_proxies
     )
     return json.dumps(values | {_BY_FLAG: sorted(values.keys() & set(flags))})
+
+
+def with_inferred(settings: str, inferred: InferredFormat) -> str:
+    """The JSON with what was inferred of one log's format, which stood in for settings."""
+    return json.dumps(json.loads(settings) | {_INFERRED: inferred}) if any(inferred) else settings
+
+
+def inferred_in(settings: str | None) -> InferredFormat:
+    templates, keys, escaping = json.loads(settings or "{}").get(_INFERRED, InferredFormat())
+    return InferredFormat(tuple(templates), tuple(map(tuple, keys)), escaping)
 
 
 def merged_settings(earlier: str | None, now: str) -> str:

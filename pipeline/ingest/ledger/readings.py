@@ -4,8 +4,10 @@ import json
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
-from pipeline.ingest.files.unpacking import UnusableLogError
-from pipeline.ingest.ledger.past_settings import merged_settings
+from pipeline.ingest.files.problems import UnusableLogError
+from pipeline.ingest.inference.findings import Findings
+from pipeline.ingest.inference.sampling import SAMPLE_BYTES
+from pipeline.ingest.ledger.past_settings import inferred_in, merged_settings, with_inferred
 from pipeline.ingest.ledger.recognition import FileProbe
 from pipeline.ingest.ledger.sources import Checkpoint, LogSource
 from pipeline.ingest.rows.tally import LineTally, time_span
@@ -29,10 +31,19 @@ class ReadPlan:
     key_fingerprint: str = ""
     settings: str = "{}"  # as `past_settings` describes them
     same_head: tuple[LogSource, ...] = ()  # the sources with the same head as this file
+    revised: Findings | None = None  # from the log's end, for a second reading
 
     @property
     def start(self) -> Checkpoint:
         return self.continues or self.probe.start
+
+    @cached_property
+    def findings(self) -> Findings:
+        """The format to read with. A log keeps its own, once it has filled a whole sample."""
+        if self.revised or not self.continues or self.continues.length < SAMPLE_BYTES:
+            return self.revised or self.probe.findings
+        remembered = inferred_in(self.continues.settings)
+        return Findings(remembered) if any(remembered) else self.probe.findings
 
     @property
     def expected_bytes(self) -> int:
@@ -50,7 +61,7 @@ class ReadResult:
     """The result of carrying out a plan, or the `problem` that stopped it.
 
     `ending` is where the next run resumes. `has_partial_line` says that a half-written last line
-    was left for that run.
+    was left for that run. `revised` is set if the log's end needs another format than was used.
     """
 
     plan: ReadPlan
@@ -58,6 +69,7 @@ class ReadResult:
     ending: Checkpoint = field(default_factory=Checkpoint)
     has_partial_line: bool = False
     line_marks: str = ""
+    revised: Findings | None = None
     problem: UnusableLogError | None = None
 
     @cached_property
@@ -83,7 +95,7 @@ class ReadResult:
             head=plan.probe.head,
             head_length=plan.probe.head_length,
             key_fingerprint=plan.key_fingerprint,
-            settings=settings,
+            settings=with_inferred(settings, plan.findings.format),
             skips=json.dumps(skips),
             line_marks=self.line_marks or marks,
             counted_as=account,

@@ -1,4 +1,4 @@
-"""Worker tasks that find out, without parsing it, whether a file has been read, and how far."""
+"""Worker tasks that find out whether a file has been read, and how far."""
 
 import time
 from collections.abc import Mapping
@@ -7,8 +7,11 @@ from pathlib import Path
 
 from pipeline.ingest.files.content import open_content
 from pipeline.ingest.files.finding import LogFile
+from pipeline.ingest.files.problems import UnusableLogError
 from pipeline.ingest.files.sizing import guess_size
-from pipeline.ingest.files.unpacking import UnusableLogError
+from pipeline.ingest.inference.findings import Findings
+from pipeline.ingest.inference.inferring import infer_from_start
+from pipeline.ingest.inference.sampling import SAMPLE_BYTES
 from pipeline.ingest.ledger import fingerprints
 from pipeline.ingest.ledger.sources import Checkpoint, LogSource
 from pipeline.log_formats.headers import W3C_HEADER, header_text, table_header
@@ -34,7 +37,7 @@ class ProbeContext:
     """What `probe_file` needs to know from the store and the settings."""
 
     key: bytes
-    json_keys: dict[str, str]
+    settings: IngestSettings
     signatures: Mapping[str, str]  # the format of each file that was read to its end, by signature
     open_head_lengths: tuple[int, ...]
 
@@ -58,6 +61,7 @@ class FileProbe:
     earlier_heads: tuple[str, ...]  # the heads it may have had while its first line was unfinished
     start: Checkpoint  # the start of its data, after any CSV header
     likely_header: str  # the W3C `#Fields:` line before its first line of data
+    findings: Findings  # what its first lines show of its format
 
 
 def probe_file(context: ProbeContext, log: LogFile) -> FileProbe | UnusableLogError | str:
@@ -71,11 +75,16 @@ def probe_file(context: ProbeContext, log: LogFile) -> FileProbe | UnusableLogEr
         if file_signature in context.signatures:
             return context.signatures[file_signature]
         with open_content(log.path) as content:
-            opening = content.read(0, fingerprints.HEAD_BYTES)
+            sample = content.read(0, SAMPLE_BYTES)
         likely_size = guess_size(log.path) if is_archive else None
     except UnusableLogError as error:
         return error
-    header, data_start, header_lines = table_header(opening, context.json_keys)
+    findings = infer_from_start(sample, context.settings, is_named=not log.from_folder)
+    opening, keys = (
+        sample[: fingerprints.HEAD_BYTES],
+        findings.format.keys_under(context.settings.json_keys),
+    )
+    header, data_start, header_lines = table_header(opening, keys)
     length = fingerprints.head_length(opening, data_start)
     shorter = (known for known in context.open_head_lengths if known < length)
     w3c_headers = [
@@ -87,12 +96,13 @@ def probe_file(context: ProbeContext, log: LogFile) -> FileProbe | UnusableLogEr
         file_size=status.st_size,
         size=content.size,
         likely_size=likely_size,
-        finished=is_archive or log.is_piped or time.time() - status.st_mtime > SETTLED_SECONDS,
+        finished=is_archive or log.is_copy or time.time() - status.st_mtime > SETTLED_SECONDS,
         head=fingerprints.digest(context.key, [opening[:length]]),
         head_length=length,
         earlier_heads=tuple(fingerprints.digest(context.key, [opening[:n]]) for n in shorter),
         start=Checkpoint(resume=data_start, lines=header_lines, header=header),
         likely_header=header_text(w3c_headers[-1]) if w3c_headers else "",
+        findings=findings,
     )
 
 

@@ -22,7 +22,7 @@ from pipeline.ingest.scanner.buffers import Bytes, Int64s
 from pipeline.ingest.scanner.request_fields import GET, POST
 from pipeline.ingest.urls import ROBOTS_FILE, Url, host_name, read_url
 from pipeline.log_formats import fields
-from pipeline.log_formats.headers import CLOUDFRONT
+from pipeline.log_formats.layouts import ENCODED_TWICE, PLUS_FOR_SPACE, LineLayout
 from pipeline.settings.ingest import IngestSettings
 from pipeline.store import columns
 
@@ -30,6 +30,8 @@ _REDIRECTS = (301, 302, 303, 307, 308)
 _MISSING = (404, 410)
 _HOST_FIRST = re.compile(r"(?:[\w-]+\.)+[A-Za-z]{2,}(?::\d+)?/|www\.")
 _TWICE_ENCODED = re.compile(r"%25(?=[0-9A-Fa-f]{2})")
+# HAProxy writes each byte of a character that is not ASCII in this way. No fragment looks so.
+_HAPROXY_ESCAPES = re.compile(r"(?:#[89A-F][0-9A-F]){2,}")
 _MAX_CACHED_URL = 300
 _EMPTY = (None, "", "-")
 
@@ -64,19 +66,25 @@ class RequestBatch(NamedTuple):
 
 
 def build_requests(
-    batch: LineBatch, settings: IngestSettings, formats: Counter[str]
+    batch: LineBatch, settings: IngestSettings, layouts: Counter[LineLayout]
 ) -> RequestBatch:
-    """Decode and interpret a batch's fields, once for each distinct value."""
+    """Decode and interpret a batch's fields, once for each distinct value.
+
+    `layouts` counts the parsed lines by their layout.
+    """
     decoder = FieldDecoder(batch, settings.encoding)
     keep, trusted = settings.keep_query, settings.trusted_proxies
-    encodes_twice = CLOUDFRONT in formats
+    escaping = max((layout.escaping for layout in layouts), default="")
+    formats = sum(
+        (Counter({layout.name: count}) for layout, count in layouts.items()), Counter[str]()
+    )
     clients = decoder.column(fields.WHO, fields.CLIENT, fields.FORWARDED).map(
         lambda logged: client_and_host(logged[0], logged[1], logged[2], trusted)
     )
     targets = decoder.column(fields.URL, fields.QUERY)
-    urls = targets.map(lambda parts: _parse_target(parts, keep, encodes_twice))
+    urls = targets.map(lambda parts: _parse_target(parts, keep, escaping))
     referrers = decoder.column(fields.REFERRER).map(
-        lambda text: _parse_referrer(text[0], keep, encodes_twice)
+        lambda text: _parse_referrer(text[0], keep, escaping)
     )
     agents = decoder.column(fields.AGENT).map(
         lambda text: None if text[0] in _EMPTY else unescaped_agent(text[0] or "")
@@ -116,17 +124,21 @@ def build_requests(
     )
 
 
-def _parse_target(parts: tuple[str | None, ...], keep: tuple[str, ...], encodes_twice: bool) -> Url:
-    """Parse a URL and its query, if any. With `encodes_twice`, `%2520` is read as `%20`."""
+def _parse_target(parts: tuple[str | None, ...], keep: tuple[str, ...], escaping: str) -> Url:
+    """Parse a URL and its query, if any, undoing the `escaping` that its layout names."""
     url = parts[0] or ""
+    if escaping == PLUS_FOR_SPACE:
+        url = url.replace("+", " ")
     if len(parts) > 1 and parts[1]:
         url = f"{url}?{parts[1].removeprefix('?')}"
-    if encodes_twice:
+    if escaping == ENCODED_TWICE:
         url = _TWICE_ENCODED.sub("%", url)
     return (_parse_url_cached if len(url) <= _MAX_CACHED_URL else _parse_url)(url, keep)
 
 
 def _parse_url(url: str, keep: tuple[str, ...]) -> Url:
+    if "#" in url:
+        url = _HAPROXY_ESCAPES.sub(lambda escapes: escapes[0].replace("#", "%"), url)
     # Exports from spreadsheets and analytics tools often leave the scheme out.
     return read_url(f"http://{url}" if _HOST_FIRST.match(url[:_MAX_CACHED_URL]) else url, keep)
 
@@ -136,12 +148,13 @@ _parse_url_cached = lru_cache(maxsize=1 << 15)(_parse_url)
 
 
 def _parse_referrer(
-    text: str | None, keep: tuple[str, ...], encodes_twice: bool
+    text: str | None, keep: tuple[str, ...], escaping: str
 ) -> tuple[str | None, str | None]:
     """A referrer's host and page, or two Nones if it names no page."""
     if not text or text == "-":
         return None, None
-    url = _parse_target((text,), keep, encodes_twice)
+    # IIS does not decode a referrer, so a plus there is a plus.
+    url = _parse_target((text,), keep, "" if escaping == PLUS_FOR_SPACE else escaping)
     # Without its query, a frame that embeds a post would pass for the post itself.
     is_usable = (url.host or text.startswith("/")) and url.fetch != columns.FRAME
     return (url.host, url.page) if is_usable else (None, None)

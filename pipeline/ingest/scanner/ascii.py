@@ -3,4 +3,4 @@
 TAB, LF, CR, SPACE, QUOTE, BACKSLASH, SLASH = map(ord, '\t\n\r "\\/')
 HASH, COMMA, DOT, COLON, SEMICOLON, QUESTION, PLUS, MINUS = map(ord, "#,.:;?+-")
 OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE = map(ord, "[]{}")
-LESS, GREATER, BAR, ZERO = map(ord, "<>|0")
+LESS, GREATER, EQUALS, BAR, ZERO = map(ord, "<>=|0")

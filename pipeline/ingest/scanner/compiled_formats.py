@@ -13,14 +13,23 @@ from pipeline.ingest.scanner.buffers import PADDING, Bytes, Int64s
 from pipeline.ingest.scanner.tokens import pack_text
 from pipeline.ingest.urls import ASSET_EXTENSIONS
 from pipeline.log_formats.builtin import BUILT_IN
-from pipeline.log_formats.fields import ranked_names
+from pipeline.log_formats.fields import IGNORED, TIME, WRAPPED, ranked_names
 from pipeline.log_formats.headers import header_layouts
-from pipeline.log_formats.layouts import BEFORE_PATH, QUOTED, WORD, LineLayout
-from pipeline.log_formats.templates import layout_of
+from pipeline.log_formats.inferred import InferredFormat
+from pipeline.log_formats.layouts import (
+    BEFORE_KEY,
+    BEFORE_PATH,
+    FROM_END,
+    QUOTED,
+    TEXT,
+    WORD,
+    LineLayout,
+)
+from pipeline.log_formats.templates import layouts_of
 from pipeline.settings.ingest import IngestSettings
 
 _STEP_NUMBERS = ("field", "shape", "spaces", "literal", "literal_length", "first", "special")
-_STEP_FLAGS = ("is_space", "may_end", "may_go_on")
+_STEP_FLAGS = ("is_space", "may_end", "may_go_on", "may_be_quoted")
 # A LayoutStep for kernels. `literal` is an offset into `literals`. The search for the field's end
 # stops at the bytes `first` (usually the literal's first) and `special` (an escape or a space).
 STEP = np.dtype(
@@ -31,6 +40,7 @@ Step = Any
 Steps = NDArray[np.void]
 DATE_ORDERS = ("auto", "day-first", "month-first")
 AUTO_ORDER, DAY_FIRST, MONTH_FIRST = range(3)
+ASSUMED_STATUS = 200  # A log without statuses lists what was served.
 KEY_HASH_SEED = 1
 KEY_HASH_PRIME = 0x100000001B3
 _TABLE_SLOTS = 1024
@@ -42,6 +52,8 @@ class CompiledLayout(NamedTuple):
     layout: LineLayout
     steps: Steps
     literals: Bytes
+    has_json: bool
+    skips_to_key: bool  # It has a time and then any text, just as a line with a wrapper has.
 
 
 class JsonKeyTable(NamedTuple):
@@ -55,17 +67,22 @@ class CompiledFormats(NamedTuple):
     """Everything that `parsing.parse_lines` needs to know about formats."""
 
     header: Bytes
-    own_layouts: tuple[CompiledLayout, ...]  # from the `log_format` setting and the header
+    own_layouts: tuple[CompiledLayout, ...]  # from the `log_format` setting, inference and header
     built_in: tuple[CompiledLayout, ...]
     has_json_template: bool
     json_keys: JsonKeyTable
+    json_escaping: str
+    json_status: int  # of an object that has none
     date_order: int
 
 
-def compile_formats(settings: IngestSettings, header: str) -> CompiledFormats:
+def compile_formats(
+    settings: IngestSettings, inferred: InferredFormat, header: str
+) -> CompiledFormats:
     """Compile the formats for a log with this header, which may be empty. Results are cached."""
-    json_keys, order = tuple(settings.json_keys.items()), DATE_ORDERS.index(settings.date_order)
-    return _compile_formats(settings.log_format, json_keys, order, header)
+    json_keys = tuple(inferred.keys_under(settings.json_keys).items())
+    order = DATE_ORDERS.index(settings.date_order)
+    return _compile_formats(settings.log_format, json_keys, order, inferred, header)
 
 
 @cache
@@ -76,18 +93,30 @@ def asset_extensions() -> Int64s:
 
 @lru_cache(maxsize=32)
 def _compile_formats(
-    template: str, json_keys: tuple[tuple[str, str], ...], order: int, header: str
+    template: str,
+    json_keys: tuple[tuple[str, str], ...],
+    order: int,
+    inferred: InferredFormat,
+    header: str,
 ) -> CompiledFormats:
-    own = (*([layout_of(template)] if template else []), *header_layouts(header, dict(json_keys)))
-    names = {_key_hash(name): found for name, found in ranked_names(dict(json_keys)).items()}
+    keys = dict(json_keys)
+    layouts = layouts_of(template) if template else ()
+    own = tuple(map(_compile_layout, layouts + inferred.layouts + header_layouts(header, keys)))
+    names = {_key_hash(name): found for name, found in ranked_names(keys).items()}
     hashes = _hash_table(names)
     fields_and_ranks = np.array([names.get(key, (0, 0)) for key in hashes.tolist()], np.int64)
     return CompiledFormats(
         header=_padded(header.encode()),
-        own_layouts=tuple(map(_compile_layout, own)),
+        own_layouts=own,
         built_in=tuple(map(_compile_layout, BUILT_IN)),
-        has_json_template=any(layout.steps[0].literal.startswith("{") for layout in own),
+        has_json_template=any(
+            compiled.has_json or compiled.layout.steps[0].literal.startswith("{")
+            for compiled in own
+        ),
         json_keys=JsonKeyTable(hashes, fields_and_ranks),
+        json_escaping=inferred.escaping,
+        # Where the log is known to have statuses, an object without one tells of no response.
+        json_status=0 if keys.get("status") else ASSUMED_STATUS,
         date_order=order,
     )
 
@@ -100,9 +129,13 @@ def _compile_layout(layout: LineLayout) -> CompiledLayout:
         first = SLASH if step.shape == BEFORE_PATH else ending[0]
         special = {QUOTED: BACKSLASH, WORD: SPACE, BEFORE_PATH: SPACE}.get(step.shape, first)
         numbers = (step.field, step.shape, step.spaces, len(literals), len(literal), first, special)
-        steps.append((*numbers, literal == b" ", count >= layout.required, not layout.is_exact))
+        endings = (count >= layout.required, not layout.is_exact)
+        steps.append((*numbers, literal == b" ", *endings, step.shape in (WORD, TEXT, FROM_END)))
         literals += literal
-    return CompiledLayout(layout, np.array(steps, STEP), _padded(literals))
+    has_json = any(step.field == WRAPPED for step in layout.steps)
+    opening = [(step.field, step.shape) for step in layout.steps[1:3]]
+    skips_to_key = opening == [(TIME, WORD), (IGNORED, BEFORE_KEY)]
+    return CompiledLayout(layout, np.array(steps, STEP), _padded(literals), has_json, skips_to_key)
 
 
 def _padded(text: bytes) -> Bytes:

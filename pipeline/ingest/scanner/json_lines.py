@@ -38,7 +38,7 @@ def match_json(
         if not line.is_pending or data[line.start] != OPEN_BRACE:
             continue
         clear_fields(line)
-        line.outcome = _match_object(data, line, keys, parents, ranks)
+        line.outcome = _match_object(data, line.start, line.end, line, keys, parents, ranks)
         start, end = span_of(line, WRAPPED)
         if (
             line.outcome == PARSED
@@ -52,16 +52,35 @@ def match_json(
     return unwrapped
 
 
+@kernel
+def match_embedded_json(
+    data: Bytes, lines: Lines, keys: JsonKeyTable, parents: Int64s, ranks: Int64s
+) -> None:
+    """Add the fields of the object that a layout has located in each line, as `$json`.
+
+    The fields that the layout found itself outrank the object's.
+    """
+    for number in range(len(lines)):
+        line = lines[number]
+        if line.is_pending and line.outcome == PARSED:
+            start, end = span_of(line, WRAPPED)
+            for field in range(FIELD_COUNT):
+                ranks[field] = -1
+            line.outcome = UNKNOWN_FORMAT
+            if start < end and data[start] == OPEN_BRACE:
+                line.outcome = _match_object(data, start, end, line, keys, parents, ranks)
+
+
 @kernel_inline
 def _match_object(
-    data: Bytes, line: Line, keys: JsonKeyTable, parents: Int64s, ranks: Int64s
+    data: Bytes, at: int, end: int, line: Line, keys: JsonKeyTable, parents: Int64s, ranks: Int64s
 ) -> int:
     """Walk one JSON object, and locate the fields that its keys name. Returns PARSED or the fault.
 
     A key's path is a running hash of the keys that lead to it. An array's items share the array's
     path, so its first value is the one that counts.
     """
-    at, end, depth, path = line.start, line.end, 0, KEY_HASH_SEED
+    depth, path = 0, KEY_HASH_SEED
     while at < end:
         byte, stop = data[at], at + 1
         if byte == QUOTE:

@@ -20,7 +20,8 @@ BAD_STATUS = 13
 BAD_TIME = 14
 AMBIGUOUS_DATE = 15
 TOO_LONG = 16
-PARSED = 17  # between kernels only: no fault found so far
+MESSAGE = 17
+PARSED = 18  # between kernels only: no fault found so far
 
 REJECTED = "rejected"
 OUTCOME_NAMES = ("view", "asset", "method", "status", "no request", "forgotten")
@@ -36,4 +37,5 @@ REASONS = {
     BAD_TIME: "unreadable time",
     AMBIGUOUS_DATE: "day and month could be either way round",
     TOO_LONG: f"longer than {MAX_LINE_BYTES:,} bytes",
+    MESSAGE: "a message of the server's, not a request",
 }

@@ -17,26 +17,39 @@ from pipeline.ingest.scanner.lines import Line, Lines, set_span, span_of
 from pipeline.ingest.scanner.outcomes import BAD_STATUS, BAD_TIME, NO_CLIENT, NO_URL, PARSED
 from pipeline.ingest.scanner.search import find, find_either, find_slot
 from pipeline.ingest.scanner.tokens import is_digit, is_letter, pack_bytes, pack_text
-from pipeline.log_formats.fields import CLIENT, METHOD, QUERY, REQUEST, STATUS, URL, WHO
+from pipeline.log_formats.fields import (
+    CLIENT,
+    FORWARDED,
+    METHOD,
+    OPERATION,
+    QUERY,
+    REQUEST,
+    STATUS,
+    URL,
+    WHO,
+)
 
 NO_METHOD, GET, POST, OTHER = range(4)
 GET_WORD, POST_WORD, PROTOCOL, HTTP = map(pack_text, ("get", "post", "HTTP/", "http"))
+ON_OBJECT = pack_text(".OBJECT")
 LOWER_CASE = 0x20202020
 UNREADABLE = -1
 
 
 @kernel
-def accept_lines(data: Bytes, lines: Lines, layout: int, is_utc: bool) -> int:
+def accept_lines(data: Bytes, lines: Lines, layout: int, is_utc: bool, no_status: int) -> int:
     """Accept the matched lines that have a URL, a client, a status and a time, as format `layout`.
 
     Other matched lines stay pending, with their fault as the outcome. With `is_utc`, no time is
-    local. Returns the number of lines still pending.
+    local. `no_status` is given to a line without one. Returns the number of lines still pending.
     """
     left = 0
     for number in range(len(lines)):
         line = lines[number]
         if line.is_pending and line.outcome >= BAD_TIME:
-            line.status = _status(data, line)
+            line.status = _status(data, line) if line.starts[STATUS] >= 0 else no_status
+            if line.starts[CLIENT] == line.ends[CLIENT] and line.starts[WHO] < 0:
+                set_span(line, CLIENT, line.starts[FORWARDED], line.ends[FORWARDED])
             if line.starts[URL] < 0 and line.starts[REQUEST] < 0:
                 line.outcome = NO_URL
             elif line.starts[CLIENT] == line.ends[CLIENT] and line.starts[WHO] == line.ends[WHO]:
@@ -53,12 +66,9 @@ def accept_lines(data: Bytes, lines: Lines, layout: int, is_utc: bool) -> int:
 def _status(data: Bytes, line: Line) -> int:
     """A line's HTTP status, or UNREADABLE.
 
-    A log without statuses lists what was served, so that is 200. An empty field, a dash or
-    HAProxy's -1 means that no response was sent, and gives 0.
+    An empty field, a dash or HAProxy's -1 means that no response was sent, and gives 0.
     """
     start, end = span_of(line, STATUS)
-    if start < 0:
-        return 200
     if start == end or (data[start] == MINUS and end - start <= 2):
         return 0
     status, at = 0, start
@@ -84,9 +94,15 @@ def read_request(data: Bytes, line: Line) -> int:
     start, end = span_of(line, URL)
     if start < 0 or start == end or (data[start] == MINUS and end == start + 1):
         return NO_METHOD
-    path_end = line.ends[URL] = find_either(data, start, end, QUESTION, HASH)
+    path_end = find_either(data, start, end, QUESTION, HASH)
+    if path_end + 3 < end and data[path_end] == HASH and data[path_end + 3] == HASH:
+        path_end = find(data, path_end, end, QUESTION)  # HAProxy writes é as #C3#A9.
+    line.ends[URL] = path_end
     if path_end < end and data[path_end] == QUESTION:
         set_span(line, QUERY, path_end + 1, end)
+    start, end = span_of(line, OPERATION)
+    if start >= 0 and pack_bytes(data, max(start, end - 7), end) != ON_OBJECT:
+        return OTHER  # S3 lists a bucket, or shows an object's ACL, in answer to a GET too.
     return _method(data, line.starts[METHOD], line.ends[METHOD])
 
 

@@ -14,6 +14,7 @@ from pipeline.ingest.scanner.ascii import COLON, COMMA, DOT, MINUS, PLUS, SPACE,
 from pipeline.ingest.scanner.buffers import Bytes
 from pipeline.ingest.scanner.compiled_formats import AUTO_ORDER, DAY_FIRST
 from pipeline.ingest.scanner.lines import Line, Lines, span_of
+from pipeline.ingest.scanner.months import month_of
 from pipeline.ingest.scanner.outcomes import AMBIGUOUS_DATE, BAD_TIME, PARSED
 from pipeline.ingest.scanner.search import same_bytes
 from pipeline.ingest.scanner.tokens import is_digit, is_letter, pack_bytes, pack_text
@@ -28,10 +29,8 @@ BAD_CLOCK = 2 * DAY  # marks an invalid time of day
 _PART_NAMES = "first second third numbers month clock zone has_zone is_dotted"
 PARTS = np.dtype([(name, np.int64) for name in _PART_NAMES.split()])
 Parts = Any
-_MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
-MONTHS = np.array([pack_text(name) for name in _MONTH_NAMES.split()])
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-AM, PM, ZULU, UTC, GMT = map(pack_text, ("am", "pm", "z", "utc", "gmt"))
+AM, PM, ZULU, UTC, GMT, BILLIONS = map(pack_text, ("am", "pm", "z", "utc", "gmt", "e+09"))
 LOWER_CASE = 0x202020
 
 
@@ -85,6 +84,8 @@ def _read_time(
         fraction, after = _fraction(text, digits_end, end)
         line.time = _epoch_micros(number, digits_end - start, fraction) if after == end else -1
         parts.has_zone = 1
+    elif end - start > 6 and pack_bytes(text, end - 4, end) == BILLIONS:
+        line.time, parts.has_zone = _billions_micros(text, start, end - 4), 1
     else:
         _read_parts(text, at, stop, parts)
         _read_parts(text, start, end, parts)
@@ -97,7 +98,7 @@ def _read_time(
 @kernel_helper
 def _read_parts(text: Bytes, at: int, end: int, parts: Parts) -> None:
     while at < end:
-        if is_letter(text[at]):
+        if is_letter(text[at]) or text[at] >= 128:
             at = _read_word(text, at, end, parts)
         elif is_digit(text[at]):
             at = _read_number(text, at, end, parts)
@@ -140,16 +141,27 @@ def _epoch_micros(number: int, digits: int, fraction: int) -> int:
 
 
 @kernel_helper
+def _billions_micros(text: Bytes, start: int, end: int) -> int:
+    """Convert a Unix time such as 1.743e+09, which Caddy writes, from its digits before the e."""
+    micros, place_value = 0, 10**9 * SECOND
+    for at in range(start, end):
+        if is_digit(text[at]):
+            micros, place_value = micros + place_value * (text[at] - ZERO), place_value // 10
+        elif at != start + 1 or text[at] != DOT:
+            return -1
+    return micros
+
+
+@kernel_helper
 def _read_word(text: Bytes, start: int, end: int, parts: Parts) -> int:
     """Read a month's name, a name for UTC, or AM or PM. Any other word is ignored."""
     stop = start
-    while stop < end and is_letter(text[stop]):
+    while stop < end and (is_letter(text[stop]) or text[stop] >= 128):
         stop += 1
     length = min(stop - start, 3)
     word = pack_bytes(text, start, start + length) | LOWER_CASE >> 8 * (3 - length)
-    for month in range(12):
-        if word == MONTHS[month]:
-            parts.month = month + 1
+    # The weekday comes first, so the month replaces one that looks like it, as Spanish "mar" does.
+    parts.month = month_of(text, start, stop) or parts.month
     if word == ZULU or word == UTC or word == GMT:  # noqa: SIM109
         parts.has_zone = 1
     elif (word == AM or word == PM) and 0 <= parts.clock < DAY:  # noqa: SIM109

@@ -13,10 +13,12 @@ import pyarrow as pa
 from miners._core.workers import Threads
 from pipeline.ingest.files.chunks import chunks
 from pipeline.ingest.files.content import StreamContent
+from pipeline.ingest.inference.inferring import infer_from_start
 from pipeline.ingest.scanner.outcomes import OUTCOME_NAMES, REASONS, SKIPPED
 from pipeline.ingest.scanning import Scanner
 from pipeline.ingest.stage import ingest
 from pipeline.log_formats.headers import table_header
+from pipeline.log_formats.inferred import InferredFormat
 from pipeline.runtime.clock import to_datetime
 from pipeline.runtime.progress import Reporter
 from pipeline.settings.ingest import IngestSettings
@@ -106,16 +108,17 @@ def pages(start, stop):
     return [f"/{n}" for n in range(start, stop)]
 
 
-def parse(text, **settings):
-    """A dict for each line that is counted."""
+def parse(text, infers=False, **settings):
+    """A dict for each line that is counted. With `infers`, the format is inferred as in a run."""
     data = text if isinstance(text, bytes) else text.encode()
     settings, found = IngestSettings(**settings), []
-    header, start, _ = table_header(data, settings.json_keys)
+    inferred = infer_from_start(data, settings, True).format if infers else InferredFormat()
+    header, start, _ = table_header(data, inferred.keys_under(settings.json_keys))
 
     def deliver(requests):
         found.extend(_described(requests))
 
-    scanner = Scanner(settings, header, deliver, len(data), keeps_all_rows=True)
+    scanner = Scanner(settings, inferred, header, deliver, len(data), keeps_all_rows=True)
     for chunk in chunks(StreamContent(iter([data])), start, None, is_aligned=True):
         scanner.scan(chunk)
     scanner.flush()

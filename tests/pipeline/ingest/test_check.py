@@ -1,6 +1,10 @@
+import re
 from pathlib import Path
 
+import pytest
+
 from tests.command import hit
+from tests.pipeline.ingest.inference.shapes import SHAPES, log_of
 from tests.pipeline.ingest.support import PACKERS, traffic
 
 
@@ -25,3 +29,14 @@ def test_check_fails_until_the_format_is_given(trodden):
     Path("a.log").write_text("1743296370|a|/docs\n")
     assert "set log_format" in trodden("check", "a.log", code=1).out
     assert "page     /docs" in trodden("check", "a.log", "--log-format", "%{sec}t|%h|%U").out
+
+
+@pytest.mark.parametrize("name", ["Caddy's console", "German headings"])
+def test_check_shows_an_inferred_format_as_settings_that_give_the_same(trodden, name):
+    Path("a.log").write_text(log_of(SHAPES[name])[0], encoding="utf-8")
+    inferred = trodden("check", "a.log").out
+    settings = re.findall(r"^(?:log_format|json_keys) = .*\n", inferred, re.MULTILINE)
+    Path("trodden.toml").write_text("".join(settings), encoding="utf-8")
+    pasted = trodden("check", "a.log").out
+    assert settings and "was inferred" not in pasted
+    assert pasted.partition("Line ")[2] == inferred.partition("Line ")[2] != ""

@@ -38,15 +38,28 @@ MATOMO = {
 }
 
 
-def test_every_case_gives_the_expected_sessions(corpus, tmp_path):
+@pytest.mark.parametrize("folder", ["cases", "forms"])
+def test_every_case_gives_the_expected_sessions(corpus, tmp_path, folder):
     expected = json.loads((corpus / "cases/expected.json").read_text())["sessions"]
-    cases = sorted((corpus / "cases").glob("*.log"))
+    cases = [case for case in sorted((corpus / folder).iterdir()) if case.stem != "expected"]
     assert len(cases) >= 17
     for case in cases:
         with open_store(tmp_path / case.name) as store:
             store.read(case)
             assert [steps for _, steps in store.sessions()] == expected, case.name
             assert "rejected" not in store.counts() and not store.warnings, case.name
+
+
+def test_every_pasted_format_gives_the_expected_values(corpus):
+    formats = sorted((corpus / "traps/pasted").glob("*.format"))
+    assert len(formats) >= 6
+    special = {"decoded-path": ["/my page", "/café"], "two-statuses": ["/gone"]}
+    for file in formats:
+        found = parse(file.with_suffix(".log").read_bytes(), log_format=file.read_text())
+        kind = "missing" if file.stem == "two-statuses" else "view"
+        assert [(x["client"], x["time"][11:19], x["page"], x["kind"]) for x in found] == [
+            ("203.0.113.5", "09:00:00", page, kind) for page in special.get(file.stem, ["/a"])
+        ], file.name
 
 
 def test_a_real_log_equals_its_reading_by_regular_expression(corpus, store):

@@ -1,7 +1,6 @@
 import io
 import os
 import sys
-import tarfile
 import threading
 import tracemalloc
 
@@ -83,15 +82,6 @@ def test_a_named_pipe(store, logs):
     assert store.read(logs / "pipe").new_lines == 3
 
 
-def tar_of_a_log():
-    packed = io.BytesIO()
-    with tarfile.open(fileobj=packed, mode="w:gz") as archive:
-        member = tarfile.TarInfo("a.log")
-        member.size = len(traffic(0, 3))
-        archive.addfile(member, io.BytesIO(traffic(0, 3)))
-    return packed.getvalue()
-
-
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -102,7 +92,7 @@ def tar_of_a_log():
         (ERROR_LOG, "not an access log"),
         ("hello", "not in a recognised format"),
         (bytes(range(256)) * 9, "not an access log"),
-        (tar_of_a_log(), "tar archive"),
+        (b"7z\xbc\xaf\x27\x1c", "7z or rar archive"),
         ("ip,time,url\na,03/04/2025 10:00,/\na,13/04/2025 10:00,/\n", "Set date_order"),
     ],
     ids=range(9),

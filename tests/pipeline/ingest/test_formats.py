@@ -3,7 +3,7 @@ import json
 import pytest
 
 from pipeline.ingest.limits import MAX_JSON_DEPTH
-from pipeline.log_formats.templates import layout_of
+from pipeline.log_formats.templates import layouts_of
 from tests.pipeline.ingest.samples import AGENT, COMBINED, ISO, SAMPLES, WHEN, WRAPPERS
 from tests.pipeline.ingest.support import only, parse
 
@@ -75,9 +75,78 @@ def test_a_pasted_format_is_followed(template, line):
         assert only(parse(text, log_format=template), *ESSENTIALS, "agent") == (*THE_VIEW, AGENT)
 
 
+@pytest.mark.parametrize(
+    ("template", "line", "field", "value"),
+    [
+        ('%h %t "%m %U%q %H"', f'a {WHEN} "GET /my page?x=1 HTTP/1.1"', "page", "/my page"),
+        ("%h %t %U %>s", f"a {WHEN} /my page 200", "page", "/my page"),
+        ("%h %t %U %>s", f"a {WHEN} /docs 200 more fields", "page", "/docs"),
+        ("%h %t %r %>s", f"a {WHEN} GET /my page HTTP/1.1 200", "page", "/my page"),
+        ("%h %t %U %s %>s", f"a {WHEN} /gone 200 404", "outcome", "status"),
+        ("%h %t %U %>s %<s", f"a {WHEN} /gone 404 200", "outcome", "status"),
+        ("%{c}a %h %t %U", f"192.0.2.1 203.0.113.7 {WHEN} /", "client", "203.0.113.7"),
+        ("%{c}a %t %U", f"192.0.2.1 {WHEN} /", "client", "192.0.2.1"),
+        ("%{X-Forwarded-For}i %t %U", f"203.0.113.7, 10.0.0.2 {WHEN} /", "client", "203.0.113.7"),
+        ("$http_cf_connecting_ip $msec $uri", "203.0.113.7 1743296370 /", "client", "203.0.113.7"),
+        ("%h %t %U %{User-Agent}i %D %v", f"a {WHEN} / {AGENT} 12 b.org", "agent", AGENT),
+        ('%h %t %U %{User-Agent}i "%u" %v', f'a {WHEN} / {AGENT} "A Lee" b.org', "host", "b.org"),
+        (
+            "%h %{%F %T}t,%{msec_frac}t %{%z}t %U",
+            "a 2025-03-30 02:59:30,250 +0200 /",
+            "time",
+            "2025-03-30 00:59:30.250000",
+        ),
+        ("%{%F}t %h %{%T}t %U", "2025-03-30 a 00:59:30 /", "time", "2025-03-30 00:59:30"),
+        ("%h %{end:%c}t %U", "a Sun Mar 30 00:59:30 2025 /", "time", "2025-03-30 00:59:30"),
+        (
+            "$remote_addr $msec $scheme://$host:$server_port$request_uri",
+            "a 1743296370 https://example.org:443/docs?x=1",
+            "page",
+            "/docs",
+        ),
+        (
+            "log_format mine '$remote_addr $msec '\n  # It's the page.\n  '$uri';",
+            "a 1743296370 /docs",
+            "page",
+            "/docs",
+        ),
+    ],
+)
+def test_a_pasted_format_means_what_its_servers_manual_says(template, line, field, value):
+    assert only(parse(line, log_format=template), field, "format") == (value, "log_format")
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "page"),
+    [
+        ("IIS", "/my+page", "/my page"),
+        ("combined", "/c++", "/c++"),
+        ("HAProxy", "/caf#C3#A9", "/café"),
+        ("combined", "/docs#FAQ", "/docs"),
+    ],
+)
+def test_each_servers_own_escapes_are_undone(name, path, page):
+    assert only(parse(SAMPLES[name][0].replace("/docs/", path)), "page") == page
+
+
+@pytest.mark.parametrize(
+    "operation", ["REST.GET.BUCKET", "REST.GET.ACL", "REST.GET.OBJECT_TAGGING"]
+)
+def test_only_getting_an_object_from_s3_is_a_view(operation):
+    line = SAMPLES["S3"][0].replace("WEBSITE.GET.OBJECT", operation)
+    assert only(parse(line), "outcome") == "method"
+
+
+@pytest.mark.parametrize("space", ["\xa0", "\u202f"])
+@pytest.mark.parametrize("name", ["combined", "IIS", "HAProxy", "Caddy"])
+def test_no_break_spaces_are_spaces(name, space):
+    text = SAMPLES[name][0]
+    assert parse(text.replace(" ", space)) == parse(text)
+
+
 def test_a_pasted_format_must_have_the_essentials():
     with pytest.raises(ValueError, match="no client address and no URL"):
-        layout_of("%t %>s")
+        layouts_of("%t %>s")
 
 
 def test_keys_and_columns_can_be_mapped():
@@ -126,12 +195,13 @@ def nested(depth):
         (COMBINED.replace(" 200 ", " 2x0 "), "unreadable status"),
         (SAMPLES["Caddy"][0][:-1], "broken JSON"),
         (SAMPLES["Caddy"][0] * 2, "broken JSON"),
-        ('{"level":"info","msg":"serving"}', "no URL"),
+        ('{"user":7,"took":0.2}', "no URL"),
+        ('{"level":"info","msg":"serving"}', "a message of the server's, not a request"),
         (f'{{"url":"/","time":"{ISO}","ip":null}}', "no client address"),
         (nested(MAX_JSON_DEPTH + 1), "JSON nested more than 32 deep"),
         (nested(400_000), "JSON nested more than 32 deep"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_a_bad_line_is_rejected_with_its_reason(line, reason):
     found = parse(f"{COMBINED}\n{line}\n{nested(MAX_JSON_DEPTH)}\n")
@@ -143,7 +213,7 @@ def test_a_bad_line_is_rejected_with_its_reason(line, reason):
     [
         ("GET /a HTTP/1.1", 304, "view", "view"),
         ("GET /a", 200, "view", "view"),
-        ('GET /a "b" c HTTP/1.0', 200, "rejected", None),
+        ('GET /a "b" c HTTP/1.0', 200, "view", "view"),
         ("GET /a b HTTP/1.0", 200, "view", "view"),
         ("GET /a.CSS?v=1 HTTP/1.1", 200, "asset", "asset"),
         ("GET /a.c%73s HTTP/1.1", 200, "asset", "asset"),
@@ -173,6 +243,7 @@ def test_each_request_has_an_outcome_and_a_kind(request_line, status, outcome, k
         (r"a \x22b\x22", 'a "b"'),
         ("a b\\\\", "a b\\"),
         ("a\rb c", "a\rb c"),
+        ('a 10" wide" tablet', 'a 10" wide" tablet'),
     ],
 )
 def test_escapes_do_not_end_a_field(logged, agent):

@@ -39,6 +39,7 @@ def test_times_equal_those_of_strptime(spelling):
     [
         "1743296370.25",
         "1743296370250",
+        "1.74329637025e+09",
         "1743296370250000",
         "1743296370250000000",
         "2025-03-29T19:29:30.250000999-05:30",
@@ -48,6 +49,31 @@ def test_times_equal_those_of_strptime(spelling):
 )
 def test_fractions_and_zones_are_kept(text):
     assert times_of([text], log_timezone="Asia/Tokyo") == ["2025-03-30 00:59:30.250000"]
+
+
+MONTHS = (
+    "Jan Feb Mär Apr Mai Jun Jul Aug Sep Okt Nov Dez",
+    "janv. févr. mars avril mai juin juil. août sept. oct. nov. déc.",
+    "ene feb mar abr may jun jul ago sep oct nov dic",
+    "GEN FEB MAR APR MAG GIU LUG AGO SET OTT NOV DIC",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "jan feb mrt apr mei jun jul aug sep okt nov dec",
+    "sty lut mar kwi maj cze lip sie wrz paź lis gru",
+    "Янв Фев Мар Апр Мая Июн Июл Авг Сен Окт Ноя Дек",
+    "tammi helmi maalis huhti touko kesä heinä elo syys loka marras joulu",
+)
+
+
+@pytest.mark.parametrize("names", MONTHS)
+def test_months_in_other_languages(names):
+    texts = [f"mar, 15 {name} 2025 10:00:00" for name in names.split()]
+    assert times_of(texts) == [f"2025-{month:02}-15 10:00:00" for month in range(1, 13)]
+
+
+def test_a_month_in_latin_1_and_one_that_could_be_two():
+    lines = b"a\t15/M\xe4r/2025:10:00:00\t/\na\t15/jui/2025:10:00:00\t/\n"
+    march, june_or_july = parse(b"ip\ttime\turl\n" + lines)
+    assert (march["time"], june_or_july["reason"]) == ("2025-03-15 10:00:00", "unreadable time")
 
 
 def test_impossible_times_are_rejected():
