@@ -25,7 +25,7 @@ from pipeline.ingest.scanner.ascii import (
 from pipeline.ingest.scanner.buffers import Bytes, Int64s
 
 OPENING_BYTES = 1 << 13
-_START = rb"\0*(?:\xef\xbb\xbf)?\s*"
+_START = rb"\0*(?:\xef\xbb\xbf)?\s*(?:(?://|#|```)[^\n]*\n\s*)*"  # which may be comments
 _SPREAD = re.compile(_START + rb"(?:\[\s*(?:\{|\]\s*$)|\{[ \t]*[\r\n])")
 _ENVELOPE = re.compile(
     _START + rb'((?:\[\s*)?\{.*?"(?:records|(?:log)?events|logs|entries|hits|data|results?|items|'

@@ -7,9 +7,9 @@ from functools import cached_property
 from pipeline.ingest.inference.values import EMPTY, Kind, kind_of
 from pipeline.runtime.text import printable
 
-# The share of a column's values that must be of its kind. Many a size looks like a status, whereas
-# clients may send anything as their request or agent.
-_MIN_SHARES = {Kind.STATUS: 0.95, Kind.REQUEST: 0.4, Kind.AGENT: 0.2}
+# The share of a column's values that must be of its kind. Clients may send anything as their
+# request or agent.
+_MIN_SHARES = {Kind.REQUEST: 0.4, Kind.AGENT: 0.2}
 _MIN_SHARE = 0.7
 _MAX_LOOKED_AT = 20
 _NO_RESPONSE = ("0", "-1")  # in the place of a status
@@ -55,13 +55,15 @@ class Column:
     @cached_property
     def kind(self) -> Kind:
         """The kind of most of its values, or OTHER."""
-        for kind, count in self.kinds.most_common():
-            if (
-                kind != Kind.OTHER
-                and count >= _MIN_SHARES.get(kind, _MIN_SHARE) * self.kinds.total()
-            ):
-                return kind
+        for kind, _ in self.kinds.most_common():
+            if kind != Kind.OTHER and self.share(kind) >= _MIN_SHARES.get(kind, _MIN_SHARE):
+                return kind if kind != Kind.STATUS or self._has_only_statuses() else Kind.OTHER
         return Kind.OTHER
+
+    def _has_only_statuses(self) -> bool:
+        """Whether nearly all its numbers are statuses. Many a size is one by chance."""
+        numbers = [value for value in self.values if value.isdigit() and value not in _NO_RESPONSE]
+        return sum(kind_of(value) != Kind.STATUS for value in numbers) * 20 <= len(numbers)
 
     def share(self, *kinds: Kind) -> float:
         """The share of its values that are of these kinds."""

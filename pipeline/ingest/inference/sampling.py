@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from pipeline.ingest.inference.records import cells_of
 from pipeline.ingest.inference.values import STATUS
+from pipeline.ingest.scanner.messages import has_request
 from pipeline.log_formats import headers
 from pipeline.log_formats.inferred import InferredFormat
 from pipeline.settings.ingest import IngestSettings
@@ -18,6 +19,7 @@ _LAST_LINES = 3
 _MAX_LINE_BYTES = 1 << 14
 _DIGITS = b"0123456789"
 _NO_BREAK_SPACE = re.compile(rb"\xc2\xa0|\xe2\x80\xaf")
+_COLOUR = re.compile(rb"\x1b\[[\d;]*m")
 _STANDARD_LINE = re.compile(
     rb'[\w.:-]+ - (?:-|[^ .]+) \[\d[^\]]+\] "(?:-|[A-Z]+ [^"]*)" (?:%b) (?:\d+|-)'
     rb'(?: "(?:-?|[a-z-]+://[^"]*)" "(?:-?|[^"]*[/ ][^"]*)"(?: "-")?)?\r?' % STATUS.encode()
@@ -66,7 +68,8 @@ def lines_of(block: bytes, header: str) -> tuple[list[str], str]:
 
     A last line without a line end may be cut short, so it is taken only if it is the only one.
     """
-    lines = _NO_BREAK_SPACE.sub(b" ", block).splitlines()
+    # The scanner tidies each line in this way too.
+    lines = _COLOUR.sub(b"", _NO_BREAK_SPACE.sub(b" ", block)).splitlines()
     kept: list[bytes] = []
     for line in (line.strip(b" \0").removeprefix(b"\xef\xbb\xbf") for line in lines):
         if line.startswith(headers.W3C_HEADER.encode()) and headers.header_text(line) != header:
@@ -79,17 +82,18 @@ def lines_of(block: bytes, header: str) -> tuple[list[str], str]:
 
 
 def unknown_header(opening: bytes) -> Header | None:
-    """Find a CSV header by its shape alone: words, above a row with as many cells."""
+    """Find a CSV header by its shape alone: the fullest row of words above the rows of data."""
     lines, end = opening[: 2 * _MAX_LINE_BYTES].splitlines(keepends=True), 0
+    found: dict[Header, int] = {}
     for line, following in pairwise(lines[: headers.MAX_TITLE_LINES + 1]):
         text, end = headers.header_text(line), end + len(line)
-        if headers.LOOKS_LIKE_DATA.search(text) or text.startswith(("#", "{")):
+        if text.startswith((headers.W3C_HEADER, "{")) or has_request(line):
             break
         separator = max(headers.SEPARATORS, key=text.count)
-        widths = [len(cells_of(row, separator)) for row in (text, headers.header_text(following))]
-        if 3 <= widths[0] <= widths[1]:
-            return Header(text, end)
-    return None
+        names, row = (cells_of(part, separator) for part in (text, headers.header_text(following)))
+        if 3 <= len(names) <= len(row) and not headers.LOOKS_LIKE_DATA.search(text):
+            found[Header(text, end)] = len(set(names) - {""})
+    return max(found, key=found.__getitem__, default=None)
 
 
 def _thinned(lines: list[bytes]) -> list[bytes]:

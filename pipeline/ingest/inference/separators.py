@@ -83,7 +83,5 @@ def _unbreakable() -> re.Pattern[str]:
         r"\((?:[^()]++|\([^()]*+\))*\)",
         r"\{[^{}]*+\}",
     )
-    colour, json = r"\x1b\[[\d;]*m", r'\{\s*".*\}$'
-    return re.compile(
-        rf"{colour}|{json}|(?P<group>{'|'.join(groups)})|(?<![\w./-])(?:{PHRASE})", re.ASCII
-    )
+    json = r'\{\s*".*\}$'
+    return re.compile(rf"{json}|(?P<group>{'|'.join(groups)})|(?<![\w./-])(?:{PHRASE})", re.ASCII)

@@ -33,6 +33,7 @@ class TriedLine:
     outcome: int
     layout: LineLayout
     cells: dict[int, Cell]  # by field
+    is_wrapped: bool  # in JSON, which the scanner has taken off
     is_local: bool
     status: int
 
@@ -93,6 +94,7 @@ def try_format(sample: Sample, inferred: InferredFormat) -> list[TriedLine]:
                 outcome=line["outcome"],
                 layout=layouts[line["layout"]],
                 cells={f: Cell(a - at, parsed[a:b]) for f, (a, b) in enumerate(spans) if a >= 0},
+                is_wrapped=line["outer"] > at,
                 is_local=line["is_local"],
                 status=line["status"],
             )

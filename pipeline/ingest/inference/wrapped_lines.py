@@ -8,6 +8,7 @@ from pipeline.ingest.inference.roles import assign_roles
 from pipeline.ingest.inference.sampling import Sample, lines_of
 from pipeline.ingest.inference.trial import TriedLine
 from pipeline.ingest.inference.values import Kind
+from pipeline.ingest.scanner.parsing import JSON
 from pipeline.log_formats import fields
 
 # A container's other lines are its messages.
@@ -17,6 +18,8 @@ _MIN_SHARE = 0.3
 def wrapped_sample(sample: Sample, lines: list[TriedLine]) -> Sample | None:
     """A sample of the wrapped lines, with the keys that unwrap them. None if there are none."""
     texts = [line.inner.text for line in lines]
+    if all(line.is_read and line.layout.name == JSON and not line.is_wrapped for line in lines):
+        return None
     columns = json_columns(texts, sample.keys) if are_objects(texts) else []
     holders = [column for column in columns if _holds_lines(column)]
     if not holders or not fields.missing_essentials(list(assign_roles(columns, ()).chosen)):

@@ -3,7 +3,7 @@
 It follows the descriptions in `pipeline.log_formats`, which `compiled_formats` turns into arrays.
 It works in passes over a table of lines, and `pipeline.ingest.scanning` runs them in this order:
 
-1. `lines` splits a chunk into lines.
+1. `lines` splits a chunk into lines, and `tidying` cleans those that need it.
 2. `parsing` tries each format on them: `wrappers` skips any syslog or container prefix,
    `text_lines` or `json_lines` locates the fields, `times` reads the time, and `request_fields`
    checks the rest. `messages` tells which of the unread lines are no requests at all.

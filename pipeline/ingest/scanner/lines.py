@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._core.kernels import kernel, kernel_helper, kernel_inline
+from miners._core.kernels import kernel, kernel_inline
 from pipeline.ingest.limits import MAX_LINE_BYTES
 from pipeline.ingest.scanner.ascii import (
     BACKSLASH,
@@ -24,6 +24,7 @@ from pipeline.ingest.scanner.ascii import (
 from pipeline.ingest.scanner.buffers import PADDING, Bytes
 from pipeline.ingest.scanner.outcomes import SKIPPED, TOO_LONG, UNKNOWN_FORMAT
 from pipeline.ingest.scanner.search import find_either, same_bytes
+from pipeline.ingest.scanner.tidying import next_untidy_byte, tidy
 from pipeline.ingest.scanner.tokens import pack_bytes, pack_text
 from pipeline.log_formats.fields import FIELD_COUNT
 
@@ -52,7 +53,6 @@ ABSENT = -1
 NO_HEADER = -1
 FIELDS_HEADER = pack_text("#Fields:")
 BYTE_ORDER_MARK = pack_text("\ufeff")
-NO_BREAK_SPACE, NARROW_NO_BREAK_SPACE = map(pack_text, "\xa0\u202f")
 
 
 @kernel
@@ -64,16 +64,15 @@ def split_lines(
     Stops early if the table is full, or after a `#Fields:` line that differs from `header`. Returns
     the number of lines, the offset of the next, and the offset of that new header or NO_HEADER.
     """
-    count, wide_space = 0, -1
+    count, untidy = 0, -1
     while start < end and count < len(lines):
         line = lines[count]
         line.position = start
         stop, following = _line_end(data, start, end)
-        if wide_space < start:
-            # These are the last bytes of the two no-break spaces.
-            wide_space = find_either(data, start, end, 0xA0, 0xAF)
-        if wide_space < stop:
-            _replace_wide_spaces(data, start, stop)
+        if untidy < start:
+            untidy = next_untidy_byte(data, start, end)
+        if untidy < stop:
+            tidy(data, start, stop)
         first, last = _trimmed(data, start, stop)
         count, start = count + 1, following
         line.outer, line.start, line.end = first, first, last
@@ -104,22 +103,6 @@ def _line_end(data: Bytes, start: int, end: int) -> tuple[int, int]:
             at += 2 if data[at] == BACKSLASH else 1
         if not is_quoted:
             return stop, stop + 1
-
-
-@kernel_helper
-def _replace_wide_spaces(data: Bytes, start: int, end: int) -> None:
-    """Turn a line's no-break spaces into plain ones in place, and fill its end with spaces.
-
-    They get into logs that are copied from web pages, and some locales write them in times.
-    """
-    at = start
-    for written in range(start, end):
-        byte, width = data[at] if at < end else SPACE, 1
-        if at + 2 <= end and pack_bytes(data, at, at + 2) == NO_BREAK_SPACE:
-            byte, width = SPACE, 2
-        elif at + 3 <= end and pack_bytes(data, at, at + 3) == NARROW_NO_BREAK_SPACE:
-            byte, width = SPACE, 3
-        data[written], at = byte, at + width
 
 
 @kernel_inline

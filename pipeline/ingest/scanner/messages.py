@@ -12,7 +12,7 @@ _REQUEST = re.compile(
     rb"|^(?=.*\b(?!0\.0|127\.)(?:\d{1,3}\.){3}\d)(?=.*(?:[^\w/:.]/(?![/ ]\w*:)|https?://\S*[a-z]/))"
 )
 _MESSAGE = re.compile(
-    rb"(?i:(?<![a-z/.])(?:\d\dm)?(?:debug|info|notice|warn|warning|error|fatal|alert|inf|wrn|err)\b)"
+    rb"(?i:(?<![a-z/.])(?:debug|info|notice|warn|warning|error|fatal|alert|inf|wrn|err)\b)"
     rb"|\.(?:env)?sh: |\bAH\d{5}: |^\*\*\* "
     rb"|^.{0,20}\d\d:\d\d:\d\d.*\b[A-Za-z]{2,} [a-z]{2,}"  # a time, and then prose
 )

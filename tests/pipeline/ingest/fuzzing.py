@@ -19,6 +19,7 @@ SPICE = [
     *(bytes([byte]) for byte in b'"\\ \t[]{}:,;/.?%-+<>|\0\xff9T'),
     *(b"\\u", b"\\ud83d", b"\\x", b"9" * 25, b'" "', b" [", b"HTTP/", b"://", b"%ff", b'{"log":"'),
     *(b"(", b")", b"'", b"=", b"$", b"\x01", b'""', b", ", b"#C3#A9", b"e+09", b"M\xc3\xa4r"),
+    b"\x1b[1;",
 ]
 SETTINGS = [
     {},

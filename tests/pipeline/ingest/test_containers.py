@@ -127,6 +127,7 @@ def test_an_archive_that_unpacks_to_too_much_is_refused(store, write, monkeypatc
 SPELLINGS = {
     "array": json.dumps,
     "pretty array": lambda items: json.dumps(items, indent=2).replace("\n", "\r\n"),
+    "commented": lambda items: "# Exported on Monday\n" + json.dumps(items, indent=2),
     "pretty objects": lambda items: "\n".join(json.dumps(item, indent=1) for item in items),
     "envelope": lambda items: json.dumps({"meta": {"n": 1}, "records": items}, indent=1),
     "envelopes": lambda items: "".join(f"{json.dumps({'Records': [item]})}\n" for item in items),

@@ -28,6 +28,8 @@ UNKNOWN = {
     "(HTTP/1.1 {status}) 2 headers in 80 bytes (1 switches on core 0)",
     "Gin": "[GIN] {t:%Y/%m/%d - %H:%M:%S} | {status} | {size:>10}µs | {client:>15} | {method:<8} "
     '"{path}"',
+    "Gin in colour": "[GIN] {t:%Y/%m/%d - %H:%M:%S} |\x1b[97;42m {status} \x1b[0m| {client:>15} |"
+    '\x1b[97;44m {method:<7} \x1b[0m "{path}"',
     "Fiber": "{t:%Y-%m-%d %H:%M:%S} | {status} | {ms:>5}ms | {client} | {method} | {path} | -",
     "Squid": "{epoch}.250 {ms:>6} {client} TCP_MISS/{status} {size} {method} {url} - "
     "FIRSTUP_PARENT/10.0.0.9 text/html",

@@ -122,3 +122,11 @@ def test_cloudfronts_json_is_encoded_twice_too():
     assert only(parse(record, infers=True), "page") == "/a b"
     other = record.replace("timestamp(ms)", "time").replace("cs-uri-stem", "url")
     assert only(parse(other, infers=True), "page") == "/a%2520b"
+
+
+def test_a_table_with_titles_and_a_spoilt_cell():
+    text, logged = log_of(SHAPES["German headings"])
+    spoilt = text.splitlines()[-1].replace(";200;", ";n/a;")
+    found = parse(f"Besuche;;;;;\nStand;30.03.2025;;;;\n{text}{spoilt}\n", infers=True)
+    assert not misread(found[:-1], logged)
+    assert found[-1]["reason"] == "unreadable status"
