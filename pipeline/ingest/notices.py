@@ -70,7 +70,8 @@ def doubtful_format(logs: Sequence[LogFile], findings: Findings) -> Notice | Non
         "`trodden check` shows it as a setting. Paste that into trodden.toml to confirm it; or "
         "correct it first, and then run `trodden reread`."
         if any(findings.format)
-        else "Set log_format to the server's own format, and then run `trodden reread`."
+        else "Correct the settings if need be, and run `trodden reread`. Setting log_format "
+        "ends this warning."
     )
     return Notice(
         "doubtful-format",

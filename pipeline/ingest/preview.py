@@ -56,11 +56,11 @@ class Preview:
 
     def add(self, requests: RequestBatch) -> None:
         rows = {line: row for row, line in enumerate(requests.lines.tolist())}
-        rejected = self.tally.rejected
+        rejected, read = self.tally.rejected, self.tally.lines - self.tally.rejected
         for line, outcome in enumerate(requests.outcomes.tolist()):
-            rejected += outcome > SKIPPED
+            rejected, read = rejected + (outcome > SKIPPED), read + (outcome < SKIPPED)
             is_early_reject = outcome > SKIPPED and rejected <= SHOWN_REJECTS
-            if outcome != SKIPPED and (len(self.lines) < SHOWN_LINES or is_early_reject):
+            if is_early_reject or (outcome < SKIPPED and read <= SHOWN_LINES):
                 verdict, fields = _described(requests, line, rows.get(line))
                 self.lines.append(PreviewLine(self.tally.length + line + 1, verdict, fields))
         self.tally.extend(tally_of(requests))

@@ -32,6 +32,7 @@ _WORD = re.compile(r"[a-z]+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 # JSON, a time or an address. A file may start in the middle of a line, which is not a header.
 LOOKS_LIKE_DATA = re.compile(r'":|\d[:.]\d{1,3}[:.]\d|\d{9}')
+NO_HEADER_AFTER = ("#fields", "{")
 MAX_TITLE_LINES = 10
 MAX_HEADER_LENGTH = 8192
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n|$)")
@@ -72,7 +73,7 @@ def table_header(opening: bytes, user_names: dict[str, str]) -> tuple[str, int, 
     """
     for number, line in zip(range(1, MAX_TITLE_LINES + 1), _LINE.finditer(opening), strict=False):
         text = header_text(line[0])
-        if text.startswith((W3C_HEADER, "{")) or "HTTP/" in text:
+        if text.lower().startswith(NO_HEADER_AFTER) or "HTTP/" in text:
             break
         if not LOOKS_LIKE_DATA.search(text) and header_layouts(text, user_names):
             return text, line.end(), number

@@ -69,6 +69,9 @@ class Column:
         """The share of its values that are of these kinds."""
         return sum(self.kinds[kind] for kind in kinds) / max(1, self.kinds.total())
 
+    def follows(self, other: "Column | None") -> bool:
+        return other is not None and other.place > 0 and self.place == other.place + 1
+
     @property
     def title(self) -> str:
         return f"field {self.place}" if self.place else f"`{printable(self.name[:60])}`"

@@ -88,8 +88,8 @@ def _after_bare_agent(pieces: list[Piece], chosen: dict[int, Column]) -> tuple[l
     """
     agent = chosen.get(fields.AGENT)
     after = pieces[pieces.index(agent) + 1 :] if agent and agent.place else []
-    literals = takewhile(lambda piece: isinstance(piece, Literal), after)
-    text = "".join(p.text for p in literals if isinstance(p, Literal) and p.mark != Mark.KEY)
+    literals = takewhile(lambda piece: isinstance(piece, Literal) and piece.mark != Mark.KEY, after)
+    text = "".join(piece.text for piece in literals if isinstance(piece, Literal))
     return (after, text[0]) if text and not text.strip(AGENT_PUNCTUATION) else ([], "")
 
 

@@ -65,7 +65,7 @@ def assumptions(lines: list[TriedLine], zone: str) -> list[str]:
     }
     said = [text for number, text in assumed.items() if number not in present]
     if any(line.is_local for line in read):
-        said.append(f"Its times state no zone, and are taken as {zone}; log_timezone sets that.")
+        said.append(f"Its times have no offset, and are taken as {zone}; log_timezone sets that.")
     return said
 
 

@@ -12,6 +12,7 @@ from pipeline.ingest.inference.records import are_objects, json_columns, table_c
 from pipeline.ingest.inference.roles import assign_roles
 from pipeline.ingest.inference.sampling import Sample
 from pipeline.ingest.inference.splitting import split_columns
+from pipeline.ingest.inference.targets import asks_for_one_script
 from pipeline.ingest.inference.trial import TriedLine
 from pipeline.ingest.inference.values import Kind
 from pipeline.log_formats import fields
@@ -19,7 +20,7 @@ from pipeline.log_formats.headers import escaping_of
 from pipeline.log_formats.inferred import INFERRED, InferredFormat
 from pipeline.log_formats.templates import layouts_of
 
-NO_STATUS = ["status"]
+NO_STATUS, NO_PAGES = ["status"], ["page"]
 _MAX_TEMPLATES = 4
 _MIN_AGREEMENT = 0.9
 # The scanner may take these together with their neighbours.
@@ -97,8 +98,6 @@ def _as_text(sample: Sample, lines: list[TriedLine], cells: list[Cell]) -> Propo
     for column in assignment.free:
         if column.kind == Kind.ZONE and column is not zone_after_time(pieces, chosen):
             assignment.doubts.append(f"The time zone in {column.title} is not read.")
-    if fields.STATUS not in chosen:
-        assignment.doubts.append("No field looks like a status, so failed requests count as views.")
     template = template_of(pieces, chosen)
     try:
         layouts_of(template)
@@ -116,11 +115,19 @@ def _mark_known(columns: list[Column], lines: list[TriedLine]) -> None:
         [(field, count)] = votes.most_common(1)
         if 2 * count > len(read):
             column.known, column.is_guessed = field, read[0][1].layout.name == INFERRED
+    # A format that takes something else for the request fits only by chance.
+    if any(c.known == fields.REQUEST and c.kind in (Kind.ADDRESS, Kind.HOST) for c in columns):
+        for column in columns:
+            column.known = None
 
 
 def _proposal(sample: Sample, lines: list[TriedLine], columns: list[Column]) -> Proposal:
     assignment = assign_roles(columns, sample.settings.trusted_proxies)
     inferred = sample.with_keys(json_keys_of(assignment))
+    if fields.STATUS not in assignment.chosen and not lines[0].is_read:
+        assignment.doubts.append("No field looks like a status, so failed requests count as views.")
+    if asks_for_one_script(assignment):
+        assignment.doubts.append("Every request is for /index.php, as in the log of PHP itself.")
     return Proposal(inferred, assignment, lines, _missing(assignment, sample.is_named))
 
 
@@ -135,5 +142,8 @@ def _missing(assignment: Assignment, is_named: bool) -> list[str]:
     if not (is_plain or _SIGNS_OF_HTTP & chosen.keys()):
         return ["method, status or user agent"]
     # Servers keep other lists of the same requests beside the access log, as Apache does for TLS.
-    is_text = any(column.place for column in chosen.values())
-    return NO_STATUS if is_text and fields.STATUS not in chosen and not is_named else []
+    if is_named or not any(column.place and column.known is None for column in chosen.values()):
+        return []
+    if asks_for_one_script(assignment):
+        return NO_PAGES
+    return [] if fields.STATUS in chosen else NO_STATUS

@@ -51,7 +51,7 @@ def table_columns(texts: list[str], header: str, keys: dict[str, str]) -> list[C
     rows = [cells_of(text, separator) for text in texts]
     columns = [
         Column([row[place].strip() if place < len(row) else "" for row in rows], name)
-        for place, name in enumerate(names)
+        for place, name in enumerate(names[:_MAX_KEYS])
     ]
     known = fields.fields_for_names(names, keys)
     for layout in header_layouts(header, keys)[:1]:

@@ -3,7 +3,7 @@
 import re
 
 from pipeline.ingest.inference.findings import SET_A_FORMAT, settings_lines
-from pipeline.ingest.inference.proposals import NO_STATUS, Proposal
+from pipeline.ingest.inference.proposals import NO_PAGES, NO_STATUS, Proposal
 from pipeline.ingest.inference.trial import TriedLine
 from pipeline.ingest.scanner.outcomes import MESSAGE
 
@@ -26,8 +26,8 @@ def cause_and_cure(lines: list[TriedLine], failed: list[Proposal]) -> tuple[str,
         # The scanner may have a better cause, such as an unreadable time.
         guess = "; ".join(settings_lines(nearest.format))
         return "", SET_A_FORMAT + (guess and f" This guess does not quite fit: {guess}")
-    if nearest.missing == NO_STATUS:
-        cause = "it has requests but no statuses, so it may only repeat those of another log"
+    if nearest.missing in (NO_STATUS, NO_PAGES):
+        cause = f"its requests name no {nearest.missing[0]}, so it may only repeat another log's"
         return cause, "To read it all the same, name the file itself."
     if nearest.missing == ["time"] and _WITHOUT_YEAR.search(text):
         return "its times have no year", "Have the server or syslog write whole dates."

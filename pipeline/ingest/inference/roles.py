@@ -7,6 +7,7 @@ from pipeline.ingest.inference.names import field_by_last_key, suitability
 from pipeline.ingest.inference.targets import assign_referrer, assign_url
 from pipeline.ingest.inference.values import Kind, kind_of
 from pipeline.ingest.inference.visitors import assign_visitor
+from pipeline.ingest.rows.crawler_list import crawler_names
 from pipeline.log_formats import fields
 
 _SERVED = ("200", "304")
@@ -62,11 +63,12 @@ def _assign_time(assignment: Assignment) -> None:
     if dates and clocks and (is_pair_known or not times):
         assignment.choose(fields.DATE, dates, (FULLEST,), named_as=fields.TIME)
         times = clocks
+    # One that never changes is that of something else, as of a route's creation.
+    times = [column for column in times if len(column.filled) > 1] or times
     # Times that lie close together are those of a request's start and end. Others are ids.
     periods = {column: max(_seconds(column)) // _MONTH for column in times if _is_unix(column)}
     tests = (
         FULLEST,
-        Test("changes from line to line", lambda column: len(column.filled) > 1),
         Test("is written as a date", lambda column: column not in periods),
         Test("states its zone", lambda column: _has_zone(column.values[0])),
         Test("is the later", lambda column: periods.get(column, 0), is_weak=True),
@@ -107,7 +109,13 @@ def _assign_status(assignment: Assignment) -> None:
     )
     # A size can look like a status by chance, but hardly without 200s or redirects among them.
     usual = [c for c in candidates if c.name or any(value[0] in "23" for value in c.filled)]
-    assignment.choose(fields.STATUS, usual or candidates, tests)
+    status = assignment.choose(fields.STATUS, usual or candidates, tests)
+    if not status or status.known != fields.STATUS:
+        return
+    for other in candidates:
+        # Apache's `%s %>s` puts the status that was sent second.
+        if other.follows(status) and other.values != status.values and len(other.filled) > 1:
+            assignment.doubts.append(f"The status could be {other.title} and not the one before.")
 
 
 def _assign_agent(assignment: Assignment) -> None:
@@ -119,12 +127,14 @@ def _assign_agent(assignment: Assignment) -> None:
 
 
 def _may_be_agent(column: Column) -> bool:
-    """Whether it has more than one program's name, which might be the server's own."""
+    """Whether it has more than one bare and unknown name, which might be the server's own."""
     is_named = column.known == fields.AGENT or suitability(column, fields.AGENT) > 0
-    return is_named or len(column.filled) > 1 or "Mozilla" in next(iter(column.filled))
+    first = next(iter(column.filled))
+    return is_named or len(column.filled) > 1 or " " in first or any(crawler_names([first]))
 
 
 def _assign_headers(assignment: Assignment) -> None:
+    known = {column.known for column in assignment.columns}
     for column in assignment.free:
         field, name = field_by_last_key(column), _plain_name(column)
         if field == fields.CONTENT_TYPE and "res" in name:  # of the response, not of the request
@@ -132,7 +142,7 @@ def _assign_headers(assignment: Assignment) -> None:
         for header, kind in _HEADERS.items():
             is_named = field == header and "sec" in name
             is_plain = column.kind == kind and {"document", "prefetch"} & column.filled.keys()
-            if not assignment.known(header) and (is_named or (is_plain and not column.name)):
+            if header not in known and (is_named or (is_plain and not column.name)):
                 assignment.chosen.setdefault(header, column)
 
 

@@ -21,8 +21,9 @@ _DIGITS = b"0123456789"
 _NO_BREAK_SPACE = re.compile(rb"\xc2\xa0|\xe2\x80\xaf")
 _COLOUR = re.compile(rb"\x1b\[[\d;]*m")
 _STANDARD_LINE = re.compile(
-    rb'[\w.:-]+ - (?:-|[^ .]+) \[\d[^\]]+\] "(?:-|[A-Z]+ [^"]*)" (?:%b) (?:\d+|-)'
-    rb'(?: "(?:-?|[a-z-]+://[^"]*)" "(?:-?|[^"]*[/ ][^"]*)"(?: "-")?)?\r?' % STATUS.encode()
+    rb"(?:[\w.-]+|[\da-f:.]+) - (?:-|[^ .]+) "
+    rb'\[\d[^\]]+\] "(?:-|[A-Z]+ [^"]*)" (?:%b) (?:\d+|-)'
+    rb'(?: "(?:-?|[a-z-]+://[^"]*)" "(?:-?|(?!http)[^"]*[/ ][^"]*)"(?: "-")?)?\r?' % STATUS.encode()
 )
 
 
@@ -87,7 +88,7 @@ def unknown_header(opening: bytes) -> Header | None:
     found: dict[Header, int] = {}
     for line, following in pairwise(lines[: headers.MAX_TITLE_LINES + 1]):
         text, end = headers.header_text(line), end + len(line)
-        if text.startswith((headers.W3C_HEADER, "{")) or has_request(line):
+        if text.lower().startswith(headers.NO_HEADER_AFTER) or has_request(line):
             break
         separator = max(headers.SEPARATORS, key=text.count)
         names, row = (cells_of(part, separator) for part in (text, headers.header_text(following)))

@@ -29,8 +29,8 @@ _WITHIN_WORDS = (
     Separator("", r"(?<=[\])}])(?=[^:])|(?<=.)(?=[\[({])"),  # [GET][/docs]
     Separator("->", "->"),
     Separator("@", "@"),
-    Separator("/", r"^\D[^/]*(/)(?=[^/]*$)"),  # TCP_HIT/200
-    Separator(":", r"^[^:]*(:)(?=[^:]*$)"),
+    Separator("/", r"^[A-Za-z_]+(/)(?=[^/]*$)"),  # TCP_HIT/200
+    Separator(":", r"^[^:]*(:)"),  # access.log:203.0.113.7, as grep writes
 )
 
 
@@ -77,6 +77,7 @@ def _unbreakable() -> re.Pattern[str]:
     # As in the scanner, a quote closes nothing if a word follows it, or the next quote ends a word.
     raw_quote = r'"(?=[^\s"|,;:\])}>\x01^~#]| [^"]*[^\s="]"(?: |$))'
     groups = (
+        r'(?<![\w"])""[^\s",;|][^"]*+""',  # within a cell of CSV
         rf'(?<![\w"])"(?:[^"\\]++|\\.|""|{raw_quote})*"',
         r"(?<!\w)'[^']*+'(?!\w)",
         r"\[(?:[^\[\]]++|\[[^\[\]]*+\])*\]",

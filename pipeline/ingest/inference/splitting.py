@@ -10,7 +10,7 @@ from collections import Counter
 from pipeline.ingest.inference.columns import Column
 from pipeline.ingest.inference.pieces import Cell, Literal, Mark, Piece, columns_among
 from pipeline.ingest.inference.separators import Separator, masked, separator_of
-from pipeline.ingest.inference.values import Kind
+from pipeline.ingest.inference.values import Kind, addresses_in
 
 Cells = list[Cell | None]  # one for each line, or None where the line has another shape
 
@@ -54,18 +54,26 @@ def _pieces(cells: Cells, depth: int, name: str = "") -> list[Piece]:
         return _without_padding(cells, depth, name)
     if wrapped := _without_wrapping(cells, masks, depth, name):
         return wrapped
-    if whole.kind in _NEVER_CUT or whole.is_quoted:
+    if depth and (whole.kind in _NEVER_CUT or whole.is_quoted):
         return [whole]
-    is_vague = whole.kind in (Kind.OTHER, Kind.LINE, Kind.AGENT)
-    may_cut_words = is_vague and not all(map(_KEY.match, masks))
+    # grep puts a file's path and a colon before each line, and so before the address.
+    is_vague = whole.kind in (Kind.OTHER, Kind.LINE, Kind.AGENT) or (
+        whole.kind == Kind.PATH and bool(addresses_in(texts[0].partition(":")[2]))
+    )
+    key = _shared_key(texts, whole)
     each = [masks[text] for text in texts]
-    if separator := separator_of(each, are_lines=not depth, may_cut_words=may_cut_words):
+    is_one_pair = key.endswith(" ") and all(mask.count(" ") == 1 for mask in masks.values())
+    separator = separator_of(each, are_lines=not depth, may_cut_words=is_vague and not key)
+    if separator and not (is_one_pair and separator.text == " "):
         parts = _cut(cells, masks, separator, depth, name)
         telling = [part for part in columns_among(parts) if part.kind != Kind.OTHER]
         # A URL or an agent may hold separators of its own.
         if len(telling) >= (1 if whole.kind in (Kind.OTHER, Kind.QUERY) else 2):
             return parts
-    return _without_key(cells, whole, depth) or [whole]
+    if not key:
+        return [whole]
+    values = [cell and cell.part(len(key)) for cell in cells]
+    return [Literal(Mark.KEY, key), *_pieces(values, depth + 1, key.rstrip("=: "))]
 
 
 def _column(cells: Cells, masks: dict[str, str], name: str) -> Column:
@@ -100,14 +108,11 @@ def _without_wrapping(cells: Cells, masks: dict[str, str], depth: int, name: str
     return [Literal(Mark.WRAPPING, opening), *inner, Literal(Mark.WRAPPING, closing)]
 
 
-def _without_key(cells: Cells, whole: Column, depth: int) -> list[Piece]:
-    """The key that all cells start with and the pieces of its value, or []."""
-    keys = {found and found[0] for found in (_KEY.match(cell.text) for cell in cells if cell)}
-    key = keys.pop()
-    if keys or not key or whole.kind in (Kind.URL, Kind.HOST):  # "https:" is no key.
-        return []
-    values = [cell and cell.part(len(key)) for cell in cells]
-    return [Literal(Mark.KEY, key), *_pieces(values, depth + 1, key.rstrip("=: "))]
+def _shared_key(texts: list[str], whole: Column) -> str:
+    """The key that all texts start with, as in `status=`, or ""."""
+    keys = {found[0] if found else "" for found in map(_KEY.match, texts)}
+    is_key = len(keys) == 1 and whole.kind not in (Kind.URL, Kind.HOST)  # "https:" is none.
+    return keys.pop() if is_key else ""
 
 
 def _cut(

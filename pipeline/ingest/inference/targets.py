@@ -12,6 +12,7 @@ from pipeline.log_formats import fields
 
 _LOG_FILE = re.compile(r"^/var/log/|\.log$")  # Log shippers add the path that they read.
 _FILLED = 0.9
+_MIN_SCRIPT_LINES = 3
 
 
 def assign_url(assignment: Assignment) -> None:
@@ -27,7 +28,7 @@ def assign_url(assignment: Assignment) -> None:
     tests = (
         Test("is the path alone", lambda column: not _extends_another(column, candidates)),
         Test("is never missing", lambda column: column.fill > 0.98),
-        Test("follows the method", lambda column: _follows(column, method)),
+        Test("follows the method", lambda column: column.follows(method)),
         Test("has the queries", lambda column: _length_if_twin(column, candidates)),
         Test("is a path", lambda column: column.kind == Kind.PATH),
         MOST_VARIED,
@@ -40,6 +41,8 @@ def assign_url(assignment: Assignment) -> None:
 
 def assign_referrer(assignment: Assignment) -> None:
     candidates = [column for column in assignment.free if _may_be_referrer(column, assignment)]
+    # The Origin header looks like a referrer, but never has a path.
+    candidates = list(filter(_has_pages, candidates)) or candidates
     asked = _paths(target_of(assignment))
     tests = (Test("names pages that were asked for", lambda c: len(_paths(c) & asked) > 0), FULLEST)
     assignment.choose(fields.REFERRER, candidates, (*tests, MOST_VARIED))
@@ -55,8 +58,14 @@ def target_of(assignment: Assignment) -> Column:
 def urls_in(column: Column) -> Iterator[tuple[str | None, str]]:
     """The host and the page of each different URL or request in a column."""
     for value in column.filled:
-        url = value.split(" ")[1] if column.kind == Kind.REQUEST and " " in value else value
+        url = _url_in(value)
         yield split_url(url if url.startswith("/") or "://" in url else f"http://{url}")
+
+
+def _url_in(value: str) -> str:
+    """The URL of a request line, or else the value itself."""
+    first, _, rest = value.partition(" ")
+    return rest.partition(" ")[0] if first.isalpha() and rest else value
 
 
 def _paths(column: Column) -> set[str]:
@@ -91,13 +100,16 @@ def _length_if_twin(column: Column, others: list[Column]) -> int:
     return sum(map(len, column.values)) if has_twin else 0
 
 
-def _follows(column: Column, other: Column | None) -> bool:
-    return other is not None and other.place > 0 and column.place == other.place + 1
+def asks_for_one_script(assignment: Assignment) -> bool:
+    """Whether all requests are for one PHP script, as in the log of PHP-FPM."""
+    target = target_of(assignment)
+    urls = {_url_in(value) for value in target.filled}
+    return target.filled.total() >= _MIN_SCRIPT_LINES and urls == {"/index.php"}
 
 
 def _may_be_query(column: Column, url: Column) -> bool:
     is_named = column.known == fields.QUERY or suitability(column, fields.QUERY) > 0
-    return column.kind == Kind.QUERY and (is_named or (_follows(column, url) and column.fill < 1))
+    return column.kind == Kind.QUERY and (is_named or (column.follows(url) and column.fill < 1))
 
 
 def _may_be_referrer(column: Column, assignment: Assignment) -> bool:
@@ -113,5 +125,8 @@ def _may_be_referrer(column: Column, assignment: Assignment) -> bool:
         for own, code in zip(column.values, status.values, strict=True)
         if own in column.filled
     )
-    has_pages = any(re.search(r"//[^/]*[A-Za-z]{2}(?::\d+)?/", value) for value in column.filled)
-    return has_pages and not (is_target or is_redirect)
+    return _has_pages(column) and not (is_target or is_redirect)
+
+
+def _has_pages(column: Column) -> bool:
+    return any(re.search(r"//[^/]*[A-Za-z]{2}(?::\d+)?/", value) for value in column.filled)

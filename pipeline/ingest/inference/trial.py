@@ -1,7 +1,8 @@
 """Parses a sample with the scanner, to see what a format makes of each line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from pipeline.log_formats import fields
 from pipeline.log_formats.builtin import FIXED
 from pipeline.log_formats.inferred import InferredFormat
 from pipeline.log_formats.layouts import LineLayout
+from pipeline.settings.ingest import IngestSettings
 
 _NAMED_FIELDS = set(fields.SETTING_NAMES.values()) - {fields.WRAPPED}
 
@@ -39,8 +41,7 @@ class TriedLine:
 
     @cached_property
     def is_read(self) -> bool:
-        """Whether a format fits. An ambiguous date is for `date_order` to settle."""
-        if self.outcome not in (outcomes.PARSED, outcomes.AMBIGUOUS_DATE):
+        if self.outcome != outcomes.PARSED:
             return False
         # These layouts have few landmarks, so other lines may fit them by chance.
         client = self.value(fields.CLIENT) or ""
@@ -71,7 +72,16 @@ class TriedLine:
 
 
 def try_format(sample: Sample, inferred: InferredFormat) -> list[TriedLine]:
-    formats = compile_formats(sample.settings, inferred, sample.header)
+    """Parse the sample. Ambiguous dates count as read, since a setting will settle them."""
+    tried = _parsed(sample, sample.settings, inferred)
+    if any(line.outcome == outcomes.AMBIGUOUS_DATE for line in tried):
+        settled = _parsed(sample, replace(sample.settings, date_order="day-first"), inferred)
+        return [line if line.is_read else settled[line.index] for line in tried]
+    return tried
+
+
+def _parsed(sample: Sample, settings: IngestSettings, inferred: InferredFormat) -> list[TriedLine]:
+    formats = compile_formats(settings, inferred, sample.header)
     block = "".join(f"{text}\n" for text in sample.texts).encode("latin-1")
     data = np.frombuffer(bytearray(block + bytes(PADDING)), np.uint8)
     lines = np.zeros(len(sample.texts), LINE)
@@ -80,7 +90,7 @@ def try_format(sample: Sample, inferred: InferredFormat) -> list[TriedLine]:
     parsed, layouts = data.tobytes().decode("latin-1"), numbered_layouts(formats)
     tried = []
     for index, (text, record) in enumerate(zip(sample.texts, lines.tolist(), strict=True)):
-        line = dict(zip(LINE.names or (), record, strict=True))
+        line: dict[str, Any] = dict(zip(LINE.names or (), record, strict=True))
         at, spans = (
             line["position"],
             zip(line["starts"].tolist(), line["ends"].tolist(), strict=True),

@@ -33,6 +33,20 @@ def assign_visitor(assignment: Assignment, trusted: tuple[str, ...]) -> None:
         if column is not client and _may_be_forwarded(column, client, trusted)
     ]
     assignment.choose(FORWARDED, beside, (_VARIES, FULLEST, MOST_VARIED))
+    if client.known == CLIENT and client in public:
+        assignment.doubts += [
+            f"The client may be a proxy, since {column.title} has other addresses, and more. "
+            "If so, add it to trusted_proxies."
+            for column in public
+            if (column in beside or not column.name) and _outnumbers(column, client)
+        ]
+
+
+def _outnumbers(column: Column, client: Column) -> bool:
+    """Whether nearly every line has another address there than its client's, and they vary more."""
+    pairs = zip(client.values, column.values, strict=True)
+    others = sum(bool(addresses_in(other)) and own not in other for own, other in pairs)
+    return others > _FILLED * len(client.values) and len(column.filled) > len(client.filled)
 
 
 def _stands_in(client: Column, public: list[Column]) -> bool:

@@ -29,6 +29,10 @@ from pipeline.store import columns
 _REDIRECTS = (301, 302, 303, 307, 308)
 _MISSING = (404, 410)
 _HOST_FIRST = re.compile(r"(?:[\w-]+\.)+[A-Za-z]{2,}(?::\d+)?/|www\.")
+# Jetty writes URLs so. A path with a doubled slash, such as //index.php/a, must not match.
+_WITHOUT_SCHEME = re.compile(
+    r"//(?:www\.[\w.-]+|[\w.-]+\.(?:com|org|net|(?!js)[a-z]{2}))(?::\d+)?/"
+)
 _TWICE_ENCODED = re.compile(r"%25(?=[0-9A-Fa-f]{2})")
 # HAProxy writes each byte of a character that is not ASCII in this way. No fragment looks so.
 _HAPROXY_ESCAPES = re.compile(r"(?:#[89A-F][0-9A-F]){2,}")
@@ -139,6 +143,8 @@ def _parse_target(parts: tuple[str | None, ...], keep: tuple[str, ...], escaping
 def _parse_url(url: str, keep: tuple[str, ...]) -> Url:
     if "#" in url:
         url = _HAPROXY_ESCAPES.sub(lambda escapes: escapes[0].replace("#", "%"), url)
+    if _WITHOUT_SCHEME.match(url):
+        url = f"http:{url}"
     # Exports from spreadsheets and analytics tools often leave the scheme out.
     return read_url(f"http://{url}" if _HOST_FIRST.match(url[:_MAX_CACHED_URL]) else url, keep)
 

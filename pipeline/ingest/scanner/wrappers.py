@@ -64,7 +64,8 @@ def _unwrapped_start(data: Bytes, start: int, end: int) -> int:
                 return _after_rfc_5424(data, start, end)
     if end - start < 20:
         return start
-    if is_letter(data[start]) and data[start + 3] == SPACE and data[start + 9] == COLON:
+    has_clock = is_digit(data[start + 8]) and data[start + 9] == COLON
+    if is_letter(data[start]) and data[start + 3] == SPACE and has_clock:
         return _after_tag(data, start, start + 16, end)  # Mar 30 00:59:32 web1 nginx:
     if data[start + 4] == MINUS and data[start + 10] == ord("T") and data[start + 13] == COLON:
         return _after_iso_time(data, start, end)

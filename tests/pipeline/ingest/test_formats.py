@@ -121,6 +121,8 @@ def test_a_pasted_format_means_what_its_servers_manual_says(template, line, fiel
     [
         ("IIS", "/my+page", "/my page"),
         ("combined", "/c++", "/c++"),
+        ("combined", "//www.example.org/docs", "/docs"),
+        ("combined", "//index.php/docs", "/index.php/docs"),
         ("HAProxy", "/caf#C3#A9", "/café"),
         ("combined", "/docs#FAQ", "/docs"),
     ],

@@ -114,6 +114,12 @@ UNKNOWN = {
     '{status} {size} \\"{referrer}\\" \\"{agent}\\" {host}">',
     "an unknown line in Docker's JSON": '<"log":"{clf}|{client}|{status}|{request}\\n",'
     '"stream":"stdout">',
+    "a line in a cell of CSV": '{epoch}250,"{client} - - [{clf}] ""{request}"" {status} {size} '
+    '""{referrer}"" ""{agent}"""',
+    "Zeek": "#fields\tts\tid.orig_h\tid.resp_h\tmethod\thost\turi\treferrer\tstatus_code\n"
+    "{epoch}.25\t{client}\t198.51.100.200\t{method}\t{host}\t{path}\t{referrer}\t{status}",
+    "Kong": '<"client_ip":"{client}","request":<"uri":"{path}","method":"{method}">,"response":'
+    '<"status":{status}>,"route":<"created_at":1614232642>,"started_at":{epoch}250>',
     "German headings": "Zeitpunkt;Besucher;Art;Seite;Antwort;Größe\n"
     "{t:%d.%m.%Y %H:%M:%S};{client};{method};{path};{status};{size}",
 }
@@ -145,6 +151,8 @@ SEEMINGLY_KNOWN = {
     "agent alone": "{client} " + _COMMON + ' "{agent}"',
     "agent before the referrer": "{client} " + _COMMON + ' "{agent}" "{referrer}"',
     "agent after other fields": "{client} " + _COMMON + ' "{referrer}" "-" "{id}" "{agent}"',
+    "grep's file names first": "/var/log/access.log.{ms}:{client} " + _COMBINED,
+    "Origin before the referrer": "{client} " + _COMMON + ' "https://example.org" "{referrer}"',
     "size before the status": '{client} - - [{clf}] "{request}" {size} {status}',
     "HAProxy's captured headers": "{proxy}:{port} [{t:%d/%b/%Y:%H:%M:%S}.250] web~ app/a "
     "0/0/0/{ms}/{ms} "

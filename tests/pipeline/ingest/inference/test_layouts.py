@@ -30,7 +30,7 @@ def test_each_shape_is_read_right_and_its_settings_give_the_same(name):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(200), pytest.param(range(10_000, 13_000), marks=pytest.mark.slow)]
+    "seeds", [range(200), pytest.param(range(20_000, 23_000), marks=pytest.mark.slow)]
 )
 def test_random_layouts_are_read_right_or_not_in_silence(seeds):
     verdicts = Counter()
@@ -93,6 +93,9 @@ def test_keys_may_come_and_go():
         ("{iso} {client} {request}", "No field looks like a status"),
         ("{t:%F %T} {client} {request} {status} +0200", "time zone in field 5"),
         ("{iso} {client} {request} {status} {method}.corp", "those of several sites"),
+        ('{client} - {clf} "{method} /index.php" {status}', "Every request is for /index.php"),
+        ('{client} - - [{clf}] "{request}" 200 {status} {size}', "status could be field 7"),
+        ('192.0.2.1 - - [{clf}] "{request}" {status} 1 "-" "-" "{client}"', "trusted_proxies"),
     ],
 )
 def test_a_doubt_is_named(shape, doubt):
@@ -130,3 +133,9 @@ def test_a_table_with_titles_and_a_spoilt_cell():
     found = parse(f"Besuche;;;;;\nStand;30.03.2025;;;;\n{text}{spoilt}\n", infers=True)
     assert not misread(found[:-1], logged)
     assert found[-1]["reason"] == "unreadable status"
+
+
+def test_an_inferred_format_with_ambiguous_dates_asks_for_their_order():
+    line = "03/04/2025 10:00:00|203.0.113.7|GET|/docs|200\n"
+    assert only(parse(line, infers=True), "reason") == "day and month could be either way round"
+    assert only(parse(line, infers=True, date_order="day-first"), "time") == "2025-04-03 10:00:00"
