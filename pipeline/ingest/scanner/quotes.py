@@ -38,8 +38,10 @@ def is_within_value(data: Bytes, quote: int, end: int) -> bool:
 
     It is if a space follows it, and the next quote ends a word and so opens nothing.
     """
+    if data[quote + 1] != SPACE or data[quote + 2] == QUOTE:
+        return False
     following = find(data, quote + 1, end, QUOTE)
-    if following == end or data[quote + 1] != SPACE:
+    if following == end:
         return False
     ends_word = data[following - 1] > SPACE and data[following - 1] != EQUALS
     return ends_word and (following + 1 == end or data[following + 1] == SPACE)

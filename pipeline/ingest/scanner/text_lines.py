@@ -1,6 +1,6 @@
 """Finds the fields of a line of text by following a layout's steps."""
 
-from miners._core.kernels import kernel, kernel_inline
+from miners._core.kernels import kernel, kernel_helper, kernel_inline
 from pipeline.ingest.scanner.ascii import (
     BACKSLASH,
     BAR,
@@ -55,7 +55,7 @@ def match_layout(data: Bytes, lines: Lines, steps: Steps, literals: Bytes) -> No
                 if stop == NOT_FOUND:
                     stop = _field_end(data, at, line.end, step, literals)
                     set_span(line, step.field, at, stop)
-                    if step.shape == TEXT:
+                    if step.shape == TEXT and stop > at and SPACE in (data[at], data[stop - 1]):
                         _trim(data, line, step.field)
             if stop == NOT_FOUND:
                 outcome = CUT_SHORT if QUOTED <= step.shape <= IF_QUOTED else UNKNOWN_FORMAT
@@ -118,7 +118,7 @@ def _has_literal(data: Bytes, at: int, end: int, step: Step, literals: Bytes) ->
     return stop <= end and same_bytes(data, at, stop, literals, step.literal)
 
 
-@kernel_inline
+@kernel_helper
 def _read_quoted(data: Bytes, start: int, line: Line, step: Step, literals: Bytes) -> int:
     """Locate a value that has quotes though its format shows none, as CSV and logfmt add them.
 
@@ -131,7 +131,7 @@ def _read_quoted(data: Bytes, start: int, line: Line, step: Step, literals: Byte
     return closing + 1
 
 
-@kernel_inline
+@kernel_helper
 def _count_back(data: Bytes, start: int, end: int, step: Step) -> int:
     """The offset of the separator that is number `step.spaces` from the end, or NOT_FOUND.
 
@@ -163,7 +163,7 @@ def _after_spaces(data: Bytes, at: int, end: int) -> int:
     return at
 
 
-@kernel_inline
+@kernel_helper
 def _trim(data: Bytes, line: Line, field: int) -> None:
     """Take from a field the spaces that align it with those of other lines."""
     end = line.ends[field]
