@@ -13,7 +13,7 @@ from pipeline.results.figures.patterns import detour_figure
 from pipeline.results.queries import advice
 from pipeline.results.queries.patterns import link_evidence
 from pipeline.results.queries.scope import QueryScope
-from pipeline.results.wording.advice import LINK_KINDS, WHY_MISSING
+from pipeline.results.wording.advice import LINK_KINDS, WHY_MISSING, grade_sentence, pairs_sentence
 from pipeline.results.wording.traffic import MetricTile
 from pipeline.results.wording.values import formatted, rounded
 from pipeline.runtime.errors import TroddenError
@@ -21,16 +21,18 @@ from pipeline.store.dismissals import dismiss
 
 
 def link_card(scope: QueryScope, link: Row) -> None:
-    rank = link["rank"]
+    rank, target = link["rank"], link["pairs"][0][1] if link["pairs"] else link["target"]
     with card(f"link-{rank}"):
         show("link_head", link)
         figure = detour_figure(link, narrow=on_phone())
         chart(figure, f"detour-{rank}", "The usual detour, and the new link over it", hovers=False)
         with inline_row():
-            st.code(link_html(link["target"]), language=None, wrap_lines=True)
+            st.code(link_html(target), language=None, wrap_lines=True)
             is_open = st.toggle("Evidence", key=f"why-{rank}", bind="query-params")
             link_button("Dismiss", dismiss, scope, link)
-        if "*" in link["source"] + link["target"]:
+        if link["pairs"]:
+            show("note", pairs_sentence(link))
+        elif "*" in link["source"] + link["target"]:
             show("note", "A name with * stands for a group of pages: link to the one that fits.")
         if is_open:
             _evidence(scope, link)
@@ -55,32 +57,41 @@ def link_button(
 
 
 def _evidence(scope: QueryScope, link: Row) -> None:
-    rank = link["rank"]
+    rank, ends = link["rank"], (link["source"], link["target"])
     low, high = rounded(link["clicks_per_day_low"]), rounded(link["clicks_per_day_high"])
     tiles = [
         MetricTile("Visits", formatted(link["sessions"]), note="that the link would have served"),
         MetricTile("Visitors", formatted(link["visitors"]), note="different ones, in those visits"),
         MetricTile("Clicks a day", f"{low}–{high}", note="saved, if they all take the link"),
-        MetricTile("Together", f"{link['lift']:,.1f}×", note="as often as chance explains"),
     ]
+    if link["pairs"]:
+        tiles.append(MetricTile("Pages", formatted(len(link["pairs"])), note="that one edit mends"))
+    else:
+        tiles.append(
+            MetricTile("Together", f"{link['lift']:,.1f}×", note="as often as unrelated pages")
+        )
     show("tiles", tiles)
     show(
         "note",
-        f"{LINK_KINDS[link['kind']]} Why it seems missing: {WHY_MISSING[link['missing_by']]}. "
+        f"{LINK_KINDS[link['kind']]} {grade_sentence(link)} "
+        f"Why it seems missing: {WHY_MISSING[link['missing_by']]}. "
         f"First advised from the data up to {formatted(link['first_seen'])}.",
     )
+    if link["pairs"]:
+        pairs = [{"source": source, "target": target} for source, target in link["pairs"]]
+        table(f"pairs-{rank}", pairs, {"source": "On page", "target": "Link to"}, empty="")
     table(
         f"detours-{rank}",
         link["detours"],
-        {"via": "The usual detours, by way of", "sessions": "Visits"},
-        empty="No one way there stands out.",
+        {"via": "The commonest detours, by way of", "sessions": "Visits"},
+        empty="Nobody was seen to click their way there.",
     )
     table(
         f"examples-{rank}",
         advice.example_sessions(scope, link),
         {"start": "Example visits", "pages": "Pages, in order"},
         empty="No example visit was kept.",
-        marked=(link["source"], link["target"]),
+        marked=tuple({page for pair in link["pairs"] or [ends] for page in pair}),
     )
     if found := link_evidence(scope, link):
         show("text", "What the miners found behind it")

@@ -33,7 +33,7 @@ def gallery(
             with column, card(key, height="stretch"):
                 with inline_row():
                     show("pattern_head", *caption(pattern, scope.run.sessions))
-                    if pattern["kind"] != "motifs":
+                    if pattern["kind"] not in ("motifs", "advice"):
                         _details_link(scope, pattern)
                 chart(pattern_figure(pattern, narrow=on_phone()), key, DESCRIPTION, hovers=False)
 

@@ -21,19 +21,20 @@ from pipeline.results.queries import advice
 from pipeline.results.queries.scope import QueryScope
 from pipeline.results.report.components import render_component
 from pipeline.results.report.page import report_html
-from pipeline.results.wording.advice import SAVINGS_ASSUMPTION, advice_headline, why_no_links
 from pipeline.results.wording.values import formatted
+from pipeline.results.wording.verdicts import advice_headline, advice_note, why_no_links
 from pipeline.store.dismissals import restore
 
 CARDS = 5
 
 
 def advised_tab(scope: QueryScope) -> None:
-    if not (links := advice.links_to_add(scope)):
-        show("notice", why_no_links(advice.verdict(scope)))
+    links, verdict = advice.links_to_add(scope), advice.verdict(scope)
+    if not (links and verdict):
+        show("notice", why_no_links(verdict))
         return
-    note = f"From all of {scope.window}, whichever days are chosen. {SAVINGS_ASSUMPTION}"
-    with heading_row(advice_headline(links), note):
+    note = f"From all of {scope.window}, whichever days are chosen. {advice_note(links, verdict)}"
+    with heading_row(advice_headline(links, verdict), note):
         download("links", lambda: links)
         download_file("links.json", scope.deferred(links_json), "JSON")
         report = scope.deferred(lambda scope: report_html(scope.snapshot, scope.run.run_id))
@@ -54,7 +55,9 @@ def links_json(scope: QueryScope) -> bytes:
 
 def backtest_tab(scope: QueryScope) -> None:
     if (result := advice.backtest(scope)) is None:
-        show("notice", "There is too little data to hold some back for a test. Add more days.")
+        show(
+            "notice", "The first two thirds of the visits give no advice, so there is none to test."
+        )
         return
     with card("backtest"):
         split = formatted(scope.run.local_time(result["split_time"]))
@@ -75,7 +78,7 @@ def broken_tab(scope: QueryScope) -> None:
 
 
 def history_tab(scope: QueryScope) -> None:
-    note = "As of the latest run. A link is adopted once clicks on it appear in the logs."
+    note = "As of the latest run. A link is adopted once visitors use it, or your link list has it."
     show("heading", "Every link advised so far", note)
     columns = {
         "source": "On page",

@@ -10,8 +10,8 @@ from pipeline.results.figures.timeline import timeline_figure
 from pipeline.results.queries import advice, health
 from pipeline.results.queries.scope import QueryScope
 from pipeline.results.queries.traffic import MEASURES, daily_history, entry_or_exit_pages, traffic
-from pipeline.results.wording.advice import SAVINGS_ASSUMPTION, advice_headline, why_no_links
 from pipeline.results.wording.traffic import comparison_note, traffic_tiles
+from pipeline.results.wording.verdicts import advice_headline, advice_note, why_no_links
 from pipeline.runtime.text import counted
 
 TOP_LINKS = 3
@@ -20,11 +20,13 @@ TOP_PAGES = 8
 
 def top_links(scope: QueryScope) -> None:
     with card("links"):
-        if not (links := advice.links_to_add(scope)):
+        links, verdict = advice.links_to_add(scope), advice.verdict(scope)
+        if not (links and verdict):
             show("heading", "No links to add")
-            show("notice", why_no_links(advice.verdict(scope)))
+            show("notice", why_no_links(verdict))
             return
-        with heading_row(advice_headline(links), f"From {scope.window}. {SAVINGS_ASSUMPTION}"):
+        note = f"From {scope.window}. {advice_note(links, verdict)}"
+        with heading_row(advice_headline(links, verdict), note):
             st.page_link("views/links.py", label="See them all, and why →")
         show("top_links", links[:TOP_LINKS])
 

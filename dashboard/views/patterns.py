@@ -95,7 +95,8 @@ def one_pattern(scope: QueryScope, address: str) -> None:
         del st.query_params["pattern"]
         st.rerun()
     number = re.fullmatch(rf"{scope.run.run_id}-([0-9]{{1,9}})", address)
-    if number and (found := patterns.patterns_by_id(scope, [int(number[1])])):
+    found = patterns.patterns_by_id(scope, [int(number[1])]) if number else []
+    if found and found[0]["kind"] in PATTERN_KINDS:
         pattern_details(scope, found[0])
     else:
         show("notice", "This pattern is not of the chosen run. Choose its run, or search again.")

@@ -2,13 +2,15 @@
 
 Start at stage.py, which takes these steps in order:
 
-1. `pipeline.site` learns which links exist, and which must never be advised.
+1. `pipeline.site` learns the page types, which links exist, and which must never be advised.
 2. backtest.py tries the method on the earlier sessions, and scores it on the later ones.
-3. choosing/ picks and ranks the links. A new kind of advice goes in choosing/kinds/.
-4. explanation.py gathers the figures and examples for each link.
-5. history.py follows up the links that earlier runs advised.
-6. verdict.py sums the run up, and says why if there is no advice.
-7. mined_evidence.py attaches the patterns and rules that show each link.
+3. forecast.py estimates how much of a counted saving will come true on this site.
+4. history.py follows up the links that earlier runs advised, with adoption.py.
+5. choosing.py takes candidates from the miners (finding/), grades them by the test in chance.py,
+   and picks the best with ranking.py. goals.py tells whether ordinary detours mean anything.
+6. explanation.py gathers the figures and examples for each link.
+7. verdict.py sums the run up, and saving.py stores the patterns behind each link.
 
-They count with navigation/ and times.py. docs/recommendations.md is the user's side of it.
+They count with navigation/ and times.py, and their numbers are all in parameters.py.
+docs/recommendations.md is the user's side of it.
 """

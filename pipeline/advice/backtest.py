@@ -1,24 +1,26 @@
 """Tests the method: chooses links from the earlier sessions, and scores them on the later ones."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.advice.choosing.ranking import choose_links
+from pipeline.advice import parameters as P
+from pipeline.advice.choosing import choose_links
+from pipeline.advice.forecast import Forecast, estimate_share
+from pipeline.advice.navigation.links import NewLink, single_link
 from pipeline.advice.navigation.model import Navigation
-from pipeline.advice.navigation.routes import END
 from pipeline.advice.navigation.savings import SavingsCounter
-from pipeline.advice.navigation.subpaths import count_pairs, detour_bounds
+from pipeline.advice.times import days_covered
 from pipeline.runtime.clock import to_datetime
 from pipeline.sessions.model import Sessions
 from pipeline.settings.combined import Settings
 from pipeline.site.model import SiteModel
-from pipeline.site.page_pairs import id_pairs
 
 
 class BacktestResult(NamedTuple):
-    """A row of `backtests`. store/schema/advice.sql explains the columns."""
+    """A row of `backtests`. The files in store/schema/ explain the columns."""
 
     split_time: datetime
     earlier_sessions: int
@@ -26,6 +28,16 @@ class BacktestResult(NamedTuple):
     links: int
     clicks_saved: int
     baseline_clicks_saved: int
+    forecast_clicks_saved: int
+    edits: int
+    template_links: int
+    edits_clicks_saved: int
+
+    @property
+    def carry_over(self) -> float:
+        return estimate_share(
+            self.edits_clicks_saved, self.forecast_clicks_saved, P.USUAL_CARRY_OVER
+        )
 
 
 def backtest(sessions: Sessions, site: SiteModel, settings: Settings) -> BacktestResult | None:
@@ -35,37 +47,43 @@ def backtest(sessions: Sessions, site: SiteModel, settings: Settings) -> Backtes
     the user's decisions are no part of the method.
     """
     split, lookahead = len(sessions) * 2 // 3, settings.mining.lookahead
-    earlier = Navigation(sessions.slice(0, split), site, lookahead)
-    links = [(link.source, link.target) for link, _ in choose_links(earlier, settings.advice)]
-    if not links:
+    minimum = settings.advice.min_visitors
+    earlier = Navigation(sessions.slice(0, split), site, lookahead, minimum)
+    usual = Forecast(days_covered(earlier.sessions), P.USUAL_CARRY_OVER, P.USUAL_TAKE_UP)
+    choice = choose_links(earlier, settings.advice, usual.min_clicks)
+    if not choice.edits:
         return None
-    baseline = _most_frequent_virtual_links(earlier, len(links))
-    del earlier
-    later = Navigation(sessions.slice(split, len(sessions)), site, lookahead)
+    singles, edits = [one.link for one, _ in choice.singles], [one.link for one in choice.edits]
+    savings = SavingsCounter(earlier.routes)
+    saved_earlier = sum(savings.add(one.detours).total for one in choice.edits)
+    baseline = _most_frequent_detours(earlier, len(singles))
+    del earlier, savings
+    later = Navigation(sessions.slice(split, len(sessions)), site, lookahead, minimum)
     return BacktestResult(
         split_time=to_datetime(sessions.starts[split]),
         earlier_sessions=split,
-        later_sessions=len(sessions) - split,
-        links=len(links),
-        clicks_saved=_clicks_saved(later, links),
+        later_sessions=len(later.sessions),
+        links=len(singles),
+        clicks_saved=_clicks_saved(later, singles),
         baseline_clicks_saved=_clicks_saved(later, baseline),
+        forecast_clicks_saved=round(saved_earlier * len(later.sessions) / split),
+        edits=len(edits),
+        template_links=sum(one.is_template for one in choice.edits),
+        edits_clicks_saved=_clicks_saved(later, edits),
     )
 
 
-def _most_frequent_virtual_links(navigation: Navigation, count: int) -> list[tuple[int, int]]:
-    """The baseline: the addable links with a subpath in most sessions, whatever lies on the way."""
-    # With each session as a visitor of its own, `count_pairs` counts sessions.
-    routes = navigation.routes._replace(visitors=np.arange(len(navigation.sessions)))
-    goes_on = routes.left_by != END
-    bounds = detour_bounds(goes_on, goes_on, navigation.lookahead)
-    # Most pairs are rare, and are needed only when the log is tiny.
-    for min_sessions in (5, 1):
-        pairs = count_pairs(routes, bounds, navigation.addable, min_sessions)
-        if len(pairs.keys) >= count:
-            break
-    return id_pairs(pairs.keys[np.argsort(-pairs.visitors, kind="stable")[:count]])
+def _most_frequent_detours(navigation: Navigation, count: int) -> list[NewLink]:
+    """The baseline: the links that could be added whose detours most visitors made.
+
+    Its detours are those that are scored: none skips reading, a form or a login.
+    """
+    pairs = navigation.missing_pairs
+    best = np.argsort(-pairs.passing, kind="stable")[:count]
+    ends = zip(pairs.sources[best].tolist(), pairs.targets[best].tolist(), strict=True)
+    return [single_link(navigation.sessions.pages, *pair) for pair in ends]
 
 
-def _clicks_saved(navigation: Navigation, links: list[tuple[int, int]]) -> int:
+def _clicks_saved(navigation: Navigation, links: Iterable[NewLink]) -> int:
     savings = SavingsCounter(navigation.routes)
-    return sum(savings.add(navigation.detours_of(*link)).total for link in links)
+    return sum(savings.add(navigation.detours_of(link)).total for link in links)

@@ -1,6 +1,5 @@
 """Gathers the evidence that users see for each chosen link."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -8,79 +7,94 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.advice.choosing.ranking import Ranking
+from pipeline.advice.finding.candidate import Candidate, MinedPattern
+from pipeline.advice.finding.routes import TARGET, label_ways, name_of
+from pipeline.advice.forecast import Forecast
+from pipeline.advice.navigation.links import NewLink
 from pipeline.advice.navigation.model import Navigation
-from pipeline.advice.navigation.savings import LinkGain
-from pipeline.advice.navigation.subpaths import shortest_in_each_route
+from pipeline.advice.navigation.routes import Routes
+from pipeline.advice.navigation.subpaths import shortest_of_each
+from pipeline.advice.ranking import Ranking
+from pipeline.store import vocabulary
 
-DETOURS_SHOWN, EXAMPLES_SHOWN = 5, 5
-Z_FOR_90_PERCENT = 1.645
+DETOURS_SHOWN, EXAMPLES_SHOWN, PATTERNS_SHOWN = 5, 5, 3
 
 
-class Recommendation(NamedTuple):
-    """A row of `recommendations`, less the columns that come from the link's history.
+class AdvisedLink(NamedTuple):
+    """A link with its row of `recommendations` or `template_links`.
 
-    store/schema/advice.sql explains the columns.
+    The row lacks what comes from the link's history, and the ids of its patterns. The files in
+    store/schema/ explain the columns.
     """
 
-    rank: int
-    source: str
-    target: str
-    kind: str
-    sessions: int
-    visitors: int
-    clicks_saved: int
-    clicks_per_day: float
-    clicks_per_day_low: float
-    clicks_per_day_high: float
-    missing_by: str
-    detours: list[dict[str, Any]]
-    example_sessions: list[int]
-    lift: float
-    pattern_ids: Sequence[int] = ()
-    rules: Sequence[dict[str, Any]] = ()
+    row: dict[str, Any]
+    patterns: Sequence[MinedPattern]
 
 
 def explain(
-    ranking: Ranking, navigation: Navigation, stored_ids: NDArray[np.int64], days: float
-) -> Iterator[Recommendation]:
-    """Describe each link, counting a session once, by its shortest subpath.
+    ranking: Ranking, navigation: Navigation, stored_ids: NDArray[np.int64], forecast: Forecast
+) -> Iterator[AdvisedLink]:
+    """Describe each link, counting a session once, by its shortest way.
 
     `stored_ids` gives the store's session_id for each of `navigation.sessions`.
     """
-    for rank, (link, gain) in enumerate(ranking, 1):
-        routes, names = navigation.routes, navigation.sessions.pages
-        starts, lengths = shortest_in_each_route(routes, link.subpaths)
-        its_routes = routes.route_of[starts]
+    routes, names = navigation.routes, navigation.sessions.pages
+    for rank, (one, gain) in enumerate(ranking, 1):
+        link, trial = one.link, one.trial
+        ways = shortest_of_each(routes.route_of[one.evidence.starts], one.evidence)
         vias = [
-            tuple(routes.pages[start + 1 : start + length].tolist())
-            for start, length in zip(starts.tolist(), lengths.tolist(), strict=True)
+            tuple(row[: row.index(TARGET)]) for row in label_ways(navigation, link, ways).tolist()
         ]
         usual = Counter(vias).most_common(DETOURS_SHOWN)
-        examples = stored_ids[routes.session_ids[its_routes[[via == usual[0][0] for via in vias]]]]
-        spread = _spread(gain)
-        yield Recommendation(
-            rank=rank,
-            source=names[link.source],
-            target=names[link.target],
-            kind=link.kind,
-            sessions=len(its_routes),
-            visitors=len(np.unique(routes.visitors[its_routes])),
-            clicks_saved=gain.total,
-            clicks_per_day=gain.total / days,
-            clicks_per_day_low=gain.total / spread / days,
-            clicks_per_day_high=gain.total * spread / days,
-            missing_by=navigation.missing_by(link.source),
-            detours=[{"via": [names[p] for p in via], "sessions": n} for via, n in usual if via],
-            example_sessions=np.sort(examples)[::-1][:EXAMPLES_SHOWN].tolist(),
-            lift=routes.lift(link.source, link.target),
+        examples = ways.starts[np.array([via == usual[0][0] for via in vias], dtype=bool)]
+        example_ids = stored_ids[routes.session_ids[routes.route_of[examples]]]
+        low, high = forecast.daily_range(gain)
+        missing_by = Counter(map(navigation.missing_by, link.sources.tolist()))
+        row = {
+            "rank": rank,
+            "source": link.name[0],
+            "target": link.name[1],
+            "kind": link.kind,
+            "grade": vocabulary.CONFIRMED if one.is_confirmed else vocabulary.TENTATIVE,
+            "p_value": trial.p_value,
+            "times_chance": trial.arrived / trial.expected if trial.expected else None,
+            "sessions": len(ways.starts),
+            "visitors": routes.count_visitors(ways.starts),
+            "clicks_saved": gain.total,
+            "expected_clicks_saved": forecast.expected(gain.total),
+            "expected_clicks_per_day": forecast.expected(gain.total) / forecast.days,
+            "clicks_per_day": gain.total / forecast.days,
+            "clicks_per_day_low": low,
+            "clicks_per_day_high": high,
+            "missing_by": missing_by.most_common(1)[0][0],
+            "detours": [
+                {"via": [name_of(label, link, names) for label in via], "sessions": sessions}
+                for via, sessions in usual
+                if via
+            ],
+            "example_sessions": np.sort(example_ids)[::-1][:EXAMPLES_SHOWN].tolist(),
+        }
+        more = (
+            _template_columns(one, navigation) if one.is_template else {"lift": _lift(routes, link)}
         )
+        yield AdvisedLink(row | more, one.patterns[:PATTERNS_SHOWN])
 
 
-def _spread(gain: LinkGain) -> float:
-    """The factor by which the 90% range for the clicks saved reaches above and below their count.
+def _template_columns(template: Candidate, navigation: Navigation) -> dict[str, Any]:
+    """A template link's pairs, those with most detours and then most views first."""
+    link, names, views = template.link, navigation.sessions.pages, navigation.view_counts
+    detours = np.bincount(navigation.routes.pages[template.detours.starts], minlength=len(names))
+    order = np.lexsort((-views[link.sources], -detours[link.sources]))
+    pairs = zip(link.sources[order].tolist(), link.targets[order].tolist(), strict=True)
+    return {
+        "pairs": [[names[source], names[target]] for source, target in pairs],
+        "linked_pages": link.linked_pages,
+    }
 
-    Visitors are taken to arrive independently, each with all of their clicks. The range is on a log
-    scale, so that it stays above 0.
-    """
-    return math.exp(Z_FOR_90_PERCENT * math.sqrt((gain.clicks**2).sum()) / max(gain.total, 1))
+
+def _lift(routes: Routes, link: NewLink) -> float:
+    """How many times more sessions hold both pages than if each were viewed independently."""
+    holds = np.zeros((2, len(routes.session_ids)), dtype=bool)
+    for row, pages in zip(holds, (link.sources, link.targets), strict=True):
+        row[routes.route_of[routes.views_of_all(pages)]] = True
+    return float(holds.all(axis=0).mean() / holds.mean(axis=1).prod())

@@ -5,9 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.advice.explanation import Recommendation
+from pipeline.advice import parameters as P
+from pipeline.advice.adoption import link_use
+from pipeline.advice.explanation import AdvisedLink
+from pipeline.advice.navigation.links import NewLink, link_named
 from pipeline.advice.navigation.model import Navigation
-from pipeline.advice.times import days_covered, time_of_step
+from pipeline.advice.navigation.subpaths import Subpaths
+from pipeline.advice.times import days_covered
 from pipeline.runtime.clock import to_datetime
 from pipeline.sessions.model import Sessions
 from pipeline.site.page_pairs import Link, contains, link_keys
@@ -17,7 +21,7 @@ from pipeline.store.writing import Transaction
 
 
 class LinkRecord(NamedTuple):
-    """A row of `link_history`. store/schema/advice.sql explains the columns."""
+    """A row of `link_history`. The files in store/schema/ explain the columns."""
 
     source: str
     target: str
@@ -27,6 +31,7 @@ class LinkRecord(NamedTuple):
     last_advised: datetime
     forecast_clicks_per_day: float
     forecast_saved_per_day: float
+    pages: list[str] | None = None
     adopted_at: datetime | None = None
     real_clicks: int = 0
     real_clicks_per_day: float = 0.0
@@ -50,47 +55,72 @@ def save_history(history: LinkHistory, db: Connection) -> None:
     append(db, "link_history", [record._asdict() for _, record in sorted(history.records.items())])
 
 
-def follow_up(
-    history: LinkHistory, advised: list[Recommendation], navigation: Navigation, window: Sessions
-) -> LinkHistory:
-    """The history after this run: real clicks on earlier advice counted, and `advised` added.
+def follow_up(history: LinkHistory, navigation: Navigation, window: Sessions) -> LinkHistory:
+    """Each record with its clicks in this window, and its status if it is not advised again.
 
     `window` has all sessions, the doubtful ones too, and dates the run.
     """
-    records = _with_real_clicks(history, navigation)
-    now, days = to_datetime(window.starts.max(initial=0)), days_covered(window)
-    for link in advised:
-        known = records.get((link.source, link.target))
-        records[link.source, link.target] = LinkRecord(
-            source=link.source,
-            target=link.target,
-            kind=link.kind,
-            status=vocabulary.STANDING if known else vocabulary.NEW,
-            first_seen=known.first_seen if known else now,
-            last_advised=now,
-            forecast_clicks_per_day=link.sessions / days,
-            forecast_saved_per_day=link.clicks_per_day,
+    records = {}
+    for name, record in history.records.items():
+        adopted_at, clicks = record.adopted_at, 0
+        if link := _link_of(record, navigation):
+            clicks, since, is_declared = link_use(navigation, link)
+            adopted_at = adopted_at or since or (_end_of(window) if is_declared else None)
+        otherwise = vocabulary.DISMISSED if name in history.dismissed else vocabulary.LAPSED
+        days = days_covered(navigation.sessions, since=adopted_at) if clicks else 1
+        records[name] = record._replace(
+            status=vocabulary.ADOPTED if adopted_at else otherwise,
+            adopted_at=adopted_at,
+            real_clicks=clicks,
+            real_clicks_per_day=clicks / days,
         )
     return LinkHistory(records, history.dismissed)
 
 
-def _with_real_clicks(history: LinkHistory, navigation: Navigation) -> dict[Link, LinkRecord]:
-    """Each record with its clicks in this window, and its status if it is not advised again."""
-    sessions, ids, clicks = navigation.sessions, navigation.site.ids, navigation.clicks
-    steps = np.flatnonzero(contains(np.sort(link_keys(history.records, ids)), clicks.keys))
-    clicked = clicks.keys[steps]
-    records = {}
-    for link, record in history.records.items():
-        its_steps = steps[contains(link_keys([link], ids), clicked)]
-        adopted_at, days = record.adopted_at, 1.0
-        if len(its_steps):
-            adopted_at = adopted_at or time_of_step(sessions, its_steps[0])
-            days = days_covered(sessions, since=adopted_at)
-        otherwise = vocabulary.DISMISSED if link in history.dismissed else vocabulary.LAPSED
-        records[link] = record._replace(
-            status=vocabulary.ADOPTED if adopted_at else otherwise,
-            adopted_at=adopted_at,
-            real_clicks=len(its_steps),
-            real_clicks_per_day=len(its_steps) / days,
+def settled_detours(history: LinkHistory, navigation: Navigation) -> list[Subpaths]:
+    """The detours of the links that were dismissed or added, which no other link gets credit for.
+
+    To dismiss a template link is not to dismiss each of its pairs, so those stay open.
+    """
+    links = [
+        link_named(navigation.site, name, vocabulary.SHORTCUT) for name in sorted(history.dismissed)
+    ]
+    for record in history.records.values():
+        keys = link_keys([(record.source, record.target)], navigation.site.ids)
+        if record.adopted_at or contains(navigation.existing, keys).any():
+            links.append(_link_of(record, navigation))
+    span = max(P.LONGEST_WAY, navigation.lookahead)
+    return [navigation.detours_of(link._replace(span=span)) for link in links if link]
+
+
+def with_advice(history: LinkHistory, advised: list[AdvisedLink], window: Sessions) -> LinkHistory:
+    """The history with this run's advice in it."""
+    records, now, days = dict(history.records), _end_of(window), days_covered(window)
+    for row, _ in advised:
+        known = records.get((row["source"], row["target"]))
+        is_odd = row["kind"] == vocabulary.ODD_ONE_OUT
+        records[row["source"], row["target"]] = LinkRecord(
+            source=row["source"],
+            target=row["target"],
+            kind=row["kind"],
+            status=vocabulary.STANDING if known else vocabulary.NEW,
+            first_seen=known.first_seen if known else now,
+            last_advised=now,
+            forecast_clicks_per_day=row["sessions"] / days,
+            forecast_saved_per_day=row["clicks_per_day"],
+            pages=[source for source, _ in row["pairs"]] if is_odd else None,
         )
-    return records
+    return LinkHistory(records, history.dismissed)
+
+
+def _link_of(record: LinkRecord, navigation: Navigation) -> NewLink | None:
+    """The link that a record stands for, unless this window has none of its pages."""
+    ids = navigation.site.ids
+    link = link_named(navigation.site, (record.source, record.target), record.kind)
+    if link and record.pages:
+        link = link.on_pages(np.isin(link.sources, [ids.get(page, -1) for page in record.pages]))
+    return link if link and len(link.sources) else None
+
+
+def _end_of(window: Sessions) -> datetime:
+    return to_datetime(window.starts.max(initial=0))

@@ -1,18 +1,27 @@
 """The advice stage in two parts: `advise` works it all out, and `save_advice` stores it."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pipeline.advice import parameters as P
 from pipeline.advice.backtest import BacktestResult, backtest
-from pipeline.advice.choosing.ranking import choose_links
-from pipeline.advice.explanation import Recommendation, explain
-from pipeline.advice.history import LinkHistory, follow_up, save_history
-from pipeline.advice.mined_evidence import with_mined_evidence
+from pipeline.advice.choosing import choose_links
+from pipeline.advice.explanation import AdvisedLink, explain
+from pipeline.advice.forecast import Forecast, estimate_take_up
+from pipeline.advice.history import (
+    LinkHistory,
+    follow_up,
+    save_history,
+    settled_detours,
+    with_advice,
+)
 from pipeline.advice.navigation.model import Navigation
+from pipeline.advice.ranking import replacements
+from pipeline.advice.saving import rules_behind, save_patterns
 from pipeline.advice.times import days_covered
-from pipeline.advice.verdict import AdviceVerdict, reach_verdict
+from pipeline.advice.verdict import reach_verdict
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.sessions.model import BrokenLink, Doubt, Sessions, SiteEvidence
 from pipeline.settings.combined import Settings
@@ -22,10 +31,11 @@ from pipeline.store.writing import Transaction
 
 
 class RunAdvice(NamedTuple):
-    """All that one run advises, before the mined patterns are attached."""
+    """All that one run advises."""
 
-    recommendations: list[Recommendation]
-    verdict: AdviceVerdict
+    recommendations: list[AdvisedLink]
+    template_links: list[AdvisedLink]
+    verdict: dict[str, Any]
     backtest: BacktestResult | None
     broken_links: list[BrokenLink]  # worst first
     history: LinkHistory  # with this run's advice in it
@@ -37,8 +47,8 @@ def advise(
 ) -> RunAdvice:
     """Work out which links to add, from the sessions that are not in doubt.
 
-    It needs no mined patterns and no database, changes none of its arguments, and keeps its
-    warnings for `save_advice`. So it can run on another thread while the miners work.
+    It runs searches of its own and needs no database, changes none of its arguments, and keeps its
+    warnings for `save_advice`. So it can run on another thread during the mining stage.
     """
     reporter, lookahead = Reporter(), settings.mining.lookahead
     trusted_ids = np.flatnonzero(sessions.doubts == Doubt.NONE)
@@ -47,33 +57,51 @@ def advise(
 
     site, trusted = learn_site(trusted, evidence, settings, reporter)
     tested = backtest(trusted, site, settings)
-    navigation = Navigation(trusted, site, lookahead, history.records, history.dismissed)
-    ranking = choose_links(navigation, settings.advice)
-    recommendations = list(explain(ranking, navigation, trusted_ids, days_covered(sessions)))
-    history = follow_up(history, recommendations, navigation, sessions)
-    verdict = reach_verdict(recommendations, navigation, sessions, settings.advice)
+    navigation = Navigation(
+        trusted, site, lookahead, settings.advice.min_visitors, history.dismissed
+    )
+    carry_over = tested.carry_over if tested else P.USUAL_CARRY_OVER
+    forecast = Forecast(days_covered(sessions), carry_over, estimate_take_up(navigation))
+    history = follow_up(history, navigation, sessions)
+    settled = settled_detours(history, navigation)
+    choice = choose_links(navigation, settings.advice, forecast.min_clicks, settled)
+
+    singles = list(explain(choice.singles, navigation, trusted_ids, forecast))
+    templates = list(explain(choice.templates, navigation, trusted_ids, forecast))
+    replaced = replacements(navigation.routes, choice.singles, choice.templates)
+    for row, _ in singles:
+        row["replaced_by"] = replaced.get((row["source"], row["target"]))
+    history = with_advice(history, singles + templates, sessions)
+    verdict = reach_verdict(choice, navigation, sessions, forecast)
     broken = sorted(evidence.broken_links, key=lambda link: (-link.visitors, -link.requests))
-    return RunAdvice(recommendations, verdict, tested, broken, history, reporter.warnings)
+    return RunAdvice(singles, templates, verdict, tested, broken, history, reporter.warnings)
 
 
 def save_advice(
     advice: RunAdvice, transaction: Transaction, reporter: Reporter, keeps_history: bool = False
 ) -> None:
-    """Attach this run's mined patterns, and fill the tables of store/schema/advice.sql.
+    """Fill the advice's tables, and add its patterns to those of the mining stage.
 
     With `keeps_history`, the table `link_history` stays as it is.
     """
     db, run_id = transaction.db, transaction.run_id
     for notice in advice.warnings:
         reporter.warn(notice)
-    links = []
-    for link in with_mined_evidence(advice.recommendations, db, run_id):
-        record = advice.history.records[link.source, link.target]
-        links.append(link._asdict() | {"status": record.status, "first_seen": record.first_seen})
+    links = advice.recommendations + advice.template_links
+    rules = rules_behind([row for row, _ in advice.recommendations], db, run_id)
+    rows: list[dict[str, Any]] = []
+    for (row, _), pattern_ids in zip(links, save_patterns(links, db, run_id), strict=True):
+        record = advice.history.records[row["source"], row["target"]]
+        rows.append(
+            row
+            | {"pattern_ids": pattern_ids, "status": record.status, "first_seen": record.first_seen}
+        )
+    singles, templates = rows[: len(advice.recommendations)], rows[len(advice.recommendations) :]
     broken = [{"rank": rank} | link._asdict() for rank, link in enumerate(advice.broken_links, 1)]
     for table, new_rows in (
-        ("recommendations", links),
-        ("advice_verdicts", [advice.verdict._asdict()]),
+        ("recommendations", [row | {"rules": rules[row["rank"]]} for row in singles]),
+        ("template_links", templates),
+        ("advice_verdicts", [advice.verdict]),
         ("backtests", [advice.backtest._asdict()] if advice.backtest else []),
         ("broken_links", broken),
     ):

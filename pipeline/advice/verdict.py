@@ -1,57 +1,66 @@
 """Sums a run's advice up: how much there is, or why there is none."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from pipeline.advice.explanation import Recommendation
+from pipeline.advice.choosing import Choice
+from pipeline.advice.forecast import Forecast
 from pipeline.advice.navigation.model import Navigation
-from pipeline.advice.times import days_covered
+from pipeline.advice.navigation.savings import SavingsCounter
 from pipeline.sessions.model import Doubt, Sessions
-from pipeline.settings.advice import AdviceSettings
 from pipeline.store import vocabulary
 
 ENOUGH_SESSIONS = 300  # of three steps or more; with fewer, finding nothing says little
-
-
-class AdviceVerdict(NamedTuple):
-    """A row of `advice_verdicts`. store/schema/advice.sql explains the columns."""
-
-    verdict: str
-    links: int
-    clicks_saved: int
-    sessions: int
-    clicks: int
-    days: float
-    min_visitors: int
-    missing_by: str
-    pass_through_seconds: int
+ENOUGH_DAYS = 28  # in which a link that is worth a click a week would have shown
 
 
 def reach_verdict(
-    links: list[Recommendation], navigation: Navigation, window: Sessions, settings: AdviceSettings
-) -> AdviceVerdict:
-    """Sum up the run that advises `links`. `window` has all sessions, the doubtful ones too."""
-    trusted, site, clicks = navigation.sessions, navigation.site, navigation.clicks
+    choice: Choice, navigation: Navigation, window: Sessions, forecast: Forecast
+) -> dict[str, Any]:
+    """The run's row of `advice_verdicts`. `window` has all sessions, the doubtful ones too."""
+    trusted, site = navigation.sessions, navigation.site
     long_enough = int(np.count_nonzero(np.diff(trusted.offsets) >= 3))
-    if links:
+    advised = [one for one, _ in choice.singles + choice.templates]
+    commonest = _commonest_detour(navigation, is_frequent=bool(advised))
+    is_too_rare = forecast.days > ENOUGH_DAYS - 1 and commonest < forecast.min_clicks
+    if advised:
         verdict = vocabulary.ADVICE
     elif 2 * np.count_nonzero(window.doubts == Doubt.PROXY) > len(window):
         verdict = vocabulary.VISITORS_MERGED
-    elif long_enough < ENOUGH_SESSIONS:
+    elif long_enough < ENOUGH_SESSIONS and not is_too_rare:
         verdict = vocabulary.TOO_LITTLE_DATA
     else:
         verdict = vocabulary.NOTHING_MISSING
-    observed = vocabulary.REFERRERS if clicks.has_referrers.any() else vocabulary.DIRECT_STEPS
-    sources = {observed, *site.origins.values()}
-    return AdviceVerdict(
-        verdict=verdict,
-        links=len(links),
-        clicks_saved=sum(link.clicks_saved for link in links),
-        sessions=long_enough,
-        clicks=len(trusted.steps) - len(trusted),
-        days=days_covered(window),
-        min_visitors=settings.min_visitors,
-        missing_by=min(sources, key=vocabulary.MISSING_BY_SUREST_FIRST.index),
-        pass_through_seconds=site.restrictions.pass_through_seconds,
-    )
+    has_referrers = navigation.clicks.has_referrers.any()
+    sources = {
+        vocabulary.REFERRERS if has_referrers else vocabulary.DIRECT_STEPS,
+        *site.origins.values(),
+    }
+    savings = SavingsCounter(navigation.routes)
+    return {
+        "verdict": verdict,
+        "links": len(choice.singles),
+        "clicks_saved": sum(gain.total for _, gain in choice.singles),
+        "sessions": long_enough,
+        "clicks": len(trusted.steps) - len(trusted),
+        "days": forecast.days,
+        "min_visitors": navigation.min_visitors,
+        "missing_by": min(sources, key=vocabulary.MISSING_BY_SUREST_FIRST.index),
+        "pass_through_seconds": site.restrictions.pass_through_seconds,
+        "template_links": len(choice.templates),
+        "confirmed": sum(one.is_confirmed for one in advised),
+        "all_clicks_saved": sum(savings.add(one.detours).total for one in advised),
+        "commonest_detour": commonest,
+        "carry_over": forecast.carry_over,
+        "take_up": forecast.take_up,
+    }
+
+
+def _commonest_detour(navigation: Navigation, is_frequent: bool) -> int:
+    """The most visitors who made any one detour that a link could replace."""
+    pairs = navigation.missing_pairs
+    if not is_frequent and not pairs.passing.any():
+        pairs = navigation.count_pairs(1)
+        pairs = pairs.where(navigation.may_add(pairs.sources, pairs.targets))
+    return int(pairs.passing.max(initial=0))

@@ -9,13 +9,16 @@ from pipeline.cli.terminal import say
 from pipeline.runtime.errors import TroddenError
 from pipeline.settings.loading import load_settings
 
-# Both tables are needed, because a trial run's recommendations do not enter the history.
-ADVISED = "SELECT source, target FROM link_history UNION SELECT source, target FROM recommendations"
+# The history is not enough, because a trial run's advice does not enter it.
+ADVISED = """
+SELECT source, target FROM link_history UNION SELECT source, target FROM recommendations
+UNION SELECT source, target FROM template_links
+"""
 
 
 @click.command()
-@click.argument("source", help="The page that the link would be on.")
-@click.argument("target", help="The page that it would lead to.")
+@click.argument("source", help="The page or page type that the link would be on.")
+@click.argument("target", help="The page or page type that it would lead to.")
 @options.store
 @options.config
 @options.switch("--undo", "Allow the link to be advised again.")
@@ -34,7 +37,7 @@ def dismiss(source: str, target: str, store: str | None, config: Path | None, un
         if (source, target) not in advised:
             raise TroddenError(
                 f"{source} → {target} was never advised. Spell both pages as in "
-                "`trodden export recommendations`."
+                "`trodden export recommendations` or `template-links`, and quote any *."
             )
         dismissals.dismiss(folder, source, target)
         say(f"Dismissed {source} → {target}. The next run gives its place to another link.")

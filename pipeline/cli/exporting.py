@@ -19,6 +19,7 @@ What = Literal[
     "patterns",
     "rules",
     "recommendations",
+    "template-links",
     "broken-links",
     "backtest",
     "link-history",
@@ -37,11 +38,12 @@ ExportFormat = Literal["jsonl", "csv", "parquet", "json"]
 @click.option(
     "--miner", type=click.Choice(["agm", "closed", "grew"]), help="Only this miner's patterns."
 )
+@options.switch("--with-advice", "Also the patterns that the advice's own searches found.")
 @click.option(
     "--format",
     "format_name",
     type=click.Choice(get_args(ExportFormat)),
-    help="json keys recommendations by source page.  [default: by --output, else jsonl]",
+    help="json keys confirmed recommendations by source page.  [default: by --output, else jsonl]",
 )
 @options.text("--output", "FILE", "Write here instead of standard output.", type=options.PATH)
 def export(
@@ -49,6 +51,7 @@ def export(
     store: str | None,
     config: Path | None,
     miner: str | None,
+    with_advice: bool,
     format_name: ExportFormat | None,
     output: Path | None,
 ) -> None:
@@ -62,6 +65,8 @@ def export(
     chosen = format_name or (suffix if suffix in get_args(ExportFormat) else "jsonl")
     if miner and what != "patterns" and (what, miner) != ("rules", "agm"):
         raise UsageError(f"--miner chooses among patterns; leave it out for {what}.")
+    if with_advice and what != "patterns":
+        raise UsageError(f"--with-advice adds patterns; leave it out for {what}.")
     if chosen == "parquet" and not output and sys.stdout.isatty():
         raise UsageError("Parquet is not for reading on a terminal. Add --output FILE.parquet.")
     settings = load_settings(config, store=store)
@@ -69,7 +74,7 @@ def export(
         if (what, chosen) == ("recommendations", "json"):
             file.write(f"{to_json(links_by_source(snapshot, analysed_run(snapshot)))}\n".encode())
         else:
-            write_rows(export_table(snapshot, what, miner), chosen, file)
+            write_rows(export_table(snapshot, what, miner, with_advice), chosen, file)
 
 
 @click.command()

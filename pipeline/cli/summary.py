@@ -8,8 +8,10 @@ from zoneinfo import ZoneInfo
 
 from pipeline.cli.terminal import say
 from pipeline.results.exports.tables import summary
+from pipeline.results.queries.edits import advised_edits, run_verdict
 from pipeline.results.wording import advice as wording
 from pipeline.results.wording.sessions import doubt_sentence, site_sentences
+from pipeline.results.wording.verdicts import backtest_sentence, verdict_sentence
 from pipeline.runtime.text import counted
 from pipeline.settings.general import DEFAULT_STORE, GeneralSettings
 from pipeline.store.database import rows, scalar
@@ -61,12 +63,16 @@ def _show_run(snapshot: Snapshot, settings: GeneralSettings) -> None:
     )
     say(f"Patterns  {', '.join(found)}")
     say()
-    for verdict in of_run("advice_verdicts"):
-        say(wording.verdict_sentence(verdict))
-    for link in of_run("recommendations", f"ORDER BY rank LIMIT {TOP_LINKS}"):
+    links, verdict = (
+        advised_edits(snapshot, totals["run_id"]),
+        run_verdict(snapshot, totals["run_id"]),
+    )
+    if verdict:
+        say(verdict_sentence(verdict, links))
+    for link in links[:TOP_LINKS]:
         say(f"{link['rank']:>3}. {wording.recommendation_sentence(link)}")
     for backtest in of_run("backtests"):
-        say(wording.backtest_sentence(backtest))
+        say(backtest_sentence(backtest))
     if broken_links := of_run("broken_links", "ORDER BY rank"):
         say(f"\n{counted(len(broken_links), 'broken link')}:")
     for link in broken_links[:TOP_BROKEN_LINKS]:

@@ -10,7 +10,7 @@ class AdviceSettings:
     links: str = setting("", "A CSV file of the site's links: source,target.")
     site_root: str = setting("", "A folder of the site's HTML files, to learn its links from.")
     max_links: int = setting(20, "How many links to advise at most.", between(1, 1_000))
-    max_links_per_page: int = setting(5, "How many advised links may go on one page.", between(1))
+    max_links_per_page: int = setting(20, "How many advised links may go on one page.", between(1))
     min_visitors: int = setting(
         5,
         "How many distinct visitors must have gone from the page to the link's target. "

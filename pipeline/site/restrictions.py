@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pipeline.sessions.model import FormPost, Sessions, SiteEvidence
 from pipeline.sessions.pages import page_matcher, path_of
 from pipeline.settings.combined import Settings
+from pipeline.site.page_forms import PageForm, form_of
 from pipeline.site.page_pairs import PairKeys, pair_keys
 from pipeline.site.roles import PageRole, roles_of
 
@@ -24,6 +25,7 @@ class LinkRestrictions(NamedTuple):
     may_skip: NDArray[np.bool_]
     may_link_from: NDArray[np.bool_]
     may_link_to: NDArray[np.bool_]
+    is_group: NDArray[np.bool_]  # whether its name stands for a `group` of pages
     form_submissions: PairKeys  # sorted: the moves between two pages that send a form
     pass_through_seconds: int  # a longer view is reading, which no link may skip
 
@@ -56,10 +58,16 @@ def find_restrictions(
     roles = roles_of(pages)
     sign_in, end_page = roles & PageRole.SIGN_IN > 0, roles & PageRole.END_PAGE > 0
     groups, advice = listed(settings.sessions.group), settings.advice
+    page_forms = np.array(list(map(form_of, pages)), dtype=np.int8)
+    files = np.isin(page_forms, (PageForm.DOCUMENT, PageForm.IMAGE_OR_FEED))
+    unfit = np.isin(page_forms, (PageForm.BARE_SCRIPT, PageForm.IMAGE_OR_FEED))
     return LinkRestrictions(
         may_skip=~((roles > 0) | forms | after_forms | listed(advice.never_skip)),
-        may_link_from=~(sign_in | end_page | listed(advice.never_link_from)),
-        may_link_to=~(end_page | after_forms | gone | groups | listed(advice.never_link_to)),
+        may_link_from=~(sign_in | end_page | files | listed(advice.never_link_from)),
+        may_link_to=~(
+            end_page | after_forms | gone | groups | unfit | listed(advice.never_link_to)
+        ),
+        is_group=groups,
         form_submissions=_form_submissions(sessions, ids, posts),
         pass_through_seconds=_pass_through_limit(sessions, advice.pass_through_seconds),
     )

@@ -1,5 +1,6 @@
 """The names of the files in a store's folder, its format version, and migration between formats."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -33,8 +34,13 @@ OWN_NAMES = (
 WRITABLE = f"TYPE duckdb, STORAGE_VERSION '{DUCKDB_STORAGE_VERSION}', RECOVERY_MODE no_wal_writes"
 
 # By format version, the scripts in schema/ that create its new tables, and that alter older ones.
-_TABLES = {1: ("runs", "ledger", "analysis", "advice"), 2: ("judgements", "bookkeeping")}
-_CHANGES = {2: ("migration-2",)}
+_TABLES = {
+    1: ("runs", "ledger", "analysis", "advice"),
+    2: ("judgements", "bookkeeping", "template-links"),
+}
+_CHANGES = {2: ("migration-2", "advice-2")}
+# The changes that queries rely on. They only add columns to small tables.
+_CHANGES_FOR_READERS = {2: ("advice-2",)}
 
 
 def attach(connection: Connection, file: Path, *, read_only: bool) -> None:
@@ -68,6 +74,11 @@ def attach_published(connection: Connection, folder: Path) -> None:
     # A reader cannot migrate the store, so it gets the newer tables empty and in memory.
     for script in _scripts(_TABLES, version):
         connection.execute(script.replace("CREATE TABLE", "CREATE TEMP TABLE"))
+    # And it gets the newer columns on copies of their tables, which hide the stored ones.
+    for script in _scripts(_CHANGES_FOR_READERS, version):
+        for table in set(re.findall(r"ALTER TABLE (\w+)", script)):
+            connection.execute(f"CREATE TEMP TABLE IF NOT EXISTS {table} AS FROM store.{table}")
+        connection.execute(script)
 
 
 def create_tables(connection: Connection) -> None:

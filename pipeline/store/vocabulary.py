@@ -6,6 +6,18 @@ PLAIN, PREFETCHING, IN_BROWSER = "plain", "prefetching", "in-browser"
 # The `kind` of a recommendation.
 SHORTCUT, WRONG_TURN, RELATED = "shortcut", "wrong turn", "related"
 
+# The `kind` of a template link: where it leads from each page. An odd one out leads to the page's
+# own page too, and most pages of the type have it already.
+OWN_PAGE, SAME_PAGE, LATEST_PAGE = "own page", "same page", "latest page"
+ODD_ONE_OUT = "odd one out"
+TEMPLATE_KINDS = (OWN_PAGE, SAME_PAGE, LATEST_PAGE, ODD_ONE_OUT)
+
+# The `grade` of a recommendation or a template link: whether it passed the test against chance.
+CONFIRMED, TENTATIVE = "confirmed", "tentative"
+
+# The `kind` of the patterns that the advice's own searches found.
+ADVICE_PATTERN = "advice"
+
 # The `status` of a recommendation, which changes from run to run.
 NEW, STANDING, DISMISSED, ADOPTED, LAPSED = "new", "standing", "dismissed", "adopted", "lapsed"
 

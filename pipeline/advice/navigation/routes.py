@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from miners._core.arrays import concatenated_ranges
 from miners._core.kernels import kernel
 from pipeline.sessions.model import NO_REFERRER, Sessions
 from pipeline.site.clicked_links import referrers_mislead
@@ -33,8 +34,8 @@ class Routes(NamedTuple):
 
     offsets: NDArray[np.int64]
     session_ids: NDArray[np.int64]  # for each route
-    visitors: NDArray[np.int64]  # for each route
-    route_of: NDArray[np.int32]  # this and the next three: for each step
+    route_of: NDArray[np.int32]  # this and the next four: for each step
+    visitors: NDArray[np.int32]
     pages: PageIds
     left_by: NDArray[np.int8]
     is_quick: StepMask  # whether it was passed through, rather than read
@@ -45,17 +46,28 @@ class Routes(NamedTuple):
         """The steps at which `page` is viewed, in order."""
         return self.views[self.view_offsets[page] : self.view_offsets[page + 1]]
 
+    def views_of_all(self, pages: Indexes) -> NDArray[np.int32]:
+        """The steps at which any of `pages` is viewed, page by page."""
+        if len(pages) == 1:
+            return self.views_of(pages[0])
+        starts = self.view_offsets[pages]
+        return self.views[concatenated_ranges(starts, self.view_offsets[pages + 1] - starts)]
+
+    def firsts_of_visitors(self, steps: Indexes) -> NDArray[np.bool_]:
+        """For steps in ascending order: whether each is the first of its visitor among them."""
+        visitors = self.visitors[steps]
+        is_first = np.ones(len(steps), dtype=bool)
+        is_first[1:] = visitors[1:] != visitors[:-1]
+        return is_first
+
+    def count_visitors(self, steps: Indexes) -> int:
+        """The distinct visitors of steps in ascending order."""
+        return int(np.count_nonzero(self.firsts_of_visitors(steps)))
+
     def shows_reading(self) -> bool:
         """Whether enough views are long for the times to tell reading from passing through."""
         left = self.left_by != END
         return bool((left & ~self.is_quick).sum() >= MIN_READING_SHARE * left.sum())
-
-    def lift(self, source: int, target: int) -> float:
-        """How many times more sessions hold both pages than if each were viewed independently."""
-        holds = np.zeros((2, len(self.session_ids)), dtype=bool)
-        for row, page in zip(holds, (source, target), strict=True):
-            row[self.route_of[self.views_of(page)]] = True
-        return float(holds.all(axis=0).mean() / holds.mean(axis=1).prod())
 
 
 def build_routes(sessions: Sessions, restrictions: LinkRestrictions) -> Routes:
@@ -77,19 +89,28 @@ def build_routes(sessions: Sessions, restrictions: LinkRestrictions) -> Routes:
     if len(restrictions.form_submissions):
         is_submit = contains(restrictions.form_submissions, pair_keys(pages, np.roll(pages, -1)))
         left_by[is_submit & (left_by != END)] = SUBMIT
-    by_page = pair_keys(pages, np.arange(len(pages)))
-    by_page.sort()
+    view_offsets, views = group_steps(pages, len(sessions.pages))
     return Routes(
         offsets=offsets,
         session_ids=order,
-        visitors=sessions.visitors[order],
+        visitors=np.repeat(sessions.visitors[order].astype(np.int32), np.diff(offsets)),
         route_of=np.repeat(np.arange(len(order), dtype=np.int32), np.diff(offsets)),
         pages=pages,
         left_by=left_by,
         is_quick=is_quick,
-        view_offsets=np.searchsorted(by_page, pair_keys(np.arange(len(sessions.pages) + 1), 0)),
-        views=by_page.astype(np.int32),
+        view_offsets=view_offsets,
+        views=views,
     )
+
+
+def group_steps(groups: PageIds, count: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """Sort the steps by their groups. Returns where each group starts, and the steps in order.
+
+    Steps with a negative group come before the first.
+    """
+    keys = pair_keys(groups, np.arange(len(groups)))
+    keys.sort()
+    return np.searchsorted(keys, pair_keys(np.arange(count + 1), 0)), keys.astype(np.int32)
 
 
 @kernel

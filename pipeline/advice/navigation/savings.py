@@ -13,10 +13,9 @@ Jumps = NDArray[np.int64]  # for each step: bit n is set if a new link leads n s
 
 
 class LinkGain(NamedTuple):
-    """What one more link saves. Each visitor whom it helps has an entry in both arrays."""
+    """What one more link saves."""
 
-    clicks: NDArray[np.int64]
-    sessions: NDArray[np.int64]
+    clicks: NDArray[np.int64]  # for each visitor whom it helps
 
     @property
     def total(self) -> int:
@@ -33,9 +32,8 @@ class SavingsCounter:
 
     def gain(self, subpaths: Subpaths) -> LinkGain:
         """What a link over these subpaths would save on top of the links added so far."""
-        found = LinkGain(*np.zeros((2, len(subpaths.starts)), dtype=np.int64))
-        helped = _gain(self._routes, self._jumps, subpaths, self._best, found)
-        return LinkGain(found.clicks[:helped], found.sessions[:helped])
+        clicks = np.zeros(len(subpaths.starts), dtype=np.int64)
+        return LinkGain(clicks[: _gain(self._routes, self._jumps, subpaths, self._best, clicks)])
 
     def add(self, subpaths: Subpaths) -> LinkGain:
         """Add the link over these subpaths, and return its gain."""
@@ -46,7 +44,11 @@ class SavingsCounter:
 
 @kernel
 def _gain(
-    routes: Columns, jumps: Jumps, subpaths: Subpaths, best: NDArray[np.int64], found: LinkGain
+    routes: Columns,
+    jumps: Jumps,
+    subpaths: Subpaths,
+    best: NDArray[np.int64],
+    found: NDArray[np.int64],
 ) -> int:
     """Fill `found` with the savings of each visitor helped, and return how many they are.
 
@@ -66,11 +68,10 @@ def _gain(
         for tried in range(first_subpath, subpath):
             jumps[subpaths.starts[tried]] ^= 1 << subpaths.lengths[tried]
         if clicks > 0:
-            if visitors[route] != last_visitor:
-                last_visitor = visitors[route]
+            if visitors[first] != last_visitor:
+                last_visitor = visitors[first]
                 helped += 1
-            found.clicks[helped - 1] += clicks
-            found.sessions[helped - 1] += 1
+            found[helped - 1] += clicks
     return helped
 
 

@@ -16,7 +16,7 @@ QUERIES = {
         FROM {sessions}""",
     "patterns": """
         SELECT miner, kind, pattern_id, support, nodes, edges FROM patterns
-        WHERE run_id = {run_id} AND miner = coalesce($miner, miner)
+        WHERE run_id = {run_id} AND miner = coalesce($miner, miner) AND ($all OR kind <> 'advice')
         ORDER BY miner, kind, support DESC, pattern_id""",
     "rules": """
         SELECT {{'nodes': body.nodes, 'edges': body.edges}} AS body,
@@ -31,10 +31,15 @@ QUERIES = {
         SELECT * EXCLUDE (run_id) FROM recommendations
         WHERE run_id = {run_id} AND NOT list_contains($dismissed::VARCHAR[][], [source, target])
         ORDER BY rank""",
+    "template-links": """
+        SELECT * EXCLUDE (run_id) FROM template_links
+        WHERE run_id = {run_id} AND NOT list_contains($dismissed::VARCHAR[][], [source, target])
+        ORDER BY rank""",
     "broken-links": """
         SELECT * EXCLUDE (run_id) FROM broken_links WHERE run_id = {run_id} ORDER BY rank""",
     "backtest": "SELECT * EXCLUDE (run_id) FROM backtests WHERE run_id = {run_id}",
-    "link-history": "SELECT * FROM link_history ORDER BY first_seen, source, target",
+    "link-history": """
+        SELECT * EXCLUDE (pages) FROM link_history ORDER BY first_seen, source, target""",
     "bots": """
         SELECT * EXCLUDE (run_id) FROM bots WHERE run_id = {run_id}
         ORDER BY page_views DESC, reason, name""",
@@ -42,8 +47,13 @@ QUERIES = {
 }
 
 
-def export_table(snapshot: Snapshot, what: str, miner: str | None = None) -> pa.RecordBatchReader:
-    """The rows of the export named `what`. `miner` restricts the "patterns" export to one miner."""
+def export_table(
+    snapshot: Snapshot, what: str, miner: str | None = None, with_advice: bool = False
+) -> pa.RecordBatchReader:
+    """The rows of the export named `what`.
+
+    `miner` restricts "patterns" to one miner, and `with_advice` adds the patterns of the advice.
+    """
     if what == "summary":
         return _summary_table(summary(snapshot)).to_reader()
     query = QUERIES[what]
@@ -52,8 +62,8 @@ def export_table(snapshot: Snapshot, what: str, miner: str | None = None) -> pa.
         query = query.format(run_id=run_id, sessions=snapshot.sessions_source(run_id))
     parameters: dict[str, Any] = {}
     if what == "patterns":
-        parameters["miner"] = miner
-    if what == "recommendations":
+        parameters = {"miner": miner, "all": with_advice}
+    if "$dismissed" in query:
         parameters["dismissed"] = list(map(list, dismissed(snapshot.folder)))
     return snapshot.db.sql(query, params=parameters).to_arrow_reader(10_000)
 

@@ -15,6 +15,7 @@ from pipeline.results.figures.arrows import arrows, curve
 from pipeline.results.figures.labels import hover_text, wrapped
 from pipeline.results.figures.node_order import PatternEdge, left_to_right
 from pipeline.results.figures.style import BLUE, GREY, HIDDEN_AXIS, ORANGE, Trace, figure, scatter
+from pipeline.results.wording.advice import usual_route
 from pipeline.store.vocabulary import WRONG_TURN
 
 EDGE_STYLES: dict[str, dict[str, Any]] = {
@@ -66,12 +67,15 @@ def pattern_figure(pattern: Row, *, narrow: bool = False) -> go.Figure:
 
 
 def detour_figure(link: Row, *, narrow: bool = False) -> go.Figure:
-    """Draw a row of `recommendations`: its commonest detour, with the advised link over it."""
-    via = link["detours"][0]["via"] if link["detours"] else []
+    """Draw an advised link over its usual detour, or over a dashed line if no detour is usual."""
+    via = usual["via"] if (usual := usual_route(link)) else []
     last = len(via) + 1
     edges = [PatternEdge(step, step + 1, "direct") for step in range(last)] if via else []
-    edges.append(PatternEdge(0, last, "advised"))
     captions = [_Caption("<b>new link</b>", last / 2, ADVISED_ARC_HEIGHT + 16)]
+    if link["detours"] and not via:
+        edges.append(PatternEdge(0, last, "virtual"))
+        captions.append(_Caption("<i>various routes</i>", last / 2, 12))
+    edges.append(PatternEdge(0, last, "advised"))
     if via and link["kind"] == WRONG_TURN:
         captions.append(_Caption("<i>back</i>", 0.6, 12))
     pages = [link["source"], *via, link["target"]]

@@ -1,11 +1,11 @@
 """The links to add, and the evidence for them. These queries ignore the chosen days."""
 
 from pipeline.results import Row
+from pipeline.results.queries.edits import advised_edits, run_verdict
 from pipeline.results.queries.scope import QueryScope
 from pipeline.store.dismissals import dismissed
 from pipeline.store.vocabulary import DISMISSED, LAPSED
 
-RECOMMENDATIONS = "SELECT * EXCLUDE (run_id) FROM recommendations WHERE run_id = $run ORDER BY rank"
 BROKEN_LINKS = "SELECT * EXCLUDE (run_id) FROM broken_links WHERE run_id = $run ORDER BY rank"
 HISTORY = """
 FROM link_history
@@ -18,10 +18,8 @@ WHERE session_id IN (SELECT unnest($ids::BIGINT[])) ORDER BY len(route), session
 
 
 def links_to_add(scope: QueryScope) -> list[Row]:
-    """The run's recommendations, best first, without those dismissed since the run."""
-    unwanted = dismissed(scope.snapshot.folder)
-    links = scope.with_local_times(scope.query_store(RECOMMENDATIONS))
-    return [link for link in links if (link["source"], link["target"]) not in unwanted]
+    """The run's links and template links, best first, without those dismissed since the run."""
+    return scope.with_local_times(advised_edits(scope.snapshot, scope.run.run_id))
 
 
 def dismissed_links(scope: QueryScope) -> list[Row]:
@@ -31,7 +29,7 @@ def dismissed_links(scope: QueryScope) -> list[Row]:
 
 def verdict(scope: QueryScope) -> Row | None:
     """The run's row of `advice_verdicts`, which says whether it had advice, or why not."""
-    return next(iter(scope.query_store("FROM advice_verdicts WHERE run_id = $run")), None)
+    return run_verdict(scope.snapshot, scope.run.run_id)
 
 
 def backtest(scope: QueryScope) -> Row | None:

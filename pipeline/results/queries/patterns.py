@@ -56,7 +56,7 @@ RULE_COUNT = """
 SELECT count(*) AS total FROM rules SEMI JOIN matching USING (pattern_id) WHERE run_id = $run
 """
 BY_ID = """
-SELECT * EXCLUDE (run_id, miner) FROM patterns
+SELECT * EXCLUDE (run_id) FROM patterns
 WHERE run_id = $run AND pattern_id IN (SELECT unnest($ids::BIGINT[]))
 """
 

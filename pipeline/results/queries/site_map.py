@@ -51,7 +51,11 @@ class SiteMap(NamedTuple):
 def site_map(scope: QueryScope, level: Level, *, limit: int = 16, links: int = 5) -> SiteMap:
     """Map the `limit` busiest pages or sections, and the ends of the best `links` advised links."""
     advised = links_to_add(scope)[:links]
-    ends = [link[end] for link in advised for end in ("source", "target")]
+    # A template link is drawn where it is needed most.
+    pairs = [
+        link["pairs"][0] if link["pairs"] else (link["source"], link["target"]) for link in advised
+    ]
+    ends = [page for pair in pairs for page in pair]
     nodes = scope.sessions.rows(
         NODES.format(level=level), {"ends": ends, "limit": limit}, viewed=scope.cached_table(VIEWS)
     )
@@ -61,8 +65,8 @@ def site_map(scope: QueryScope, level: Level, *, limit: int = 16, links: int = 5
         nodes,
         scope.sessions.rows(CLICKS.format(level=level), names, moves=scope.cached_table(MOVES)),
         [
-            link | {"start": node_of[link["source"]], "end": node_of[link["target"]]}
-            for link in advised
-            if link["source"] in node_of and link["target"] in node_of
+            link | {"start": node_of[source], "end": node_of[target]}
+            for link, (source, target) in zip(advised, pairs, strict=True)
+            if source in node_of and target in node_of
         ],
     )

@@ -9,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from pipeline.results.wording import advice, health, patterns, sessions, traffic, values
+from pipeline.results.wording import advice, health, patterns, sessions, traffic, values, verdicts
 from pipeline.runtime.text import counted, printable
 from pipeline.store import vocabulary
 
@@ -38,7 +38,12 @@ def templates() -> Environment:
         lstrip_blocks=True,
     )
     wording = SimpleNamespace(
-        advice=advice, health=health, patterns=patterns, sessions=sessions, traffic=traffic
+        advice=advice,
+        health=health,
+        patterns=patterns,
+        sessions=sessions,
+        traffic=traffic,
+        verdicts=verdicts,
     )
     environment.globals.update(vocabulary=vocabulary, wording=wording, is_numeric=_is_numeric)
     environment.filters.update(

@@ -1,19 +1,26 @@
-"""Sentences about advised links, the backtest and broken links."""
+"""Sentences about one advised link, template link or broken link."""
 
 from pipeline.results import Row
-from pipeline.results.wording.sessions import NO_VISITS, sessions_as_visits
 from pipeline.results.wording.values import rounded
 from pipeline.runtime.text import counted, printable
 from pipeline.store import vocabulary
 
-SAVINGS_ASSUMPTION = "Savings assume that every visitor who made the detour takes the new link."
-ALL_DISMISSED = "Every advised link is dismissed. The next run looks for others."
+USUAL_ROUTE_SHARE = 0.25  # of a link's sessions
+NAMED_PAGES = 3
 LINK_KINDS = {
     vocabulary.SHORTCUT: "Visitors pass through other pages to get there.",
     vocabulary.WRONG_TURN: "Visitors look here first, go back, and find the page elsewhere.",
     vocabulary.RELATED: (
         "Visitors read both pages more often than chance explains, and neither links across."
     ),
+    vocabulary.OWN_PAGE: "Visitors of these pages go round to a page that belongs to each.",
+    vocabulary.SAME_PAGE: "Visitors of these pages all go round to the same one.",
+    vocabulary.LATEST_PAGE: "Visitors go round to whichever of these pages is the latest.",
+    vocabulary.ODD_ONE_OUT: "Nearly all pages of this type have the link.",
+}
+GRADES = {
+    vocabulary.CONFIRMED: "Chance does not explain it.",
+    vocabulary.TENTATIVE: "It is common, but ordinary browsing could explain it.",
 }
 WHY_MISSING = {
     vocabulary.LINK_LIST: "not in the link list",
@@ -23,57 +30,85 @@ WHY_MISSING = {
 }
 
 
-def recommendation_sentence(row: Row) -> str:
-    """Say which link to add and why, for a row of `recommendations`."""
-    link = f"On page {printable(row['source'])}, link to {printable(row['target'])}"
-    saving = f"; about {_clicks(row['clicks_per_day'])} a day saved" if row["clicks_saved"] else ""
-    caveat = (
-        f" ({WHY_MISSING[vocabulary.DIRECT_STEPS]})"
-        if row["missing_by"] == vocabulary.DIRECT_STEPS
-        else ""
+def usual_route(link: Row) -> Row | None:
+    """The commonest of a link's `detours`, if enough of its sessions took it to call it usual."""
+    routes = link["detours"][:1]
+    return next((r for r in routes if r["sessions"] >= USUAL_ROUTE_SHARE * link["sessions"]), None)
+
+
+def link_words(link: Row) -> tuple[str, str, str, str]:
+    """What to do, in four parts: words, the source, more words, and the target."""
+    source, target, kind = link["source"], link["target"], link.get("kind")
+    if kind == vocabulary.ODD_ONE_OUT:
+        pages = len(link["pairs"])
+        if pages == 1:
+            return "On", link["pairs"][0][0], "link to", link["pairs"][0][1]
+        return f"On {pages:,}", source, "pages, link to their own", target
+    to = {vocabulary.OWN_PAGE: "link to its own", vocabulary.LATEST_PAGE: "link to the latest"}
+    if kind in vocabulary.TEMPLATE_KINDS and "*" in source:
+        return "On every", source, f"page, {to.get(kind, 'link to')}", target
+    return "On", source, to.get(kind or "", "link to"), target
+
+
+def recommendation_sentence(link: Row) -> str:
+    """Say which link to add and why, for a row of `recommendations` or `template_links`."""
+    on, source, to, target = map(printable, link_words(link))
+    what = f"On page {source}, {to} {target}" if on == "On" else f"{on} {source} {to} {target}"
+    caveats = [vocabulary.TENTATIVE] * (link["grade"] == vocabulary.TENTATIVE)
+    caveats += [WHY_MISSING[link["missing_by"]]] * (link["missing_by"] == vocabulary.DIRECT_STEPS)
+    caveat = f" ({'; '.join(caveats)})" if caveats else ""
+    clicks, unit = rate(link["expected_clicks_per_day"])
+    saving = f"; about {clicks} {unit} saved" if link["clicks_saved"] else ""
+    return f"{what}{caveat}: {link_reason(link, 'session')}{saving}."
+
+
+def link_reason(link: Row, noun: str = "visit", *, with_route: bool = True) -> str:
+    """Why a link is advised, in a few words."""
+    visits, usual = counted(link["sessions"], noun), usual_route(link)
+    if link["kind"] == vocabulary.RELATED:
+        return f"{visits} read both pages, {rounded(link['lift'])} times what chance explains"
+    if link["kind"] == vocabulary.ODD_ONE_OUT:
+        return _odd_reason(link)
+    went = "went there"
+    if link["kind"] == vocabulary.WRONG_TURN:
+        went = "looked here first, turned back and went there"
+    if not usual:
+        return f"{visits} {went} by various routes"
+    if not with_route:
+        return f"{visits} {went} by a detour"
+    route = " → ".join(map(printable, usual["via"]))
+    if usual["sessions"] == link["sessions"]:
+        return f"{visits} {went} by way of {route}"
+    return f"{visits} {went} by a detour, {usual['sessions']:,} of them by way of {route}"
+
+
+def grade_sentence(link: Row) -> str:
+    """Say what the test against chance found. A run of format 1 had no such test."""
+    if link["grade"] != vocabulary.CONFIRMED:
+        return f"Tentative: {GRADES[vocabulary.TENTATIVE].lower()}" if link["grade"] else ""
+    if link["kind"] == vocabulary.ODD_ONE_OUT:
+        return "Confirmed: the link is surely missing here."
+    if (times := link["times_chance"] or 0) >= 2:
+        return f"Confirmed: {rounded(times)} times as many visitors go there as chance explains."
+    return "Confirmed: most visitors who take the first step go straight on to the end."
+
+
+def evidence_sentence(link: Row) -> str:
+    """Give a link's grade, visitors and range of savings, and why it seems to be missing."""
+    low, high = rounded(link["clicks_per_day_low"]), rounded(link["clicks_per_day_high"])
+    parts = [counted(link["visitors"], "visitor")] * bool(link["visitors"])
+    parts += [f"{low} to {high} clicks a day if they all take the link"] * bool(
+        link["clicks_saved"]
     )
-    return f"{link}{caveat}: {_reason(row)}{saving}."
+    facts = "; ".join([*parts, WHY_MISSING[link["missing_by"]]])
+    return f"{grade_sentence(link)} {facts[0].upper()}{facts[1:]}.".lstrip()
 
 
-def evidence_sentence(row: Row) -> str:
-    """Give a recommendation's visitors, its range of savings, and why the link seems missing."""
-    low, high = rounded(row["clicks_per_day_low"]), rounded(row["clicks_per_day_high"])
-    saving = f"{low} to {high} clicks a day if they all take the link; " * bool(row["clicks_saved"])
-    return f"{counted(row['visitors'], 'visitor')}; {saving}{WHY_MISSING[row['missing_by']]}."
-
-
-def verdict_sentence(row: Row) -> str:
-    """Sum up a run's advice, or say why it has none, for a row of `advice_verdicts`."""
-    if row["verdict"] == vocabulary.VISITORS_MERGED:
-        return (
-            "No advice: the log seems to show proxies in place of visitors, so its sessions are "
-            "not one person's each. Log the X-Forwarded-For header."
-        )
-    if row["verdict"] == vocabulary.TOO_LITTLE_DATA:
-        return (
-            f"Too little data to advise links: {counted(row['sessions'], 'session')} of three "
-            "pages or more, and no detour stands out yet. Add more days of logs, or widen --days."
-        )
-    if row["verdict"] == vocabulary.NOTHING_MISSING:
-        return (
-            f"No link to add: in {counted(row['sessions'], 'session')} of three pages or more, "
-            "no detour stands out from ordinary browsing."
-        )
-    links = counted(row["links"], "link")
-    if not row["clicks_saved"]:
-        return f"{links} to add, between pages that are read together."
-    saving = _clicks(row["clicks_saved"] / row["days"])
-    return f"{links} to add would save about {saving} a day. {SAVINGS_ASSUMPTION}"
-
-
-def backtest_sentence(row: Row) -> str:
-    """Compare the advice with the baseline, for a row of `backtests`."""
-    return (
-        f"Backtest: {counted(row['links'], 'link')} chosen from the first "
-        f"{counted(row['earlier_sessions'], 'session')} would have saved "
-        f"{counted(row['clicks_saved'], 'click')} in the {row['later_sessions']:,} that followed; "
-        f"as many chosen by a plain count of detours, {row['baseline_clicks_saved']:,}."
-    )
+def pairs_sentence(link: Row) -> str:
+    """Say what a template link stands for, by its first pair."""
+    (source, target), pages = link["pairs"][0], counted(len(link["pairs"]), "known page")
+    have = f" {link['linked_pages']:,} more seem to have it already." * bool(link["linked_pages"])
+    return f"It is missing on {pages}. On {source}, the link leads to {target}.{have}"
 
 
 def broken_link_sentence(row: Row) -> str:
@@ -84,54 +119,17 @@ def broken_link_sentence(row: Row) -> str:
     )
 
 
-def advice_headline(links: list[Row]) -> str:
-    saved = _clicks(sum(link["clicks_per_day"] for link in links))
-    return f"{counted(len(links), 'new link')} would save about {saved} a day"
+def rate(clicks_per_day: float) -> tuple[str, str]:
+    """A number of clicks and its unit: a day, or a week if that gives less than one."""
+    is_daily = clicks_per_day >= 0.95
+    number = rounded(clicks_per_day if is_daily else 7 * clicks_per_day)
+    return number, f"click{'s' * (number != '1')} a {'day' if is_daily else 'week'}"
 
 
-def why_no_links(verdict: Row | None) -> str:
-    """Explain an empty list of links, given the run's row of `advice_verdicts` if it has one."""
-    if verdict is None:
-        return NO_VISITS
-    if verdict["verdict"] == vocabulary.ADVICE:
-        return ALL_DISMISSED
-    return sessions_as_visits(verdict_sentence(verdict))
-
-
-def link_reason(link: Row, *, with_route: bool = True) -> str:
-    """The short reason that the dashboard and the report show under a recommendation."""
-    visits = counted(link["sessions"], "visit")
-    if link["kind"] == vocabulary.RELATED:
-        lift = rounded(link["lift"])
-        return f"{visits} saw both pages, {lift} times what chance explains"
-    if link["kind"] == vocabulary.WRONG_TURN:
-        return f"{visits} looked here first, turned back and found it elsewhere"
-    if not (with_route and link["detours"]):
-        return f"{visits} took a detour to get there"
-    usual = link["detours"][0]
-    often = "all" if usual["sessions"] >= link["sessions"] else f"{usual['sessions']:,}"
-    return f"{visits} took a detour, {often} by way of {' → '.join(usual['via'])}"
-
-
-def _clicks(estimate: float) -> str:
-    number = rounded(estimate)
-    return f"{number} click{'' if number == '1' else 's'}"
-
-
-def _reason(row: Row) -> str:
-    """The reason within `recommendation_sentence`."""
-    sessions = counted(row["sessions"], "session")
-    if row["kind"] == vocabulary.RELATED:
-        return f"{sessions} held both pages, {rounded(row['lift'])} times what chance explains"
-    if not row["detours"]:
-        return f"{sessions} went there by a detour"
-    usual = row["detours"][0]
-    route = " → ".join(map(printable, usual["via"]))
-    went = (
-        "looked here first, turned back and went"
-        if row["kind"] == vocabulary.WRONG_TURN
-        else "went"
-    )
-    if usual["sessions"] == row["sessions"]:
-        return f"{sessions} {went} there by way of {route}"
-    return f"{sessions} {went} there by a detour, {usual['sessions']:,} of them by way of {route}"
+def _odd_reason(link: Row) -> str:
+    pages = [printable(source) for source, _ in link["pairs"]]
+    have = f"{link['linked_pages']:,} of {link['linked_pages'] + len(pages):,}"
+    if len(pages) == 1:
+        return f"{have} {printable(link['source'])} pages have such a link, and this one does not"
+    more = f" and {len(pages) - NAMED_PAGES:,} more" * (len(pages) > NAMED_PAGES)
+    return f"{have} such pages do, but not {', '.join(pages[:NAMED_PAGES])}{more}"

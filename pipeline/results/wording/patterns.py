@@ -46,6 +46,7 @@ PATTERN_KINDS = {
         "places in the site that have the shape, not of visits.",
     ),
 }
+MINERS = {"agm": "AGM", "closed": "δ-closed", "grew": "GREW"}
 RULES_METHOD = (
     "The percentage is the rule's confidence, and “× chance” is its lift. "
     "The setting min_confidence is the least that a rule needs."
@@ -62,6 +63,11 @@ def pattern_caption(pattern: Row, sessions: int) -> tuple[str, str]:
         remark = f"add the orange part · {rounded(pattern['lift'])}× chance"
         return f"{percent(pattern['confidence'])} of {visits}", remark
     pages = counted(len(pattern["nodes"]), "page")
+    if pattern["kind"] == "advice":
+        unit = "place" if pattern["miner"] == "grew" and "*" in pattern["nodes"][0] else "visitor"
+        at_least = " or more" * (pattern["miner"] == "grew")
+        unit = "visit" if pattern["miner"] == "agm" else unit
+        return counted(pattern["support"], unit) + at_least, f"found by {MINERS[pattern['miner']]}"
     if pattern["kind"] == "motifs":
         return counted(pattern["support"], "place"), pages
     visits = counted(pattern["support"], "visit")

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
+from pipeline.advice.choosing.null_model import NOWHERE, expected_arrivals
 
 from benchmarks.advice_scoring import clicks_saved, direct_steps
-from pipeline.advice.choosing.null_model import NOWHERE, expected_arrivals
 from pipeline.advice.navigation import subpaths
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import END

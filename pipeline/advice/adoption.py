@@ -1,0 +1,53 @@
+"""Finds out whether a link that was advised has been added to the site."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.advice import parameters as P
+from pipeline.advice.navigation.links import NewLink
+from pipeline.advice.navigation.model import Navigation
+from pipeline.advice.navigation.routes import Indexes
+from pipeline.advice.times import time_of_step
+from pipeline.site.page_pairs import contains, pair_keys
+
+
+class LinkUse(NamedTuple):
+    """What a window shows of one link."""
+
+    clicks: int
+    in_use_since: datetime | None  # if the clicks are more than stray moves
+    is_declared: bool  # whether the user's files or prefetches show it, on most of its pages
+
+
+def link_use(navigation: Navigation, link: NewLink) -> LinkUse:
+    """Count the clicks on a link, and judge them."""
+    keys = link.keys
+    if link.editions:
+        keys = pair_keys(link.sources[:, None], link.editions.pages).ravel()
+    steps = np.flatnonzero(contains(np.sort(keys), navigation.clicks.keys))
+    first = _first_real_click(navigation, link, steps)
+    since = None if first is None else time_of_step(navigation.sessions, first)
+    is_declared = np.isin(link.keys, navigation.site.declared)
+    return LinkUse(len(steps), since, bool(is_declared.mean() > 1 - P.USUAL_SHARE))
+
+
+def _first_real_click(navigation: Navigation, link: NewLink, steps: Indexes) -> int | None:
+    """The click from which the link has been in use, if there is one.
+
+    A bookmark or a back button now and then looks like a click. So several visitors must have
+    clicked since, and they must be a usual share of all who went the link's way in that time.
+    """
+    sessions = np.searchsorted(navigation.sessions.offsets, steps, "right") - 1
+    firsts = np.sort(np.unique(navigation.sessions.visitors[sessions], return_index=True)[1])
+    if len(firsts) < P.ADOPTING_VISITORS:
+        return None
+    detour_times = np.sort(navigation.times_of(navigation.detours_of(link).starts))
+    times = navigation.sessions.starts[sessions[firsts]]
+    clicks = np.arange(len(firsts), 0, -1)
+    detours = len(detour_times) - np.searchsorted(detour_times, times)
+    margins = np.where(
+        clicks >= P.ADOPTING_VISITORS, clicks - P.USUAL_SHARE * (clicks + detours), -1
+    )
+    return int(steps[firsts[margins.argmax()]]) if margins.max() >= 0 else None

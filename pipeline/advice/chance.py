@@ -1,0 +1,107 @@
+"""The one test that grades a link: do more visitors go its way than chance explains?
+
+The null model is a first-order Markov chain: where visitors go from a page does not depend on where
+they came from. So of those who step from the link's source to some page, about as many should go on
+to its target as of all that page's visitors. Real visitors are never quite like that, so the model
+allows CHANCE_FACTOR times as many. A page that only the source leads to would explain any share in
+this way, so the model allows no more than CHANCE_CEILING.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from miners._core.kernels import kernel
+from pipeline.advice import parameters as P
+from pipeline.advice.navigation.routes import Columns, Indexes, PageIds, Routes, StepMask
+from pipeline.advice.navigation.subpaths import Reach
+
+Shares = NDArray[np.float64]
+
+
+class Trial(NamedTuple):
+    """How many visitors went from a link's source to its target, and how many chance explains."""
+
+    arrived: int
+    expected: float  # in the Markov chain
+    p_value: float
+
+
+class NullModel:
+    """How often the views of each place lead on to a target, within `reach` and `limit` clicks.
+
+    `places` gives each step's place, which is usually its page.
+    """
+
+    def __init__(self, routes: Routes, places: PageIds, reach: Reach, limit: int) -> None:
+        self._routes, self._limit = routes, limit
+        self._steps = (routes.pages, places, reach)
+        self._views = np.bincount(places)
+        self._arrivals = np.zeros(len(self._views), dtype=np.int64)
+
+    def chances(self, starts: Indexes, wanted: Indexes) -> Shares:
+        """For each start: the share of the views of its next place that led to its wanted page."""
+        routes, chances = self._routes, np.zeros(len(starts))
+        order = np.argsort(wanted, kind="stable")
+        index, counts = (routes.view_offsets, routes.views), (self._views, self._arrivals)
+        _chances((starts, wanted, order), index, self._steps, counts, self._limit, chances)
+        return chances
+
+
+def try_link(
+    routes: Routes, starts: Indexes, arrived: StepMask, chances: Shares, ceiling: float = 1
+) -> Trial:
+    """Test the visitors of these steps, each by their first, so that habits count once."""
+    counted = routes.firsts_of_visitors(starts)
+    set_out, arrivals = int(np.count_nonzero(counted)), int(np.count_nonzero(arrived[counted]))
+    expected = float(chances[counted].sum())
+    allowed = min(P.CHANCE_FACTOR * expected / max(set_out, 1), ceiling)
+    return Trial(arrivals, expected, binomial_tail(arrivals, set_out, allowed))
+
+
+def binomial_tail(count: int, trials: int, chance: float) -> float:
+    """Chernoff's bound on the probability of `count` successes or more.
+
+    It also holds if the trials' chances differ and `chance` is their mean.
+    """
+    if count <= chance * trials:
+        return 1.0
+    surprise = count * math.log(count / (chance * trials))
+    if failures := trials - count:
+        surprise += failures * math.log(failures / ((1 - chance) * trials))
+    return math.exp(-surprise)
+
+
+def discoveries(p_values: Sequence[float], hypotheses: int) -> list[bool]:
+    """Which p-values pass the Benjamini–Hochberg procedure, if the other hypotheses have p = 1."""
+    step = P.FALSE_DISCOVERY_RATE / max(hypotheses, len(p_values), 1)
+    passing = [p for rank, p in enumerate(sorted(p_values), 1) if p <= rank * step]
+    return [bool(passing) and p <= passing[-1] for p in p_values]
+
+
+@kernel
+def _chances(
+    asked: Columns, index: Columns, steps: Columns, counts: Columns, limit: int, chances: Shares
+) -> None:
+    """Fill `chances`, one target at a time, by walking back from each of the target's views."""
+    starts, wanted, order = asked
+    view_offsets, views = index
+    pages, places, reach = steps
+    views_of_place, arrivals = counts
+    done = 0
+    while done < len(order):
+        target = wanted[order[done]]
+        for change in (1, -1):  # The second pass leaves `arrivals` at zero for the next target.
+            for end in views[view_offsets[target] : view_offsets[target + 1]]:
+                arrivals[places[end]] += change
+                for back in range(1, min(limit, end + 1)):
+                    if reach[end - back] < back or pages[end - back] == target:
+                        break
+                    arrivals[places[end - back]] += change
+            while done < len(order) and wanted[order[done]] == target:
+                place = places[starts[order[done]] + 1]
+                chances[order[done]] = arrivals[place] / views_of_place[place]
+                done += 1

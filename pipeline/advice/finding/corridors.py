@@ -1,0 +1,81 @@
+"""Corridors: routes that visitors hurry along for more clicks than a virtual link spans."""
+
+import numpy as np
+
+import miners
+from miners import GraphSet
+from miners._core.graphs import offsets_of
+from pipeline.advice import parameters as P
+from pipeline.advice.finding.candidate import Candidate, MinedPattern
+from pipeline.advice.finding.detours import clicks_once_each, detour_kind, detour_model, try_detours
+from pipeline.advice.navigation.links import single_link
+from pipeline.advice.navigation.model import Navigation
+from pipeline.mining.session_graphs import EDGE_LABELS
+from pipeline.settings.advice import AdviceSettings
+from pipeline.site.page_pairs import count_keys, counts_of
+
+HASH_FACTOR = 1_000_003
+
+
+def corridor_candidates(navigation: Navigation, settings: AdviceSettings) -> list[Candidate]:
+    """A link from end to end of each of GREW's journeys that is longer than the lookahead."""
+    graph = _long_detours(navigation, settings.min_visitors)
+    if not len(graph.edge_labels):
+        return []
+    minimum, ids = max(2, settings.min_visitors), navigation.site.ids
+    journeys = miners.grew(graph, minimum, max_vertices=P.LONGEST_WAY + 1, workers=1)
+    long_ones = [journey for journey in journeys if len(journey.edges) > navigation.lookahead]
+    long_ones.sort(key=lambda journey: -journey.support * len(journey.edges))
+    null_model, candidates = detour_model(navigation, P.LONGEST_WAY), []
+    for journey in long_ones[: P.SHORTLIST_FACTOR * settings.max_links]:
+        pages = [ids[str(page)] for page in journey.nodes]
+        following = {start: end for start, end, _ in journey.edges}
+        [first], [last] = (
+            following.keys() - following.values(),
+            following.values() - following.keys(),
+        )
+        link = single_link(navigation.sessions.pages, pages[first], pages[last])
+        link = link._replace(span=P.LONGEST_WAY)
+        if not navigation.may_add(link.sources, link.targets).all():
+            continue
+        detours = navigation.detours_of(link)
+        if navigation.routes.count_visitors(detours.starts) >= settings.min_visitors:
+            first_step = np.array([pages[following[first]]])
+            trial, _ = try_detours(navigation, null_model, link, detours, [first_step])
+            link = link._replace(kind=detour_kind(navigation.routes, detours))
+            patterns, worth = (
+                [MinedPattern.of("grew", journey)],
+                clicks_once_each(navigation.routes, detours),
+            )
+            candidates.append(Candidate(link, patterns, detours, trial, worth=worth))
+    return candidates
+
+
+def _long_detours(navigation: Navigation, minimum: int) -> GraphSet:
+    """One graph of the stretches of routes that could be part of a frequent corridor.
+
+    Those are the detours of one click more than the lookahead that occur `minimum` times or more.
+    """
+    pages, clicks = navigation.routes.pages, np.arange(navigation.lookahead + 2)
+    starts = np.flatnonzero(navigation.without_reading > navigation.lookahead)
+    hashes = np.zeros(len(starts), dtype=np.int64)
+    for click in clicks:  # A collision only keeps a stretch that GREW will find to be rare.
+        hashes = hashes * HASH_FACTOR + pages[starts + click]
+    distinct, counts = count_keys(hashes)
+    is_frequent = counts >= minimum
+    starts = starts[counts_of(distinct[is_frequent], counts[is_frequent], hashes) > 0]
+    left = np.unique(starts[:, None] + clicks[:-1])
+    steps = np.union1d(left, left + 1)
+    sources = np.searchsorted(steps, left).astype(np.int32)
+    return GraphSet(
+        directed=True,
+        vertex_offsets=offsets_of([len(steps)]),
+        vertex_labels=pages[steps],
+        edge_offsets=offsets_of([len(sources)]),
+        edge_sources=sources,
+        edge_targets=sources + 1,
+        edge_labels=np.zeros_like(sources),
+        weights=np.ones(1, np.int64),
+        vertex_label_names=navigation.sessions.pages,
+        edge_label_names=EDGE_LABELS,
+    )

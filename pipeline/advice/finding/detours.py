@@ -1,0 +1,89 @@
+"""Turns δ-closed routes into candidates: shortcuts, wrong turns and template links."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pipeline.advice import parameters as P
+from pipeline.advice.chance import NullModel, Trial, try_link
+from pipeline.advice.finding.candidate import Candidate
+from pipeline.advice.finding.routes import mine_routes, pages_labelled
+from pipeline.advice.navigation.links import NewLink
+from pipeline.advice.navigation.model import Navigation
+from pipeline.advice.navigation.routes import BACK, Indexes, Routes
+from pipeline.advice.navigation.subpaths import Subpaths, shortest_of_each
+from pipeline.site.page_pairs import contains
+from pipeline.store import vocabulary
+
+
+def detour_candidates(
+    navigation: Navigation, links: list[NewLink], minimum: int
+) -> list[Candidate]:
+    """The links in the δ-closed routes of `minimum` visitors, each tested along its routes."""
+    routes, limit = navigation.routes, navigation.lookahead
+    ways = [navigation.ways_of(link, navigation.at_any_pace, limit) for link in links]
+    one_each = [shortest_of_each(routes.visitors[own.starts], own) for own in ways]
+    mined = mine_routes(navigation, links, one_each, minimum)
+    null_model, pairs = detour_model(navigation, limit), navigation.missing_pairs
+    passing_share = (pairs.passing.sum() + 1) / (pairs.visitors.sum() + 1)
+    candidates = []
+    for link, its_ways, shortest, its_routes in zip(links, ways, one_each, mined, strict=True):
+        detours = its_ways.within(navigation.without_reading)
+        if not its_routes or not len(detours.starts):
+            continue
+        first_steps = sorted({route.first_step for route in its_routes if route.first_step})
+        first_pages = [pages_labelled(step, link) for step in first_steps]
+        trial, by_chance = try_detours(navigation, null_model, link, detours, first_pages)
+        # A pattern with a third page shows the way round, so it goes before the bare link.
+        patterns = sorted((route.pattern for route in its_routes), key=lambda p: len(p.nodes) == 2)
+        if not link.types:
+            link = link._replace(kind=detour_kind(routes, detours))
+        predicted = by_chance * passing_share * (shortest.lengths.mean() - 1)
+        # The largest of many small counts tends to be lucky, and the prediction is steadier.
+        trust = len(shortest.starts) / (len(shortest.starts) + P.PRIOR_VISITORS)
+        worth = trust * clicks_once_each(routes, detours) + (1 - trust) * predicted
+        candidates.append(Candidate(link, patterns, detours, trial, worth=worth))
+    return candidates
+
+
+def clicks_once_each(routes: Routes, detours: Subpaths) -> int:
+    """The clicks that a link saves on each visitor's first detour, so that a habit counts once."""
+    return int((detours.lengths[routes.firsts_of_visitors(detours.starts)] - 1).sum())
+
+
+def detour_model(navigation: Navigation, limit: int) -> NullModel:
+    """The null model for ways of up to `limit` clicks, taken at any pace."""
+    reach, routes = navigation.at_any_pace * navigation.skippable, navigation.routes
+    return NullModel(routes, routes.pages, reach, limit)
+
+
+def try_detours(
+    navigation: Navigation,
+    null_model: NullModel,
+    link: NewLink,
+    detours: Subpaths,
+    first_steps: Sequence[Indexes],
+) -> tuple[Trial, float]:
+    """Test all who left the link's source, and those who left it for each of `first_steps`.
+
+    Returns the most telling of these trials, with its p-value corrected for their number, and
+    how many visitors the null model expects to arrive by any way.
+    """
+    routes, (starts, wanted) = navigation.routes, navigation.exits_of(link)
+    arrived, chances = np.zeros(len(starts), dtype=bool), null_model.chances(starts, wanted)
+    arrived[np.searchsorted(starts, detours.starts)] = True
+    trials = [try_link(routes, starts, arrived, chances)]
+    for pages in first_steps:
+        took = np.flatnonzero(contains(pages, routes.pages[starts + 1]))
+        trials.append(
+            try_link(routes, starts[took], arrived[took], chances[took], P.CHANCE_CEILING)
+        )
+    best = min(trials, key=lambda trial: trial.p_value)
+    return best._replace(p_value=min(1.0, best.p_value * len(trials))), trials[0].expected
+
+
+def detour_kind(routes: Routes, detours: Subpaths) -> str:
+    """A wrong turn if half of the detours or more began with a glance and going back."""
+    turned_back = (routes.left_by[detours.starts] == BACK) & routes.is_quick[detours.starts]
+    is_wrong_turn = 2 * np.count_nonzero(turned_back) >= len(turned_back)
+    return vocabulary.WRONG_TURN if is_wrong_turn else vocabulary.SHORTCUT
