@@ -4,24 +4,28 @@ import argparse
 import csv
 import gzip
 import os
-import random
-import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import mean
-from typing import TypeVar
 
-from benchmarks.advice_scoring import Link, clicks_saved, direct_steps, greedy, most_frequent
+from benchmarks.advice_runs import LINKS, advised, names, nasa_visitors, show_ranges, splits
+from benchmarks.advice_scoring import (
+    Link,
+    Row,
+    best_edits,
+    clicks_saved,
+    direct_steps,
+    greedy,
+    most_frequent,
+    ranges_held,
+    without_reading,
+)
+from benchmarks.advice_simulated import complete_sites, shops, template_sites
 from benchmarks.inputs import Paths, log_of, real_paths
-from benchmarks.measuring import TRODDEN, Bench
-from sample_logs.simulator import simulate
+from benchmarks.measuring import Bench
 
-Item = TypeVar("Item")
-LINKS = 20
-PLANTED = 10
-FIRST_SEED = 2_000  # those below were used while the method was worked out
+NASA_READING_SECONDS = 60  # what `pass_through_seconds` comes to on that log
 
 
 def wikispeedia(bench: Bench) -> bool:
@@ -29,93 +33,58 @@ def wikispeedia(bench: Bench) -> bool:
     link_list = bench.corpus / "paths" / "wikispeedia-links.csv.gz"
     with gzip.open(link_list, "rt", encoding="utf-8") as lines:
         existing = {(source, target) for source, target in csv.reader(lines)}
-    scores = []
-    for name, chosen_on, scored_on in _splits(real_paths(bench, "wikispeedia"), bench.repeats):
-        links = _advised(bench, log_of(bench, f"wiki-{name}", chosen_on), "--links", link_list)
-        hindsight = clicks_saved(scored_on, greedy(scored_on, existing, LINKS))
-        scores.append((*_score(links, chosen_on, scored_on, existing), hindsight))
-    ours, baseline, hindsight = map(sum, zip(*scores, strict=True))
-    shares = [score[0] / score[2] for score in scores]
-    _show("Wikispeedia", [score[:2] for score in scores])
-    print(f"  {ours / hindsight:.1%} of hindsight ({min(shares):.1%} to {max(shares):.1%})")
-    return ours >= 1.15 * baseline and ours >= 0.95 * hindsight
+    scores, shares, held = [], [], []
+    for name, chosen_on, scored_on in splits(real_paths(bench, "wikispeedia"), bench.repeats):
+        rows, _ = advised(bench, log_of(bench, f"wiki-{name}", chosen_on), "--links", link_list)
+        scores.append(_score(rows, chosen_on, scored_on, existing))
+        shares.append(scores[-1][0] / clicks_saved(scored_on, greedy(scored_on, existing, LINKS)))
+        held += ranges_held(rows, scored_on, days=len(scored_on) / len(chosen_on))
+    ratio = _show("Wikispeedia", scores)
+    print(f"  {mean(shares):.1%} of hindsight ({min(shares):.1%} to {max(shares):.1%})")
+    return show_ranges(held) and ratio >= 1.15 and mean(shares) >= 0.95
 
 
 def world_cup(bench: Bench) -> bool:
     """Whether the advice at least matches the baseline on the World Cup 98 sessions."""
-    scores = []
-    for name, chosen_on, scored_on in _splits(real_paths(bench, "worldcup98"), bench.repeats):
-        links = _advised(bench, log_of(bench, f"cup-{name}", chosen_on))
-        scores.append(_score(links, chosen_on, scored_on, direct_steps(chosen_on)))
-    return _show("World Cup 98", scores) >= 1
+    scores, held = [], []
+    for name, chosen_on, scored_on in splits(real_paths(bench, "worldcup98"), bench.repeats):
+        rows, _ = advised(bench, log_of(bench, f"cup-{name}", chosen_on))
+        scores.append(_score(rows, chosen_on, scored_on, direct_steps(chosen_on)))
+        held += ranges_held(rows, scored_on, days=len(scored_on) / len(chosen_on))
+    ratio = _show("World Cup 98", scores)
+    return show_ranges(held) and ratio >= 1
 
 
 def nasa(bench: Bench) -> bool:
-    """Whether the advice at least matches the baseline on the NASA log, split by visitor.
+    """Whether the advice matches the baseline on the NASA log, and with template links beats it.
 
-    The log is small and its scores are noisy, so it gets more splits.
+    The log is split by visitor. It is small and its scores are noisy, so it gets more splits.
     """
-    by_visitor: dict[bytes, list[bytes]] = {}
-    with gzip.open(bench.corpus / "logs" / "nasa-1995-08-01.log.gz") as lines:
-        for line in lines:
-            by_visitor.setdefault(line.split()[0], []).append(line)
 
-    def run(visitors: list[list[bytes]]) -> tuple[set[Link], Paths]:
+    def run(visitors: list[list[bytes]]) -> tuple[list[Row], list[Row], list[Row]]:
         log = bench.work / "nasa.log"
         log.write_bytes(b"".join(line for lines in visitors for line in lines))
-        links = _advised(bench, log)
-        return links, [row["pages"] for row in bench.export("sessions", bench.work / "store")]
+        return *advised(bench, log), bench.export("sessions", bench.work / "store")
 
-    scores = []
-    for _, first, second in _splits(list(by_visitor.values()), 4 * bench.repeats):
-        (links, chosen_on), (_, scored_on) = run(first), run(second)
-        scores.append(_score(links, chosen_on, scored_on, direct_steps(chosen_on)))
-    return _show("NASA", scores) >= 1
-
-
-def simulated(bench: Bench) -> bool:
-    """Whether planted links are found, and complete sites get next to no advice.
-
-    Every other site is run without its link list, so that links are learnt from referrers.
-    """
-    found, on_complete_site, existing_advised = [], [], 0
-    for seed in range(FIRST_SEED, FIRST_SEED + 2 * bench.repeats):
-        for missing in (PLANTED, 0):
-            site = simulate(bench.work, seed=seed, missing=missing)
-            options = ["--links", str(bench.work / "links.csv")] if seed % 2 else []
-            links = _advised(bench, *sorted((bench.work / "logs").iterdir()), *options)
-            existing_advised += sum(target in site.links_on(source) for source, target in links)
-            if missing:
-                found.append(len(links.intersection(site.missing)))
-            else:
-                on_complete_site.append(len(links))
-    print(f"Simulated sites: found {found} of {PLANTED}; {existing_advised} existing links advised")
-    print(f"  with nothing missing, links advised: {on_complete_site}")
-    return min(found) >= 9 and not existing_advised and max(on_complete_site) <= 3
-
-
-def _splits(items: Sequence[Item], count: int) -> Iterator[tuple[str, list[Item], list[Item]]]:
-    """Named splits into two thirds and the rest: first in the data's own order, then at random."""
-    cut = len(items) * 2 // 3
-    yield "in-order", list(items[:cut]), list(items[cut:])
-    for seed in range(FIRST_SEED, FIRST_SEED + count - 1):
-        shuffled = random.Random(seed).sample(items, len(items))
-        yield str(seed), shuffled[:cut], shuffled[cut:]
-
-
-def _advised(bench: Bench, *arguments: str | Path) -> set[Link]:
-    """The top links that `trodden run` advises with these arguments, in a fresh store."""
-    store = bench.work / "store"
-    shutil.rmtree(store, ignore_errors=True)
-    bench.once([*TRODDEN, "run", *arguments, "--store", store])
-    rows = bench.export("recommendations", store)[:LINKS]
-    return {(row["source"], row["target"]) for row in rows}
+    scores, as_edits, held = [], [], []
+    for _, first, second in splits(nasa_visitors(bench), 4 * bench.repeats):
+        (rows, templates, earlier), (_, _, later) = run(first), run(second)
+        chosen_on, scored_on = ([row["pages"] for row in part] for part in (earlier, later))
+        scores.append(_score(rows, chosen_on, scored_on, direct_steps(chosen_on)))
+        as_edits.append(
+            (clicks_saved(scored_on, best_edits(rows, templates, LINKS)), scores[-1][1])
+        )
+        stretches, days = without_reading(later, NASA_READING_SECONDS), len(later) / len(earlier)
+        held += ranges_held(rows, stretches, days) + ranges_held(templates, stretches, days)
+    ratios = _show("NASA", scores), _show("NASA with template links", as_edits)
+    return show_ranges(held) and ratios[0] >= 1 and ratios[1] >= 1.25
 
 
 def _score(
-    links: set[Link], chosen_on: Paths, scored_on: Paths, existing: set[Link]
+    rows: list[Row], chosen_on: Paths, scored_on: Paths, existing: set[Link]
 ) -> tuple[int, int]:
-    """The clicks saved on `scored_on` by `links`, and by the baseline's links."""
+    """The clicks saved on `scored_on` by the top links of `rows`, and by the baseline's links."""
+    links = names(rows[:LINKS])
     if links & existing:
         sys.exit(f"Links that exist were advised: {sorted(links & existing)}")
     baseline = most_frequent(chosen_on, existing, LINKS)
@@ -133,7 +102,8 @@ def _show(name: str, scores: list[tuple[int, int]]) -> float:
     return ours / baseline
 
 
-BENCHMARKS = {check.__name__: check for check in (simulated, wikispeedia, nasa, world_cup)}
+SIMULATED = (shops, template_sites, complete_sites)
+BENCHMARKS = {check.__name__: check for check in (*SIMULATED, wikispeedia, nasa, world_cup)}
 
 
 def main() -> None:
@@ -141,15 +111,16 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"of {', '.join(BENCHMARKS)}; default: all")
     parser.add_argument("--splits", type=int, default=5, help="of each set of real paths")
     arguments = parser.parse_args()
-    names = arguments.names or list(BENCHMARKS)
-    if unknown := set(names) - set(BENCHMARKS):
+    chosen = arguments.names or list(BENCHMARKS)
+    if unknown := set(chosen) - set(BENCHMARKS):
         parser.error(f"there is no benchmark named {', '.join(sorted(unknown))}")
     corpus = Path(os.environ.get("TRODDEN_CORPUS", "")).resolve()
-    if names != ["simulated"] and not (corpus / "paths").is_dir():
+    needs_corpus = any(BENCHMARKS[name] not in SIMULATED for name in chosen)
+    if needs_corpus and not (corpus / "paths").is_dir():
         parser.error("set TRODDEN_CORPUS to the folder of real data: see docs/contributing.md")
     with tempfile.TemporaryDirectory() as work:
         bench = Bench(corpus, Path(work), repeats=arguments.splits, smoke=False)
-        if missed := [name for name in names if not BENCHMARKS[name](bench)]:
+        if missed := [name for name in chosen if not BENCHMARKS[name](bench)]:
             sys.exit(f"Short of the target: {', '.join(missed)}")
 
 

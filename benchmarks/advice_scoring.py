@@ -3,9 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 Link = tuple[str, str]
 Steps = Sequence[str]
+Row = dict[str, Any]  # of an export
 LOOKAHEAD = 5
 
 
@@ -48,6 +50,47 @@ def greedy(sessions: Sequence[Steps], existing: set[Link], count: int) -> set[Li
                 best = min(best, (-added, link))
         chosen.add(best[1])
     return chosen
+
+
+def pairs_of(row: Row) -> set[Link]:
+    """The links that a row of `recommendations` or `template-links` stands for."""
+    return {
+        (source, target) for source, target in row.get("pairs") or [(row["source"], row["target"])]
+    }
+
+
+def best_edits(singles: list[Row], templates: list[Row], count: int) -> set[Link]:
+    """The links that the rows of most clicks saved add, with a template link as one edit."""
+    covered = {pair for row in templates for pair in pairs_of(row)}
+    rows = templates + [row for row in singles if not pairs_of(row) <= covered]
+    best = sorted(rows, key=lambda row: -row["clicks_saved"])[:count]
+    return {pair for row in best for pair in pairs_of(row)}
+
+
+def without_reading(sessions: list[Row], seconds: int) -> list[Steps]:
+    """Cut exported sessions at each view of more than `seconds`, so that no link can skip one."""
+    stretches = []
+    for session in sessions:
+        pages, times = session["pages"], session["seconds"]
+        read = [step for step, (now, then) in enumerate(pairwise(times)) if then - now > seconds]
+        stretches += [pages[first : last + 1] for first, last in pairwise([0, *read, len(pages)])]
+    return stretches
+
+
+def ranges_held(rows: list[Row], later: Sequence[Steps], days: float) -> list[bool]:
+    """For each row that saves clicks: whether its range holds what it adds in `days` later days."""
+    held, links, before = [], set[Link](), 0
+    sources = {source for row in rows for source, _ in pairs_of(row)}
+    later = [steps for steps in later if not sources.isdisjoint(steps)]
+    for row in rows:
+        links |= pairs_of(row)
+        saved = clicks_saved(later, links)
+        if row["clicks_saved"]:
+            held.append(
+                row["clicks_per_day_low"] <= (saved - before) / days <= row["clicks_per_day_high"]
+            )
+        before = saved
+    return held
 
 
 def _virtual_links(steps: Steps) -> Iterator[Link]:

@@ -65,6 +65,7 @@ class TemplateSite:
                 self.links |= {f"{page}/{name}": [page] for name in SUBPAGES}
         sections = rng.sample(SECTIONS, len(SECTIONS))
         self.needs = {section: self._need(section, place) for place, section in enumerate(sections)}
+        self.demand = {section: rng.uniform(0.06, 0.15) for section in SECTIONS}
         self.odd_ones = [] if complete else self.pages[sections[-1]][:2]
         for page in self.odd_ones:
             self.links[page].remove(f"{page}/more")
@@ -74,7 +75,7 @@ class TemplateSite:
         return set() if self.complete else {need.name for need in self.needs.values()}
 
     def write(self, folder: Path, *, referrers: bool = True) -> None:
-        """Write access.log, and links.csv with the links as they are on the last day."""
+        """Write access.log, with new visitors each time, and the last day's links.csv."""
         _write_log(folder, self._visits(), self.rng, referrers)
         with (folder / "links.csv").open("w", newline="") as file:
             pairs = ((page, to) for page in self.links for to in self._links_on(page, DAYS - 1))
@@ -101,12 +102,11 @@ class TemplateSite:
 
     def _visits(self) -> Iterator[tuple[int, Steps]]:
         rng, detours = self.rng, Counter[str]()
-        demand = {section: rng.uniform(0.06, 0.15) for section in SECTIONS}
         for visit in range(VISITS):
             start, section = START + visit * DAYS * DAY // VISITS, rng.choice(SECTIONS)
             page, day = rng.choice(self.pages[section]), (start - START) // DAY
             steps: Steps = [(page, True)]
-            if rng.random() < demand[section] and detours[page] < MOST_DETOURS:
+            if rng.random() < self.demand[section] and detours[page] < MOST_DETOURS:
                 detours[page] += 1
                 *way, goal = self.needs[section].way(page, day)
                 is_direct = self.complete and rng.random() < TAKE_UP

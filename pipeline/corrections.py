@@ -107,9 +107,14 @@ def _erase_results(erasures: Erasures, transaction: Transaction) -> None:
 
     db = transaction.db
     _drop_results(db, "true")
-    for link in db.execute("SELECT source, target FROM link_history").fetchall():
+    for *link, pages in db.execute("SELECT source, target, pages FROM link_history").fetchall():
         if is_erased(*link):
             db.execute("DELETE FROM link_history WHERE source = ? AND target = ?", link)
+        elif pages and is_erased(*pages):
+            kept = [page for page in pages if not is_erased(page)]
+            db.execute(
+                "UPDATE link_history SET pages = ? WHERE source = ? AND target = ?", [kept, *link]
+            )
     for link in dismissals.dismissed(transaction.folder):
         if is_erased(*link):
             dismissals.restore(transaction.folder, *link)

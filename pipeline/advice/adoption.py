@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.advice import parameters as P
 from pipeline.advice.navigation.links import NewLink
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import Indexes
+from pipeline.advice.parameters import ADOPTING_VISITORS, USUAL_SHARE
 from pipeline.advice.times import time_of_step
 from pipeline.site.page_pairs import contains, pair_keys
 
@@ -30,7 +30,7 @@ def link_use(navigation: Navigation, link: NewLink) -> LinkUse:
     first = _first_real_click(navigation, link, steps)
     since = None if first is None else time_of_step(navigation.sessions, first)
     is_declared = np.isin(link.keys, navigation.site.declared)
-    return LinkUse(len(steps), since, bool(is_declared.mean() > 1 - P.USUAL_SHARE))
+    return LinkUse(len(steps), since, bool(is_declared.mean() > 1 - USUAL_SHARE))
 
 
 def _first_real_click(navigation: Navigation, link: NewLink, steps: Indexes) -> int | None:
@@ -41,13 +41,13 @@ def _first_real_click(navigation: Navigation, link: NewLink, steps: Indexes) -> 
     """
     sessions = np.searchsorted(navigation.sessions.offsets, steps, "right") - 1
     firsts = np.sort(np.unique(navigation.sessions.visitors[sessions], return_index=True)[1])
-    if len(firsts) < P.ADOPTING_VISITORS:
+    # Without referrers, a cached page between two others is enough to look like a click.
+    needed = ADOPTING_VISITORS * (1 if navigation.clicks.has_referrers.any() else 2)
+    if len(firsts) < needed:
         return None
     detour_times = np.sort(navigation.times_of(navigation.detours_of(link).starts))
     times = navigation.sessions.starts[sessions[firsts]]
     clicks = np.arange(len(firsts), 0, -1)
     detours = len(detour_times) - np.searchsorted(detour_times, times)
-    margins = np.where(
-        clicks >= P.ADOPTING_VISITORS, clicks - P.USUAL_SHARE * (clicks + detours), -1
-    )
+    margins = np.where(clicks >= needed, clicks - USUAL_SHARE * (clicks + detours), -1)
     return int(steps[firsts[margins.argmax()]]) if margins.max() >= 0 else None

@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.advice import parameters as P
 from pipeline.advice.choosing import choose_links
 from pipeline.advice.forecast import Forecast, estimate_share
 from pipeline.advice.navigation.links import NewLink, single_link
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.savings import SavingsCounter
+from pipeline.advice.parameters import USUAL_CARRY_OVER, USUAL_TAKE_UP
+from pipeline.advice.ranking import Ranker
 from pipeline.advice.times import days_covered
 from pipeline.runtime.clock import to_datetime
 from pipeline.sessions.model import Sessions
@@ -35,9 +36,7 @@ class BacktestResult(NamedTuple):
 
     @property
     def carry_over(self) -> float:
-        return estimate_share(
-            self.edits_clicks_saved, self.forecast_clicks_saved, P.USUAL_CARRY_OVER
-        )
+        return estimate_share(self.edits_clicks_saved, self.forecast_clicks_saved, USUAL_CARRY_OVER)
 
 
 def backtest(sessions: Sessions, site: SiteModel, settings: Settings) -> BacktestResult | None:
@@ -49,11 +48,11 @@ def backtest(sessions: Sessions, site: SiteModel, settings: Settings) -> Backtes
     split, lookahead = len(sessions) * 2 // 3, settings.mining.lookahead
     minimum = settings.advice.min_visitors
     earlier = Navigation(sessions.slice(0, split), site, lookahead, minimum)
-    usual = Forecast(days_covered(earlier.sessions), P.USUAL_CARRY_OVER, P.USUAL_TAKE_UP)
-    choice = choose_links(earlier, settings.advice, usual.min_clicks)
+    usual = Forecast(days_covered(earlier.sessions), USUAL_CARRY_OVER, USUAL_TAKE_UP)
+    choice = choose_links(earlier, Ranker(earlier.routes, settings.advice, usual.min_clicks))
     if not choice.edits:
         return None
-    singles, edits = [one.link for one, _ in choice.singles], [one.link for one in choice.edits]
+    singles, edits = [one.link for one in choice.singles], [one.link for one in choice.edits]
     savings = SavingsCounter(earlier.routes)
     saved_earlier = sum(savings.add(one.detours).total for one in choice.edits)
     baseline = _most_frequent_detours(earlier, len(singles))
@@ -68,7 +67,7 @@ def backtest(sessions: Sessions, site: SiteModel, settings: Settings) -> Backtes
         baseline_clicks_saved=_clicks_saved(later, baseline),
         forecast_clicks_saved=round(saved_earlier * len(later.sessions) / split),
         edits=len(edits),
-        template_links=sum(one.is_template for one in choice.edits),
+        template_links=len(choice.templates),
         edits_clicks_saved=_clicks_saved(later, edits),
     )
 

@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from miners._core.kernels import kernel
-from pipeline.advice import parameters as P
 from pipeline.advice.navigation.routes import Columns, Indexes, PageIds, Routes, StepMask
 from pipeline.advice.navigation.subpaths import Reach
+from pipeline.advice.parameters import CHANCE_FACTOR, FALSE_DISCOVERY_RATE
 
 Shares = NDArray[np.float64]
 
@@ -40,15 +40,16 @@ class NullModel:
         self._routes, self._limit = routes, limit
         self._steps = (routes.pages, places, reach)
         self._views = np.bincount(places)
-        self._arrivals = np.zeros(len(self._views), dtype=np.int64)
 
     def chances(self, starts: Indexes, wanted: Indexes) -> Shares:
         """For each start: the share of the views of its next place that led to its wanted page."""
-        routes, chances = self._routes, np.zeros(len(starts))
-        order = np.argsort(wanted, kind="stable")
-        index, counts = (routes.view_offsets, routes.views), (self._views, self._arrivals)
-        _chances((starts, wanted, order), index, self._steps, counts, self._limit, chances)
-        return chances
+        chances, order = np.zeros(len(starts)), np.argsort(wanted, kind="stable")
+        index, scratch = (
+            (self._routes.view_offsets, self._routes.views),
+            np.zeros((len(self._views), 2), np.int32),
+        )
+        _count_arrivals((starts, wanted, order), index, self._steps, self._limit, scratch, chances)
+        return chances / self._views[self._steps[1][starts + 1]]
 
 
 def try_link(
@@ -58,7 +59,7 @@ def try_link(
     counted = routes.firsts_of_visitors(starts)
     set_out, arrivals = int(np.count_nonzero(counted)), int(np.count_nonzero(arrived[counted]))
     expected = float(chances[counted].sum())
-    allowed = min(P.CHANCE_FACTOR * expected / max(set_out, 1), ceiling)
+    allowed = min(CHANCE_FACTOR * expected / max(set_out, 1), ceiling)
     return Trial(arrivals, expected, binomial_tail(arrivals, set_out, allowed))
 
 
@@ -77,31 +78,34 @@ def binomial_tail(count: int, trials: int, chance: float) -> float:
 
 def discoveries(p_values: Sequence[float], hypotheses: int) -> list[bool]:
     """Which p-values pass the Benjamini–Hochberg procedure, if the other hypotheses have p = 1."""
-    step = P.FALSE_DISCOVERY_RATE / max(hypotheses, len(p_values), 1)
+    step = FALSE_DISCOVERY_RATE / max(hypotheses, len(p_values), 1)
     passing = [p for rank, p in enumerate(sorted(p_values), 1) if p <= rank * step]
     return [bool(passing) and p <= passing[-1] for p in p_values]
 
 
 @kernel
-def _chances(
-    asked: Columns, index: Columns, steps: Columns, counts: Columns, limit: int, chances: Shares
+def _count_arrivals(
+    asked: Columns, index: Columns, steps: Columns, limit: int, scratch: Indexes, found: Shares
 ) -> None:
-    """Fill `chances`, one target at a time, by walking back from each of the target's views."""
+    """For each start, count the views of its next place that led to its wanted page.
+
+    It takes one target at a time, and walks back from each of the target's views.
+    """
     starts, wanted, order = asked
     view_offsets, views = index
     pages, places, reach = steps
-    views_of_place, arrivals = counts
-    done = 0
-    while done < len(order):
-        target = wanted[order[done]]
-        for change in (1, -1):  # The second pass leaves `arrivals` at zero for the next target.
+    arrivals, counted_for = scratch[:, 0], scratch[:, 1]
+    target = -1
+    for start in order:
+        if wanted[start] != target:
+            target = wanted[start]
             for end in views[view_offsets[target] : view_offsets[target + 1]]:
-                arrivals[places[end]] += change
-                for back in range(1, min(limit, end + 1)):
-                    if reach[end - back] < back or pages[end - back] == target:
+                for back in range(min(limit, end + 1)):
+                    if back and (reach[end - back] < back or pages[end - back] == target):
                         break
-                    arrivals[places[end - back]] += change
-            while done < len(order) and wanted[order[done]] == target:
-                place = places[starts[order[done]] + 1]
-                chances[order[done]] = arrivals[place] / views_of_place[place]
-                done += 1
+                    place = places[end - back]
+                    if counted_for[place] != target + 1:
+                        arrivals[place], counted_for[place] = 0, target + 1
+                    arrivals[place] += 1
+        place = places[starts[start] + 1]
+        found[start] = arrivals[place] if counted_for[place] == target + 1 else 0

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.advice import parameters as P
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import CLICK
 from pipeline.advice.navigation.savings import LinkGain
+from pipeline.advice.parameters import MIN_CLICKS_A_WEEK, PRIOR_CLICKS, SAMPLED_STEPS, USUAL_TAKE_UP
 from pipeline.site.page_pairs import contains, pair_keys
 
 Z_FOR_90_PERCENT = 1.645
@@ -28,7 +28,7 @@ class Forecast(NamedTuple):
     @property
     def min_clicks(self) -> float:
         """The count in the window at which a link is just worth adding."""
-        return P.MIN_CLICKS_A_WEEK * self.days / 7 / self.expected(1)
+        return MIN_CLICKS_A_WEEK * self.days / 7 / self.expected(1)
 
     def expected(self, clicks: float) -> float:
         return clicks * self.carry_over * self.take_up
@@ -47,13 +47,13 @@ class Forecast(NamedTuple):
 
 def estimate_share(count: float, out_of: float, usual: float) -> float:
     """A share from the site's own counts, drawn towards the usual one while they are small."""
-    return min(1.0, (count + usual * P.PRIOR_CLICKS) / (out_of + P.PRIOR_CLICKS))
+    return min(1.0, (count + usual * PRIOR_CLICKS) / (out_of + PRIOR_CLICKS))
 
 
 def estimate_take_up(navigation: Navigation) -> float:
     """Of the moves between two linked pages, the share that took the link, not a detour."""
     routes = navigation.routes
-    stride = len(routes.pages) * navigation.lookahead // P.SAMPLED_STEPS + 1
+    stride = len(routes.pages) * navigation.lookahead // SAMPLED_STEPS + 1
     starts = np.arange(0, len(routes.pages), stride)
     detours = 0
     for length in range(2, navigation.lookahead + 1):
@@ -62,4 +62,4 @@ def estimate_take_up(navigation: Navigation) -> float:
         is_round_trip = routes.pages[far] == routes.pages[far + length]
         detours += int((contains(navigation.existing, keys) & ~is_round_trip).sum())
     clicks = int((routes.left_by[starts] == CLICK).sum())
-    return estimate_share(clicks, clicks + detours, P.USUAL_TAKE_UP)
+    return estimate_share(clicks, clicks + detours, USUAL_TAKE_UP)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pipeline.advice import parameters as P
 from pipeline.advice.navigation.routes import CLICK, Indexes, Routes
+from pipeline.advice.parameters import GOAL_AGREEMENT, PRIOR_AGREEMENTS, SAMPLED_STEPS
 from pipeline.site.page_pairs import Counts, count_keys, counts_of, pair_keys, split_keys
 
 
@@ -16,7 +16,7 @@ def is_goal_directed(routes: Routes, apart_from: list[Indexes]) -> bool:
     is_counted = np.ones(len(routes.session_ids), dtype=bool)
     for steps in apart_from:
         is_counted[routes.route_of[steps]] = False
-    sample = slice(P.SAMPLED_STEPS)
+    sample = slice(SAMPLED_STEPS)
     is_click = (routes.left_by[sample] == CLICK) & is_counted[routes.route_of[sample]]
     middles = np.flatnonzero(is_click[:-1] & is_click[1:]) + 1
     before, page, after = (routes.pages[middles + shift] for shift in (-1, 0, 1))
@@ -30,9 +30,7 @@ def is_goal_directed(routes: Routes, apart_from: list[Indexes]) -> bool:
     by_chance = (agreeing - _pairs_among(returns)) / np.maximum(_pairs_among(passes), 1)
     expected = (_pairs_among(np.bincount(entry)) * by_chance).sum()
     observed = _pairs_among(count_keys(pair_keys(entry, after))[1]).sum()
-    return bool(
-        (observed + P.PRIOR_AGREEMENTS) / (expected + P.PRIOR_AGREEMENTS) >= P.GOAL_AGREEMENT
-    )
+    return bool((observed + PRIOR_AGREEMENTS) / (expected + PRIOR_AGREEMENTS) >= GOAL_AGREEMENT)
 
 
 def _pairs_among(counts: Counts) -> Counts:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.advice import parameters as P
 from pipeline.advice.adoption import link_use
 from pipeline.advice.explanation import AdvisedLink
 from pipeline.advice.navigation.links import NewLink, link_named
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.subpaths import Subpaths
+from pipeline.advice.parameters import LONGEST_WAY
 from pipeline.advice.times import days_covered
 from pipeline.runtime.clock import to_datetime
 from pipeline.sessions.model import Sessions
@@ -89,7 +89,7 @@ def settled_detours(history: LinkHistory, navigation: Navigation) -> list[Subpat
         keys = link_keys([(record.source, record.target)], navigation.site.ids)
         if record.adopted_at or contains(navigation.existing, keys).any():
             links.append(_link_of(record, navigation))
-    span = max(P.LONGEST_WAY, navigation.lookahead)
+    span = max(LONGEST_WAY, navigation.lookahead)
     return [navigation.detours_of(link._replace(span=span)) for link in links if link]
 
 
@@ -98,7 +98,6 @@ def with_advice(history: LinkHistory, advised: list[AdvisedLink], window: Sessio
     records, now, days = dict(history.records), _end_of(window), days_covered(window)
     for row, _ in advised:
         known = records.get((row["source"], row["target"]))
-        is_odd = row["kind"] == vocabulary.ODD_ONE_OUT
         records[row["source"], row["target"]] = LinkRecord(
             source=row["source"],
             target=row["target"],
@@ -108,7 +107,7 @@ def with_advice(history: LinkHistory, advised: list[AdvisedLink], window: Sessio
             last_advised=now,
             forecast_clicks_per_day=row["sessions"] / days,
             forecast_saved_per_day=row["clicks_per_day"],
-            pages=[source for source, _ in row["pairs"]] if is_odd else None,
+            pages=[source for source, _ in row["pairs"]] if "pairs" in row else None,
         )
     return LinkHistory(records, history.dismissed)
 

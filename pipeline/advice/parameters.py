@@ -21,11 +21,12 @@ GOAL_AGREEMENT, PRIOR_AGREEMENTS = 1.1, 100  # see `is_goal_directed`
 # The forecast starts from these shares. They weigh as much as PRIOR_CLICKS of the site's own.
 USUAL_CARRY_OVER, USUAL_TAKE_UP, PRIOR_CLICKS = 0.8, 0.8, 30
 
-ADOPTING_VISITORS = 3  # must have clicked a link before it counts as added
+ADOPTING_VISITORS = 3  # must have clicked a link before it counts as added; twice without referrers
 
 # Bounds on the work.
 DELTA = 0.2  # for the search for routes
 LONGEST_WAY = 20  # clicks in a corridor, or between related pages
 SHORTLIST_FACTOR = 10  # this many times `max_links` of each kind are mined and tested
+CONTENDERS = 4  # or this many times, where only their savings count
 TEMPLATE_VIEWS = 250_000  # but fewer template links, once their pages have this many views in all
 SAMPLED_STEPS = 100_000  # for figures about the site as a whole

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.advice import parameters as P
 from pipeline.advice.finding.candidate import Candidate
 from pipeline.advice.finding.shortlist import min_passing
 from pipeline.advice.navigation.routes import Routes
 from pipeline.advice.navigation.savings import LinkGain, SavingsCounter
 from pipeline.advice.navigation.subpaths import Subpaths
+from pipeline.advice.parameters import USUAL_SHARE
 from pipeline.settings.advice import AdviceSettings
 from pipeline.site.page_pairs import Link
 
@@ -21,13 +21,14 @@ Ranking = list[tuple[Candidate, LinkGain]]  # best first, each with what it adds
 
 @dataclass(frozen=True)
 class Ranker:
+    """Weighs candidates by what they save in `routes`, within the limits in `settings`."""
+
     routes: Routes
     settings: AdviceSettings
     min_clicks: float  # that a link must save, or else be clicked, to be worth adding
-    settled: Sequence[Subpaths]  # the detours of adopted and dismissed links
-    confirmed_first: bool
+    settled: Sequence[Subpaths] = ()  # the detours of adopted and dismissed links
 
-    def choose(self, candidates: list[Candidate]) -> list[Candidate]:
+    def choose(self, candidates: list[Candidate], confirmed_first: bool) -> list[Candidate]:
         """Take the candidate that adds most to those already taken, until the list is full."""
         savings, is_served = self.new_counter(), np.zeros(len(self.routes.session_ids), dtype=bool)
         on_page: Counter[str] = Counter()
@@ -37,14 +38,14 @@ class Ranker:
             if on_page[one.link.name[0]] >= self.settings.max_links_per_page:
                 return 0
             # Two groups of related pages get one link, since the same sessions read them all.
-            served = is_served[self.routes.route_of[one.ways.starts]].mean() if one.ways else 0
+            served = is_served[self.routes.route_of[one.evidence.starts]].mean() if one.ways else 0
             uses = one.uses if one.uses >= self.min_clicks and served < 0.5 else 0
-            return max(uses, self._worth(one, savings.gain(one.detours)))
+            return max(uses, self._worth(one, savings.gain(one.steady_ways)))
 
-        confirmed = [one for one in candidates if one.is_confirmed and self.confirmed_first]
+        confirmed = [one for one in candidates if one.is_confirmed and confirmed_first]
         for group in (confirmed, [one for one in candidates if one not in confirmed]):
             for best in _greedily(group, score, lambda one: max(one.worth, one.uses)):
-                savings.add(best.detours)
+                savings.add(best.steady_ways)
                 is_served[self.routes.route_of[best.evidence.starts]] = True
                 on_page[best.link.name[0]] += 1
                 chosen.append(best)
@@ -72,11 +73,11 @@ class Ranker:
 
     def _worth(self, candidate: Candidate, gain: LinkGain) -> float:
         """The clicks that a link can be trusted to add, or 0 if other links leave it too few."""
-        visitors = self.routes.count_visitors(candidate.detours.starts)
-        fewest = max(min_passing(self.settings), P.USUAL_SHARE * visitors)
+        visitors = self.routes.count_visitors(candidate.steady_ways.starts)
+        fewest = max(min_passing(self.settings), USUAL_SHARE * visitors)
         if len(gain.clicks) < fewest or gain.total < self.min_clicks:
             return 0
-        return candidate.worth * gain.total / int((candidate.detours.lengths - 1).sum())
+        return candidate.worth * gain.total / int((candidate.steady_ways.lengths - 1).sum())
 
 
 def _greedily(
@@ -121,7 +122,7 @@ def replacements(routes: Routes, singles: Ranking, templates: Ranking) -> dict[L
                 continue
             served = is_served[routes.route_of[single.detours.starts]]
             overlaps = 2 * np.count_nonzero(served) > len(served)
-            is_needless = overlaps and savings.gain(single.detours).total < P.USUAL_SHARE * clicks
+            is_needless = overlaps and savings.gain(single.detours).total < USUAL_SHARE * clicks
             if is_needless or single.link.keys[0] in keys:
                 replaced[single.link.name] = index + 1
     return replaced

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.advice import parameters as P
 from pipeline.advice.backtest import BacktestResult, backtest
 from pipeline.advice.choosing import choose_links
 from pipeline.advice.explanation import AdvisedLink, explain
@@ -18,7 +17,8 @@ from pipeline.advice.history import (
     with_advice,
 )
 from pipeline.advice.navigation.model import Navigation
-from pipeline.advice.ranking import replacements
+from pipeline.advice.parameters import USUAL_CARRY_OVER
+from pipeline.advice.ranking import Ranker, replacements
 from pipeline.advice.saving import rules_behind, save_patterns
 from pipeline.advice.times import days_covered
 from pipeline.advice.verdict import reach_verdict
@@ -60,19 +60,20 @@ def advise(
     navigation = Navigation(
         trusted, site, lookahead, settings.advice.min_visitors, history.dismissed
     )
-    carry_over = tested.carry_over if tested else P.USUAL_CARRY_OVER
+    carry_over = tested.carry_over if tested else USUAL_CARRY_OVER
     forecast = Forecast(days_covered(sessions), carry_over, estimate_take_up(navigation))
     history = follow_up(history, navigation, sessions)
     settled = settled_detours(history, navigation)
-    choice = choose_links(navigation, settings.advice, forecast.min_clicks, settled)
+    ranker = Ranker(navigation.routes, settings.advice, forecast.min_clicks, settled)
+    choice = choose_links(navigation, ranker)
 
-    singles = list(explain(choice.singles, navigation, trusted_ids, forecast))
-    templates = list(explain(choice.templates, navigation, trusted_ids, forecast))
-    replaced = replacements(navigation.routes, choice.singles, choice.templates)
+    rankings = ranker.rank(choice.singles), ranker.rank(choice.templates)
+    singles, templates = (list(explain(one, navigation, trusted_ids, forecast)) for one in rankings)
+    replaced = replacements(navigation.routes, *rankings)
     for row, _ in singles:
         row["replaced_by"] = replaced.get((row["source"], row["target"]))
     history = with_advice(history, singles + templates, sessions)
-    verdict = reach_verdict(choice, navigation, sessions, forecast)
+    verdict = reach_verdict(*rankings, navigation, sessions, forecast)
     broken = sorted(evidence.broken_links, key=lambda link: (-link.visitors, -link.requests))
     return RunAdvice(singles, templates, verdict, tested, broken, history, reporter.warnings)
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.advice.choosing import Choice
 from pipeline.advice.forecast import Forecast
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.savings import SavingsCounter
+from pipeline.advice.ranking import Ranking
 from pipeline.sessions.model import Doubt, Sessions
 from pipeline.store import vocabulary
 
@@ -16,12 +16,16 @@ ENOUGH_DAYS = 28  # in which a link that is worth a click a week would have show
 
 
 def reach_verdict(
-    choice: Choice, navigation: Navigation, window: Sessions, forecast: Forecast
+    singles: Ranking,
+    templates: Ranking,
+    navigation: Navigation,
+    window: Sessions,
+    forecast: Forecast,
 ) -> dict[str, Any]:
     """The run's row of `advice_verdicts`. `window` has all sessions, the doubtful ones too."""
     trusted, site = navigation.sessions, navigation.site
     long_enough = int(np.count_nonzero(np.diff(trusted.offsets) >= 3))
-    advised = [one for one, _ in choice.singles + choice.templates]
+    advised = [one for one, _ in singles + templates]
     commonest = _commonest_detour(navigation, is_frequent=bool(advised))
     is_too_rare = forecast.days > ENOUGH_DAYS - 1 and commonest < forecast.min_clicks
     if advised:
@@ -40,15 +44,15 @@ def reach_verdict(
     savings = SavingsCounter(navigation.routes)
     return {
         "verdict": verdict,
-        "links": len(choice.singles),
-        "clicks_saved": sum(gain.total for _, gain in choice.singles),
+        "links": len(singles),
+        "clicks_saved": sum(gain.total for _, gain in singles),
         "sessions": long_enough,
         "clicks": len(trusted.steps) - len(trusted),
         "days": forecast.days,
         "min_visitors": navigation.min_visitors,
         "missing_by": min(sources, key=vocabulary.MISSING_BY_SUREST_FIRST.index),
         "pass_through_seconds": site.restrictions.pass_through_seconds,
-        "template_links": len(choice.templates),
+        "template_links": len(templates),
         "confirmed": sum(one.is_confirmed for one in advised),
         "all_clicks_saved": sum(savings.add(one.detours).total for one in advised),
         "commonest_detour": commonest,

@@ -25,9 +25,11 @@ def warm_up() -> None:
         vertex_label_names=["/a", "/b", "/c"],
         edge_label_names=["direct"],
     )
-    # The site graph repeats its labels, and so needs canonical forms.
-    miners.grew(replace(graphs, vertex_labels=np.zeros(3 * routes, np.int32)), 2, workers=1)
+    # The site graph and the graphs of page types repeat their labels, and so take the general path.
+    alike = replace(graphs, vertex_labels=np.zeros(3 * routes, np.int32))
+    miners.grew(alike, 2, workers=1)
     miners.delta_closed(graphs, 2, workers=1)
+    miners.delta_closed(alike, 2, workers=1)
 
 
 if __name__ == "__main__":

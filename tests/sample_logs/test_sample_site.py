@@ -33,6 +33,7 @@ def test_the_pipeline_finds_what_was_planted(trodden):
         )
     by_link = {(row["source"], row["target"]): row for row in advised}
     nodes = {row["pattern_id"]: set(row["nodes"]) for row in patterns}
+    assert sorted(by_link) == site.missing
     for link in site.missing:
         row = by_link[link]
         assert (row["kind"] == "wrong turn") == (link in catalogue.LOOKED_FOR)
@@ -68,7 +69,8 @@ def test_prefetches_and_machines_change_next_to_nothing(trodden, tmp_path):
     assert (routes[0] & routes[1]).total() >= 0.99 * len(clean)
 
 
-def test_a_site_with_nothing_missing_gets_next_to_no_advice(trodden, tmp_path):
+def test_a_site_with_nothing_missing_gets_no_confirmed_link(trodden, tmp_path):
     simulator.simulate(tmp_path, seed=2, days=7, missing=0)
     trodden("run", *(tmp_path / "logs").iterdir())
-    assert len(trodden.export("recommendations")) <= 2
+    links = trodden.export("recommendations") + trodden.export("template-links")
+    assert {row["grade"] for row in links} == {"tentative"}

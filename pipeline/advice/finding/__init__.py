@@ -8,7 +8,9 @@
 - odd_ones.py: the few pages of a type that lack a link, from GREW's motifs
 - related.py: related pages, from AGM's groups and rules
 
-To add a kind, write a function here that returns `Candidate`s, and call it from `find_candidates`
-in ../choosing.py. Name the kind in pipeline/store/vocabulary.py, and give it its sentences in
+They return the `Candidate`s of candidate.py, and run their searches by this_thread.py.
+
+To add a kind, write a function here that returns `Candidate`s, and call it from ../choosing.py.
+Name the kind in pipeline/store/vocabulary.py, and give it its sentences in
 pipeline/results/wording/advice.py.
 """

@@ -8,7 +8,7 @@ from miners import Pattern
 from pipeline.advice.chance import Trial
 from pipeline.advice.navigation.links import NewLink
 from pipeline.advice.navigation.subpaths import Subpaths
-from pipeline.store.vocabulary import TEMPLATE_KINDS
+from pipeline.store.vocabulary import RELATED, TEMPLATE_KINDS
 
 
 class MinedPattern(NamedTuple):
@@ -33,7 +33,7 @@ class Candidate:
     patterns: Sequence[MinedPattern]  # the best first
     detours: Subpaths  # what it would replace
     trial: Trial
-    ways: Subpaths | None = None  # for related pages: how visitors got from one to the other
+    ways: Subpaths | None = None  # also those with reading, if they are known
     uses: float = 0  # for a link that meets an interest: how often it would have been clicked
     worth: float = 0  # the clicks that it can be trusted to save by itself
     is_confirmed: bool = False
@@ -44,4 +44,10 @@ class Candidate:
 
     @property
     def evidence(self) -> Subpaths:
-        return self.ways or self.detours
+        """What users are shown."""
+        return self.ways if self.ways and self.link.kind == RELATED else self.detours
+
+    @property
+    def steady_ways(self) -> Subpaths:
+        """What shows best how it overlaps with other links. There are more ways than detours."""
+        return self.ways if self.ways and self.link.kind != RELATED else self.detours

@@ -5,11 +5,17 @@ import numpy as np
 import miners
 from miners import GraphSet
 from miners._core.graphs import offsets_of
-from pipeline.advice import parameters as P
 from pipeline.advice.finding.candidate import Candidate, MinedPattern
-from pipeline.advice.finding.detours import clicks_once_each, detour_kind, detour_model, try_detours
+from pipeline.advice.finding.detours import (
+    clicks_without_habits,
+    detour_kind,
+    detour_model,
+    try_detours,
+)
+from pipeline.advice.finding.this_thread import THIS_THREAD
 from pipeline.advice.navigation.links import single_link
 from pipeline.advice.navigation.model import Navigation
+from pipeline.advice.parameters import LONGEST_WAY, SHORTLIST_FACTOR, USUAL_SHARE
 from pipeline.mining.session_graphs import EDGE_LABELS
 from pipeline.settings.advice import AdviceSettings
 from pipeline.site.page_pairs import count_keys, counts_of
@@ -23,11 +29,11 @@ def corridor_candidates(navigation: Navigation, settings: AdviceSettings) -> lis
     if not len(graph.edge_labels):
         return []
     minimum, ids = max(2, settings.min_visitors), navigation.site.ids
-    journeys = miners.grew(graph, minimum, max_vertices=P.LONGEST_WAY + 1, workers=1)
+    journeys = miners.grew(graph, minimum, max_vertices=LONGEST_WAY + 1, workers=THIS_THREAD)
     long_ones = [journey for journey in journeys if len(journey.edges) > navigation.lookahead]
     long_ones.sort(key=lambda journey: -journey.support * len(journey.edges))
-    null_model, candidates = detour_model(navigation, P.LONGEST_WAY), []
-    for journey in long_ones[: P.SHORTLIST_FACTOR * settings.max_links]:
+    null_model, candidates = detour_model(navigation, LONGEST_WAY), []
+    for journey in long_ones[: SHORTLIST_FACTOR * settings.max_links]:
         pages = [ids[str(page)] for page in journey.nodes]
         following = {start: end for start, end, _ in journey.edges}
         [first], [last] = (
@@ -35,17 +41,19 @@ def corridor_candidates(navigation: Navigation, settings: AdviceSettings) -> lis
             following.values() - following.keys(),
         )
         link = single_link(navigation.sessions.pages, pages[first], pages[last])
-        link = link._replace(span=P.LONGEST_WAY)
+        link = link._replace(span=LONGEST_WAY)
         if not navigation.may_add(link.sources, link.targets).all():
             continue
         detours = navigation.detours_of(link)
-        if navigation.routes.count_visitors(detours.starts) >= settings.min_visitors:
+        visitors = navigation.routes.count_visitors(detours.starts)
+        # Where visitors wander at length, a few of them share a journey without its being the way.
+        if settings.min_visitors <= visitors <= journey.support / USUAL_SHARE:
             first_step = np.array([pages[following[first]]])
             trial, _ = try_detours(navigation, null_model, link, detours, [first_step])
             link = link._replace(kind=detour_kind(navigation.routes, detours))
             patterns, worth = (
                 [MinedPattern.of("grew", journey)],
-                clicks_once_each(navigation.routes, detours),
+                clicks_without_habits(navigation.routes, detours),
             )
             candidates.append(Candidate(link, patterns, detours, trial, worth=worth))
     return candidates

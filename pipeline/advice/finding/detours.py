@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pipeline.advice import parameters as P
 from pipeline.advice.chance import NullModel, Trial, try_link
 from pipeline.advice.finding.candidate import Candidate
 from pipeline.advice.finding.routes import mine_routes, pages_labelled
@@ -12,18 +11,17 @@ from pipeline.advice.navigation.links import NewLink
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import BACK, Indexes, Routes
 from pipeline.advice.navigation.subpaths import Subpaths, shortest_of_each
+from pipeline.advice.parameters import CHANCE_CEILING, PRIOR_VISITORS
 from pipeline.site.page_pairs import contains
 from pipeline.store import vocabulary
 
 
-def detour_candidates(
-    navigation: Navigation, links: list[NewLink], minimum: int
-) -> list[Candidate]:
-    """The links in the δ-closed routes of `minimum` visitors, each tested along its routes."""
+def detour_candidates(navigation: Navigation, links: list[NewLink]) -> list[Candidate]:
+    """Those of the links that δ-closed routes hold, each tested along its routes."""
     routes, limit = navigation.routes, navigation.lookahead
     ways = [navigation.ways_of(link, navigation.at_any_pace, limit) for link in links]
     one_each = [shortest_of_each(routes.visitors[own.starts], own) for own in ways]
-    mined = mine_routes(navigation, links, one_each, minimum)
+    mined = mine_routes(navigation, links, one_each, navigation.min_visitors)
     null_model, pairs = detour_model(navigation, limit), navigation.missing_pairs
     passing_share = (pairs.passing.sum() + 1) / (pairs.visitors.sum() + 1)
     candidates = []
@@ -40,15 +38,17 @@ def detour_candidates(
             link = link._replace(kind=detour_kind(routes, detours))
         predicted = by_chance * passing_share * (shortest.lengths.mean() - 1)
         # The largest of many small counts tends to be lucky, and the prediction is steadier.
-        trust = len(shortest.starts) / (len(shortest.starts) + P.PRIOR_VISITORS)
-        worth = trust * clicks_once_each(routes, detours) + (1 - trust) * predicted
-        candidates.append(Candidate(link, patterns, detours, trial, worth=worth))
+        trust = len(shortest.starts) / (len(shortest.starts) + PRIOR_VISITORS)
+        worth = trust * clicks_without_habits(routes, detours) + (1 - trust) * predicted
+        candidates.append(Candidate(link, patterns, detours, trial, its_ways, worth=worth))
     return candidates
 
 
-def clicks_once_each(routes: Routes, detours: Subpaths) -> int:
-    """The clicks that a link saves on each visitor's first detour, so that a habit counts once."""
-    return int((detours.lengths[routes.firsts_of_visitors(detours.starts)] - 1).sum())
+def clicks_without_habits(routes: Routes, detours: Subpaths) -> int:
+    """The clicks that a link saves, with no visitor counting for more than two longest detours."""
+    firsts = np.flatnonzero(routes.firsts_of_visitors(detours.starts))
+    by_visitor = np.add.reduceat(detours.lengths - 1, firsts)
+    return int(np.minimum(by_visitor, 2 * (detours.lengths.max(initial=1) - 1)).sum())
 
 
 def detour_model(navigation: Navigation, limit: int) -> NullModel:
@@ -75,9 +75,7 @@ def try_detours(
     trials = [try_link(routes, starts, arrived, chances)]
     for pages in first_steps:
         took = np.flatnonzero(contains(pages, routes.pages[starts + 1]))
-        trials.append(
-            try_link(routes, starts[took], arrived[took], chances[took], P.CHANCE_CEILING)
-        )
+        trials.append(try_link(routes, starts[took], arrived[took], chances[took], CHANCE_CEILING))
     best = min(trials, key=lambda trial: trial.p_value)
     return best._replace(p_value=min(1.0, best.p_value * len(trials))), trials[0].expected
 

@@ -5,13 +5,14 @@ import numpy as np
 import miners
 from miners import GraphSet
 from miners._core.graphs import offsets_of
-from pipeline.advice import parameters as P
 from pipeline.advice.chance import Trial
 from pipeline.advice.finding.candidate import Candidate, MinedPattern
-from pipeline.advice.finding.detours import clicks_once_each
+from pipeline.advice.finding.detours import clicks_without_habits
 from pipeline.advice.finding.templates import where_missing
+from pipeline.advice.finding.this_thread import THIS_THREAD
 from pipeline.advice.navigation.links import NewLink, link_named
 from pipeline.advice.navigation.model import Navigation
+from pipeline.advice.parameters import CHANCE_FACTOR, FALSE_DISCOVERY_RATE, USUAL_SHARE
 from pipeline.mining.session_graphs import EDGE_LABELS
 from pipeline.mining.stage import MAX_MOTIF_PAGES
 from pipeline.site.page_pairs import Link, contains, split_keys
@@ -27,7 +28,9 @@ def odd_candidates(navigation: Navigation) -> list[Candidate]:
         if len(graph.edge_labels) < MIN_TYPE_PAGES:
             continue
         # The largest come first, so each link is left with its smallest motif.
-        for motif in miners.grew(graph, MIN_TYPE_PAGES, max_vertices=MAX_MOTIF_PAGES, workers=1):
+        for motif in miners.grew(
+            graph, MIN_TYPE_PAGES, max_vertices=MAX_MOTIF_PAGES, workers=THIS_THREAD
+        ):
             found = MinedPattern.of("grew", motif)
             motifs |= {(found.nodes[u], found.nodes[v]): found for u, v, _ in found.edges}
     links = ((link_named(navigation.site, name, ODD_ONE_OUT), motifs[name]) for name in motifs)
@@ -69,13 +72,13 @@ def _odd_pages(navigation: Navigation, link: NewLink, motif: MinedPattern) -> Ca
     rate = min(1.0, clicks / max(views[link.sources].sum(), 1))
     # If every page had the link, this is how likely each would be to show it.
     would_show = np.maximum(navigation.site.is_declared, 1 - (1 - rate) ** views)[link.sources]
-    unclicked = (1 - rate / P.CHANCE_FACTOR) ** views[odd.sources] * len(link.sources)
+    unclicked = (1 - rate / CHANCE_FACTOR) ** views[odd.sources] * len(link.sources)
     p_values = np.where(navigation.site.is_declared[odd.sources], 0, unclicked)
-    odd = odd.on_pages(is_sure := p_values <= P.FALSE_DISCOVERY_RATE)
-    enough = (1 - P.USUAL_SHARE) * max(would_show.sum(), odd.linked_pages + len(odd.sources))
+    odd = odd.on_pages(is_sure := p_values <= FALSE_DISCOVERY_RATE)
+    enough = (1 - USUAL_SHARE) * max(would_show.sum(), odd.linked_pages + len(odd.sources))
     if not len(odd.sources) or odd.linked_pages < enough:
         return None
     trial = Trial(0, 0, float(p_values[is_sure].max()))
     detours, uses = navigation.detours_of(odd), rate * views[odd.sources].sum()
-    worth = clicks_once_each(navigation.routes, detours)
+    worth = clicks_without_habits(navigation.routes, detours)
     return Candidate(odd, [motif], detours, trial, uses=uses, worth=worth)

@@ -6,14 +6,15 @@ import numpy as np
 
 import miners
 from miners import GraphSet
-from pipeline.advice import parameters as P
 from pipeline.advice.chance import NullModel, try_link
 from pipeline.advice.finding.candidate import Candidate, MinedPattern
 from pipeline.advice.finding.shortlist import best_pairs
+from pipeline.advice.finding.this_thread import THIS_THREAD
 from pipeline.advice.navigation.links import single_link
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import ELSEWHERE, END, Routes, StepMask
 from pipeline.advice.navigation.subpaths import Subpaths, reach_of
+from pipeline.advice.parameters import CHANCE_FACTOR, LONGEST_WAY
 from pipeline.settings.advice import AdviceSettings
 from pipeline.site.page_pairs import contains, count_keys, pair_keys, split_keys
 from pipeline.store import vocabulary
@@ -27,9 +28,9 @@ def related_candidates(navigation: Navigation, settings: AdviceSettings) -> list
     may_skip = navigation.site.restrictions.may_skip[routes.pages]
     is_read = may_skip & ~routes.is_quick if routes.shows_reading() else may_skip
     groups = miners.agm(
-        _pages_read(navigation, is_read), settings.min_visitors, max_vertices=2, workers=1
+        _pages_read(navigation, is_read), settings.min_visitors, max_vertices=2, workers=THIS_THREAD
     )
-    rules = miners.association_rules(groups, min_confidence=0, min_lift=P.CHANCE_FACTOR)
+    rules = miners.association_rules(groups, min_confidence=0, min_lift=CHANCE_FACTOR)
     columns, table = rules.columns(), groups._table
     first_page = table.vertex_labels[table.vertex_offsets[:-1]]
     sources, targets = first_page[columns["body_index"]], first_page[columns["head_index"]]
@@ -41,11 +42,11 @@ def related_candidates(navigation: Navigation, settings: AdviceSettings) -> list
     # Those who come back from a search engine are compared with all who arrive from outside.
     is_entry = np.roll(np.isin(routes.left_by, (END, ELSEWHERE)), 1)
     places = np.where(is_entry, np.int32(len(pages)), routes.pages)
-    null_model = NullModel(routes, places, reach, P.LONGEST_WAY)
+    null_model = NullModel(routes, places, reach, LONGEST_WAY)
     candidates = []
     for rule in best_pairs(sources, columns["support"] * is_open, settings).tolist():
         link = single_link(pages, sources[rule], targets[rule], vocabulary.RELATED)
-        ways = navigation.ways_of(link, reach, P.LONGEST_WAY, shortest=1)
+        ways = navigation.ways_of(link, reach, LONGEST_WAY, shortest=1)
         # What a shortcut could replace is a detour, and does not count here.
         longest_detour = np.minimum(navigation.without_reading[ways.starts], navigation.lookahead)
         are_read = is_read[ways.starts] & is_read[ways.starts + ways.lengths]

@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 import miners
 from miners import GraphSet
 from miners._core.graphs import offsets_of
-from pipeline.advice import parameters as P
 from pipeline.advice.finding.candidate import MinedPattern
+from pipeline.advice.finding.this_thread import THIS_THREAD
 from pipeline.advice.navigation.links import NewLink
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.subpaths import Subpaths
+from pipeline.advice.parameters import DELTA, USUAL_SHARE
 from pipeline.mining.session_graphs import DIRECT, EDGE_LABELS, VIRTUAL
 from pipeline.site.page_pairs import count_keys, counts_of, pair_keys, split_keys
 from pipeline.site.page_types import NO_TYPE
@@ -42,7 +43,7 @@ def label_ways(navigation: Navigation, link: NewLink, ways: Subpaths) -> NDArray
     pages = navigation.routes.pages[(ways.starts[:, None] + clicks)[is_between]]
     if link.types:
         types = link.types.of_page[pages]
-        is_rare = np.bincount(pages)[pages] < P.USUAL_SHARE * len(labels)
+        is_rare = np.bincount(pages)[pages] < USUAL_SHARE * len(labels)
         pages = np.where(is_rare & (types != NO_TYPE), len(link.types.of_page) + types, pages)
     labels[is_between] = FIRST_PAGE + pages
     return labels
@@ -66,17 +67,21 @@ def mine_routes(
     labelled = [label_ways(navigation, *both) for both in zip(links, ways, strict=True)]
     graphs, owners, labels = _graphs(labelled)
     pages = navigation.sessions.pages
-    for pattern in miners.delta_closed(graphs, minimum, delta=P.DELTA, workers=1):
-        numbers = np.array(pattern.nodes)
-        owner, nodes = owners[numbers[0]], labels[numbers].tolist()
-        is_usual = pattern.support >= P.USUAL_SHARE * len(labelled[owner])
-        if SOURCE in nodes and (is_usual or not found[owner]):
-            link = links[owner]
+    result = miners.delta_closed(graphs, minimum, delta=DELTA, workers=THIS_THREAD)
+    table = result._table
+    owners = owners[table.vertex_labels[table.vertex_offsets[:-1]]]
+    is_usual = table.weights >= USUAL_SHARE * np.array(list(map(len, labelled)))[owners]
+    # With a long lookahead, δ can leave a link nothing but a rarer pattern.
+    is_usual[np.unique(owners, return_index=True)[1]] = True
+    for index in np.flatnonzero(is_usual).tolist():
+        pattern, link = result[index], links[owners[index]]
+        nodes = labels[np.array(pattern.nodes)].tolist()
+        if SOURCE in nodes:
             names = tuple(name_of(node, link, pages) for node in nodes)
             mined = MinedPattern.of("closed", pattern)._replace(nodes=names)
             steps = ((nodes[u], nodes[v]) for u, v, label in pattern.edges if label == "direct")
             first = next((page for start, page in steps if start == SOURCE), None)
-            found[owner].append(Route(mined, first))
+            found[owners[index]].append(Route(mined, first))
     return found
 
 
@@ -102,7 +107,7 @@ def _graphs(
     owners = np.repeat(np.arange(len(counts)), counts)
     is_page = rows >= FIRST_PAGE
     keys = pair_keys(owners[:, None], rows)[is_page]
-    is_rare = counts_of(*count_keys(keys), keys) < P.USUAL_SHARE * counts[split_keys(keys)[0]]
+    is_rare = counts_of(*count_keys(keys), keys) < USUAL_SHARE * counts[split_keys(keys)[0]]
     rows[is_page] = np.where(is_rare, RARE, rows[is_page])
     rows = pair_keys(owners[:, None], rows)
     rows = rows[np.lexsort(rows.T)]

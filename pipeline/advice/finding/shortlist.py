@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.advice import parameters as P
 from pipeline.advice.navigation.links import NewLink, single_link
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import Indexes
 from pipeline.advice.navigation.subpaths import PairCounts
+from pipeline.advice.parameters import MIN_PASSING_SHARE, SHORTLIST_FACTOR
 from pipeline.settings.advice import AdviceSettings
 
 
@@ -19,7 +19,7 @@ def min_passing(settings: AdviceSettings) -> int:
 def promise(pairs: PairCounts, settings: AdviceSettings) -> NDArray[np.int64]:
     """A rough score for each pair. It is 0 if the pages on the way are usually worth reading."""
     is_detour = pairs.passing >= np.maximum(
-        min_passing(settings), P.MIN_PASSING_SHARE * pairs.visitors
+        min_passing(settings), MIN_PASSING_SHARE * pairs.visitors
     )
     return np.where(is_detour, pairs.passing + pairs.skipped, 0)
 
@@ -29,8 +29,8 @@ def best_pairs(sources: Indexes, scores: Indexes, settings: AdviceSettings) -> I
     kept = np.flatnonzero(scores)
     by_source = kept[np.lexsort((-scores[kept], sources[kept]))]
     place = np.arange(len(kept)) - np.searchsorted(sources[by_source], sources[by_source])
-    kept = by_source[place < P.SHORTLIST_FACTOR * settings.max_links_per_page]
-    room = P.SHORTLIST_FACTOR * max(settings.max_links, AdviceSettings.max_links)
+    kept = by_source[place < SHORTLIST_FACTOR * settings.max_links_per_page]
+    room = SHORTLIST_FACTOR * max(settings.max_links, AdviceSettings.max_links)
     return kept[np.argsort(-scores[kept], kind="stable")[:room]]
 
 

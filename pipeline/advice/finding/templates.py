@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeline.advice import parameters as P
 from pipeline.advice.finding.shortlist import promise
 from pipeline.advice.navigation.links import NewLink, link_named
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import Indexes, group_steps
 from pipeline.advice.navigation.subpaths import PairCounts
+from pipeline.advice.parameters import MIN_SPREAD, SHORTLIST_FACTOR, TEMPLATE_VIEWS, USUAL_SHARE
 from pipeline.settings.advice import AdviceSettings
 from pipeline.site.page_pairs import Link, contains, count_keys, counts_of, pair_keys, split_keys
 from pipeline.site.page_types import MIN_TYPE_PAGES, NO_TYPE, PageTypes
@@ -22,7 +22,7 @@ def shortlist_template_links(
     navigation: Navigation, settings: AdviceSettings
 ) -> tuple[list[NewLink], int]:
     """The most promising template links, and how many pairs were looked at."""
-    room = P.SHORTLIST_FACTOR * max(settings.max_links, AdviceSettings.max_links)
+    room = SHORTLIST_FACTOR * max(settings.max_links, AdviceSettings.max_links)
     ranked: list[tuple[int, Link, str]] = []
     hypotheses = 0
     for types in navigation.site.types:
@@ -30,7 +30,7 @@ def shortlist_template_links(
             scores = promise(pairs, settings)
             if kind == SAME_PAGE:
                 scores *= navigation.site.restrictions.may_link_to[pairs.targets]
-                scores *= _linked_pages(navigation, types, pairs) <= P.USUAL_SHARE * pairs.passing
+                scores *= _linked_pages(navigation, types, pairs) <= USUAL_SHARE * pairs.passing
             hypotheses += pairs.seen
             for pair in np.argsort(-scores, kind="stable")[:room]:
                 name = (sources[pairs.sources[pair]], targets[pairs.targets[pair]])
@@ -46,7 +46,7 @@ def shortlist_template_links(
         if _suits_its_type(navigation, link := where_missing(navigation, link)):
             found[name] = link
             views += navigation.view_counts[link.sources].sum()
-            if views > P.TEMPLATE_VIEWS and len(found) >= settings.max_links // 2:
+            if views > TEMPLATE_VIEWS and len(found) >= settings.max_links // 2:
                 break
     return list(found.values()), hypotheses
 
@@ -105,9 +105,9 @@ def _suits_its_type(navigation: Navigation, link: NewLink) -> bool:
     detours = np.bincount(navigation.routes.pages[starts], minlength=len(navigation.view_counts))
     detours, views = detours[link.sources], navigation.view_counts[link.sources]
     if navigation.site.is_declared[link.sources].all():
-        most_linked = len(link.sources) / P.USUAL_SHARE  # Beyond that, they are odd ones out.
+        most_linked = len(link.sources) / USUAL_SHARE  # Beyond that, they are odd ones out.
     else:
-        most_linked = P.USUAL_SHARE * np.count_nonzero(detours)
+        most_linked = USUAL_SHARE * np.count_nonzero(detours)
     if not len(starts) or link.linked_pages > most_linked:
         return False
     if link.name[0] in navigation.site.ids:  # One page, or a `group`, whose pages are not known.
@@ -118,7 +118,7 @@ def _suits_its_type(navigation: Navigation, link: NewLink) -> bool:
     if link.types is not navigation.site.types[0]:
         sections = navigation.site.types[0].of_page[link.sources] + 1
         parts.append((np.bincount(sections, detours), np.bincount(sections, views)))
-    return all(_spread(*part) >= P.MIN_SPREAD for part in parts)
+    return all(_spread(*part) >= MIN_SPREAD for part in parts)
 
 
 def _spread(detours: Indexes, views: Indexes) -> float:

@@ -106,11 +106,12 @@ def build_routes(sessions: Sessions, restrictions: LinkRestrictions) -> Routes:
 def group_steps(groups: PageIds, count: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
     """Sort the steps by their groups. Returns where each group starts, and the steps in order.
 
-    Steps with a negative group come before the first.
+    Steps of the group -1 come before the first.
     """
-    keys = pair_keys(groups, np.arange(len(groups)))
-    keys.sort()
-    return np.searchsorted(keys, pair_keys(np.arange(count + 1), 0)), keys.astype(np.int32)
+    # NumPy sorts 16-bit numbers by radix, which is several times faster.
+    small = groups.astype(np.int16) if count <= np.iinfo(np.int16).max else groups
+    offsets = np.bincount(groups + 1, minlength=count + 1).cumsum()
+    return offsets, np.argsort(small, kind="stable").astype(np.int32)
 
 
 @kernel

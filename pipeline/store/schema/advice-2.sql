@@ -29,5 +29,5 @@ ALTER TABLE backtests ADD COLUMN template_links INTEGER;
 ALTER TABLE backtests ADD COLUMN edits_clicks_saved BIGINT;
 ALTER TABLE backtests ADD COLUMN forecast_clicks_saved BIGINT;
 
--- For an odd one out: the pages that lacked the link.
+-- For a template link: the pages that lacked it when it was last advised.
 ALTER TABLE link_history ADD COLUMN pages VARCHAR[];

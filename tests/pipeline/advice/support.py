@@ -8,12 +8,15 @@ import numpy as np
 
 from pipeline.advice.history import read_history
 from pipeline.advice.stage import advise, save_advice
+from pipeline.results.queries.edits import run_verdict
 from pipeline.runtime.progress import Reporter
 from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER, Sessions, SiteEvidence
 from pipeline.sessions.pages import PageNamer
 from pipeline.settings.advice import AdviceSettings
 from pipeline.settings.combined import Settings
+from pipeline.settings.sessions import SessionSettings
 from pipeline.store.database import append, rows
+from pipeline.store.reading import Snapshot
 from pipeline.store.writing import write_store
 
 GLANCE, READ = 5, 120
@@ -92,15 +95,26 @@ class Advice(NamedTuple):
     broken_links: list
     history: dict
     warnings: list
+    templates: list
+    patterns: dict
 
     @property
     def links(self):
         return [(row["source"], row["target"]) for row in self.rows]
 
+    @property
+    def confirmed(self):
+        rows = self.rows + self.templates
+        return [(row["source"], row["target"]) for row in rows if row["grade"] == "confirmed"]
 
-def run_stage(folder, sessions, *, evidence=None, sites=("example.org",), **options):
+    @property
+    def template_links(self):
+        return [(row["source"], row["target"]) for row in self.templates]
+
+
+def run_stage(folder, sessions, *, evidence=None, sites=("example.org",), group=(), **options):
     sessions = sessions if isinstance(sessions, Sessions) else make_sessions(sessions)
-    settings = Settings(advice=AdviceSettings(**options))
+    settings = Settings(advice=AdviceSettings(**options), sessions=SessionSettings(group=group))
     site = SiteEvidence(namer=PageNamer(settings.sessions, sites), **(evidence or {}))
     reporter = Reporter()
     with write_store(folder) as transaction:
@@ -112,9 +126,11 @@ def run_stage(folder, sessions, *, evidence=None, sites=("example.org",), **opti
         append(db, "runs", [{"run_id": run} | times | about])
         return Advice(
             rows(db, f"FROM recommendations WHERE run_id = {run} ORDER BY rank"),
-            rows(db, f"FROM advice_verdicts WHERE run_id = {run}")[0],
+            run_verdict(Snapshot(folder, db), run),
             rows(db, f"FROM backtests WHERE run_id = {run}"),
             rows(db, f"FROM broken_links WHERE run_id = {run} ORDER BY rank"),
             {(row["source"], row["target"]): row for row in rows(db, "FROM link_history")},
             [notice.code for notice in reporter.warnings],
+            rows(db, f"FROM template_links WHERE run_id = {run} ORDER BY rank"),
+            {row["pattern_id"]: row for row in rows(db, f"FROM patterns WHERE run_id = {run}")},
         )

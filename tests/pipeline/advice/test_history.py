@@ -31,10 +31,18 @@ def test_a_link_is_new_then_standing_then_adopted(advice):
     assert (last[LINK]["status"], last[OTHER]["status"]) == (vocabulary.ADOPTED, vocabulary.LAPSED)
 
 
-def test_an_added_link_settles_its_detours_before_it_is_clicked(advice, tmp_path):
+def test_stray_moves_are_no_adoption(advice):
+    advice(make_sessions(DETOURS, referrers=False))
+    strays = (visits("/a /d", 1) + visits("/a /b /c /d", 10)) * 8
+    found = advice(make_sessions(strays, referrers=False, day=1)).history[LINK]
+    assert (found["adopted_at"], found["real_clicks"]) == (None, 8)
+
+
+def test_a_link_in_the_link_list_is_adopted_before_it_is_clicked(advice, tmp_path):
     advice(DETOURS)
     (tmp_path / "links.csv").write_text("/a,/d\n")
-    assert advice(DETOURS, links=str(tmp_path / "links.csv")).links == [OTHER]
+    found = advice(DETOURS, links=str(tmp_path / "links.csv"))
+    assert (found.links, found.history[LINK]["status"]) == ([OTHER], vocabulary.ADOPTED)
 
 
 def test_a_dismissed_link_gives_up_its_place_until_it_is_restored(advice, store):
@@ -53,7 +61,10 @@ def test_a_damaged_file_of_dismissals_is_reported_and_kept(tmp_path):
     assert (tmp_path / dismissals.FILE_NAME).read_text() == '[{"source": "/a"'
 
 
-def test_the_export_for_templates_is_keyed_by_source_and_obeys_dismissals(trodden):
+def test_the_export_for_templates_holds_confirmed_links_that_are_not_dismissed(trodden):
+    trodden.run_lines(busy_site(visitors=5))
+    assert [row["grade"] for row in trodden.export("recommendations")] == [vocabulary.TENTATIVE]
+    assert json.loads(trodden("export", "recommendations", "--format", "json").out) == {}
     trodden.run_lines(busy_site())
     by_source = json.loads(trodden("export", "recommendations", "--format", "json").out)
     assert {page: [link["target"] for link in links] for page, links in by_source.items()} == {

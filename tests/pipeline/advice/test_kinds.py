@@ -1,5 +1,6 @@
 import pytest
 
+from pipeline.results.figures.patterns import detour_figure
 from pipeline.results.wording import advice as wording
 from pipeline.sessions.model import BrokenLink
 from pipeline.store import vocabulary
@@ -9,7 +10,15 @@ from tests.pipeline.advice.support import Visit, make_sessions, mixed, random_wa
 def test_a_shortcut_comes_with_its_evidence(advice):
     regular = [Visit("/a /b /c", visitor=1)] * 4
     sessions = make_sessions(visits("/a /b /c", 20) + regular + visits("/a /x /y /c", 6), days=4)
-    [row] = advice(sessions).rows
+    found = advice(sessions)
+    [row] = found.rows
+    route = found.patterns[row["pattern_ids"][0]]
+    edges = {
+        (route["nodes"][u], route["nodes"][v], label)
+        for u, v, label in map(dict.values, route["edges"])
+    }
+    assert edges == {("/a", "/b", "direct"), ("/b", "/c", "direct"), ("/a", "/c", "virtual")}
+    assert (route["miner"], route["support"], row["grade"]) == ("closed", 21, vocabulary.CONFIRMED)
     assert (row["source"], row["target"], row["kind"]) == ("/a", "/c", vocabulary.SHORTCUT)
     assert (row["sessions"], row["visitors"], row["clicks_saved"]) == (30, 27, 36)
     assert row["clicks_per_day_low"] < row["clicks_per_day"] == 9 < row["clicks_per_day_high"]
@@ -17,8 +26,24 @@ def test_a_shortcut_comes_with_its_evidence(advice):
     assert row["example_sessions"] == [23, 22, 21, 20, 19]
     assert wording.recommendation_sentence(row) == (
         "On page /a, link to /c: 30 sessions went there by a detour, 24 of them by way of /b; "
-        "about 9 clicks a day saved."
+        "about 8 clicks a day saved."
     )
+
+
+def test_a_route_that_few_took_is_neither_named_nor_drawn(advice):
+    [row] = advice([Visit(f"/a /hub{number % 16} /c") for number in range(33)]).rows
+    assert ": 33 sessions went there by various routes;" in wording.recommendation_sentence(row)
+    texts = [text for trace in detour_figure(row).data for text in trace.text or ()]
+    assert "<i>various routes</i>" in texts
+    assert not [text for text in texts if "hub" in text]
+
+
+def test_a_corridor_longer_than_the_lookahead_gets_one_link_from_end_to_end(advice):
+    found = advice(mixed(random_walks(300), visits("/a /b /c /d /e /f /g /h /i*")))
+    [row] = found.rows
+    assert (row["source"], row["target"], row["clicks_saved"]) == ("/a", "/i", 30 * 7)
+    journey = found.patterns[row["pattern_ids"][0]]
+    assert (journey["miner"], len(journey["nodes"])) == ("grew", 9)
 
 
 def test_a_page_that_is_read_is_no_detour(advice):
@@ -51,7 +76,9 @@ def test_pages_read_together_get_one_link_between_their_groups(advice):
     assert found.links == [("/g", "/f")]
     assert found.rows[0]["kind"] == vocabulary.RELATED
     assert found.rows[0]["lift"] == pytest.approx(40 * 1100 / (70 * 70))
-    assert "held both pages" in wording.recommendation_sentence(found.rows[0])
+    group = found.patterns[found.rows[0]["pattern_ids"][0]]
+    assert (group["miner"], sorted(group["nodes"]), group["support"]) == ("agm", ["/f", "/g"], 40)
+    assert "read both pages" in wording.recommendation_sentence(found.rows[0])
 
 
 def test_pages_with_a_link_either_way_are_not_related(advice):

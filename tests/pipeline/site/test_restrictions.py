@@ -26,6 +26,8 @@ def test_names_give_pages_their_roles():
         "/home /account /logout",
         "/home /contact /thanks",
         "/login /account /orders",
+        "/home /more /cgi-bin/count.pl",
+        "/notes.txt /more /home",
     ],
 )
 def test_no_link_skips_a_step_or_leads_to_an_end_page(route, advice):
