@@ -79,7 +79,8 @@ def _evidence(scope: QueryScope, link: Row) -> None:
     )
     if link["pairs"]:
         pairs = [{"source": source, "target": target} for source, target in link["pairs"]]
-        table(f"pairs-{rank}", pairs, {"source": "On page", "target": "Link to"}, empty="")
+        with st.expander("The pages that lack the link"):
+            table(f"pairs-{rank}", pairs, {"source": "On page", "target": "Link to"}, empty="")
     table(
         f"detours-{rank}",
         link["detours"],

@@ -115,9 +115,9 @@ def _erase_results(erasures: Erasures, transaction: Transaction) -> None:
             db.execute(
                 "UPDATE link_history SET pages = ? WHERE source = ? AND target = ?", [kept, *link]
             )
-    for link in dismissals.dismissed(transaction.folder):
-        if is_erased(*link):
-            dismissals.restore(transaction.folder, *link)
+    for name in dismissals.dismissed(transaction.folder):
+        if is_erased(*name):
+            dismissals.restore(transaction.folder, *name)
 
 
 def drop_damaged_views(transaction: Transaction) -> set[date]:

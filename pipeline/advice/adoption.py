@@ -1,5 +1,6 @@
 """Finds out whether a link that was advised has been added to the site."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
@@ -10,27 +11,37 @@ from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import Indexes
 from pipeline.advice.parameters import ADOPTING_VISITORS, USUAL_SHARE
 from pipeline.advice.times import time_of_step
-from pipeline.site.page_pairs import contains, pair_keys
+from pipeline.site.page_pairs import PairKeys, contains, pair_keys
 
 
 class LinkUse(NamedTuple):
     """What a window shows of one link."""
 
-    clicks: int
-    in_use_since: datetime | None  # if the clicks are more than stray moves
-    is_declared: bool  # whether the user's files or prefetches show it, on most of its pages
+    clicks: int = 0
+    in_use_since: datetime | None = None  # if the clicks are more than stray moves
+    is_declared: bool = False  # whether files or prefetches show it, on most of its pages
 
 
-def link_use(navigation: Navigation, link: NewLink) -> LinkUse:
-    """Count the clicks on a link, and judge them."""
-    keys = link.keys
+def link_uses(navigation: Navigation, links: list[NewLink]) -> Iterator[LinkUse]:
+    """Count the clicks on each link, and judge them."""
+    if not links:
+        return
+    keys = [np.sort(_clickable_keys(link)) for link in links]
+    steps = np.flatnonzero(contains(np.sort(np.concatenate(keys)), navigation.clicks.keys))
+    clicked = navigation.clicks.keys[steps]
+    for link, its_keys in zip(links, keys, strict=True):
+        its_steps = steps[contains(its_keys, clicked)]
+        first = _first_real_click(navigation, link, its_steps)
+        since = None if first is None else time_of_step(navigation.sessions, first)
+        is_declared = contains(navigation.site.declared, link.keys).mean() > 1 - USUAL_SHARE
+        yield LinkUse(len(its_steps), since, bool(is_declared))
+
+
+def _clickable_keys(link: NewLink) -> PairKeys:
+    """The pairs of pages that a click on the link may join. The latest page changes."""
     if link.editions:
-        keys = pair_keys(link.sources[:, None], link.editions.pages).ravel()
-    steps = np.flatnonzero(contains(np.sort(keys), navigation.clicks.keys))
-    first = _first_real_click(navigation, link, steps)
-    since = None if first is None else time_of_step(navigation.sessions, first)
-    is_declared = np.isin(link.keys, navigation.site.declared)
-    return LinkUse(len(steps), since, bool(is_declared.mean() > 1 - USUAL_SHARE))
+        return pair_keys(link.sources[:, None], link.editions.pages).ravel()
+    return link.keys
 
 
 def _first_real_click(navigation: Navigation, link: NewLink, steps: Indexes) -> int | None:

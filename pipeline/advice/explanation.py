@@ -48,7 +48,7 @@ def explain(
         usual = Counter(vias).most_common(DETOURS_SHOWN)
         examples = ways.starts[np.array([via == usual[0][0] for via in vias], dtype=bool)]
         example_ids = stored_ids[routes.session_ids[routes.route_of[examples]]]
-        low, high = forecast.daily_range(gain)
+        expected, (low, high) = forecast.expected(gain), forecast.daily_range(gain)
         missing_by = Counter(map(navigation.missing_by, link.sources.tolist()))
         row = {
             "rank": rank,
@@ -61,8 +61,8 @@ def explain(
             "sessions": len(ways.starts),
             "visitors": routes.count_visitors(ways.starts),
             "clicks_saved": gain.total,
-            "expected_clicks_saved": forecast.expected(gain.total),
-            "expected_clicks_per_day": forecast.expected(gain.total) / forecast.days,
+            "expected_clicks_saved": expected,
+            "expected_clicks_per_day": expected / forecast.days,
             "clicks_per_day": gain.total / forecast.days,
             "clicks_per_day_low": low,
             "clicks_per_day_high": high,

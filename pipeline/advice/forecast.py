@@ -8,7 +8,13 @@ import numpy as np
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import CLICK
 from pipeline.advice.navigation.savings import LinkGain
-from pipeline.advice.parameters import MIN_CLICKS_A_WEEK, PRIOR_CLICKS, SAMPLED_STEPS, USUAL_TAKE_UP
+from pipeline.advice.parameters import (
+    HABIT_FACTOR,
+    MIN_CLICKS_A_WEEK,
+    PRIOR_CLICKS,
+    SAMPLED_STEPS,
+    USUAL_TAKE_UP,
+)
 from pipeline.site.page_pairs import contains, pair_keys
 
 Z_FOR_90_PERCENT = 1.645
@@ -28,10 +34,12 @@ class Forecast(NamedTuple):
     @property
     def min_clicks(self) -> float:
         """The count in the window at which a link is just worth adding."""
-        return MIN_CLICKS_A_WEEK * self.days / 7 / self.expected(1)
+        return MIN_CLICKS_A_WEEK * self.days / 7 / (self.carry_over * self.take_up)
 
-    def expected(self, clicks: float) -> float:
-        return clicks * self.carry_over * self.take_up
+    def expected(self, gain: LinkGain) -> float:
+        """The clicks that a link should save in a time like the window."""
+        most = HABIT_FACTOR * np.median(gain.clicks) if gain.total else 0
+        return float(np.minimum(gain.clicks, most).sum()) * self.carry_over * self.take_up
 
     def daily_range(self, gain: LinkGain) -> tuple[float, float]:
         """A 90% range for the clicks saved a day later on, if every visitor takes the link.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.advice.adoption import link_use
+from pipeline.advice.adoption import LinkUse, link_uses
 from pipeline.advice.explanation import AdvisedLink
 from pipeline.advice.navigation.links import NewLink, link_named
 from pipeline.advice.navigation.model import Navigation
@@ -60,12 +60,13 @@ def follow_up(history: LinkHistory, navigation: Navigation, window: Sessions) ->
 
     `window` has all sessions, the doubtful ones too, and dates the run.
     """
+    named = ((name, _link_of(record, navigation)) for name, record in history.records.items())
+    links = {name: link for name, link in named if link}
+    uses = dict(zip(links, link_uses(navigation, list(links.values())), strict=True))
     records = {}
     for name, record in history.records.items():
-        adopted_at, clicks = record.adopted_at, 0
-        if link := _link_of(record, navigation):
-            clicks, since, is_declared = link_use(navigation, link)
-            adopted_at = adopted_at or since or (_end_of(window) if is_declared else None)
+        clicks, since, is_declared = uses.get(name, LinkUse())
+        adopted_at = record.adopted_at or since or (_end_of(window) if is_declared else None)
         otherwise = vocabulary.DISMISSED if name in history.dismissed else vocabulary.LAPSED
         days = days_covered(navigation.sessions, since=adopted_at) if clicks else 1
         records[name] = record._replace(

@@ -20,6 +20,7 @@ GOAL_AGREEMENT, PRIOR_AGREEMENTS = 1.1, 100  # see `is_goal_directed`
 
 # The forecast starts from these shares. They weigh as much as PRIOR_CLICKS of the site's own.
 USUAL_CARRY_OVER, USUAL_TAKE_UP, PRIOR_CLICKS = 0.8, 0.8, 30
+HABIT_FACTOR = 4  # no visitor is expected to save more than this many times the median one
 
 ADOPTING_VISITORS = 3  # must have clicked a link before it counts as added; twice without referrers
 

@@ -24,7 +24,7 @@ class SiteModel(NamedTuple):
 
     ids: dict[str, int]  # by name; a page that has moved has the id of its new name
     restrictions: LinkRestrictions
-    declared: PairKeys  # links known without a click: from the user's files, or from prefetches
+    declared: PairKeys  # sorted links that are known without a click: from files or prefetches
     origins: dict[int, str]  # for each page that the user's files cover: which of them does
     is_declared: NDArray[np.bool_]  # for each page: whether it is in `origins`
     types: list[PageTypes]  # the narrow types, and the broad ones if there are any
@@ -45,6 +45,7 @@ def learn_site(
     sessions = replace(sessions, pages=sessions.pages + unvisited)
     moved = moved_pages(sessions, ids, evidence.redirects)
     sessions = with_new_names(sessions, ids, moved)
+    old_ids = [ids[page] for page in moved]
     ids |= {page: ids[target] for page, target in moved.items()}
     redirects = RedirectGraph(
         [(redirect.page, redirect.target) for redirect in evidence.redirects]
@@ -58,6 +59,7 @@ def learn_site(
             keys.append(pair_keys(ids[source], [ids[page] for page in reached if page in ids]))
             origins[ids[source]] = origin
     restrictions = find_restrictions(sessions, ids, evidence, settings)
+    restrictions.may_link_from[old_ids] = restrictions.may_link_to[old_ids] = False
     if not origins:
         # Nearly every page links home, clicked or not. Only a list of links could say otherwise.
         home_pages = [ids[page] for page in sessions.pages if page.endswith("/")]
@@ -65,7 +67,9 @@ def learn_site(
     is_declared = np.isin(np.arange(len(ids)), list(origins))
     types = learn_page_types(sessions.pages, restrictions.is_group)
     editions = find_editions(sessions, types)
-    site = SiteModel(ids, restrictions, np.concatenate(keys), origins, is_declared, types, editions)
+    site = SiteModel(
+        ids, restrictions, np.sort(np.concatenate(keys)), origins, is_declared, types, editions
+    )
     return site, sessions
 
 

@@ -41,10 +41,10 @@ def run_verdict(snapshot: Snapshot, run_id: int) -> Row | None:
     return next(iter(rows(snapshot.db, VERDICT, {"run": run_id})), None)
 
 
-def _place(link: Row) -> tuple[bool, int, bool, int]:
+def _place(link: Row) -> tuple[bool, float, bool, int]:
     return (
         link["grade"] == vocabulary.TENTATIVE,
-        -link["clicks_saved"],
+        -link["expected_clicks_per_day"],
         not link["pairs"],
         link["rank"],
     )

@@ -108,7 +108,9 @@ def pairs_sentence(link: Row) -> str:
     """Say what a template link stands for, by its first pair."""
     (source, target), pages = link["pairs"][0], counted(len(link["pairs"]), "known page")
     have = f" {link['linked_pages']:,} more seem to have it already." * bool(link["linked_pages"])
-    return f"It is missing on {pages}. On {source}, the link leads to {target}.{have}"
+    if link["kind"] == vocabulary.SAME_PAGE:
+        return f"It is missing on {pages}, such as {source}.{have}"
+    return f"It is missing on {pages}.{have} The HTML is for {source}, where it leads to {target}."
 
 
 def broken_link_sentence(row: Row) -> str:

@@ -80,7 +80,7 @@ def _advice_note(links: list[Row], verdict: Row) -> str:
         return f"{forecast} Chance could explain {more}, listed as tentative."
     return (
         f"None is confirmed: in {_long_sessions(verdict)}, ordinary browsing could explain even "
-        f"these, the commonest detours. {_more_data(verdict)}{forecast}"
+        f"the commonest detours. {_more_data(verdict)}{forecast}"
     )
 
 
@@ -111,7 +111,7 @@ def _why_none(verdict: Row) -> str:
         and verdict["days"] > FULL_WINDOW_DAYS
         and 7 * (commonest or 0) < verdict["days"]
     ):
-        cure = "That is under a click a week, so more days of logs would not change it."
+        cure = "At that rate, more days of logs would not help."
     doubtful = verdict["doubtful_sessions"] or 0
     if 2 * doubtful > (verdict["all_sessions"] or 0):
         cure += f" {counted(doubtful, 'session')} may be machines', and did not count."

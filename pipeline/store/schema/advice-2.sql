@@ -2,7 +2,7 @@
 
 -- 'confirmed' if it passed the test against chance, or else 'tentative'.
 ALTER TABLE recommendations ADD COLUMN grade VARCHAR;
--- `clicks_saved`, times the run's `carry_over` and `take_up`; and the same for a day.
+-- `clicks_saved` without any one visitor's habit, times the run's `carry_over` and `take_up`.
 ALTER TABLE recommendations ADD COLUMN expected_clicks_saved DOUBLE;
 ALTER TABLE recommendations ADD COLUMN expected_clicks_per_day DOUBLE;
 -- The test's result, and how many times more visitors went its way than the null model expects.

@@ -45,7 +45,7 @@ def test_months_of_rare_detours_get_no_link_and_no_call_for_more_days(advice):
     assert advice(make_sessions(sessions, days=28)).confirmed == [("/a", "/c")]
     found = advice(make_sessions(sessions, days=300))
     assert (found.links, found.verdict["verdict"]) == ([], vocabulary.NOTHING_MISSING)
-    assert "more days of logs would not change it" in wording.verdict_sentence(found.verdict, [])
+    assert "more days of logs would not help" in wording.verdict_sentence(found.verdict, [])
 
 
 def test_random_walkers_get_their_commonest_detours_as_tentative(advice):

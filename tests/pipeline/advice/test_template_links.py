@@ -37,14 +37,17 @@ def test_pages_that_are_each_too_quiet_get_a_link_to_their_own_page(advice):
     assert [(test["links"], test["edits_clicks_saved"]) for test in found.backtests] == [(0, 17)]
 
 
-def test_a_route_may_pass_through_another_page_of_the_same_type(advice):
-    routes = [
-        f"/shops/{one} /shops/{other} /help /hours"
-        for one, other in zip(NAMES[:12], NAMES[12:], strict=False)
-    ]
-    found = advice(list(map(Visit, routes)))
+def test_a_route_may_pass_through_two_pages_of_one_type(advice):
+    found = advice(on_each("/shops/# /tags/#a /tags/#b /hours"))
     nodes = found.patterns[found.templates[0]["pattern_ids"][0]]["nodes"]
-    assert sorted(nodes) == ["/help", "/hours", "/shops/*", "/shops/*"]
+    assert sorted(nodes) == ["/hours", "/shops/*", "/tags/*", "/tags/*"]
+
+
+def test_one_visitors_habit_is_counted_but_not_expected_again(advice):
+    tour = Visit(" ".join(f"/shops/{name}* /help /help/hours*" for name in NAMES))
+    found = advice([*on_each("/shops/#* /help /help/hours"), tour])
+    [row], share = found.templates, found.verdict["carry_over"] * found.verdict["take_up"]
+    assert (row["clicks_saved"], row["expected_clicks_saved"]) == (75, pytest.approx(54 * share))
 
 
 def test_what_one_page_or_one_section_needs_is_no_template_link(advice):
