@@ -37,18 +37,18 @@ def _bare_routes(*arguments: Any) -> list[list[Any]]:
 # Each part, the name in pipeline.advice that is replaced to switch it off, and its replacement.
 PARTS: dict[str, tuple[str, Any] | None] = {
     "Nothing": None,
-    "δ-closed": ("choosing.detour_candidates", lambda *_: []),
+    "δ-closed": ("grading.detour_candidates", lambda *_: []),
     "The steps in its routes": ("finding.detours.mine_routes", _bare_routes),
-    "AGM": ("choosing.related_candidates", lambda *_: []),
-    "GREW's journeys": ("choosing.corridor_candidates", lambda *_: []),
-    "GREW's motifs": ("choosing.odd_candidates", lambda *_: []),
+    "AGM": ("grading.related_candidates", lambda *_: []),
+    "GREW's journeys": ("grading.corridor_candidates", lambda *_: []),
+    "GREW's motifs": ("grading.odd_candidates", lambda *_: []),
     "The factor of 2": ("chance.CHANCE_FACTOR", 1),
     "The ceiling of 60%": ("finding.detours.CHANCE_CEILING", 1),
     "Discounting small counts": ("finding.detours.PRIOR_VISITORS", 0),
     "Dropping what is mostly covered": ("ranking.USUAL_SHARE", 0),
     "Spread over a type's pages": ("finding.templates.MIN_SPREAD", 0),
-    "Goals: never assumed": ("choosing.is_goal_directed", lambda *_, **__: False),
-    "Goals: always assumed": ("choosing.is_goal_directed", lambda *_, **__: True),
+    "Goals: never assumed": ("grading.is_goal_directed", lambda *_: False),
+    "Goals: always assumed": ("grading.is_goal_directed", lambda *_: True),
 }
 
 

@@ -91,7 +91,7 @@ def settled_detours(history: LinkHistory, navigation: Navigation) -> list[Subpat
         if record.adopted_at or contains(navigation.existing, keys).any():
             links.append(_link_of(record, navigation))
     span = max(LONGEST_WAY, navigation.lookahead)
-    return [navigation.detours_of(link._replace(span=span)) for link in links if link]
+    return [navigation.ways_of(link, navigation.at_any_pace, span) for link in links if link]
 
 
 def with_advice(history: LinkHistory, advised: list[AdvisedLink], window: Sessions) -> LinkHistory:

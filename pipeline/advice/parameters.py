@@ -24,6 +24,10 @@ HABIT_FACTOR = 4  # no visitor is expected to save more than this many times the
 
 ADOPTING_VISITORS = 3  # must have clicked a link before it counts as added; twice without referrers
 
+# Finding nothing says little with fewer sessions of three steps or more, and with fewer days than
+# nearly a default window.
+ENOUGH_SESSIONS, ENOUGH_DAYS = 300, 26
+
 # Bounds on the work.
 DELTA = 0.2  # for the search for routes
 LONGEST_WAY = 20  # clicks in a corridor, or between related pages

@@ -7,12 +7,10 @@ import numpy as np
 from pipeline.advice.forecast import Forecast
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.savings import SavingsCounter
+from pipeline.advice.parameters import ENOUGH_DAYS, ENOUGH_SESSIONS
 from pipeline.advice.ranking import Ranking
 from pipeline.sessions.model import Doubt, Sessions
 from pipeline.store import vocabulary
-
-ENOUGH_SESSIONS = 300  # of three steps or more; with fewer, finding nothing says little
-ENOUGH_DAYS = 28  # in which a link that is worth a click a week would have shown
 
 
 def reach_verdict(
@@ -27,7 +25,7 @@ def reach_verdict(
     long_enough = int(np.count_nonzero(np.diff(trusted.offsets) >= 3))
     advised = [one for one, _ in singles + templates]
     commonest = _commonest_detour(navigation, is_frequent=bool(advised))
-    is_too_rare = forecast.days > ENOUGH_DAYS - 1 and commonest < forecast.min_clicks
+    is_too_rare = forecast.days > ENOUGH_DAYS and commonest < forecast.min_clicks
     if advised:
         verdict = vocabulary.ADVICE
     elif 2 * np.count_nonzero(window.doubts == Doubt.PROXY) > len(window):

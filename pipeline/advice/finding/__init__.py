@@ -10,7 +10,7 @@
 
 They return the `Candidate`s of candidate.py, and run their searches by this_thread.py.
 
-To add a kind, write a function here that returns `Candidate`s, and call it from ../choosing.py.
+To add a kind, write a function here that returns `Candidate`s, and call it from ../grading.py.
 Name the kind in pipeline/store/vocabulary.py, and give it its sentences in
 pipeline/results/wording/advice.py.
 """

@@ -58,22 +58,17 @@ def _counts(navigation: Navigation, types: PageTypes, minimum: int) -> Iterator[
     by_type = group_steps(step_types, len(types.names))
     yield SAME_PAGE, types.names, names, navigation.count_pairs(minimum, by_type)
     if np.bincount(types.keys[types.keys != NO_TYPE]).max() > 1:
-        # A return to the source itself has its key too, but is no pair of two types.
         counted = navigation.count_pairs(minimum, by_type, step_types, types.keys[pages])
         yield OWN_PAGE, types.names, types.names, counted
-    if dated := navigation.site.editions.keys() & types.names:
+    if dated := navigation.site.editions.keys() & set(types.names):
         latest = np.full_like(pages, NO_TYPE)
         for number in map(types.names.index, dated):
             steps = by_type[1][by_type[0][number] : by_type[0][number + 1]]
             editions = navigation.site.editions[types.names[number]]
             latest[steps[pages[steps] == editions.latest_at(navigation.times_of(steps))]] = number
-        yield (
-            LATEST_PAGE,
-            types.names,
-            types.names,
-            navigation.count_pairs(minimum, by_type, latest),
-        )
-        yield LATEST_PAGE, names, types.names, navigation.count_pairs(minimum, None, latest)
+        for sources, grouped in ((types.names, by_type), (names, None)):
+            counted = navigation.count_pairs(minimum, grouped, latest)
+            yield LATEST_PAGE, sources, types.names, counted
 
 
 def _linked_pages(navigation: Navigation, types: PageTypes, pairs: PairCounts) -> Indexes:

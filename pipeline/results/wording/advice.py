@@ -1,11 +1,11 @@
 """Sentences about one advised link, template link or broken link."""
 
+from pipeline.advice.parameters import USUAL_SHARE
 from pipeline.results import Row
 from pipeline.results.wording.values import rounded
 from pipeline.runtime.text import counted, printable
 from pipeline.store import vocabulary
 
-USUAL_ROUTE_SHARE = 0.25  # of a link's sessions
 NAMED_PAGES = 3
 LINK_KINDS = {
     vocabulary.SHORTCUT: "Visitors pass through other pages to get there.",
@@ -33,7 +33,7 @@ WHY_MISSING = {
 def usual_route(link: Row) -> Row | None:
     """The commonest of a link's `detours`, if enough of its sessions took it to call it usual."""
     routes = link["detours"][:1]
-    return next((r for r in routes if r["sessions"] >= USUAL_ROUTE_SHARE * link["sessions"]), None)
+    return next((r for r in routes if r["sessions"] >= USUAL_SHARE * link["sessions"]), None)
 
 
 def link_words(link: Row) -> tuple[str, str, str, str]:

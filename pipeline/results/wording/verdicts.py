@@ -1,5 +1,6 @@
 """Sentences about a run's advice as a whole: its worth, why there is no more, its backtest."""
 
+from pipeline.advice.parameters import ENOUGH_DAYS
 from pipeline.results import Row
 from pipeline.results.wording.advice import rate
 from pipeline.results.wording.sessions import NO_VISITS, sessions_as_visits
@@ -8,7 +9,6 @@ from pipeline.runtime.text import counted
 from pipeline.store import vocabulary
 
 ALL_DISMISSED = "Every advised link is dismissed. The next run looks for others."
-FULL_WINDOW_DAYS = 27
 
 
 def verdict_sentence(verdict: Row, links: list[Row]) -> str:
@@ -106,11 +106,7 @@ def _why_none(verdict: Row) -> str:
     else:
         cause = "no link would save a click a week without skipping a page that visitors read"
     cure = _more_data(verdict)
-    if (
-        not is_little
-        and verdict["days"] > FULL_WINDOW_DAYS
-        and 7 * (commonest or 0) < verdict["days"]
-    ):
+    if not is_little and verdict["days"] > ENOUGH_DAYS and 7 * (commonest or 0) < verdict["days"]:
         cure = "At that rate, more days of logs would not help."
     doubtful = verdict["doubtful_sessions"] or 0
     if 2 * doubtful > (verdict["all_sessions"] or 0):
@@ -127,4 +123,4 @@ def _more_data(verdict: Row) -> str:
     """How to get more evidence, if there is a way."""
     if verdict["has_older_logs"]:
         return "The store has older logs: try --days all. "
-    return "More days of logs may tell more. " if verdict["days"] <= FULL_WINDOW_DAYS else ""
+    return "More days of logs may tell more. " if verdict["days"] <= ENOUGH_DAYS else ""
