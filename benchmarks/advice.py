@@ -67,7 +67,7 @@ def nasa(bench: Bench) -> bool:
         return *advised(bench, log), bench.export("sessions", bench.work / "store")
 
     scores, as_edits, held = [], [], []
-    for _, first, second in splits(nasa_visitors(bench), 4 * bench.repeats):
+    for _, first, second in splits(nasa_visitors(bench), 8 * bench.repeats):
         (rows, templates, earlier), (_, _, later) = run(first), run(second)
         chosen_on, scored_on = ([row["pages"] for row in part] for part in (earlier, later))
         scores.append(_score(rows, chosen_on, scored_on, direct_steps(chosen_on)))

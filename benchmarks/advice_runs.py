@@ -13,7 +13,7 @@ from benchmarks.measuring import TRODDEN, Bench
 
 Item = TypeVar("Item")
 LINKS = 20
-FIRST_SEED = 3_000  # those below were used while the method was worked out
+FIRST_SEED = 4_000  # those below were used while the method was worked out
 
 
 def splits(items: Sequence[Item], count: int) -> Iterator[tuple[str, list[Item], list[Item]]]:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from benchmarks.advice_runs import FIRST_SEED, advised, names, show_ranges
-from benchmarks.advice_scoring import ranges_held, without_reading
+from benchmarks.advice_scoring import Row, ranges_held, without_reading
 from benchmarks.advice_sites import CORRIDOR, DAYS, TemplateSite, write_random_walks
 from benchmarks.measuring import Bench
 from sample_logs.simulator import simulate
@@ -41,8 +41,8 @@ def template_sites(bench: Bench) -> bool:
         odd_ones += set(odd) == set(site.odd_ones)
         advised(bench, *_written(bench, site, seed))
         later = without_reading(bench.export("sessions", bench.work / "store"), READING_SECONDS)
-        # The pairs of a link to the latest page hold only for the last days.
-        held += ranges_held([row for row in templates if row["kind"] != "latest page"], later, DAYS)
+        rows = [_on_all_pages(row, site) for row in templates if row["kind"] != "latest page"]
+        held += ranges_held(rows, later, DAYS)
     print(f"Template sites: found {found} of {PLANTED}, and confirmed {confirmed}")
     print(f"  found the corridor on {corridors} sites, and the odd ones out on {odd_ones}")
     return show_ranges(held) and sum(found) >= 0.9 * PLANTED * len(found)
@@ -65,6 +65,14 @@ def complete_sites(bench: Bench) -> bool:
     for kind, confirmed in counts.items():
         print(f"Nothing missing, {kind}: confirmed {confirmed}")
     return all(10 * sum(confirmed) <= len(confirmed) for confirmed in counts.values())
+
+
+def _on_all_pages(row: Row, site: TemplateSite) -> Row:
+    """A link to a section's own pages is on all its pages, not just on those that the log knew."""
+    pages = site.pages.get(row["source"].removesuffix("/*")[1:])
+    if row["kind"] != "own page" or not pages:
+        return row
+    return row | {"pairs": [[page, row["target"].replace(row["source"], page)] for page in pages]}
 
 
 def _seeds(bench: Bench) -> range:

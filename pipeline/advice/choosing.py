@@ -1,10 +1,12 @@
 """Chooses the links to advise, once without template links and once with them."""
 
+from statistics import median
 from typing import NamedTuple
 
 from pipeline.advice.finding.candidate import Candidate
 from pipeline.advice.grading import Graded, graded_candidates
 from pipeline.advice.navigation.model import Navigation
+from pipeline.advice.parameters import USUAL_SHARE
 from pipeline.advice.ranking import Ranker
 from pipeline.site.page_pairs import Link
 from pipeline.store import vocabulary
@@ -37,10 +39,14 @@ def _eligible(graded: Graded) -> list[Candidate]:
     """The confirmed candidates and the tentative ones that are worth showing, each link once.
 
     Among visitors who click at random, a common detour says nothing. It is still shown if nothing
-    is confirmed, if a confirmed template link has it, or if chance seldom makes its kind.
+    is confirmed, or if a confirmed template link has it. So is a template link of a kind that
+    chance seldom makes, or of about the worth of the confirmed links: several types that all lack
+    one link hide each other from the test.
     """
     confirmed = [one for one in graded.candidates if one.is_confirmed]
     confirmed_pairs = {key for one in confirmed for key in one.link.keys.tolist()}
+    peers = [one for one in confirmed if one.is_template and one.worth] or confirmed
+    enough = USUAL_SHARE * median([one.worth for one in peers] or [0])
 
     def is_shown(tentative: Candidate) -> bool:
         link = tentative.link
@@ -49,7 +55,7 @@ def _eligible(graded: Graded) -> list[Candidate]:
         if graded.has_goals or not confirmed:
             return True
         if tentative.is_template:
-            return link.kind != vocabulary.SAME_PAGE
+            return link.kind != vocabulary.SAME_PAGE or tentative.worth >= enough
         return link.keys[0] in confirmed_pairs
 
     by_name: dict[tuple[Link, bool], Candidate] = {}

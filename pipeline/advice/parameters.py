@@ -15,7 +15,7 @@ MIN_SPREAD = 0.5  # of a template link's detours over its pages; 1 is in proport
 
 # Choosing.
 MIN_CLICKS_A_WEEK = 1
-PRIOR_VISITORS = 5  # with this many, a count and the null model's prediction weigh the same
+PRIOR_VISITORS = 12  # with this many, a count and the null model's prediction weigh the same
 GOAL_AGREEMENT, PRIOR_AGREEMENTS = 1.1, 100  # see `is_goal_directed`
 
 # The forecast starts from these shares. They weigh as much as PRIOR_CLICKS of the site's own.

@@ -23,7 +23,7 @@ def detour_candidates(navigation: Navigation, links: list[NewLink]) -> list[Cand
     one_each = [shortest_of_each(routes.visitors[own.starts], own) for own in ways]
     mined = mine_routes(navigation, links, one_each, navigation.min_visitors)
     null_model, pairs = detour_model(navigation, limit), navigation.missing_pairs
-    passing_share = (pairs.passing.sum() + 1) / (pairs.visitors.sum() + 1)
+    usual_saving = (pairs.skipped.sum() + 1) / (pairs.visitors.sum() + 1)  # for each visitor
     candidates = []
     for link, its_ways, shortest, its_routes in zip(links, ways, one_each, mined, strict=True):
         detours = its_ways.within(navigation.without_reading)
@@ -36,10 +36,10 @@ def detour_candidates(navigation: Navigation, links: list[NewLink]) -> list[Cand
         patterns = sorted((route.pattern for route in its_routes), key=lambda p: len(p.nodes) == 2)
         if not link.types:
             link = link._replace(kind=detour_kind(routes, detours))
-        predicted = by_chance * passing_share * (shortest.lengths.mean() - 1)
         # The largest of many small counts tends to be lucky, and the prediction is steadier.
-        trust = len(shortest.starts) / (len(shortest.starts) + PRIOR_VISITORS)
-        worth = trust * clicks_without_habits(routes, detours) + (1 - trust) * predicted
+        trust = 1 / (1 + (PRIOR_VISITORS / len(shortest.starts)) ** 2)
+        counted, predicted = clicks_without_habits(routes, detours), by_chance * usual_saving
+        worth = trust * counted + (1 - trust) * predicted
         candidates.append(Candidate(link, patterns, detours, trial, its_ways, worth=worth))
     return candidates
 
