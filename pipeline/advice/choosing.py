@@ -1,5 +1,6 @@
 """Chooses the links to advise, once without template links and once with them."""
 
+import math
 from statistics import median
 from typing import NamedTuple
 
@@ -40,8 +41,8 @@ def _eligible(graded: Graded) -> list[Candidate]:
 
     Among visitors who click at random, a common detour says nothing. It is still shown if nothing
     is confirmed, or if a confirmed template link has it. So is a template link of a kind that
-    chance seldom makes, or of about the worth of the confirmed links: several types that all lack
-    one link hide each other from the test.
+    chance seldom makes, or a sizeable one that is above chance: several types that all lack one
+    link hide each other from the test.
     """
     confirmed = [one for one in graded.candidates if one.is_confirmed]
     confirmed_pairs = {key for one in confirmed for key in one.link.keys.tolist()}
@@ -55,7 +56,9 @@ def _eligible(graded: Graded) -> list[Candidate]:
         if graded.has_goals or not confirmed:
             return True
         if tentative.is_template:
-            return link.kind != vocabulary.SAME_PAGE or tentative.worth >= enough
+            arrived, expected, _ = tentative.trial
+            is_promising = tentative.worth >= enough and arrived > expected + math.sqrt(expected)
+            return link.kind != vocabulary.SAME_PAGE or is_promising
         return link.keys[0] in confirmed_pairs
 
     by_name: dict[tuple[Link, bool], Candidate] = {}

@@ -53,8 +53,8 @@ class Ranker:
                     return chosen
         return chosen
 
-    def rank(self, chosen: list[Candidate]) -> Ranking:
-        """Order the links by the plain count of clicks saved, the figure that users see."""
+    def rank(self, *groups: list[Candidate]) -> Ranking:
+        """Order each group in turn by its plain count of clicks saved, which users see."""
         savings = self.new_counter()
 
         def clicks(one: Candidate) -> float:
@@ -62,8 +62,11 @@ class Ranker:
             # A link that meets an interest keeps its place, though it may save no click.
             return max(total * (total >= self.min_clicks), 0.5 * bool(one.uses))
 
-        in_order = _greedily(chosen, clicks, lambda one: one.detours.lengths.sum() + 1)
-        return [(one, savings.add(one.detours)) for one in in_order]
+        return [
+            (one, savings.add(one.detours))
+            for group in groups
+            for one in _greedily(group, clicks, lambda one: one.detours.lengths.sum() + 1)
+        ]
 
     def new_counter(self) -> SavingsCounter:
         savings = SavingsCounter(self.routes)
@@ -112,8 +115,7 @@ def replacements(routes: Routes, singles: Ranking, templates: Ranking) -> dict[L
     savings, replaced = SavingsCounter(routes), dict[Link, int]()
     alone = [savings.gain(single.detours).total for single, _ in singles]
     is_served = np.zeros(len(routes.session_ids), dtype=bool)
-    for index in sorted(range(len(templates)), key=lambda at: not templates[at][0].is_confirmed):
-        template = templates[index][0]
+    for rank, (template, _) in enumerate(templates, 1):
         savings.add(template.detours)
         is_served[routes.route_of[template.detours.starts]] = True
         keys = set(template.link.keys.tolist())
@@ -124,5 +126,5 @@ def replacements(routes: Routes, singles: Ranking, templates: Ranking) -> dict[L
             overlaps = 2 * np.count_nonzero(served) > len(served)
             is_needless = overlaps and savings.gain(single.detours).total < USUAL_SHARE * clicks
             if is_needless or single.link.keys[0] in keys:
-                replaced[single.link.name] = index + 1
+                replaced[single.link.name] = rank
     return replaced

@@ -67,7 +67,10 @@ def advise(
     ranker = Ranker(navigation.routes, settings.advice, forecast.min_clicks, settled)
     choice = choose_links(navigation, ranker)
 
-    rankings = ranker.rank(choice.singles), ranker.rank(choice.templates)
+    # A whole type has many detours even by chance, so confirmed template links go first.
+    confirmed = [one for one in choice.templates if one.is_confirmed]
+    tentative = [one for one in choice.templates if not one.is_confirmed]
+    rankings = ranker.rank(choice.singles), ranker.rank(confirmed, tentative)
     singles, templates = (list(explain(one, navigation, trusted_ids, forecast)) for one in rankings)
     replaced = replacements(navigation.routes, *rankings)
     for row, _ in singles:

@@ -1,4 +1,5 @@
--- The links to add to every page of a type, best first. Their identity across runs is (source, target).
+-- The links to add to every page of a type: the confirmed ones first, then by clicks saved.
+-- Their identity across runs is (source, target).
 -- The columns that `recommendations` has too mean the same here.
 CREATE TABLE template_links (
     run_id INTEGER NOT NULL,

@@ -71,6 +71,19 @@ def test_a_link_that_is_clicked_on_some_pages_is_in_the_template(advice):
     )
 
 
+def test_a_confirmed_template_link_goes_before_a_larger_tentative_one(advice):
+    own = [
+        one
+        for page in ("print", "share", "rate")
+        for one in on_each(f"/recipes/# /recipes/#/more /recipes/#/{page}", count=3)
+    ]
+    found = advice(mixed(own, on_each("/shops/# /help /help/hours")))
+    assert [(row["grade"], row["clicks_saved"]) for row in found.templates[:2]] == [
+        ("confirmed", 50),
+        ("tentative", 75),
+    ]
+
+
 def test_a_group_is_a_type(advice):
     sessions = make_sessions(visits("/item-X /help /hours"))
     sessions.pages[sessions.pages.index("/item-X")] = "/item-*"
