@@ -41,13 +41,13 @@ def _eligible(graded: Graded) -> list[Candidate]:
 
     Among visitors who click at random, a common detour says nothing. It is still shown if nothing
     is confirmed, or if a confirmed template link has it. So is a template link of a kind that
-    chance seldom makes, or a sizeable one that is above chance: several types that all lack one
-    link hide each other from the test.
+    chance seldom makes, or one above chance that is of the size of the confirmed ones: several
+    types that all lack one link hide each other from the test.
     """
     confirmed = [one for one in graded.candidates if one.is_confirmed]
     confirmed_pairs = {key for one in confirmed for key in one.link.keys.tolist()}
-    peers = [one for one in confirmed if one.is_template and one.worth] or confirmed
-    enough = USUAL_SHARE * median([one.worth for one in peers] or [0])
+    peers = [one.worth for one in confirmed if one.is_template and one.worth]
+    enough = USUAL_SHARE * median(peers) if peers else math.inf
 
     def is_shown(tentative: Candidate) -> bool:
         link = tentative.link
