@@ -18,8 +18,7 @@ from pipeline.advice.parameters import (
 from pipeline.site.page_pairs import contains, pair_keys
 
 Z_FOR_90_PERCENT = 1.645
-# The count varies once in the window, and twice as much in a later period of half its length.
-VARIANCES = 3
+LATER_SHARE = 0.5  # the length of the later period that a range is for, as a share of the window
 
 
 class Forecast(NamedTuple):
@@ -47,10 +46,12 @@ class Forecast(NamedTuple):
         Visitors are taken to arrive independently, each with all of their clicks. The range is
         worked out on square roots, where a count's spread does not depend on its size.
         """
-        spread = math.sqrt(VARIANCES * (gain.clicks**2).sum() / max(gain.total, 1)) / 2
-        low = max(0, math.sqrt(self.carry_over * gain.total) - Z_FOR_90_PERCENT * spread)
-        high = math.sqrt(gain.total) + Z_FOR_90_PERCENT * spread
-        return low**2 / self.days, high**2 / self.days
+        each = (gain.clicks**2).sum() / max(gain.total, 1)  # the clicks that one visitor brings
+        spread = Z_FOR_90_PERCENT * math.sqrt((1 + 1 / LATER_SHARE) * each) / 2
+        low = max(0, math.sqrt(self.carry_over * gain.total) - spread) ** 2
+        high = (math.sqrt(gain.total) + spread) ** 2
+        # Visitors come whole, so to expect less than one is to allow for none.
+        return (low if low * LATER_SHARE >= each else 0) / self.days, high / self.days
 
 
 def estimate_share(count: float, out_of: float, usual: float) -> float:
