@@ -25,7 +25,7 @@ from benchmarks.advice_simulated import complete_sites, shops, template_sites
 from benchmarks.inputs import Paths, log_of, real_paths
 from benchmarks.measuring import Bench
 
-NASA_READING_SECONDS = 60  # what `pass_through_seconds` comes to on that log
+NASA_READING_SECONDS = 60  # the most that `pass_through_seconds` comes to
 
 
 def wikispeedia(bench: Bench) -> bool:

@@ -9,7 +9,6 @@ from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import CLICK
 from pipeline.advice.navigation.savings import LinkGain
 from pipeline.advice.parameters import (
-    HABIT_FACTOR,
     MIN_CLICKS_A_WEEK,
     PRIOR_CLICKS,
     SAMPLED_STEPS,
@@ -37,8 +36,7 @@ class Forecast(NamedTuple):
 
     def expected(self, gain: LinkGain) -> float:
         """The clicks that a link should save in a time like the window."""
-        most = HABIT_FACTOR * np.median(gain.clicks) if gain.total else 0
-        return float(np.minimum(gain.clicks, most).sum()) * self.carry_over * self.take_up
+        return gain.without_habits * self.carry_over * self.take_up
 
     def daily_range(self, gain: LinkGain) -> tuple[float, float]:
         """A 90% range for the clicks saved a day later on, if every visitor takes the link.

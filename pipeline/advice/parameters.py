@@ -1,4 +1,4 @@
-"""Every number that decides which links are advised, apart from the user's settings.
+"""The numbers that decide which links are advised, apart from the user's settings.
 
 docs/recommendations.md explains the method, and what is lost without each rule.
 """

@@ -58,9 +58,9 @@ class Ranker:
         savings = self.new_counter()
 
         def clicks(one: Candidate) -> float:
-            total = savings.gain(one.detours).total
+            gain = savings.gain(one.detours)
             # A link that meets an interest keeps its place, though it may save no click.
-            return max(total * (total >= self.min_clicks), 0.5 * bool(one.uses))
+            return max(gain.total * (gain.without_habits >= self.min_clicks), 0.5 * bool(one.uses))
 
         return [
             (one, savings.add(one.detours))

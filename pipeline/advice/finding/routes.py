@@ -28,6 +28,8 @@ SOURCE, TARGET, RARE, FIRST_PAGE = range(4)
 
 
 class Route(NamedTuple):
+    """A δ-closed pattern that holds a link's source."""
+
     pattern: MinedPattern
     first_step: int | None  # the label of the step after its source, if the pattern has that step
 

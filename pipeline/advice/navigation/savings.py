@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from miners._core.kernels import kernel
 from pipeline.advice.navigation.routes import Columns, Routes
 from pipeline.advice.navigation.subpaths import Subpaths
+from pipeline.advice.parameters import HABIT_FACTOR
 
 Jumps = NDArray[np.int64]  # for each step: bit n is set if a new link leads n steps ahead
 
@@ -20,6 +21,12 @@ class LinkGain(NamedTuple):
     @property
     def total(self) -> int:
         return int(self.clicks.sum())
+
+    @property
+    def without_habits(self) -> float:
+        """The total, less what the few visitors save who save far more than the others."""
+        most = HABIT_FACTOR * np.median(self.clicks) if len(self.clicks) else 0
+        return float(np.minimum(self.clicks, most).sum())
 
 
 class SavingsCounter:
