@@ -38,8 +38,9 @@ class Ranker:
             if on_page[one.link.name[0]] >= self.settings.max_links_per_page:
                 return 0
             # Two groups of related pages get one link, since the same sessions read them all.
-            served = is_served[self.routes.route_of[one.evidence.starts]].mean() if one.ways else 0
-            uses = one.uses if one.uses >= self.min_clicks and served < 0.5 else 0
+            uses = one.uses if one.uses >= self.min_clicks else 0
+            if uses and one.ways and is_served[self.routes.route_of[one.ways.starts]].mean() >= 0.5:
+                uses = 0
             return max(uses, self._worth(one, savings.gain(one.steady_ways)))
 
         confirmed = [one for one in candidates if one.is_confirmed and confirmed_first]

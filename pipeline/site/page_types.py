@@ -18,6 +18,7 @@ MIN_TYPE_PAGES = 3
 # Top-level names are mostly sections that have little in common, so it takes more to make a type.
 TOP_LEVEL_WEIGHT = 0.1
 
+_DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"(?<=[/=])\d[\d_-]*+(?=[/?&]|\.[a-z]{3,4}$|$)")
 _SEGMENT = re.compile(r"(?<=[/=])[^/?&=*]++(?=[/?&]|$)")
 _EXTENSION = re.compile(r"(?<=.)\.[a-z]{3,4}$")
@@ -71,11 +72,12 @@ class _Option(NamedTuple):
 
 def _narrow_options(page: str) -> Iterator[_Option]:
     """Numbers and dates always vary. Besides them, one segment may."""
-    numbers = tuple(_NUMBER.findall(page))
+    has_digit = _DIGIT.search(page)
+    numbers = tuple(_NUMBER.findall(page)) if has_digit else ()
     shape = _NUMBER.sub("*", page) if numbers else page
     if numbers:
         yield _Option(shape, numbers, "/".join(numbers))
-    elif found := _NUMBERED_NAME.match(page):  # as in /product-12.html
+    elif has_digit and (found := _NUMBERED_NAME.match(page)):  # as in /product-12.html
         yield _Option(f"{page[: found.start(1)]}*{page[found.end() :]}", (found[1],), found[1])
     top = shape.find("/") + 1
     for segment in _SEGMENT.finditer(shape):

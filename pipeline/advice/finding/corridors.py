@@ -69,9 +69,11 @@ def _long_detours(navigation: Navigation, minimum: int) -> GraphSet:
     hashes = np.zeros(len(starts), dtype=np.int64)
     for click in clicks:  # A collision only keeps a stretch that GREW will find to be rare.
         hashes = hashes * HASH_FACTOR + pages[starts + click]
-    distinct, counts = count_keys(hashes)
-    is_frequent = counts >= minimum
-    starts = starts[counts_of(distinct[is_frequent], counts[is_frequent], hashes) > 0]
+    # Counting in a table first leaves few to sort.
+    slots = hashes % (8 * len(hashes) + 1)
+    is_likely = np.bincount(slots)[slots] >= minimum
+    starts, hashes = starts[is_likely], hashes[is_likely]
+    starts = starts[counts_of(*count_keys(hashes), hashes) >= minimum]
     left = np.unique(starts[:, None] + clicks[:-1])
     steps = np.union1d(left, left + 1)
     sources = np.searchsorted(steps, left).astype(np.int32)

@@ -12,7 +12,6 @@ from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import BACK, Indexes, Routes
 from pipeline.advice.navigation.subpaths import Subpaths, shortest_of_each
 from pipeline.advice.parameters import CHANCE_CEILING, PRIOR_VISITORS
-from pipeline.site.page_pairs import contains
 from pipeline.store import vocabulary
 
 
@@ -73,8 +72,11 @@ def try_detours(
     arrived, chances = np.zeros(len(starts), dtype=bool), null_model.chances(starts, wanted)
     arrived[np.searchsorted(starts, detours.starts)] = True
     trials = [try_link(routes, starts, arrived, chances)]
+    next_pages = routes.pages[starts + 1]
     for pages in first_steps:
-        took = np.flatnonzero(contains(pages, routes.pages[starts + 1]))
+        is_first_step = np.zeros(len(navigation.view_counts), dtype=bool)
+        is_first_step[pages] = True
+        took = np.flatnonzero(is_first_step[next_pages])
         trials.append(try_link(routes, starts[took], arrived[took], chances[took], CHANCE_CEILING))
     best = min(trials, key=lambda trial: trial.p_value)
     return best._replace(p_value=min(1.0, best.p_value * len(trials))), trials[0].expected

@@ -14,7 +14,7 @@ from pipeline.advice.navigation.subpaths import ANY_PAGE, NO_PAGE, PairCounts, R
 from pipeline.sessions.model import Sessions
 from pipeline.site.clicked_links import NO_CLICK, ObservedClicks, observed_clicks
 from pipeline.site.model import SiteModel
-from pipeline.site.page_pairs import Link, PairKeys, contains, count_keys, link_keys, pair_keys
+from pipeline.site.page_pairs import Link, PairKeys, contains, link_keys, pair_keys
 from pipeline.store import vocabulary
 
 
@@ -43,7 +43,8 @@ class Navigation:
     def existing(self) -> PairKeys:
         """The links that are declared or were clicked, sorted."""
         clicked = self.clicks.keys[self.clicks.keys != NO_CLICK]
-        return count_keys(np.concatenate([self.site.declared, clicked]))[0]
+        keys = np.sort(np.concatenate([self.site.declared, clicked]))
+        return keys[np.diff(keys, prepend=NO_CLICK) > 0]
 
     @cached_property
     def view_counts(self) -> NDArray[np.int64]:
@@ -94,7 +95,7 @@ class Navigation:
         if len(link.sources) == 1:
             steps = routes.views_of(link.sources[0]).astype(np.int64)
         else:
-            steps = np.flatnonzero((self._target_of(link) != NO_PAGE)[routes.pages])
+            steps = np.flatnonzero((self._target_of(link) != NO_PAGE).take(routes.pages))
         steps = steps[self.goes_on[steps]]
         if link.editions:
             return steps, link.editions.latest_at(self.times_of(steps))
@@ -107,7 +108,9 @@ class Navigation:
             ends = routes.views_of_all(link.editions.pages)
             ends = ends[routes.pages[ends] == link.editions.latest_at(self.times_of(ends))]
         else:
-            ends = routes.views_of_all(np.unique(link.targets) if link.types else link.targets)
+            ends = routes.views_of_all(
+                link.targets[:1] if link.kind == vocabulary.SAME_PAGE else link.targets
+            )
         return subpaths.find_subpaths(routes, ends, self._target_of(link), reach, (shortest, limit))
 
     def detours_of(self, link: NewLink) -> Subpaths:
