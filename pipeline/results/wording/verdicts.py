@@ -30,7 +30,7 @@ def advice_headline(links: list[Row], verdict: Row) -> str:
     if verdict["template_links"]:  # Links and template links may save some of the same clicks.
         share = verdict["carry_over"] * verdict["take_up"]
         per_day = min(per_day, verdict["all_clicks_saved"] * share / verdict["days"])
-    return f"{counted_links} {'should' if sure else 'could'} save about {' '.join(rate(per_day))}"
+    return f"{counted_links} {'would' if sure else 'could'} save about {' '.join(rate(per_day))}"
 
 
 def advice_note(links: list[Row], verdict: Row) -> str:
