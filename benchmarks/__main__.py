@@ -5,12 +5,13 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import gbolt, logs, machines, mining, threads
+from benchmarks import formats, gbolt, logs, machines, mining, threads
 from benchmarks.measuring import Bench
 
 BENCHMARKS = {
     "start": logs.starting,
     "goaccess": logs.beside_goaccess,
+    "formats": formats.inferred_beside_known,
     "worldcup": logs.world_cup,
     "growth": logs.ten_times,
     "year": logs.a_year,

@@ -41,7 +41,7 @@ class IngestSettings:
     )
     json_keys: dict[str, str] = setting(
         {},
-        'The JSON keys or CSV columns that are not detected, such as { client = "peer.ip" }.',
+        'The JSON keys or CSV columns that are not inferred, such as { client = "peer.ip" }.',
         _check_json_keys,
     )
     encoding: str = setting(

@@ -1,7 +1,7 @@
 -- What format 2 changes in the tables of format 1. A new store is made as format 1, then migrated.
 
 ALTER TABLE sources ADD COLUMN key_fingerprint VARCHAR;
--- The settings that it was read with, as a JSON object.
+-- The settings that it was read with, and any format that was inferred, as a JSON object.
 ALTER TABLE sources ADD COLUMN settings VARCHAR;
 -- The spans of bytes that were left out as copies of other logs, as a JSON list.
 ALTER TABLE sources ADD COLUMN skips VARCHAR DEFAULT '[]';
