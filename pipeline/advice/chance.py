@@ -18,6 +18,7 @@ from miners._core.kernels import kernel
 from pipeline.advice.navigation.routes import Columns, Indexes, PageIds, Routes, StepMask
 from pipeline.advice.navigation.subpaths import Reach
 from pipeline.advice.parameters import CHANCE_FACTOR, FALSE_DISCOVERY_RATE
+from pipeline.site.page_pairs import pair_keys
 
 Shares = NDArray[np.float64]
 
@@ -50,6 +51,21 @@ class NullModel:
         )
         _count_arrivals((starts, wanted, order), index, self._steps, self._limit, scratch, chances)
         return chances / self._views[self._steps[1][starts + 1]]
+
+    def among_others(
+        self, starts: Indexes, wanted: Indexes, arrived: StepMask, chances: Shares
+    ) -> Shares:
+        """The `chances` again, by the other views of a place if most of them follow these starts.
+
+        A type's visitors can be most of the traffic on the way, and would set their own standard.
+        """
+        places = self._steps[1][starts + 1]
+        _, pair = np.unique(pair_keys(places, wanted), return_inverse=True)
+        own_views, all_views = np.bincount(places)[places], self._views[places]
+        arrivals = np.maximum(chances * all_views - np.bincount(pair, arrived)[pair], 0) + 1
+        # The others may be few, so their share is taken at its upper bound.
+        share = (arrivals + 2 * np.sqrt(arrivals)) / (all_views - own_views + 1)
+        return np.where(2 * own_views > all_views, np.minimum(chances, share), chances)
 
 
 def try_link(

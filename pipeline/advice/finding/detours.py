@@ -73,6 +73,8 @@ def try_detours(
     arrived[np.searchsorted(starts, detours.starts)] = True
     trials = [try_link(routes, starts, arrived, chances)]
     next_pages = routes.pages[starts + 1]
+    if link.types:
+        chances = null_model.among_others(starts, wanted, arrived, chances)
     for pages in first_steps:
         is_first_step = np.zeros(len(navigation.view_counts), dtype=bool)
         is_first_step[pages] = True

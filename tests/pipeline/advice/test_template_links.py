@@ -37,6 +37,16 @@ def test_pages_that_are_each_too_quiet_get_a_link_to_their_own_page(advice):
     assert [(test["links"], test["edits_clicks_saved"]) for test in found.backtests] == [(0, 17)]
 
 
+@pytest.mark.parametrize(("others_to_hours", "confirmed"), [(5, [HOURS]), (60, [])])
+def test_a_type_that_is_most_of_a_hubs_traffic_is_compared_with_the_rest(
+    advice, others_to_hours, confirmed
+):
+    own = on_each("/shops/#* /help /help/hours", count=3) + on_each("/shops/#* /help /help/jobs")
+    others = visits("/help /help/hours", others_to_hours)
+    others += visits("/help /help/jobs", 100 - others_to_hours)
+    assert advice(mixed(own, others)).confirmed == confirmed
+
+
 def test_a_route_may_pass_through_two_pages_of_one_type(advice):
     found = advice(on_each("/shops/# /tags/#a /tags/#b /hours"))
     nodes = found.patterns[found.templates[0]["pattern_ids"][0]]["nodes"]
