@@ -60,12 +60,16 @@ class NullModel:
         A type's visitors can be most of the traffic on the way, and would set their own standard.
         """
         places = self._steps[1][starts + 1]
-        _, pair = np.unique(pair_keys(places, wanted), return_inverse=True)
         own_views, all_views = np.bincount(places)[places], self._views[places]
-        arrivals = np.maximum(chances * all_views - np.bincount(pair, arrived)[pair], 0) + 1
+        most = np.flatnonzero(2 * own_views > all_views)
+        _, pair = np.unique(pair_keys(places[most], wanted[most]), return_inverse=True)
+        own_arrivals = np.bincount(pair, arrived[most])[pair]
+        arrivals = np.maximum(chances[most] * all_views[most] - own_arrivals, 0) + 1
         # The others may be few, so their share is taken at its upper bound.
-        share = (arrivals + 2 * np.sqrt(arrivals)) / (all_views - own_views + 1)
-        return np.where(2 * own_views > all_views, np.minimum(chances, share), chances)
+        share = (arrivals + 2 * np.sqrt(arrivals)) / (all_views[most] - own_views[most] + 1)
+        lowered = chances.copy()
+        lowered[most] = np.minimum(chances[most], share)
+        return lowered
 
 
 def try_link(
