@@ -113,7 +113,7 @@ def _mark_known(columns: list[Column], lines: list[TriedLine]) -> None:
     for column in columns if read else ():
         votes = Counter(line.field_at(column.starts[row], column.values[row]) for row, line in read)
         [(field, count)] = votes.most_common(1)
-        if 2 * count > len(read):
+        if 2 * count > len(lines):
             column.known, column.is_guessed = field, read[0][1].layout.name == INFERRED
     # A format that takes something else for the request fits only by chance.
     if any(c.known == fields.REQUEST and c.kind in (Kind.ADDRESS, Kind.HOST) for c in columns):

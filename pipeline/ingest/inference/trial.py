@@ -17,7 +17,7 @@ from pipeline.ingest.scanner.lines import LINE, split_lines
 from pipeline.ingest.scanner.parsing import numbered_layouts, parse_lines
 from pipeline.ingest.urls import host_name
 from pipeline.log_formats import fields
-from pipeline.log_formats.builtin import FIXED
+from pipeline.log_formats.builtin import BUILT_IN, COMMON
 from pipeline.log_formats.inferred import InferredFormat
 from pipeline.log_formats.layouts import LineLayout
 from pipeline.settings.ingest import IngestSettings
@@ -43,9 +43,10 @@ class TriedLine:
     def is_read(self) -> bool:
         if self.outcome != outcomes.PARSED:
             return False
-        # These layouts have few landmarks, so other lines may fit them by chance.
+        # The other built-in layouts have few landmarks, so other lines may fit them by chance.
         client = self.value(fields.CLIENT) or ""
-        return self.layout not in FIXED or client == "-" or bool(addresses_in(client))
+        is_vague = self.layout != COMMON and self.layout in BUILT_IN
+        return not is_vague or client in ("-", "unix") or bool(addresses_in(client))
 
     def value(self, field: int) -> str | None:
         return self.cells[field].text if field in self.cells else None

@@ -65,7 +65,8 @@ _PRODUCT = r"(?!HTTP/|TLS|SSL)[A-Za-z][\w.+-]*/v?\d[\w.+-]*"
 _SERVER = "(?i:http/|tls|ssl|nginx|apache/|openresty|microsoft-iis|php/)"
 _COMMENT = r"\((?:[^()]|\([^()]*\))*\)"
 # Brackets after an agent may hold another field. Its own last comment has words, and no time.
-_LAST_COMMENT = rf"(?=\([A-Za-z+][^)]*[ ;:])(?!\((?:{_METHOD}|HTTP/|https?:|[^)]*\d:\d\d:\d|\w+[=:] ?\d)){_COMMENT}"
+_OTHER_FIELD = rf"{_METHOD}|HTTP/|https?:|[^)]*\d:\d\d:\d|\w+[=:] ?\d"
+_LAST_COMMENT = rf"(?=\([A-Za-z+][^)]*[ ;:])(?!\((?:{_OTHER_FIELD})){_COMMENT}"
 _LONG_AGENT = (
     rf"{_PRODUCT}(?:(?: {_COMMENT})*(?: [A-Z][a-z]+)? {_PRODUCT}| {_LAST_COMMENT}| like Gecko)+"
 )

@@ -50,9 +50,13 @@ def _outnumbers(column: Column, client: Column) -> bool:
 
 
 def _stands_in(client: Column, public: list[Column]) -> bool:
-    """Whether a column has visitors' names or hashes in the place of their addresses."""
-    is_site = client.kind == Kind.HOST and any(column.fill > _FILLED for column in public)
-    return len(client.filled) > 1 and not is_site
+    """Whether a column has visitors' names or hashes in the place of their addresses.
+
+    In a line of text, whatever comes before the time may have been taken for the client.
+    """
+    is_unsure = client.place > 0 or client.kind == Kind.HOST
+    has_rival = any(column.fill > _FILLED for column in public)
+    return len(client.filled) > 1 and not (is_unsure and has_rival)
 
 
 def _choose_client(

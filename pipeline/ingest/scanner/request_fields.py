@@ -135,6 +135,10 @@ def _split_request_line(data: Bytes, line: Line) -> bool:
 def _method(data: Bytes, start: int, end: int) -> int:
     if start < 0:
         return GET
+    while start < end and data[start] == SPACE:
+        start += 1
+    while start < end and data[end - 1] == SPACE:
+        end -= 1
     if start == end or not is_letter(data[start]):
         return NO_METHOD
     word = pack_bytes(data, start, end)

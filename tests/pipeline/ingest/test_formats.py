@@ -167,6 +167,10 @@ def test_json_strings_read_as_the_json_module_wrote_them(text):
     assert only(parse(line), "client", "agent") == ("a", f"{text} .")
 
 
+def test_spaces_around_a_method_do_not_matter():
+    assert only(parse(SAMPLES["Caddy"][0].replace('"GET"', '" GET "')), "outcome") == "view"
+
+
 def test_a_piece_of_a_line_is_not_taken_for_a_header():
     line = SAMPLES["Traefik"][0]
     assert [found["outcome"] for found in parse(f"{line[1:]}\n{line}")] == ["rejected", "view"]
