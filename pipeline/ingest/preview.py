@@ -8,14 +8,12 @@ from pipeline.ingest.files.content import open_content, open_log
 from pipeline.ingest.files.finding import LogFile
 from pipeline.ingest.files.unpacking import packing_of
 from pipeline.ingest.inference.findings import Findings
-from pipeline.ingest.inference.inferring import infer_from_start
 from pipeline.ingest.inference.sampling import SAMPLE_BYTES
-from pipeline.ingest.ledger.fingerprints import HEAD_BYTES
+from pipeline.ingest.ledger.recognition import format_and_start
 from pipeline.ingest.rows.requests import RequestBatch
 from pipeline.ingest.rows.tally import LineTally, tally_of
 from pipeline.ingest.scanner.outcomes import OUTCOME_NAMES, REASONS, SKIPPED, VIEW
 from pipeline.ingest.scanning import Scanner
-from pipeline.log_formats.headers import table_header
 from pipeline.runtime.clock import to_datetime
 from pipeline.settings.ingest import IngestSettings
 
@@ -71,15 +69,12 @@ def preview(log: LogFile, settings: IngestSettings) -> Preview:
     with open_log(log.path) as file:
         packing = packing_of(file)
     with open_content(log.path) as content:
-        sample = content.read(0, SAMPLE_BYTES)
-        findings = infer_from_start(sample, settings, is_named=not log.from_folder)
-        keys = findings.format.keys_under(settings.json_keys)
-        header, start, header_lines = table_header(sample[:HEAD_BYTES], keys)
-        seen = Preview(packing, findings, LineTally(length=header_lines))
+        findings, start = format_and_start(content.read(0, SAMPLE_BYTES), log, settings)
+        seen = Preview(packing, findings, LineTally(length=start.lines))
         scanner = Scanner(
-            settings, findings.format, header, seen.add, PREVIEW_BYTES, keeps_all_rows=True
+            settings, findings.format, start.header, seen.add, PREVIEW_BYTES, keeps_all_rows=True
         )
-        for chunk in chunks(content, start, start + PREVIEW_BYTES, is_aligned=True):
+        for chunk in chunks(content, start.resume, start.resume + PREVIEW_BYTES, is_aligned=True):
             scanner.scan(chunk)
             seen.is_whole = chunk.content_end is not None
             if chunk.offset > PREVIEW_BYTES:  # `chunks` stops only at an LF, and there may be none.

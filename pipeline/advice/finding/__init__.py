@@ -8,7 +8,8 @@
 - odd_ones.py: the few pages of a type that lack a link, from GREW's motifs
 - related.py: related pages, from AGM's groups and rules
 
-They return the `Candidate`s of candidate.py, and run their searches by this_thread.py.
+They return the `Candidate`s of candidate.py, and run their searches by this_thread.py. GREW gets
+its graph from single_graph.py.
 
 To add a kind, write a function here that returns `Candidate`s, and call it from ../grading.py.
 Name the kind in pipeline/store/vocabulary.py, and give it its sentences in

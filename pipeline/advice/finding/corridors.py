@@ -4,7 +4,6 @@ import numpy as np
 
 import miners
 from miners import GraphSet
-from miners._core.graphs import offsets_of
 from pipeline.advice.finding.candidate import Candidate, MinedPattern
 from pipeline.advice.finding.detours import (
     clicks_without_habits,
@@ -12,11 +11,11 @@ from pipeline.advice.finding.detours import (
     detour_model,
     try_detours,
 )
+from pipeline.advice.finding.single_graph import graph_of_links
 from pipeline.advice.finding.this_thread import THIS_THREAD
 from pipeline.advice.navigation.links import single_link
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.parameters import LONGEST_WAY, SHORTLIST_FACTOR, USUAL_SHARE
-from pipeline.mining.session_graphs import EDGE_LABELS
 from pipeline.settings.advice import AdviceSettings
 from pipeline.site.page_pairs import count_keys, counts_of
 
@@ -77,15 +76,4 @@ def _long_detours(navigation: Navigation, minimum: int) -> GraphSet:
     left = np.unique(starts[:, None] + clicks[:-1])
     steps = np.union1d(left, left + 1)
     sources = np.searchsorted(steps, left).astype(np.int32)
-    return GraphSet(
-        directed=True,
-        vertex_offsets=offsets_of([len(steps)]),
-        vertex_labels=pages[steps],
-        edge_offsets=offsets_of([len(sources)]),
-        edge_sources=sources,
-        edge_targets=sources + 1,
-        edge_labels=np.zeros_like(sources),
-        weights=np.ones(1, np.int64),
-        vertex_label_names=navigation.sessions.pages,
-        edge_label_names=EDGE_LABELS,
-    )
+    return graph_of_links(pages[steps], navigation.sessions.pages, sources, sources + 1)

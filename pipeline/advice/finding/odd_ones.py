@@ -4,16 +4,15 @@ import numpy as np
 
 import miners
 from miners import GraphSet
-from miners._core.graphs import offsets_of
 from pipeline.advice.chance import Trial
 from pipeline.advice.finding.candidate import Candidate, MinedPattern
 from pipeline.advice.finding.detours import clicks_without_habits
+from pipeline.advice.finding.single_graph import graph_of_links
 from pipeline.advice.finding.templates import where_missing
 from pipeline.advice.finding.this_thread import THIS_THREAD
 from pipeline.advice.navigation.links import NewLink, link_named
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.parameters import CHANCE_FACTOR, FALSE_DISCOVERY_RATE, USUAL_SHARE
-from pipeline.mining.session_graphs import EDGE_LABELS
 from pipeline.mining.stage import MAX_MOTIF_PAGES
 from pipeline.site.page_pairs import Link, contains, split_keys
 from pipeline.site.page_types import MIN_TYPE_PAGES, NO_TYPE, PageTypes
@@ -45,18 +44,7 @@ def _own_links(navigation: Navigation, types: PageTypes) -> GraphSet:
     is_own &= types.keys[sources] != NO_TYPE
     pages, ends = np.unique([sources[is_own], targets[is_own]], return_inverse=True)
     ends = ends.reshape(2, -1).astype(np.int32)
-    return GraphSet(
-        directed=True,
-        vertex_offsets=offsets_of([len(pages)]),
-        vertex_labels=types.of_page[pages],
-        edge_offsets=offsets_of([ends.shape[1]]),
-        edge_sources=ends[0],
-        edge_targets=ends[1],
-        edge_labels=np.zeros_like(ends[0]),
-        weights=np.ones(1, np.int64),
-        vertex_label_names=types.names,
-        edge_label_names=EDGE_LABELS,
-    )
+    return graph_of_links(types.of_page[pages], types.names, ends[0], ends[1])
 
 
 def _odd_pages(navigation: Navigation, link: NewLink, motif: MinedPattern) -> Candidate | None:

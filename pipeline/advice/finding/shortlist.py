@@ -16,6 +16,11 @@ def min_passing(settings: AdviceSettings) -> int:
     return max(1, settings.min_visitors // 2)
 
 
+def shortlist_size(settings: AdviceSettings) -> int:
+    """How many links of one kind are mined. A short list of links is chosen from no fewer."""
+    return SHORTLIST_FACTOR * max(settings.max_links, AdviceSettings.max_links)
+
+
 def promise(pairs: PairCounts, settings: AdviceSettings) -> NDArray[np.int64]:
     """A rough score for each pair. It is 0 if the pages on the way are usually worth reading."""
     is_detour = pairs.passing >= np.maximum(
@@ -30,8 +35,7 @@ def best_pairs(sources: Indexes, scores: Indexes, settings: AdviceSettings) -> I
     by_source = kept[np.lexsort((-scores[kept], sources[kept]))]
     place = np.arange(len(kept)) - np.searchsorted(sources[by_source], sources[by_source])
     kept = by_source[place < SHORTLIST_FACTOR * settings.max_links_per_page]
-    room = SHORTLIST_FACTOR * max(settings.max_links, AdviceSettings.max_links)
-    return kept[np.argsort(-scores[kept], kind="stable")[:room]]
+    return kept[np.argsort(-scores[kept], kind="stable")[: shortlist_size(settings)]]
 
 
 def shortlist_single_links(

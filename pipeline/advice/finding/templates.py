@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeline.advice.finding.shortlist import promise
+from pipeline.advice.finding.shortlist import promise, shortlist_size
 from pipeline.advice.navigation.links import NewLink, link_named
 from pipeline.advice.navigation.model import Navigation
 from pipeline.advice.navigation.routes import Indexes, group_steps
 from pipeline.advice.navigation.subpaths import PairCounts
-from pipeline.advice.parameters import MIN_SPREAD, SHORTLIST_FACTOR, TEMPLATE_VIEWS, USUAL_SHARE
+from pipeline.advice.parameters import MIN_SPREAD, TEMPLATE_VIEWS, USUAL_SHARE
 from pipeline.settings.advice import AdviceSettings
 from pipeline.site.page_pairs import Link, contains, count_keys, counts_of, pair_keys, split_keys
 from pipeline.site.page_types import MIN_TYPE_PAGES, NO_TYPE, PageTypes
@@ -22,7 +22,7 @@ def shortlist_template_links(
     navigation: Navigation, settings: AdviceSettings
 ) -> tuple[list[NewLink], int]:
     """The most promising template links, and how many pairs were looked at."""
-    room = SHORTLIST_FACTOR * max(settings.max_links, AdviceSettings.max_links)
+    room = shortlist_size(settings)
     ranked: list[tuple[int, Link, str]] = []
     hypotheses = 0
     for types in navigation.site.types:

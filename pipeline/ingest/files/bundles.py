@@ -126,7 +126,7 @@ def _zip_members(file: IO[bytes], allowance: Allowance) -> Iterator[Member]:
             if _may_be_log(entry.filename) and not (entry.is_dir() or is_link):
                 try:
                     stream = archive.open(entry)
-                except RuntimeError as error:  # This includes NotImplementedError.
+                except RuntimeError as error:  # zipfile raises it for both causes.
                     problem = "is encrypted, or packed by a method that cannot be read"
                     cure = "Unpack it, and name the logs in it."
                     raise UnusableLogError("unreadable-log", problem, cure) from error

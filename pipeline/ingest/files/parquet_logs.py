@@ -19,10 +19,8 @@ def csv_blocks(file: IO[bytes]) -> Iterator[bytes]:
     try:
         batches = pq.ParquetFile(file).iter_batches(_ROWS_AT_ONCE, use_threads=False)
         for number, batch in enumerate(batches):
-            text, options = (
-                pa.BufferOutputStream(),
-                pyarrow.csv.WriteOptions(include_header=not number),
-            )
+            text = pa.BufferOutputStream()
+            options = pyarrow.csv.WriteOptions(include_header=not number)
             pyarrow.csv.write_csv(_as_text(pa.Table.from_batches([batch])), text, options)
             yield text.getvalue().to_pybytes()
     except pa.ArrowNotImplementedError as error:

@@ -78,8 +78,7 @@ def is_plain(magic: bytes) -> bool:
 def is_bundle(path: Path) -> bool:
     """Whether a file is a zip or tar archive."""
     with path.open("rb") as file, suppress(UnusableLogError):
-        start = read_block(decompressed(file)[1])
-        return bool(ZIP.match(start) or _TAR.match(start))
+        return _starts_bundle(read_block(decompressed(file)[1]))
     return False
 
 
@@ -133,8 +132,12 @@ def _unpacked(file: IO[bytes]) -> tuple[list[str], Iterator[bytes]]:
     return [*packings, "JSON array"], json_arrays.one_object_a_line(blocks, depth)
 
 
+def _starts_bundle(magic: bytes) -> bool:
+    return bool(ZIP.match(magic) or _TAR.match(magic))
+
+
 def _refuse_bundle(magic: bytes) -> None:
-    if ZIP.match(magic) or _TAR.match(magic):
+    if _starts_bundle(magic):
         problem = "is an archive that lies too deep within others"
         raise BundleError(
             UNRECOGNISED, problem, "Unpack the outer archive, and name what it holds."

@@ -53,7 +53,11 @@ def _infer(sample: Sample, wrappers: int) -> Findings:
         if wrappers and (wrapped := wrapped_sample(sample, lines)):
             return _infer(wrapped, wrappers - 1)
         proposed = proposals(sample, lines)
-        trials = [(each, try_format(sample, each.format)) for each in proposed if not each.missing]
+        trials = [
+            (each, before if each.format == sample.known else try_format(sample, each.format))
+            for each in proposed
+            if not each.missing
+        ]
         confirmed = [(each, after) for each, after in trials if each.is_confirmed_by(after)]
         if not confirmed:
             failed += proposed

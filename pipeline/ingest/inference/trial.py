@@ -120,5 +120,7 @@ def count_read(lines: list[TriedLine]) -> int:
 def changed_fields(sample: Sample, before: list[TriedLine], after: list[TriedLine]) -> set[int]:
     """The fields in which two trials differ, on the lines that both read."""
     trusted = sample.settings.trusted_proxies
-    pairs = [pair for pair in zip(before, after, strict=True) if count_read(list(pair)) == 2]
+    pairs = [
+        (old, new) for old, new in zip(before, after, strict=True) if old.is_read and new.is_read
+    ]
     return {field for old, new in pairs for field, _ in old.meaning(trusted) ^ new.meaning(trusted)}

@@ -79,13 +79,9 @@ def probe_file(context: ProbeContext, log: LogFile) -> FileProbe | UnusableLogEr
         likely_size = guess_size(log.path) if is_archive else None
     except UnusableLogError as error:
         return error
-    findings = infer_from_start(sample, context.settings, is_named=not log.from_folder)
-    opening, keys = (
-        sample[: fingerprints.HEAD_BYTES],
-        findings.format.keys_under(context.settings.json_keys),
-    )
-    header, data_start, header_lines = table_header(opening, keys)
-    length = fingerprints.head_length(opening, data_start)
+    findings, start = format_and_start(sample, log, context.settings)
+    opening = sample[: fingerprints.HEAD_BYTES]
+    length = fingerprints.head_length(opening, start.resume)
     shorter = (known for known in context.open_head_lengths if known < length)
     w3c_headers = [
         line for line in opening[:length].splitlines() if line.startswith(W3C_HEADER.encode())
@@ -100,10 +96,20 @@ def probe_file(context: ProbeContext, log: LogFile) -> FileProbe | UnusableLogEr
         head=fingerprints.digest(context.key, [opening[:length]]),
         head_length=length,
         earlier_heads=tuple(fingerprints.digest(context.key, [opening[:n]]) for n in shorter),
-        start=Checkpoint(resume=data_start, lines=header_lines, header=header),
+        start=start,
         likely_header=header_text(w3c_headers[-1]) if w3c_headers else "",
         findings=findings,
     )
+
+
+def format_and_start(
+    sample: bytes, log: LogFile, settings: IngestSettings
+) -> tuple[Findings, Checkpoint]:
+    """What a log's first bytes show of its format, and where its data starts after any header."""
+    findings = infer_from_start(sample, settings, is_named=not log.from_folder)
+    keys = findings.format.keys_under(settings.json_keys)
+    header, resume, lines = table_header(sample[: fingerprints.HEAD_BYTES], keys)
+    return findings, Checkpoint(resume=resume, lines=lines, header=header)
 
 
 def continued_source(
