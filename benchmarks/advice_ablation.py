@@ -107,7 +107,7 @@ def _cases(bench: Bench) -> Iterator[Case]:
         yield _held_out("NASA", runs[0], _paths(runs[1]))
     for seed in range(FIRST_SEED, FIRST_SEED + SITES):
         for missing in (10, 0):
-            shop = simulate(bench.work, seed=seed, missing=missing, clean=True)
+            shop = simulate(bench.work, seed=seed, missing=missing, clean=True, faults=False)
             yield _planted(_arguments(bench, bench.work / "logs"), set(shop.missing))
         (site := TemplateSite(seed)).write(bench.work)
         source = f"{site.odd_ones[0].rpartition('/')[0]}/*"

@@ -16,7 +16,7 @@ def shops(bench: Bench) -> bool:
     """Whether the links that sample sites lack are confirmed, and none is advised that exists."""
     found, others, existing = [], 0, 0
     for seed in _seeds(bench):
-        site = simulate(bench.work, seed=seed, missing=PLANTED)
+        site = simulate(bench.work, seed=seed, missing=PLANTED, faults=False)
         singles, templates = advised(bench, bench.work / "logs", *_link_list(bench, seed))
         confirmed = names(singles + templates, "confirmed")
         found.append(len(confirmed.intersection(site.missing)))

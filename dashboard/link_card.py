@@ -8,7 +8,6 @@ import streamlit as st
 from dashboard.pattern_cards import gallery
 from dashboard.widgets import card, chart, inline_row, on_phone, show, table
 from pipeline.results import Row
-from pipeline.results.exports.link_html import link_html
 from pipeline.results.figures.patterns import detour_figure
 from pipeline.results.queries import advice
 from pipeline.results.queries.patterns import link_evidence
@@ -19,15 +18,19 @@ from pipeline.results.wording.values import formatted, rounded
 from pipeline.runtime.errors import TroddenError
 from pipeline.store.dismissals import dismiss
 
+LINK_CARDS = 5  # to a page
+
 
 def link_card(scope: QueryScope, link: Row) -> None:
-    rank, target = link["rank"], link["pairs"][0][1] if link["pairs"] else link["target"]
+    rank = link["rank"]
     with card(f"link-{rank}"):
         show("link_head", link)
         figure = detour_figure(link, narrow=on_phone())
         chart(figure, f"detour-{rank}", "The usual detour, and the new link over it", hovers=False)
+        if link["quote"]:
+            show("quote", link)
         with inline_row():
-            st.code(link_html(target), language=None, wrap_lines=True)
+            st.code(link["html"], language=None, wrap_lines=True)
             is_open = st.toggle("Evidence", key=f"why-{rank}", bind="query-params")
             link_button("Dismiss", dismiss, scope, link)
         if link["pairs"]:
@@ -41,13 +44,13 @@ def link_card(scope: QueryScope, link: Row) -> None:
 def link_button(
     label: str, edit: Callable[[Path, str, str], None], scope: QueryScope, link: Row
 ) -> None:
-    """A button that calls `edit(store, source, target)` for a link, and then redraws the page.
+    """A button that calls `edit(store, source, target)` for a link or a fix, and redraws the page.
 
-    Its key comes from the link's ends, not its rank, so that a click made just as a new run arrives
-    cannot hit another link.
+    Its key comes from the ends, not the rank, so that a click made just as a new run arrives cannot
+    hit another one.
     """
     ends = link["source"], link["target"]
-    if st.button(label, key=f"{label}-{hash(ends)}"):
+    if st.button(label, key=f"{label}-{hash((link['kind'], *ends))}"):
         try:
             edit(scope.snapshot.folder, *ends)
         except TroddenError as error:

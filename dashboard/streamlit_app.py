@@ -14,6 +14,7 @@ from pipeline.store.reading import read_store, store_exists
 ASSETS = Path(__file__).with_name("assets")
 PAGES = [
     st.Page("views/overview.py", title="Overview", default=True),
+    st.Page("views/fixes.py", title="Things to fix"),
     st.Page("views/links.py", title="Links to add"),
     st.Page("views/patterns.py", title="Patterns"),
     st.Page("views/explorer.py", title="Page explorer"),

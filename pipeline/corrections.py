@@ -59,6 +59,10 @@ def carry_out_erasures(
     reporter.note(f"Erased {counted(views, 'page view')}, and the results of earlier runs.")
     _erase_set_aside(erasures, transaction)
     _erase_results(erasures, transaction)
+    if (folder / layout.CRAWLS).exists():
+        from pipeline.crawl.stage import erase_from_crawls
+
+        erase_from_crawls(folder, erasures)
     db.execute("UPDATE store_state SET erasures = ?", [erasures.digest])
     return days
 
@@ -98,7 +102,7 @@ def _erase_set_aside(erasures: Erasures, transaction: Transaction) -> None:
 
 
 def _erase_results(erasures: Erasures, transaction: Transaction) -> None:
-    """Drop every run's results, and the advised or dismissed links that name an erased page."""
+    """Drop every run's results, and the past or dismissed advice that names an erased page."""
 
     def is_erased(*pages: str) -> bool:
         return any(
@@ -115,6 +119,10 @@ def _erase_results(erasures: Erasures, transaction: Transaction) -> None:
             db.execute(
                 "UPDATE link_history SET pages = ? WHERE source = ? AND target = ?", [kept, *link]
             )
+    for page, target in db.execute("SELECT DISTINCT page, target FROM fix_history").fetchall():
+        if is_erased(page or target, target):
+            erased = "page IS NOT DISTINCT FROM ? AND target = ?"
+            db.execute(f"DELETE FROM fix_history WHERE {erased}", [page, target])
     for name in dismissals.dismissed(transaction.folder):
         if is_erased(*name):
             dismissals.restore(transaction.folder, *name)

@@ -1,13 +1,14 @@
 """One run of Trodden, from logs to a published store. Start reading here.
 
-The four stages run in order, in one transaction, so a run that fails publishes nothing:
+The five stages run in order, in one transaction, so a run that fails publishes nothing:
 
 1. ingest: log lines become stored requests.
 2. sessions: people's page views in the analysis window become sessions.
 3. mining: AGM, δ-closed and GREW find the patterns in them.
 4. advice: the links to add are chosen, explained and followed up.
+5. fixes: so is all else that should be mended, from the logs and from a crawl of the site.
 
-Stages 2 to 4 are imported only when they are needed, so that `trodden ingest` starts quickly.
+Stages 2 to 5 are imported only when they are needed, so that `trodden ingest` starts quickly.
 """
 
 import json
@@ -124,30 +125,43 @@ def _ingest(
 
 
 def _analyse(run: _RunContext, settings: Settings, keeps_totals: bool, keeps_history: bool) -> None:
-    """Stages 2 to 4: sessions, then mining and advice side by side.
+    """Stages 2 to 5: sessions and any crawl, then mining beside the advice and the fixes.
 
-    Mining leaves a core idle much of the time, and `advise` needs none of its results, so a second
-    thread runs it meanwhile. With `threads = 1` it finishes before mining starts.
+    Mining leaves a core idle much of the time, and the later stages need none of its results, so a
+    second thread runs them meanwhile. With `threads = 1` they finish before mining starts.
 
-    `keeps_totals` leaves the daily totals as they are, and `keeps_history` the link history.
+    `keeps_totals` leaves the daily totals as they are, and `keeps_history` the histories.
     """
     from pipeline.advice.history import read_history
-    from pipeline.advice.stage import advise, save_advice
+    from pipeline.advice.stage import RunAdvice, advise, save_advice
+    from pipeline.fixes.history import read_fix_history
+    from pipeline.fixes.stage import RunFixes, find_fixes, save_fixes
     from pipeline.mining.stage import mine_sessions
     from pipeline.sessions.stage import build_sessions
+    from pipeline.site.crawls import crawls_for_run
 
     _, transaction, workers, reporter = run
     corrections.drop_damaged_sessions(transaction, reporter)
     sessions, evidence = build_sessions(transaction, settings, workers, reporter, keeps_totals)
+    crawls = crawls_for_run(
+        sessions, evidence, transaction, settings, reporter, run.command == "run"
+    )
+    link_history, fix_history = read_history(transaction), read_fix_history(transaction.db)
+
+    def advise_and_find_fixes() -> tuple[RunAdvice, RunFixes]:
+        advice = advise(sessions, evidence, crawls, link_history, settings)
+        return advice, find_fixes(advice, evidence, fix_history, settings)
 
     # No `with` here: it would hold back an error or Ctrl-C until the thread had finished.
     thread = ThreadPoolExecutor(1)
-    advising = thread.submit(advise, sessions, evidence, read_history(transaction), settings)
+    advising = thread.submit(advise_and_find_fixes)
     thread.shutdown(wait=settings.general.threads == 1)
     mine_sessions(sessions, transaction, settings, workers, reporter)
 
     reporter.stage("Choosing links")
-    save_advice(advising.result(), transaction, reporter, keeps_history)
+    advice, fixes = advising.result()
+    save_advice(advice, transaction, reporter, keeps_history)
+    save_fixes(fixes, transaction, keeps_history)
 
 
 def _analyse_nightly(run: _RunContext, settings: Settings, corrected: date | None) -> None:

@@ -8,7 +8,7 @@ from sample_logs import simulator
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m sample_logs", description=simulator.__doc__)
-    parser.add_argument("folder", type=Path, help="where to write logs/ and links.csv")
+    parser.add_argument("folder", type=Path, help="where to write logs/, html/ and links.csv")
     parser.add_argument("--seed", type=int, default=simulator.SEED)
     parser.add_argument("--days", type=int, default=simulator.DAYS)
     parser.add_argument("--daily-visits", type=int, default=simulator.DAILY_VISITS)

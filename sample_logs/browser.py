@@ -82,6 +82,12 @@ class Browser:
         self._request(address, 404, ORIGIN + self.page)
         self.glance()
 
+    def fail_to_arrive(self, address: str, status: int, referrer: str) -> None:
+        self._request(address, status, referrer)
+
+    def call(self, api: str) -> None:
+        self._request(api, 200, ORIGIN + self.page)
+
     def submit(self, action: str, next_page: str) -> None:
         """Post a form, and follow the redirect to `next_page`."""
         self._request(action, 303, ORIGIN + self.page, "POST")

@@ -1,4 +1,4 @@
-"""Writes a simulated site's rotated logs and its link list. The same seed gives the same lines."""
+"""Writes a simulated site's rotated logs, pages and link list. One seed gives the same files."""
 
 import csv
 import gzip
@@ -7,6 +7,8 @@ from itertools import groupby
 from pathlib import Path
 
 from sample_logs.crawlers import DAY, crawlers, scanners, swarm
+from sample_logs.faults import add_faults, unlucky_people
+from sample_logs.pages import write_pages
 from sample_logs.people import people
 from sample_logs.scripts import scripts
 from sample_logs.site import Site, build_site
@@ -23,11 +25,13 @@ def simulate(
     daily_visits: int = DAILY_VISITS,
     missing: int = MISSING,
     clean: bool = False,
+    faults: bool = True,
 ) -> Site:
-    """Write `logs/access.log.N.gz`, one a day with 1 the newest, and `links.csv`.
+    """Write `logs/access.log.N.gz`, one a day with 1 the newest, `html/` and `links.csv`.
 
     The site's `missing` lists the useful links that were left out. `clean` gives the same
-    visits without the prefetches, API calls, scanners and swarm.
+    visits without the prefetches, API calls, scanners and swarm. `faults` adds one of each other
+    thing to fix, unless no link is missing.
     """
     rng = random.Random(seed)
     site = build_site(rng, missing)
@@ -36,6 +40,9 @@ def simulate(
     if not clean:
         requests += scripts(rng, site, visits)
         requests += [*scanners(rng, START, days), *swarm(rng, site, START, days)]
+    if faults and missing:
+        add_faults(site)
+        requests += unlucky_people(random.Random(seed), START, days)
     requests.sort(key=lambda request: request.at)
     logs = folder / "logs"
     logs.mkdir(parents=True, exist_ok=True)
@@ -47,4 +54,5 @@ def simulate(
     with (folder / "links.csv").open("w", encoding="utf-8", newline="") as link_file:
         writer = csv.writer(link_file, lineterminator="\n")
         writer.writerows([("source", "target"), *site.link_list()])
+    write_pages(site, folder / "html")
     return site

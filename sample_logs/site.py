@@ -22,6 +22,9 @@ class Site:
     links: dict[str, list[str]] = field(default_factory=dict)  # those outside the menu
     popularity: dict[str, float] = field(default_factory=dict)  # of the pages that people read
     missing: list[Link] = field(default_factory=list)
+    broken_links: list[Link] = field(default_factory=catalogue.BROKEN_LINKS.copy)
+    side_links: dict[str, list[str]] = field(default_factory=dict)  # see faults.py
+    mentions: list[Link] = field(default_factory=list)
     _routes: dict[str, dict[str, list[str]]] = field(default_factory=dict)
 
     def add_link(self, source: str, target: str) -> None:
@@ -50,9 +53,10 @@ class Site:
     def link_list(self) -> list[Link]:
         """Every link as a crawler would list it, with old addresses and broken links as written."""
         written = {(source, target): old for source, old, target in catalogue.OLD_LINKS}
-        pairs = ((page, link) for page in self.links for link in self.links_on(page))
-        listed = [(pair[0], written.get(pair, pair[1])) for pair in pairs]
-        return sorted(listed + catalogue.BROKEN_LINKS)
+        pairs = {(page, link) for page in self.links for link in self.links_on(page)}
+        pairs |= {(page, link) for page, links in self.side_links.items() for link in links + MENU}
+        listed = [(pair[0], written.get(pair, pair[1])) for pair in pairs if pair[0] != pair[1]]
+        return sorted(listed + self.broken_links)
 
 
 def build_site(rng: random.Random, missing: int) -> Site:

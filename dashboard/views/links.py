@@ -1,15 +1,14 @@
-"""The Links to add page: the advice, its backtest, broken links, and what became of past advice."""
+"""The Links to add page: the advice, its backtest, and what became of past advice."""
 
 import streamlit as st
 
-from dashboard.link_card import link_button, link_card
+from dashboard.link_card import LINK_CARDS, link_card
 from dashboard.page_frame import scope_with_visits
 from dashboard.widgets import (
     card,
     download,
     download_file,
     heading_row,
-    inline_row,
     open_tab,
     paginate,
     show,
@@ -19,13 +18,9 @@ from pipeline.results.exports.formats import to_json
 from pipeline.results.exports.site_json import links_by_source
 from pipeline.results.queries import advice
 from pipeline.results.queries.scope import QueryScope
-from pipeline.results.report.components import render_component
 from pipeline.results.report.page import report_html
 from pipeline.results.wording.values import formatted
 from pipeline.results.wording.verdicts import advice_headline, advice_note, why_no_links
-from pipeline.store.dismissals import restore
-
-CARDS = 5
 
 
 def advised_tab(scope: QueryScope) -> None:
@@ -39,13 +34,13 @@ def advised_tab(scope: QueryScope) -> None:
         download_file("links.json", scope.deferred(links_json), "JSON")
         report = scope.deferred(lambda scope: report_html(scope.snapshot, scope.run.run_id))
         download_file("report.html", lambda: report().encode(), "Report")
-    if len(links) > CARDS:
+    if len(links) > LINK_CARDS:
         with st.expander(f"All {len(links)} at a glance"):
             show("top_links", links)
     cards = st.container()
-    first = paginate("links-page", len(links), CARDS)
+    first = paginate("links-page", len(links), LINK_CARDS)
     with cards:
-        for link in links[first : first + CARDS]:
+        for link in links[first : first + LINK_CARDS]:
             link_card(scope, link)
 
 
@@ -67,16 +62,6 @@ def backtest_tab(scope: QueryScope) -> None:
         show("backtest", result)
 
 
-def broken_tab(scope: QueryScope) -> None:
-    show("heading", "Links that lead nowhere", f"From all of {scope.window}.")
-    table(
-        "broken-links",
-        advice.broken_links(scope),
-        {"source": "On page", "target": "Leads to", "visitors": "Visitors", "requests": "Clicks"},
-        empty="No click from your own pages ended in a 404. It takes a log with referrers to tell.",
-    )
-
-
 def history_tab(scope: QueryScope) -> None:
     note = "As of the latest run. A link is adopted once visitors use it, or your link list has it."
     show("heading", "Every link advised so far", note)
@@ -92,24 +77,6 @@ def history_tab(scope: QueryScope) -> None:
     table("link-history", history, columns, empty="No link has been advised yet.")
 
 
-def dismissed_tab(scope: QueryScope) -> None:
-    if not (links := advice.dismissed_links(scope)):
-        show("notice", "Nothing is dismissed. A link that you dismiss is never advised again.")
-        return
-    with heading_row("Links that you dismissed", "The next run gives their places to others."):
-        download("dismissed", lambda: links)
-    for number, link in enumerate(links):
-        with card(f"dismissed-{number}"), inline_row():
-            st.html(f"<div>{render_component('link_ends', link)}</div>")
-            link_button("Restore", restore, scope, link)
-
-
-TABS = {
-    "Advised": advised_tab,
-    "Backtest": backtest_tab,
-    "Broken links": broken_tab,
-    "Follow-up": history_tab,
-    "Dismissed": dismissed_tab,
-}
+TABS = {"Advised": advised_tab, "Backtest": backtest_tab, "Follow-up": history_tab}
 scope = scope_with_visits()
 TABS[open_tab(*TABS)](scope)

@@ -1,4 +1,4 @@
-"""The Overview page: the best links to add, then the traffic."""
+"""The Overview page: the most pressing fixes, then the traffic."""
 
 from typing import Literal
 
@@ -8,27 +8,28 @@ from dashboard.page_frame import explorer_address, scope_with_visits
 from dashboard.widgets import bound_to_url, card, chart, download, heading_row, inline_row, show
 from pipeline.results.figures.timeline import timeline_figure
 from pipeline.results.queries import advice, health
+from pipeline.results.queries.fixes import open_fixes
 from pipeline.results.queries.scope import QueryScope
 from pipeline.results.queries.traffic import MEASURES, daily_history, entry_or_exit_pages, traffic
+from pipeline.results.wording.fixes import RANKED_BY, headline
 from pipeline.results.wording.traffic import comparison_note, traffic_tiles
-from pipeline.results.wording.verdicts import advice_headline, advice_note, why_no_links
+from pipeline.results.wording.verdicts import why_no_links
 from pipeline.runtime.text import counted
 
-TOP_LINKS = 3
+TOP_FIXES = 5
 TOP_PAGES = 8
 
 
-def top_links(scope: QueryScope) -> None:
-    with card("links"):
-        links, verdict = advice.links_to_add(scope), advice.verdict(scope)
-        if not (links and verdict):
-            show("heading", "No links to add")
-            show("notice", why_no_links(verdict))
+def top_fixes(scope: QueryScope) -> None:
+    fixes = open_fixes(scope.snapshot, scope.run.run_id)
+    with card("fixes"):
+        if not fixes:
+            show("heading", headline(fixes))
+            show("notice", why_no_links(advice.verdict(scope)))
             return
-        note = f"From {scope.window}. {advice_note(links, verdict)}"
-        with heading_row(advice_headline(links, verdict), note):
-            st.page_link("views/links.py", label="See them all, and why →")
-        show("top_links", links[:TOP_LINKS])
+        with heading_row(headline(fixes), f"From {scope.window}. {RANKED_BY}"):
+            st.page_link("views/fixes.py", label="See them all →")
+        show("top_fixes", fixes[:TOP_FIXES])
 
 
 def traffic_over_time(scope: QueryScope) -> None:
@@ -74,7 +75,7 @@ if warnings := health.warnings(scope):
     with inline_row():
         show("notice", warnings[0]["message"], warning=True)
         st.page_link("views/health.py", label=f"{counted(len(warnings), 'warning')}: what to do →")
-top_links(scope)
+top_fixes(scope)
 traffic_over_time(scope)
 entries, exits = st.columns(2)
 with entries:

@@ -1,5 +1,6 @@
 """The advice stage in two parts: `advise` works it all out, and `save_advice` stores it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -22,10 +23,11 @@ from pipeline.advice.ranking import Ranker, replacements
 from pipeline.advice.saving import rules_behind, save_patterns
 from pipeline.advice.times import days_covered
 from pipeline.advice.verdict import reach_verdict
+from pipeline.crawl.model import Crawl
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.sessions.model import BrokenLink, Doubt, Sessions, SiteEvidence
 from pipeline.settings.combined import Settings
-from pipeline.site.model import learn_site
+from pipeline.site.model import SiteModel, learn_site
 from pipeline.store.database import append
 from pipeline.store.writing import Transaction
 
@@ -40,10 +42,16 @@ class RunAdvice(NamedTuple):
     broken_links: list[BrokenLink]  # worst first
     history: LinkHistory  # with this run's advice in it
     warnings: list[Notice]
+    site: SiteModel
+    sessions: Sessions  # those that it rests on, with the site's page ids
 
 
 def advise(
-    sessions: Sessions, evidence: SiteEvidence, history: LinkHistory, settings: Settings
+    sessions: Sessions,
+    evidence: SiteEvidence,
+    crawls: Sequence[Crawl],
+    history: LinkHistory,
+    settings: Settings,
 ) -> RunAdvice:
     """Work out which links to add, from the sessions that are not in doubt.
 
@@ -55,7 +63,7 @@ def advise(
     trusted = sessions.take(trusted_ids) if len(trusted_ids) < len(sessions) else sessions
     trusted = replace(trusted, visitors=trusted.subnet_visitors)  # An IPv6 /64 is one visitor.
 
-    site, trusted = learn_site(trusted, evidence, settings, reporter)
+    site, trusted = learn_site(trusted, evidence, crawls, settings, reporter)
     tested = backtest(trusted, site, settings)
     navigation = Navigation(
         trusted, site, lookahead, settings.advice.min_visitors, history.dismissed
@@ -78,7 +86,8 @@ def advise(
     history = with_advice(history, singles + templates, sessions)
     verdict = reach_verdict(*rankings, navigation, sessions, forecast)
     broken = sorted(evidence.broken_links, key=lambda link: (-link.visitors, -link.requests))
-    return RunAdvice(singles, templates, verdict, tested, broken, history, reporter.warnings)
+    warnings = reporter.warnings
+    return RunAdvice(singles, templates, verdict, tested, broken, history, warnings, site, trusted)
 
 
 def save_advice(

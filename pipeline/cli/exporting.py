@@ -14,6 +14,8 @@ from pipeline.runtime.errors import TroddenError, UsageError
 from pipeline.settings.loading import load_settings
 
 What = Literal[
+    "fixes",
+    "fixed",
     "summary",
     "sessions",
     "patterns",
@@ -25,8 +27,10 @@ What = Literal[
     "link-history",
     "bots",
     "rejects",
+    "crawl",
 ]
 ExportFormat = Literal["jsonl", "csv", "parquet", "json"]
+SERVERS = ("nginx", "apache", "caddy")
 
 
 @click.command()
@@ -42,8 +46,9 @@ ExportFormat = Literal["jsonl", "csv", "parquet", "json"]
 @click.option(
     "--format",
     "format_name",
-    type=click.Choice(get_args(ExportFormat)),
-    help="json keys confirmed recommendations by source page.  [default: by --output, else jsonl]",
+    type=click.Choice([*get_args(ExportFormat), *SERVERS]),
+    help="json keys confirmed recommendations by source page. A server's name gives its redirect "
+    "rules for the missing pages among the fixes.  [default: by --output, else jsonl]",
 )
 @options.text("--output", "FILE", "Write here instead of standard output.", type=options.PATH)
 def export(
@@ -52,13 +57,16 @@ def export(
     config: Path | None,
     miner: str | None,
     with_advice: bool,
-    format_name: ExportFormat | None,
+    format_name: str | None,
     output: Path | None,
 ) -> None:
     """Write the latest results as JSON Lines, CSV, Parquet or JSON."""
+    from pipeline.results.exports.fixes import crawl_table
     from pipeline.results.exports.formats import to_json, write_rows
+    from pipeline.results.exports.redirect_rules import redirect_rules
     from pipeline.results.exports.site_json import links_by_source
     from pipeline.results.exports.tables import analysed_run, export_table
+    from pipeline.results.queries.fixes import open_fixes
     from pipeline.store.reading import read_store
 
     suffix = output.suffix.lower().lstrip(".") if output else ""
@@ -69,9 +77,19 @@ def export(
         raise UsageError(f"--with-advice adds patterns; leave it out for {what}.")
     if chosen == "parquet" and not output and sys.stdout.isatty():
         raise UsageError("Parquet is not for reading on a terminal. Add --output FILE.parquet.")
-    settings = load_settings(config, store=store)
-    with read_store(Path(settings.general.store)) as snapshot, _open_output(output) as file:
-        if (what, chosen) == ("recommendations", "json"):
+    if chosen in SERVERS and what != "fixes":
+        raise UsageError(f"Only fixes have rules for {chosen}. Choose another --format for {what}.")
+    folder = Path(load_settings(config, store=store).general.store)
+    if what == "crawl":  # It may come before the first run, and so before the database.
+        with _open_output(output) as file:
+            write_rows(crawl_table(folder).to_reader(), chosen, file)
+        return
+    with read_store(folder) as snapshot, _open_output(output) as file:
+        if chosen in SERVERS:
+            file.write(
+                redirect_rules(open_fixes(snapshot, analysed_run(snapshot)), chosen).encode()
+            )
+        elif (what, chosen) == ("recommendations", "json"):
             file.write(f"{to_json(links_by_source(snapshot, analysed_run(snapshot)))}\n".encode())
         else:
             write_rows(export_table(snapshot, what, miner, with_advice), chosen, file)

@@ -16,6 +16,7 @@ from pipeline.runtime.errors import TroddenError, UsageError
 _COMMAND_MODULES = {
     "demo": "serving",
     "run": "running",
+    "crawl": "crawling",
     "dashboard": "serving",
     "report": "exporting",
     "export": "exporting",

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 @options.threads
 @options.scheduler
 def run(host: tuple[str, ...], **flags: Any) -> None:
-    """Read new log lines, analyse, and print the links to add.
+    """Read new log lines, analyse, and print what to fix.
 
     With no LOG, reads the `logs` of trodden.toml; without those, analyses the store again.
     """

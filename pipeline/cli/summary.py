@@ -1,6 +1,7 @@
 """The summary that `run` and `reread` print when they end."""
 
 import shlex
+from collections import Counter
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -9,16 +10,17 @@ from zoneinfo import ZoneInfo
 from pipeline.cli.terminal import say
 from pipeline.results.exports.tables import summary
 from pipeline.results.queries.edits import advised_edits, run_verdict
-from pipeline.results.wording import advice as wording
+from pipeline.results.queries.fixes import fixed, open_fixes, site_reading
+from pipeline.results.wording import fixes as wording
 from pipeline.results.wording.sessions import doubt_sentence, site_sentences
 from pipeline.results.wording.verdicts import backtest_sentence, verdict_sentence
-from pipeline.runtime.text import counted
+from pipeline.runtime.clock import utc_now
+from pipeline.runtime.text import counted, printable
 from pipeline.settings.general import DEFAULT_STORE, GeneralSettings
 from pipeline.store.database import rows, scalar
 from pipeline.store.reading import Snapshot, read_store
 
-TOP_LINKS = 5
-TOP_BROKEN_LINKS = 3
+TOP_FIXES = 10
 SEARCH_NAMES = {
     "agm": "AGM",
     "closed": "δ-closed",
@@ -47,10 +49,18 @@ def show_outcome(settings: GeneralSettings) -> None:
 
 def _show_run(snapshot: Snapshot, settings: GeneralSettings) -> None:
     totals = summary(snapshot)
+    run_id = totals["run_id"]
 
     def of_run(table: str, rest: str = "") -> list[dict[str, Any]]:
-        return rows(snapshot.db, f"FROM {table} WHERE run_id = ? {rest}", [totals["run_id"]])
+        return rows(snapshot.db, f"FROM {table} WHERE run_id = ? {rest}", [run_id])
 
+    _show_fixes(snapshot, run_id)
+    say()
+    if verdict := run_verdict(snapshot, run_id):
+        say(verdict_sentence(verdict, advised_edits(snapshot, run_id)))
+    for backtest in of_run("backtests"):
+        say(backtest_sentence(backtest))
+    say()
     _show_totals(totals, settings.display_timezone)
     for sentence in site_sentences(of_run("site_kinds")):
         say(f"Site      {sentence}")
@@ -62,23 +72,23 @@ def _show_run(snapshot: Snapshot, settings: GeneralSettings) -> None:
         for kind, name in SEARCH_NAMES.items()
     )
     say(f"Patterns  {', '.join(found)}")
-    say()
-    links, verdict = (
-        advised_edits(snapshot, totals["run_id"]),
-        run_verdict(snapshot, totals["run_id"]),
-    )
-    if verdict:
-        say(verdict_sentence(verdict, links))
-    for link in links[:TOP_LINKS]:
-        say(f"{link['rank']:>3}. {wording.recommendation_sentence(link)}")
-    for backtest in of_run("backtests"):
-        say(backtest_sentence(backtest))
-    if broken_links := of_run("broken_links", "ORDER BY rank"):
-        say(f"\n{counted(len(broken_links), 'broken link')}:")
-    for link in broken_links[:TOP_BROKEN_LINKS]:
-        say(f"{link['rank']:>3}. {wording.broken_link_sentence(link)}")
     store = "" if settings.store == DEFAULT_STORE else f" --store {shlex.quote(settings.store)}"
     say(f"\nFor all the results: trodden dashboard{store}")
+
+
+def _show_fixes(snapshot: Snapshot, run_id: int) -> None:
+    fixes = open_fixes(snapshot, run_id)
+    say(wording.headline(fixes) + (", by the people affected:" if fixes else "."))
+    for fix in fixes[:TOP_FIXES]:
+        say(f"{fix['rank']:>3}. {printable(wording.fix_sentence(fix))}")
+        if fix["quote"]:
+            say(f'     Link the words "{fix["words"]}" in: {fix["quote"]}')
+    if rest := Counter(fix["kind"] for fix in fixes[TOP_FIXES:]):
+        kinds = (counted(count, wording.KIND_NOUNS[kind]) for kind, count in rest.items())
+        say(f"     And {', '.join(kinds)}: `trodden export fixes` lists them.")
+    if mended := [fix for fix in fixed(snapshot) if fix["fixed_in_run"] == run_id]:
+        say(wording.fixed_sentence(mended))
+    say(wording.reading_sentence(site_reading(snapshot, run_id), utc_now()))
 
 
 def _show_totals(totals: dict[str, Any], zone: str) -> None:

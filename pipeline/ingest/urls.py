@@ -49,6 +49,7 @@ class Url(NamedTuple):
     host: str | None
     page: str
     is_asset: bool
+    is_folder: bool  # the path ended with a slash or an index file, which `page` has lost
     fetch: str | None = None
     campaign: str | None = None
 
@@ -66,10 +67,11 @@ def read_url(url: str, keep_query: tuple[str, ...] = ()) -> Url:
     page = path.rstrip("/")
     if page.endswith(_INDEX_FILES):
         page = page.rpartition("/")[0]
+    is_folder = page != path
     # The folder /tags/node.js/ is a page, though its name ends as a script's does.
-    asks_for_asset = is_asset(page if page == path else f"{page}/")
+    asks_for_asset = is_asset(f"{page}/" if is_folder else page)
     if not query:
-        return Url(host, page or "/", asks_for_asset)
+        return Url(host, page or "/", asks_for_asset, is_folder)
     pairs = _pairs(query)
     parameters = dict(pairs)
     known = page_parameters(path.rpartition("/")[2], parameters)
@@ -78,7 +80,8 @@ def read_url(url: str, keep_query: tuple[str, ...] = ()) -> Url:
     # Sorted, because their order in a link means nothing.
     ending = "&".join(f"{name}={value}" for name, value in sorted(kept))
     page = (page or "/") + (f"?{ending}" if ending else "")
-    return Url(host, page, asks_for_asset, fetch_in_query(parameters), campaign_of(parameters))
+    fetch, campaign = fetch_in_query(parameters), campaign_of(parameters)
+    return Url(host, page, asks_for_asset, is_folder, fetch, campaign)
 
 
 def split_url(url: str, keep_query: tuple[str, ...] = ()) -> tuple[str | None, str]:

@@ -1,7 +1,7 @@
 """What the sessions stage hands to the later ones."""
 
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
+from enum import IntEnum, StrEnum
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from pipeline.sessions.pages import PageNamer
 
 NO_REFERRER = -1
 OTHER_REFERRER = -2  # another site, or a page that is excluded or that nobody viewed
+ANY_PAGE = "*"  # the target of the failure that gathers the errors scattered over many pages
 
 
 class Doubt(IntEnum):
@@ -100,9 +101,38 @@ class FormPost(NamedTuple):
     requests: int
 
 
+class FailureKind(StrEnum):
+    """What went wrong for a visitor."""
+
+    LINK = "link"  # a page of ours led to a missing page
+    FILE = "file"  # a page of ours asked for a missing image, script or download
+    ARRIVAL = "arrival"  # another site, a mail or a bookmark led to a missing page
+    ERROR = "error"
+    REDIRECT = "redirect"  # a page of ours led to a permanent redirect
+
+
+class Failure(NamedTuple):
+    """All the failures of one kind at one address. Times are in microseconds since 1970."""
+
+    kind: FailureKind
+    target: str
+    visitors: int
+    vouching_visitors: int  # those with more than an agent to show that they are people
+    requests: int
+    first: int
+    last: int
+    addresses: int  # how many distinct ones failed
+    is_folder: bool  # whether any was asked for with a closing slash
+    last_served: int | None  # when the address last gave anybody a page or a file
+    last_redirected: int | None
+    usual_end: str | None  # the path at which most of its visitors ended up, and how many did
+    usual_end_visitors: int | None
+    sources: list[tuple[str, int]]  # our pages or other sites' hosts, with their visitors
+
+
 @dataclass(frozen=True, kw_only=True)
 class SiteEvidence:
-    """What people's redirects, 404s, POSTs and prefetches show about the site. Lists are sorted."""
+    """What people's redirects, failures, POSTs and prefetches show of a site. Lists are sorted."""
 
     namer: PageNamer
     redirects: list[Redirect] = field(default_factory=list)
@@ -110,3 +140,5 @@ class SiteEvidence:
     form_posts: list[FormPost] = field(default_factory=list)
     # A browser prefetches only what a page links to, so these exist though nobody clicked them.
     prefetched_links: list[tuple[str, str]] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
+    folder_pages: frozenset[str] = frozenset()  # those that are served with a closing slash

@@ -8,6 +8,13 @@ from functools import cached_property
 from pipeline.ingest.urls import site_of
 from pipeline.settings.sessions import SessionSettings
 
+_DOCUMENT = re.compile(r"\.(?:txt|pdf|ps|docx?|xlsx?|pptx?|csv|zip|gz|mp[34g]|mov|avi|wav)$", re.I)
+
+
+def is_document(path: str) -> bool:
+    """Whether the path is that of a file which people open or download, and no page embeds."""
+    return _DOCUMENT.search(path) is not None
+
 
 def path_of(name: str) -> str:
     """A page's name without the site that may stand before it."""

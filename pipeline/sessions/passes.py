@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.ingest.rows.agents import OWN_CRAWLER
 from pipeline.runtime.clock import to_micros
 from pipeline.sessions.arrays import Numbers
 from pipeline.sessions.bots import rules
@@ -17,6 +18,8 @@ from pipeline.sessions.bots.doubts import client_doubts, with_session_doubts
 from pipeline.sessions.bots.proxies import ProxyCandidates, proxy_candidates
 from pipeline.sessions.model import Doubt
 from pipeline.sessions.output.accounting import TOO_LONG, FilteredLines, count_filtered
+from pipeline.sessions.output.failure_queries import Standing
+from pipeline.sessions.output.failures import ClientStandings
 from pipeline.sessions.output.merging import ShardSessions
 from pipeline.sessions.output.site_evidence import EvidenceCounts, count_evidence
 from pipeline.sessions.output.splitting import split_sessions
@@ -39,6 +42,7 @@ class FinishedShard(NamedTuple):
     sessions: ShardSessions
     filtered: FilteredLines
     evidence: EvidenceCounts
+    standings: ClientStandings
 
 
 def load(shared: tuple[ShardPlan, UrlIndex], task: tuple[int, Path]) -> tuple[Path, Path, UrlUsage]:
@@ -92,7 +96,7 @@ def sessionize(
     verdicts = rules.classify_clients(clients, stats, baseline, is_proxy)
     doubts = client_doubts(clients, stats, baseline, is_proxy)
     if settings.keep_bots:
-        verdicts[:], doubts[:] = rules.PERSON, Doubt.NONE
+        verdicts[clients.bot != OWN_CRAWLER], doubts[:] = rules.PERSON, Doubt.NONE
 
     is_person = (verdicts == rules.PERSON)[requests.client]
     opened = OpenedPages._make(column[is_person[opened.row]] for column in opened)
@@ -105,8 +109,11 @@ def sessionize(
     # Only trusted clients show broken links. A proxy's 404s are real, whoever is behind it.
     is_trusted = np.isin(doubts, (Doubt.NONE, Doubt.PROXY))
     is_trusted &= (stats.probes == 0) | is_proxy | settings.keep_bots
+    standing = np.where(is_trusted, Standing.TRUSTED, Standing.DOUBTFUL).astype(np.int8)
+    standing[verdicts != rules.PERSON] = Standing.MACHINE
     return FinishedShard(
         ShardSessions(sessions, requests.source_rank[rows], requests.position[rows]),
         filtered,
         count_evidence(requests, opened, profile, is_person & in_window, is_trusted),
+        ClientStandings(clients.key, standing),
     )

@@ -6,6 +6,7 @@ Each pass needs totals over all shards from the one before, so shards wait on di
 from collections import Counter
 from dataclasses import replace
 from datetime import date
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from pipeline.sessions.bots.proxies import find_proxies
 from pipeline.sessions.bots.rules import human_baseline
 from pipeline.sessions.model import Sessions, SiteEvidence
 from pipeline.sessions.output.accounting import save_filtered, save_totals
+from pipeline.sessions.output.failures import count_failures
 from pipeline.sessions.output.merging import merge_shards, no_sessions
 from pipeline.sessions.output.saving import save_daily_totals, save_kinds_and_doubts, save_sessions
 from pipeline.sessions.output.site_evidence import site_evidence
@@ -64,8 +66,10 @@ def build_sessions(
     save_kinds_and_doubts(sessions, hosts, profile.kinds, transaction)
     save_filtered(transaction, filtered, names)
     save_totals(transaction, sessions, window, filtered.lines, hosts.main, reporter)
-    evidence = [shard.evidence for shard in shards]
-    return sessions, site_evidence(hosts.namer, names, evidence, reporter)
+    evidence = site_evidence(hosts.namer, names, [shard.evidence for shard in shards], reporter)
+    failures = count_failures(plan, hosts.namer, [shard.standings for shard in shards])
+    folder_pages = frozenset(compress(names, profile.pages.is_folder))
+    return sessions, replace(evidence, failures=failures, folder_pages=folder_pages)
 
 
 def recount_days(

@@ -21,6 +21,7 @@ STRAY_VIEWS = 10
 STRAY_SHARE = 0.01
 # A session that reaches into the window is taken whole, so the day before is read too.
 LEAD_IN = timedelta(days=1)
+LEAD_OUT = timedelta(days=7)
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class AnalysisWindow:
     end: datetime
     is_cut: bool
     files: list[Path]
+    later_files: list[Path]  # of the days after the last view, when every request failed
 
 
 def find_window(
@@ -50,7 +52,9 @@ def find_window(
         start = end - timedelta(days=settings.days)
     start = _shortened(start, views_by_day, settings.max_window_views, reporter)
     first_read = (max(start, datetime.min + LEAD_IN) - LEAD_IN).date()
-    return AnalysisWindow(start, end, start > first, _files(transaction, first_read, last_day))
+    later = _files(transaction, last_day + timedelta(days=1), last_day + LEAD_OUT)
+    files = _files(transaction, first_read, last_day)
+    return AnalysisWindow(start, end, start > first, files, later)
 
 
 def _credible_days(transaction: Transaction, reporter: Reporter) -> dict[date, int]:

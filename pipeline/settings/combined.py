@@ -5,6 +5,7 @@ from dataclasses import Field, asdict, dataclass, field, fields
 from typing import Any
 
 from pipeline.settings.advice import AdviceSettings
+from pipeline.settings.crawl import CrawlSettings, without_password
 from pipeline.settings.general import GeneralSettings
 from pipeline.settings.ingest import IngestSettings
 from pipeline.settings.mining import MiningSettings
@@ -20,6 +21,7 @@ class Settings:
     sessions: SessionSettings = field(default_factory=SessionSettings)
     mining: MiningSettings = field(default_factory=MiningSettings)
     advice: AdviceSettings = field(default_factory=AdviceSettings)
+    crawl: CrawlSettings = field(default_factory=CrawlSettings)
     # The settings from the file and the environment, before flags overrode them.
     configured: "Settings | None" = field(default=None, compare=False, repr=False)
 
@@ -38,8 +40,9 @@ class Settings:
         return {key: value for own in chosen for key, value in own.items() if value != before[key]}
 
     def storable(self) -> dict[str, Any]:
-        """The settings for the `runs` table. It holds no address, so proxies are only counted."""
-        return self.flat() | {"trusted_proxies": len(self.ingest.trusted_proxies)}
+        """The settings for the `runs` table, which holds no password and no client's address."""
+        proxies, site_url = len(self.ingest.trusted_proxies), without_password(self.crawl.site_url)
+        return self.flat() | {"trusted_proxies": proxies, "site_url": site_url}
 
     def groups(self) -> dict[str, Any]:
         """The groups by name, which leaves out `configured`."""

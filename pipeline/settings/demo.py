@@ -8,6 +8,6 @@ from pipeline.settings.loading import override
 
 
 def demo_settings(store: Path) -> Settings:
-    """The defaults, with the sample site's logs and link list. trodden.toml is ignored."""
-    values = {"store": str(store), "logs": [str(sample_logs.LOGS)], "links": str(sample_logs.LINKS)}
-    return override(Settings(), values)
+    """The defaults, with the sample site's logs and pages. trodden.toml is ignored."""
+    sample = {"logs": [str(sample_logs.LOGS)], "site_root": str(sample_logs.HTML)}
+    return override(Settings(), sample | {"store": str(store)})

@@ -20,7 +20,11 @@ SOURCE_HEADINGS = {"source", "from", "sourceurl", "sourcepage", "fromurl", "refe
 TARGET_HEADINGS = {"target", "destination", "to", "targeturl", "targetpage", "tourl"}
 TARGET_HEADINGS |= {"destinationurl"}
 # A crawler's "Type" column also lists references that nobody can click.
-NOT_CLICKABLE = re.compile(r"canonical|hreflang|image|img|css|script|sitemap|rel |amp", re.I)
+KIND_HEADINGS = {"type", "linktype", "kind", "tag", "element"}
+NOT_CLICKABLE = re.compile(
+    r"canonical|hreflang|alternate|image|img|css|stylesheet|script|sitemap|rel |\bamp|frame|embed"
+    r"|object|video|audio|font|preload|prefetch|\bform\b"
+)
 DELIMITERS = ",;\t|"
 LINES_TO_FIND_COLUMNS = 20
 CURE = "Give --links a CSV file with the columns source,target (or Source and Destination)."
@@ -84,6 +88,7 @@ def _find_layout(path: Path, first_lines: list[str]) -> _CsvLayout:
 
     Title lines above the headings are skipped.
     """
+    kinds: dict[str, int | None] = {}  # the column of kinds, going by the line before
     for number, line in enumerate(first_lines):
         for delimiter in DELIMITERS:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -92,11 +97,10 @@ def _find_layout(path: Path, first_lines: list[str]) -> _CsvLayout:
             target = _column(headings, TARGET_HEADINGS)
             urls = [column for column, cell in enumerate(cells) if _URL_START.match(cell.strip())]
             if len(urls) >= 2:
-                return _CsvLayout(delimiter, number, urls[0], urls[1])
+                return _CsvLayout(delimiter, number, urls[0], urls[1], kinds.get(delimiter))
+            kinds[delimiter] = _column(headings, KIND_HEADINGS)
             if source is not None and target is not None:
-                return _CsvLayout(
-                    delimiter, number + 1, source, target, _column(headings, {"type"})
-                )
+                return _CsvLayout(delimiter, number + 1, source, target, kinds[delimiter])
     raise UsageError(f"{path} has no columns of sources and targets. {CURE}")
 
 

@@ -3,8 +3,9 @@
 import re
 from enum import IntEnum
 
+from pipeline.sessions.pages import is_document
+
 _NOT_FOR_READING = re.compile(r"gif|jpe?g|png|webp|avif|svg|bmp|ico|tiff?|xbm|rss|atom|rdf|xml|htc")
-_DOCUMENTS = re.compile(r"txt|pdf|ps|docx?|xlsx?|pptx?|csv|zip|gz|mp[34g]|mov|avi|wav")
 _SCRIPTS = re.compile(r"f?cgi|pl|exe|dll")
 _FEED_OR_IMAGE = re.compile(
     r"/(?:imagemap/|attachment/|(?:feed|rss2?|atom)(?:\.php)?$"
@@ -33,7 +34,7 @@ def form_of(page: str) -> PageForm:
         return PageForm.IMAGE_OR_FEED
     if query:
         return PageForm.IMAGE_OR_FEED if _FEED_OR_IMAGE_QUERY.search(query) else PageForm.PAGE
-    if _DOCUMENTS.fullmatch(extension):
+    if is_document(path):
         return PageForm.DOCUMENT
     return (
         PageForm.BARE_SCRIPT

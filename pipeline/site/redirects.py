@@ -34,20 +34,25 @@ class RedirectGraph:
         return reached
 
 
-def moved_pages(
-    sessions: Sessions, ids: dict[str, int], redirects: list[Redirect]
-) -> dict[str, str]:
-    """The present name of each page that was viewed early in the window and now redirects."""
+def usual_targets(redirects: list[Redirect]) -> dict[str, str]:
+    """Where each address leads, if it nearly always leads to one page."""
     totals: Counter[str] = Counter()
     for redirect in redirects:
         totals[redirect.page] += redirect.requests
     # A page that sends visitors to log in, or back to an empty cart, has not moved.
     roles = roles_of([redirect.target for redirect in redirects])
-    usual = {
+    return {
         page: target
         for (page, target, requests), role in zip(redirects, roles, strict=True)
         if page != target and requests >= ONE_WAY_SHARE * totals[page] and not role
     }
+
+
+def moved_pages(
+    sessions: Sessions, ids: dict[str, int], redirects: list[Redirect]
+) -> dict[str, str]:
+    """The present name of each page that was viewed early in the window and now redirects."""
+    usual = usual_targets(redirects)
     if not usual.keys() & ids.keys():
         return {}
     views = np.bincount(sessions.steps, minlength=len(ids))

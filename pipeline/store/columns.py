@@ -10,7 +10,8 @@ POST = "post"  # a POST answered below 400
 ROBOTS = "robots"  # any request for /robots.txt
 ERROR = "error"  # a GET for a page, answered 500 or above
 # A sample of the requests for assets. One is kept for each client, referrer and second, to show
-# which page was open. Of those without a referrer, one is kept for each client and day.
+# which page was open. Of those without a referrer, one is kept for each client and day. Failed
+# requests are sampled for each address.
 ASSET = "asset"
 
 # The `fetch` of a row: the purpose of the request, as its headers or its query show it.
@@ -47,6 +48,7 @@ VIEWS = pa.schema(
         ("subnet", pa.uint64()),  # a keyed hash of an IPv6 address's /64, else null
         ("network", pa.string()),  # PRIVATE or a CDN's name, if the address is in one
         ("campaign", pa.string()),  # the utm_source, utm_medium and utm_campaign parameters
+        ("is_folder", pa.bool_()),  # whether the path ended with a slash or an index file
     ]
 )
 

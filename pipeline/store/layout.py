@@ -25,8 +25,10 @@ WORK = "work"
 SET_ASIDE = "set-aside"
 ERASURES = "forgotten.json"
 DISMISSALS = "dismissed.json"
+# The latest crawl of the site, and the latest reading of `site_root`.
+CRAWLS = "crawls"
 OWN_NAMES = (
-    *(DATABASE, KEY, LOCK, LOCK_HOLDER, VIEWS, SESSIONS, WORK, SET_ASIDE, ERASURES),
+    *(DATABASE, KEY, LOCK, LOCK_HOLDER, VIEWS, SESSIONS, WORK, SET_ASIDE, ERASURES, CRAWLS),
     *(DISMISSALS, "dismissed.lock", "dismissed.draft"),
 )
 
@@ -36,7 +38,7 @@ WRITABLE = f"TYPE duckdb, STORAGE_VERSION '{DUCKDB_STORAGE_VERSION}', RECOVERY_M
 # By format version, the scripts in schema/ that create its new tables, and that alter older ones.
 _TABLES = {
     1: ("runs", "ledger", "analysis", "advice"),
-    2: ("judgements", "bookkeeping", "template-links"),
+    2: ("judgements", "bookkeeping", "template-links", "fixes"),
 }
 _CHANGES = {2: ("migration-2", "advice-2")}
 # The changes that queries rely on. They only add columns to small tables.

@@ -31,7 +31,7 @@ ERASURES_DIGEST = "SELECT erasures FROM store_state"
 # Windows cannot replace a file that a reader has open. Readers close it after a query, so retry.
 REPLACE_TRIES, REPLACE_PAUSE_SECONDS = 120, 0.25
 # What a new store's folder may hold already, besides a killed first run's files.
-_HARMLESS = ("lost+found", ".DS_Store", ".gitkeep", ".gitignore", "trodden.toml")
+_HARMLESS = ("lost+found", ".DS_Store", ".gitkeep", ".gitignore", "trodden.toml", layout.CRAWLS)
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ def _compact(db: Connection, draft: Path) -> None:
 def _locked_folder(folder: Path) -> Iterator[None]:
     """Create and lock the store's folder. A new one is removed again if the run fails."""
     try:
-        _check_folder(folder)
+        check_folder(folder)
         is_new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
         with writer_lock(folder):
@@ -164,7 +164,7 @@ def _remove_unused(folder: Path) -> None:
         folder.rmdir()
 
 
-def _check_folder(folder: Path) -> None:
+def check_folder(folder: Path) -> None:
     """Raise TroddenError if the path cannot be a store, or is a folder of other things."""
     if folder.exists() and not folder.is_dir():
         raise TroddenError(f"The store must be a folder, but {folder} is a file. Change --store.")

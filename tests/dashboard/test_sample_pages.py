@@ -7,12 +7,13 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from pipeline.results.exports.link_html import link_html
 from pipeline.results.queries import advice
+from pipeline.results.queries.fixes import open_fixes
 from pipeline.results.queries.patterns import PatternFilter, count_patterns, find_patterns
 from pipeline.results.queries.periods import Period
 from pipeline.results.queries.traffic import traffic
 from pipeline.store.dismissals import dismissed
+from sample_logs import faults
 from tests.dashboard.stores import open_scope
 
 pytestmark = pytest.mark.usefixtures("on_sample")
@@ -57,7 +58,7 @@ def test_links_show_evidence_and_can_be_dismissed_and_restored(user, scope, stor
     links = advice.links_to_add(scope)
     best = links[0]
     user.open("links")
-    user.sees(link_html(best["target"]))
+    user.sees(best["html"])
     assert user.figures() == 5
     user.control("card-link-1").get_by_test_id("stCode").hover()
     expect(user.control("card-link-1").get_by_role("button", name="Copy")).to_be_visible()
@@ -68,18 +69,38 @@ def test_links_show_evidence_and_can_be_dismissed_and_restored(user, scope, stor
     assert "Top patterns" in user.download("report.html")
 
     user.click("button", "Dismiss")
-    user.sees(f"{len(links) - 1} new links")
+    user.sees(f"{sum(link['grade'] == 'confirmed' for link in links) - 1} new links")
     assert dismissed(store) == {(best["source"], best["target"])}
-    for tab, text in {
-        "Backtest": "Would it have worked?",
-        "Broken links": advice.broken_links(scope)[0]["target"],
-        "Follow-up": "dismissed",
-        "Dismissed": best["target"],
-    }.items():
+    for tab, text in {"Backtest": "Would it have worked?", "Follow-up": "dismissed"}.items():
         user.click("tab", tab)
         user.sees(text)
+    user.open("fixes?tab=Dismissed")
+    user.sees(best["target"])
     user.click("button", "Restore")
     user.sees("Nothing is dismissed")
+
+
+def test_fixes_are_filtered_dismissed_and_explained(user, scope, store):
+    fixes = open_fixes(scope.snapshot, scope.run.run_id)
+    user.open("fixes")
+    user.sees(f"{len(fixes)} things to fix")
+    expect(user.control("card-fix-1").locator("mark")).to_have_text(fixes[0]["words"])
+    assert [row["target"] for row in rows_of(user.download("fixes.csv"))] == [
+        fix["target"] for fix in fixes
+    ]
+    user.control("kind").get_by_text("1 orphan").click()
+    user.sees("no page links to it")
+    user.click("button", "Dismiss")
+    user.sees(f"{len(fixes) - 1} things to fix")
+    assert dismissed(store) == {("orphan", faults.ORPHAN)}
+    user.click("tab", "Redirect rules")
+    user.sees(f'return 301 "{faults.MOVED_PAGE[1]}"')
+    user.click("tab", "Fixed")
+    user.sees("Nothing has been seen to be fixed yet.")
+    user.click("tab", "To fix")
+    user.click("link", "Why")
+    user.sees("Example visits")
+    user.sees(fixes[0]["target"])
 
 
 def test_patterns_are_filtered_and_the_address_keeps_the_view(user, scope):

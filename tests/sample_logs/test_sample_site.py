@@ -8,7 +8,8 @@ import pytest
 import sample_logs
 from pipeline.store.database import rows
 from pipeline.store.reading import read_store
-from sample_logs import catalogue, crawlers, simulator
+from pipeline.store.vocabulary import FIX_KINDS
+from sample_logs import catalogue, crawlers, faults, simulator
 from sample_logs.site import build_site
 
 
@@ -16,10 +17,15 @@ def contents(folder):
     return {file.name: gzip.decompress(file.read_bytes()) for file in folder.iterdir()}
 
 
+def pages(folder):
+    return {file.relative_to(folder): file.read_bytes() for file in folder.rglob("*.*")}
+
+
 def test_the_sample_is_small_and_is_what_the_simulator_writes(tmp_path):
     simulator.simulate(tmp_path)
     assert contents(tmp_path / "logs") == contents(sample_logs.LOGS)
     assert (tmp_path / "links.csv").read_text() == sample_logs.LINKS.read_text()
+    assert pages(tmp_path / "html") == pages(sample_logs.HTML)
     assert sum(file.stat().st_size for file in sample_logs.LOGS.iterdir()) < 3_000_000
 
 
@@ -54,6 +60,30 @@ def test_the_pipeline_finds_what_was_planted(trodden):
     # Every other scanner asks for a page, the last perhaps after the logs end.
     assert machines.pop("probing") >= crawlers.DAILY_SCANNERS * simulator.DAYS // 2 - 1
     assert machines.total() == 6
+
+
+def test_the_demo_shows_every_kind_of_fix_and_nothing_that_was_not_planted(trodden):
+    site = build_site(random.Random(simulator.SEED), simulator.MISSING)
+    trodden("run", sample_logs.LOGS, "--site-root", sample_logs.HTML)
+    fixes = trodden.export("fixes")
+    found = {kind: set() for kind in FIX_KINDS}
+    for fix in fixes:
+        found[fix["kind"]].add((fix["page"], fix["target"]))
+    assert found == {
+        "add-link": set(site.missing),
+        "template-link": {("/recipes/*", "/recipes/*/print")},
+        "broken-link": {*catalogue.BROKEN_LINKS, faults.UNCLICKED_BROKEN_LINK},
+        "missing-page": {(None, faults.MOVED_PAGE[0])},
+        "server-error": {(None, faults.FAILING_PAGE)},
+        "redirected-link": {link[:2] for link in catalogue.OLD_LINKS},
+        "orphan": {faults.MENTIONS[0]},
+        "deep-page": {("/archive", faults.DEEP_PATH[-1])},
+        "mention": set(faults.MENTIONS[1:]),
+    }
+    [moved] = [fix for fix in fixes if fix["kind"] == "missing-page"]
+    assert (moved["visitors"], moved["replacement"]) == (60, faults.MOVED_PAGE[1])
+    visitors = [fix["visitors"] for fix in fixes]
+    assert visitors == sorted(visitors, reverse=True)
 
 
 def test_prefetches_and_machines_change_next_to_nothing(trodden, tmp_path):

@@ -26,6 +26,7 @@ _COMPATIBLE_WITH = re.compile(r"compatible; *([A-Za-z][A-Za-z_-]{2,39})")
 # Names are stored, so they take no digits: an agent might hold a client's address.
 _FIRST_WORD = re.compile(r"[A-Za-z][A-Za-z_-]{1,39}")
 UNNAMED = "unnamed program"
+OWN_CRAWLER = "Trodden"  # `trodden crawl` starts its agent with this name
 
 
 def machine_names(agents: list[str]) -> list[str | None]:
@@ -37,6 +38,8 @@ def machine_names(agents: list[str]) -> list[str | None]:
 
 def _machine_name(agent: str, listed: str | None) -> str | None:
     """Apply the rules to one agent. `listed` is its name on the crawler list, if any."""
+    if agent.startswith(f"{OWN_CRAWLER}/"):
+        return OWN_CRAWLER
     is_browser = _BROWSER.search(agent) is not None
     if _MACHINE_WORD.search(agent) or (not is_browser and _PROGRAM.match(agent)):
         return listed or _own_name(agent, is_browser)

@@ -61,14 +61,16 @@ def _needs_asset_row(data: Bytes, line: Line, seen_assets: Int64s) -> bool:
 
     One row for each client, referrer and second shows which page was open. A request without a
     referrer shows only that the client fetches assets, so one a day is enough; for a local time,
-    one a quarter hour, which never straddles UTC midnight. Failed requests are sampled separately,
-    so that they hide no successful one.
+    one a quarter hour, which never straddles UTC midnight. Failed requests are sampled for each
+    address, so that they hide neither a successful one nor each other.
     """
     if line.ends[REFERRER] - line.starts[REFERRER] > 1:
         key = line.time // SECOND
     else:
         key = line.time // QUARTER_HOUR if line.is_local else -(line.time // DAY)
     key = 2 * key + (line.status >= 400)
+    if line.status >= 400:
+        key = hash_bytes(data, line.starts[URL], line.ends[URL], key)
     for field in (WHO, CLIENT, FORWARDED, AGENT, REFERRER, PURPOSE):
         if line.starts[field] != ABSENT:
             key = hash_bytes(data, line.starts[field], line.ends[field], (key << 20 ^ key) + field)

@@ -8,7 +8,7 @@ from pipeline.store.reading import Snapshot
 from pipeline.store.vocabulary import TENTATIVE
 
 LINKS = f"""
-SELECT source, target, rank, kind, sessions, clicks_saved, status
+SELECT source, target, rank, kind, sessions, clicks_saved, status, title, address
 FROM recommendations WHERE run_id = ? AND grade IS DISTINCT FROM '{TENTATIVE}' ORDER BY rank
 """
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from pipeline.results.exports.fixes import fixed_table, fixes_table
 from pipeline.runtime.errors import TroddenError
 from pipeline.store.database import rows, scalar
 from pipeline.store.dismissals import dismissed
@@ -56,6 +57,10 @@ def export_table(
     """
     if what == "summary":
         return _summary_table(summary(snapshot)).to_reader()
+    if what == "fixes":
+        return fixes_table(snapshot, analysed_run(snapshot)).to_reader()
+    if what == "fixed":
+        return fixed_table(snapshot).to_reader()
     query = QUERIES[what]
     if "{run_id}" in query or "{sessions}" in query:
         run_id = analysed_run(snapshot)

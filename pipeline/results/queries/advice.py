@@ -6,7 +6,6 @@ from pipeline.results.queries.scope import QueryScope
 from pipeline.store.dismissals import dismissed
 from pipeline.store.vocabulary import DISMISSED, LAPSED
 
-BROKEN_LINKS = "SELECT * EXCLUDE (run_id) FROM broken_links WHERE run_id = $run ORDER BY rank"
 HISTORY = """
 FROM link_history
 ORDER BY adopted_at DESC NULLS LAST, forecast_saved_per_day DESC, source, target
@@ -22,11 +21,6 @@ def links_to_add(scope: QueryScope) -> list[Row]:
     return scope.with_local_times(advised_edits(scope.snapshot, scope.run.run_id))
 
 
-def dismissed_links(scope: QueryScope) -> list[Row]:
-    pairs = sorted(dismissed(scope.snapshot.folder))
-    return [{"source": source, "target": target} for source, target in pairs]
-
-
 def verdict(scope: QueryScope) -> Row | None:
     """The run's row of `advice_verdicts`, which says whether it had advice, or why not."""
     return run_verdict(scope.snapshot, scope.run.run_id)
@@ -34,10 +28,6 @@ def verdict(scope: QueryScope) -> Row | None:
 
 def backtest(scope: QueryScope) -> Row | None:
     return next(iter(scope.query_store("FROM backtests WHERE run_id = $run")), None)
-
-
-def broken_links(scope: QueryScope) -> list[Row]:
-    return scope.query_store(BROKEN_LINKS)
 
 
 def link_history(scope: QueryScope) -> list[Row]:

@@ -1,12 +1,13 @@
 """A run's advice as its reader gets it: links and template links in one list, and the verdict."""
 
 from pipeline.results import Row
+from pipeline.site.link_html import likely_address, likely_title, link_html
 from pipeline.store import vocabulary
 from pipeline.store.database import rows
 from pipeline.store.dismissals import dismissed
 from pipeline.store.reading import Snapshot
 
-# A run of format 1 has no expected savings.
+# A run of format 1 has no expected savings, and no HTML.
 BOTH_KINDS = """
 SELECT * EXCLUDE (run_id)
        REPLACE (coalesce(expected_clicks_per_day, clicks_per_day) AS expected_clicks_per_day)
@@ -31,9 +32,12 @@ def advised_edits(snapshot: Snapshot, run_id: int) -> list[Row]:
     wanted = [link for link in found if (link["source"], link["target"]) not in unwanted]
     templates = {link["rank"] for link in wanted if link["pairs"]}
     edits = sorted((link for link in wanted if link["replaced_by"] not in templates), key=_place)
-    return [
-        link | {"rank": rank, "rules": link["rules"] or []} for rank, link in enumerate(edits, 1)
-    ]
+    for rank, link in enumerate(edits, 1):
+        html = link["html"] or link_html(
+            likely_address(link["target"]), likely_title(link["target"])
+        )
+        link |= {"rank": rank, "rules": link["rules"] or [], "html": html}
+    return edits
 
 
 def run_verdict(snapshot: Snapshot, run_id: int) -> Row | None:

@@ -9,7 +9,16 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from pipeline.results.wording import advice, health, patterns, sessions, traffic, values, verdicts
+from pipeline.results.wording import (
+    advice,
+    fixes,
+    health,
+    patterns,
+    sessions,
+    traffic,
+    values,
+    verdicts,
+)
 from pipeline.runtime.text import counted, printable
 from pipeline.store import vocabulary
 
@@ -39,6 +48,7 @@ def templates() -> Environment:
     )
     wording = SimpleNamespace(
         advice=advice,
+        fixes=fixes,
         health=health,
         patterns=patterns,
         sessions=sessions,

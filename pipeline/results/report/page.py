@@ -3,11 +3,11 @@
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from pipeline.results.exports.link_html import link_html
 from pipeline.results.figures.patterns import detour_figure, needs_full_width, pattern_figure
 from pipeline.results.figures.style import CONFIG
 from pipeline.results.figures.timeline import timeline_figure
 from pipeline.results.queries import advice, health
+from pipeline.results.queries.fixes import open_fixes, site_reading
 from pipeline.results.queries.patterns import PatternFilter, find_patterns
 from pipeline.results.queries.runs import analysed_runs
 from pipeline.results.queries.scope import scope_of_run
@@ -19,7 +19,7 @@ from pipeline.store.reading import Snapshot
 
 TOP_PAGES = 8
 DRAWN_LINKS = 20
-BROKEN_LINKS = 20
+TOP_FIXES = 5
 PATTERNS_PER_KIND = 4
 
 
@@ -36,15 +36,15 @@ def report_html(snapshot: Snapshot, run_id: int) -> str:
         drawn_links=DRAWN_LINKS,
         verdict=advice.verdict(scope),
         backtest=advice.backtest(scope),
-        broken=advice.broken_links(scope),
-        max_broken=BROKEN_LINKS,
+        fixes=open_fixes(snapshot, run_id),
+        top_fixes=TOP_FIXES,
+        reading=site_reading(snapshot, run_id),
         warnings=health.warnings(scope),
         session_notes=session_notes(health.site_kinds(scope), health.doubts(scope)),
         patterns={
             kind: find_patterns(scope, PatternFilter(kind, min_pages=2), limit=PATTERNS_PER_KIND)
             for kind in PATTERN_KINDS
         },
-        link_html=link_html,
         detour_figure=detour_figure,
         needs_full_width=needs_full_width,
         pattern_figure=pattern_figure,

@@ -1,4 +1,4 @@
-"""Sentences about one advised link, template link or broken link."""
+"""Sentences about one advised link or template link."""
 
 from pipeline.advice.parameters import USUAL_SHARE
 from pipeline.results import Row
@@ -25,6 +25,7 @@ GRADES = {
 WHY_MISSING = {
     vocabulary.LINK_LIST: "not in the link list",
     vocabulary.SITE_FILES: "not in the page's HTML",
+    vocabulary.CRAWL: "not in the page as it was crawled",
     vocabulary.REFERRERS: "no referrer shows this link",
     vocabulary.DIRECT_STEPS: "no click observed",
 }
@@ -111,14 +112,6 @@ def pairs_sentence(link: Row) -> str:
     if link["kind"] == vocabulary.SAME_PAGE:
         return f"It is missing on {pages}, such as {source}.{have}"
     return f"It is missing on {pages}.{have} The HTML is for {source}, where it leads to {target}."
-
-
-def broken_link_sentence(row: Row) -> str:
-    """Say which link to mend, for a row of `broken_links`."""
-    return (
-        f"On page {printable(row['source'])}, mend the link to {printable(row['target'])}: "
-        f"{counted(row['visitors'], 'visitor')} found nothing there."
-    )
 
 
 def rate(clicks_per_day: float) -> tuple[str, str]:

@@ -31,6 +31,7 @@ class ClientStats(NamedTuple):
     loaded_first_page: Mask  # fetched an asset right after its first view
     saw_page_without_assets: Mask
     fetched_robots: Mask
+    began_with_robots: Mask
     missing: Numbers  # distinct URLs that were not found
     probes: Numbers  # requests for what only scanners and health checks seek
     is_rapid: Mask
@@ -75,6 +76,7 @@ def client_stats(requests: ShardRequests, opened: OpenedPages, profile: SiteProf
         loaded_first_page=fetched_assets & (first_asset - first_view <= ASSETS_FOLLOW_WITHIN),
         saw_page_without_assets=total(client[profile.lacks_assets[opened.page]]) > 0,
         fetched_robots=requests.clients_with(kind == ROBOTS),
+        began_with_robots=first(requests.client, kind) == ROBOTS,
         missing=count_distinct(requests.client[is_named], requests.page[is_named])
         + total(requests.client[is_missing & (requests.page == UNNAMED)]),
         probes=total(requests.client[is_probe]),

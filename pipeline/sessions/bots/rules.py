@@ -160,8 +160,10 @@ def _fetched_robots(clients: Clients, stats: ClientStats) -> Mask:
     """The clients that fetched robots.txt, except those that also act as browsers.
 
     A browser extension may ask for it; in a log without agents, so may anyone at the same address.
+    But only a crawler asks for it before anything else.
     """
-    is_browser = stats.fetched_assets & (stats.sent_referrer | ~clients.has_agent)
+    may_share_address = ~clients.has_agent & ~stats.began_with_robots
+    is_browser = stats.fetched_assets & (stats.sent_referrer | may_share_address)
     return stats.fetched_robots & ~is_browser
 
 

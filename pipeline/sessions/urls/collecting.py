@@ -61,7 +61,7 @@ FROM by_client GROUP BY referrer_host
 URLS = """
 CREATE TABLE urls AS
 WITH requests AS (
-    SELECT host, referrer_host, referrer, echo_host, kind = 'view' AS is_view,
+    SELECT host, referrer_host, referrer, echo_host, kind = 'view' AS is_view, is_folder,
            viewers.bot = '' AS is_undeclared, is_like_browser,
            if(kind IN ('view', 'redirect', 'post') OR kind = 'missing' AND has_few_missing,
               page, '') AS page
@@ -70,12 +70,13 @@ WITH requests AS (
 SELECT coalesce(host, referrer_host, echo_host) AS url_host, coalesce(page, referrer) AS url_page,
        grouping(host) = 1 AS is_referrer, count(*) FILTER (is_view) AS views,
        count(*) FILTER (is_view AND is_undeclared) AS by_undeclared,
-       count(*) FILTER (is_view AND is_undeclared AND is_like_browser) AS by_browsers
+       count(*) FILTER (is_view AND is_undeclared AND is_like_browser) AS by_browsers,
+       count(*) FILTER (is_view AND is_folder) AS as_folder
 FROM requests GROUP BY GROUPING SETS ((host, page), (referrer_host, referrer), (echo_host, page))
 """
 
 URLS_TO_NAME = """
-SELECT url_host AS host, url_page AS page, is_referrer, views FROM urls
+SELECT url_host AS host, url_page AS page, is_referrer, views, as_folder FROM urls
 WHERE url_host IS NOT NULL AND url_page IS NOT NULL AND (url_page != '' OR NOT is_referrer)
 """
 
@@ -97,7 +98,7 @@ class HostViews(NamedTuple):
 
 
 class ShardUrls(NamedTuple):
-    """What one shard holds. `urls` has the columns host, page, is_referrer and views."""
+    """What one shard holds. `urls` has the columns of URLS_TO_NAME."""
 
     hosts: dict[str, HostViews]
     referrer_hosts: dict[str, ReferrerCounts]

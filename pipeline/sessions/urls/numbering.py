@@ -26,7 +26,9 @@ UNKNOWN_SITE = -1
 
 # Referrers come last, so that it is known by then which pages were viewed.
 OWN_URLS = """
-SELECT host, page, is_referrer, sum(views)::BIGINT AS views FROM found
+SELECT host, page, is_referrer, sum(views)::BIGINT AS views,
+       2 * sum(as_folder) > sum(views) AS is_folder
+FROM found
 WHERE NOT is_referrer OR regexp_replace(host, '^www\\.', '') IN (SELECT unnest($sites))
 GROUP BY ALL ORDER BY is_referrer, views, host, page
 """
@@ -42,6 +44,7 @@ class PageTable:
     is_always_page: NDArray[np.bool_]  # matches the setting `always_pages`
     is_sought_by_scanners: NDArray[np.bool_]
     is_viewable: NDArray[np.bool_]  # was viewed, or is known only as a referrer
+    is_folder: NDArray[np.bool_]  # was mostly viewed with a closing slash
 
     def __len__(self) -> int:
         return len(self.names)
@@ -80,6 +83,7 @@ class _PageNumberer:
         self._sites: dict[int, int] = {}
         self._site_numbers = {"": UNKNOWN_SITE}
         self._viewable: set[int] = set()
+        self._folders: set[int] = set()
 
     def site_number(self, host: str) -> int:
         if host not in self._site_numbers:
@@ -87,7 +91,9 @@ class _PageNumberer:
             self._site_numbers[host] = self._hosts.number_of(host) if is_ours else OTHER_SITE
         return self._site_numbers[host]
 
-    def page_number(self, host: str, page: str, is_referrer: bool, views: int) -> int:
+    def page_number(
+        self, host: str, page: str, is_referrer: bool, views: int, is_folder: bool
+    ) -> int:
         """The URL's page number, or a negative code. Referrers must come after requested URLs."""
         namer = self._hosts.namer
         if host and not namer.is_internal(host):
@@ -103,6 +109,8 @@ class _PageNumberer:
         number = self._ids.setdefault(name, len(self._ids))
         if (views and not is_referrer) or (is_referrer and is_new):
             self._viewable.add(number)
+        if is_folder and not is_referrer:
+            self._folders.add(number)
         # In a log without hosts, a page is on the site that most referrers put it on: that row
         # comes last, and so wins. A referrer "/" says nothing, since every site has a home page.
         if host and (page != "/" or not is_referrer):
@@ -113,8 +121,8 @@ class _PageNumberer:
         names, settings = list(self._ids), self._hosts.namer.settings
         sites = np.full(len(names), UNKNOWN_SITE, np.int16)
         sites[list(self._sites)] = list(self._sites.values())
-        is_viewable = np.zeros(len(names), np.bool_)
-        is_viewable[list(self._viewable)] = True
+        is_viewable, is_folder = np.zeros((2, len(names)), np.bool_)
+        is_viewable[list(self._viewable)] = is_folder[list(self._folders)] = True
         always = page_matcher(settings.always_pages, fold_case=settings.fold_case).fullmatch
         is_always_page = np.zeros(len(names), np.bool_)
         if settings.always_pages:
@@ -124,4 +132,4 @@ class _PageNumberer:
         is_sought = roles == Role.PROBE
         for page in np.flatnonzero(~is_viewable & ~is_always_page).tolist():
             is_sought[page] = is_sought_by_scanners(path_of(names[page]))
-        return PageTable(names, sites, roles, is_always_page, is_sought, is_viewable)
+        return PageTable(names, sites, roles, is_always_page, is_sought, is_viewable, is_folder)

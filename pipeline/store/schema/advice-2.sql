@@ -31,3 +31,12 @@ ALTER TABLE backtests ADD COLUMN forecast_clicks_saved BIGINT;
 
 -- For a template link: the pages that lacked it when it was last advised.
 ALTER TABLE link_history ADD COLUMN pages VARCHAR[];
+
+-- Where the link goes: the target's title, its address as the site spells it, the HTML to paste,
+-- and the sentence on the source page that mentions it, with the words to link. For a template
+-- link, these are of its first pair.
+ALTER TABLE recommendations ADD COLUMN title VARCHAR;
+ALTER TABLE recommendations ADD COLUMN address VARCHAR;
+ALTER TABLE recommendations ADD COLUMN html VARCHAR;
+ALTER TABLE recommendations ADD COLUMN quote VARCHAR;
+ALTER TABLE recommendations ADD COLUMN words VARCHAR;

@@ -12,7 +12,8 @@ CREATE TABLE recommendations (
     clicks_per_day DOUBLE NOT NULL,
     clicks_per_day_low DOUBLE NOT NULL,  -- a 90% range for the chance in who came
     clicks_per_day_high DOUBLE NOT NULL,
-    -- How we know the link is missing: 'link list', 'site files', 'referrers' or 'direct steps'.
+    -- How we know the link is missing: 'link list', 'site files', 'crawl', 'referrers' or
+    -- 'direct steps'.
     missing_by VARCHAR NOT NULL,
     -- The commonest ways there, commonest first. `via` holds the pages between source and target.
     detours STRUCT(via VARCHAR[], sessions BIGINT)[] NOT NULL,

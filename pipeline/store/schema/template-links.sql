@@ -25,5 +25,10 @@ CREATE TABLE template_links (
     example_sessions BIGINT[] NOT NULL,
     pattern_ids INTEGER[] NOT NULL,
     status VARCHAR NOT NULL,
-    first_seen TIMESTAMP NOT NULL
+    first_seen TIMESTAMP NOT NULL,
+    title VARCHAR,
+    address VARCHAR,
+    html VARCHAR,
+    quote VARCHAR,
+    words VARCHAR
 );

@@ -14,7 +14,9 @@ from pipeline.sessions.model import NO_REFERRER, OTHER_REFERRER, Sessions, SiteE
 from pipeline.sessions.pages import PageNamer
 from pipeline.settings.advice import AdviceSettings
 from pipeline.settings.combined import Settings
+from pipeline.settings.general import GeneralSettings
 from pipeline.settings.sessions import SessionSettings
+from pipeline.site.crawls import crawls_for_run
 from pipeline.store.database import append, rows
 from pipeline.store.reading import Snapshot
 from pipeline.store.writing import write_store
@@ -114,12 +116,17 @@ class Advice(NamedTuple):
 
 def run_stage(folder, sessions, *, evidence=None, sites=("example.org",), group=(), **options):
     sessions = sessions if isinstance(sessions, Sessions) else make_sessions(sessions)
-    settings = Settings(advice=AdviceSettings(**options), sessions=SessionSettings(group=group))
+    settings = Settings(
+        general=GeneralSettings(store=str(folder)),
+        advice=AdviceSettings(**options),
+        sessions=SessionSettings(group=group),
+    )
     site = SiteEvidence(namer=PageNamer(settings.sessions, sites), **(evidence or {}))
     reporter = Reporter()
     with write_store(folder) as transaction:
         db, run = transaction.db, transaction.run_id
-        found = advise(sessions, site, read_history(transaction), settings)
+        crawls = crawls_for_run(sessions, site, transaction, settings, reporter, may_crawl=False)
+        found = advise(sessions, site, crawls, read_history(transaction), settings)
         save_advice(found, transaction, reporter)
         times = {"started": "2025-03-03", "finished": "2025-03-03"}
         about = {"command": "run", "version": "0", "new_lines": 0, "settings": "{}"}

@@ -22,18 +22,20 @@ http {{
     uwsgi_temp_path {folder}/t; scgi_temp_path {folder}/t;
     access_log {log} combined;
     {nginx_extras}
-    server {{ listen 127.0.0.1:{port}; root {site}; }}
+    server {{ listen 127.0.0.1:{port}; root {site}; {rules} }}
 }}
 """
 APACHE = r"""
 LoadModule mpm_prefork_module {modules}/mod_mpm_prefork.so
 LoadModule authz_core_module {modules}/mod_authz_core.so
 LoadModule dir_module {modules}/mod_dir.so
+LoadModule rewrite_module {modules}/mod_rewrite.so
 ServerName example.org
 Listen 127.0.0.1:{port}
 PidFile {folder}/pid
 ErrorLog {folder}/errors
 DocumentRoot {site}
+{rules}
 CustomLog {log} "%v:%p %h %l %u %t \"%r\" %>s %O \"%{{Referer}}i\" \"%{{User-Agent}}i\""
 """
 CADDY = """
@@ -45,6 +47,7 @@ http://:{port} {{
     bind 127.0.0.1
     root * {site}
     file_server
+    {rules}
     log {{
         output file {log} {{
             roll_disabled
@@ -74,7 +77,7 @@ def wait_until(condition, what):
 
 
 class Server:
-    def __init__(self, name, folder, site, nginx_extras=""):
+    def __init__(self, name, folder, site, nginx_extras="", rules=""):
         self.name, self.folder, self.log = name, folder, folder / "logs/access.log"
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
@@ -82,7 +85,9 @@ class Server:
         places = {"folder": folder, "site": site, "log": self.log, "port": self.port}
         self.command = [program(name), *(word.format(**places) for word in arguments.split())]
         self.log.parent.mkdir(parents=True)
-        config = template.format(modules=APACHE_MODULES, nginx_extras=nginx_extras, **places)
+        config = template.format(
+            modules=APACHE_MODULES, nginx_extras=nginx_extras, rules=rules, **places
+        )
         (folder / "config").write_text(config)
 
     @contextmanager

@@ -15,10 +15,12 @@ FORMS = {
     "UTF-16 with tabs": PLAIN.replace(",", "\t").encode("utf-16"),
     "semicolons": f"sep=;\r\n{PLAIN.replace(',', ';')};\r\n\r\n".encode(),
     "other order": "Target URL, Source URL\n/café, /a\n/b, /a\n".encode(),
+    "unknown headings": "Page,Link,Link type\n/a,/café,text\n/a,/b,\n/a,/c,Frame\n".encode(),
     "gzip": gzip.compress(PLAIN.encode()),
     "crawler": '"All Inlinks"\n"Type","Source","Destination","Anchor"\n'
     '"Hyperlink","/a","/café","two\nlines"\n"Image","/a","/photo",""\n'
     '"HTML Canonical","/a","/same",""\n"HTTP Redirect","/a","/moved",""\n'
+    '"iframe","/a","/embedded",""\n'
     '"AHREF","/a","/b","a, b"\n'.encode(),
 }
 
