@@ -10,6 +10,7 @@ import sample_logs
 from pipeline.cli.exporting import What
 from pipeline.settings.combined import Settings
 from tests.command import all_commands
+from tests.pipeline.crawl.sites import application
 
 PROMISED = json.loads(Path(__file__).with_name("interface.json").read_text())
 
@@ -57,6 +58,8 @@ def test_the_commands_and_settings_are_as_promised():
 
 
 def test_exports_have_the_promised_keys(trodden):
+    with application(lambda path: (200, {}, "<title>Home</title>")) as server:
+        trodden("crawl", server.url, "--delay", 0)
     trodden("run", sample_logs.LOGS)
     headers = {what: trodden("export", what, "--format", "csv").out for what in What.__args__}
     keys = {what: text.partition("\n")[0].split(",") for what, text in headers.items()}
