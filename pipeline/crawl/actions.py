@@ -21,12 +21,16 @@ _SEGMENT = re.compile(
 )
 _PARAMETER = re.compile(
     rf"(?:{_ALWAYS}|{_VERBS}|remove_item|replytocom|_?(?:wp)?nonce|\w*token|form_key|sesskey)=.*"
-    rf"|(?:{_ALWAYS})|\w+=(?:[\w./]*[./_])?(?:{_ALWAYS})"
-    rf"|(?:action|act|do|task|mode|op|cmd|route)=(?:[\w./]*[./])?(?:{_VERBS}|edit)\w*"
+    rf"|\w*(?:{_ALWAYS})(?:=.*)?|\w+=(?:[\w./]*[./_]|special:user)?(?:{_ALWAYS})"
+    rf"|(?:action|act|a|do|task|mode|op|cmd|route)=(?:[\w./]*[./])?(?:{_VERBS}|edit)\w*"
 )
+# The cart itself is a page, but whatever lies below it or has a query changes it.
+_IN_CART = re.compile(r"/(?:cart|basket)(?:\.\w++|/)?\?.|/(?:cart|basket)/[^?]|/special:userlogout")
 
 
 def is_action(address: str) -> bool:
     path, _, query = unquote(address).lower().partition("?")
+    if _IN_CART.search(address.lower()):
+        return True
     in_path = any(map(_SEGMENT.fullmatch, re.split("[/;]", path)))
     return in_path or any(map(_PARAMETER.fullmatch, query.split("&")))

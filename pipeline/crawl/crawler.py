@@ -54,7 +54,10 @@ class Crawler:
         start, listed = self._open_start(), set[str]()
         stopped: CrawlStopped | None = None
         try:
-            listed.update(self._add(sitemap_addresses(self._source, self._origin)))
+            entries = sitemap_addresses(self._source, self._origin)
+            self._learn_live_host_from_sitemap(entries)
+            self._add(link.address for link in self._pages[start].links)
+            listed.update(self._add(entries))
             self._work_through_frontier(max_pages)
             self._add(self._source.unlinked_addresses())
             self._work_through_frontier(max_pages)
@@ -105,6 +108,12 @@ class Crawler:
         if twin.hostname and not twin.port and twin.path == start.address.partition("?")[0]:
             self._origin.aliases.add(site_of(twin.hostname))
 
+    def _learn_live_host_from_sitemap(self, entries: list[str]) -> None:
+        """A sitemap may list only its own site, so one that lists just another is a copy's."""
+        hosts = {urlsplit(entry).netloc for entry in entries}
+        if len(hosts) == 1 and (host := hosts.pop()) and ":" not in host:
+            self._origin.aliases.add(site_of(host))
+
     def _work_through_frontier(self, max_pages: int | None) -> None:
         for urgency, _, address, barren_run in self._frontier:
             refusal = self._source.refusal(address)
@@ -133,6 +142,7 @@ class Crawler:
         else:
             redirect = reply.location and self._origin.address_of(reply.location, address)
             page = CrawledPage(address, reply.status, reply.problem, redirect or None)
+            page = page._replace(last_modified=reply.last_modified)
             if known and page.has_failed:  # Its links still stand, for all that we know.
                 page = known._replace(status=page.status, problem=page.problem)
         # Menus repeat the same links on every page.

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from email.utils import formatdate
 from pathlib import Path
 from urllib.parse import quote, unquote_to_bytes
 
@@ -84,10 +85,11 @@ def _read(file: Path, known: CrawledPage | None, any_type: bool) -> Reply:
         etag = f"{status.st_ino}-{status.st_mtime_ns}-{status.st_ctime_ns}-{status.st_size}"
         if known and known.etag == etag:
             return Reply(NOT_MODIFIED)
+        changed = formatdate(status.st_mtime, usegmt=True)
         if not (any_type or file.name.lower().endswith(HTML_SUFFIXES)):
-            return Reply(OK)
+            return Reply(OK, last_modified=changed)
         if status.st_size > MAX_FILE_BYTES:
             return Reply(OK, "too large to read")
-        return Reply(OK, body=file.read_bytes(), etag=etag)
+        return Reply(OK, body=file.read_bytes(), etag=etag, last_modified=changed)
     except OSError as error:
         return Reply(NO_STATUS, error.strerror)

@@ -35,6 +35,7 @@ class Frontier:
         self._best_runs: dict[str, int] = {}
         self._done: set[str] = set()
         self._done_pages: set[str] = set()
+        self._guessed = {address: page for page, address in visited.items()}
         for address in visited.values():
             self._push(Urgency.VISITED, address, 0)
 
@@ -65,11 +66,10 @@ class Frontier:
         while self._queue:
             pending = heapq.heappop(self._queue)
             # The address of a visited page is a guess, needless once a link has led to that page.
-            is_needless = (
-                pending.urgency == Urgency.VISITED
-                and read_url(pending.address, self._keep_query).page in self._done_pages
-            )
-            if pending.address not in self._done and not is_needless:
+            is_needless = self._guessed.get(pending.address) in self._done_pages
+            if pending.address not in self._done and not (
+                is_needless and pending.urgency == Urgency.VISITED
+            ):
                 yield pending
 
     def _push(self, urgency: Urgency, address: str, barren_run: int) -> None:

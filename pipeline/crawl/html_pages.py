@@ -49,8 +49,11 @@ def read_html(address: str, content: bytes, charset: str | None, origin: Origin)
         canonical=origin.address_of(canonical, base) if canonical else None,
         is_indexable="noindex" not in _attribute(tree, "meta[name=robots i]", "content").lower(),
     )
-    if (body := tree.body) is None:  # A frameset.
-        return page
+    if (body := tree.body) is None:  # A frameset's visitors get to its pages without a click.
+        frames = (
+            origin.address_of(node.attrs.get("src") or "", base) for node in tree.css("frame")
+        )
+        return page._replace(links=tuple(PageLink(to, "", False) for to in frames if to))
     body.strip_tags(_NOT_SHOWN, recursive=True)
     everywhere = {node.mem_id: _link(node, address, base, origin) for node in body.css(_LINKS)}
     heading = _words_of(body.css_first("main h1, [role=main] h1") or body.css_first("h1"))

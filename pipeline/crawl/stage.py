@@ -114,6 +114,8 @@ def _require_as_good(crawl: Crawl, last: Crawl, is_watched: bool) -> None:
     if (failing := sum(page.has_failed for page in again)) > max(1, MAX_FAILING_SHARE * len(again)):
         raise CrawlError(f"{failing:,} of {len(again):,} pages that used to work failed. {cure}")
     now, before = (sum(len(page.links) for page in one.pages.values()) for one in (crawl, last))
+    if before and not now:
+        raise CrawlError(f"The site had no link at all, as during maintenance. {cure}")
     if not is_watched and now < MIN_LINK_SHARE * before:
         raise CrawlError(
             f"The site had {counted(now, 'link')}, and {before:,} the last time. If it has shrunk "

@@ -64,11 +64,11 @@ class WebSource:
                 return
             reply = self.fetch(address, any_type=True)
             if reply.problem or reply.status >= 500 or reply.status == TOO_MANY_REQUESTS:
-                raise CrawlError(
-                    f"Cannot read {self._origin.root}{ROBOTS_FILE}: "
-                    f"{reply.problem or f'status {reply.status}'}. "
-                    "Check the address, and that the server is up."
-                )
+                cause = reply.problem or f"status {reply.status}"
+                cure = "Check the address, and that the server is up."
+                if "certificate" in cause:
+                    cure = "To trust a certificate of your own, name its file in SSL_CERT_FILE."
+                raise CrawlError(f"Cannot read {self._origin.root}{ROBOTS_FILE}: {cause}. {cure}")
             if reply.status == OK:
                 self._obey((reply.body or b"").decode("utf-8-sig", "replace"))
             address = reply.location and self._origin.address_of(reply.location, address)

@@ -10,7 +10,6 @@ from pipeline.fixes.model import MAX_SEPARATE_PAGES, Fix
 from pipeline.ingest.urls import is_asset
 from pipeline.sessions.model import Failure, FailureKind
 from pipeline.sessions.pages import is_document
-from pipeline.site.crawled_site import CrawledSite, Destination
 from pipeline.site.redirects import usual_targets
 from pipeline.store import vocabulary
 
@@ -36,11 +35,25 @@ def broken_links(facts: SiteFacts) -> Iterator[Fix]:
     met: dict[str, list[tuple[str, int]]] = defaultdict(list)
     for link in facts.evidence.broken_links:
         met[link.target].append((link.source, link.visitors))
+    misspelt = {one.meant: one for one in facts.failures[FailureKind.LINK].values() if one.meant}
     for target, sources in met.items():
         # A link from another of our hosts has that host's bare origin as its referrer.
         kinds = (facts.failures[kind] for kind in (FailureKind.LINK, FailureKind.ARRIVAL))
-        failure = next((own[target] for own in kinds if target in own), None)
-        _add_visitors(faults, target, vocabulary.NO_PAGE, sources, failure, facts)
+        failure = misspelt.get(target) or next(
+            (own[target] for own in kinds if target in own), None
+        )
+        dead = failure.target if failure else target
+        fault = _add_visitors(faults, dead, vocabulary.NO_PAGE, sources, failure, facts)
+        if fault and target in misspelt:
+            fault.replacement = facts.address_of(target)
+    for target, failure in facts.failures[FailureKind.ARRIVAL].items():
+        # Without referrers, the log cannot say on which of the pages the link was followed.
+        if target in faults and not facts.clicks and not failure.sources:
+            fault = faults[target]
+            fault.visitors, fault.sources = (
+                failure.visitors,
+                dict.fromkeys(fault.sources, failure.visitors),
+            )
     for target, failure in facts.failures[FailureKind.FILE].items():
         if failure.visitors >= MIN_VISITORS or (is_document(target) and failure.sources):
             # The styles and scripts of an error page are beside the point.
@@ -74,43 +87,38 @@ def redirected_links(facts: SiteFacts) -> Iterator[Fix]:
 
 def _dead_in_crawl(facts: SiteFacts) -> dict[str, _Fault]:
     faults: dict[str, _Fault] = {}
-    for target, found, origin, sources in _crawled_links(facts.crawled):
-        if found.is_dead and not facts.is_served(target, found):
-            missing = vocabulary.NO_FILE if is_asset(target) else vocabulary.NO_PAGE
-            fault = _Fault(origin, vocabulary.CIRCLE if found.is_circle else missing)
-            faults.setdefault(target, fault).sources.update(dict.fromkeys(sources, 0))
+    if not (crawled := facts.crawled):
+        return faults
+    for address, sources in crawled.sources_by_address.items():
+        page, found = str(crawled.names[address]), crawled.destination(address)
+        if not found.is_dead:
+            continue
+        missing = vocabulary.NO_FILE if is_asset(page) else vocabulary.NO_PAGE
+        fault = _Fault(crawled.origin, vocabulary.CIRCLE if found.is_circle else missing)
+        # Where other addresses with this name work, only the link's own spelling tells the fault.
+        page_works = page in crawled.by_name and crawled.by_name[page].works
+        if page_works and "?" not in address and "*" not in page:
+            fault.replacement = facts.address_of(page)
+        if page_works or "*" in page:
+            faults.setdefault(address, fault).sources.update(dict.fromkeys(sources, 0))
+        elif not facts.is_served(page, found):
+            faults.setdefault(page, fault).sources.update(dict.fromkeys(sources, 0))
     return faults
 
 
 def _moved_in_crawl(facts: SiteFacts) -> dict[str, _Fault]:
     faults: dict[str, _Fault] = {}
-    for target, found, origin, sources in _crawled_links(facts.crawled):
+    if not (crawled := facts.crawled):
+        return faults
+    for address, sources in crawled.sources_by_address.items():
+        page, found = str(crawled.names[address]), crawled.destination(address)
         # Some servers show a folder without its closing slash, and files cannot tell.
-        is_shown_as_is = facts.visitors_of(target) and target not in facts.evidence.folder_pages
-        if (
-            found.has_moved
-            and found.end
-            and not (origin == vocabulary.SITE_FILES and is_shown_as_is)
-        ):
-            fault = _Fault(origin, replacement=found.end.address)
+        is_shown_as_is = facts.visitors_of(page) and page not in facts.evidence.folder_pages
+        if found.has_moved and found.end and not (crawled.crawl.is_of_files and is_shown_as_is):
+            fault = _Fault(crawled.origin, replacement=found.end.address)
+            target = address if "*" in page else page
             faults.setdefault(target, fault).sources.update(dict.fromkeys(sources, 0))
     return faults
-
-
-def _crawled_links(
-    crawled: CrawledSite | None,
-) -> Iterator[tuple[str, Destination, str, list[str]]]:
-    """Each address that is linked to: its name, where it leads, the origin, and who links to it."""
-    if crawled is None:
-        return
-    for address, sources in crawled.sources_by_address.items():
-        name = str(crawled.names[address])
-        yield (
-            address if "*" in name else name,
-            crawled.destination(address),
-            crawled.origin,
-            sources,
-        )
 
 
 def _add_visitors(
@@ -140,6 +148,7 @@ def _add_visitors(
 
 
 def _as_fixes(kind: str, faults: dict[str, _Fault], facts: SiteFacts) -> Iterator[Fix]:
+    by = vocabulary.OTHER_ENDING if kind == vocabulary.BROKEN_LINK else vocabulary.REDIRECTS_THERE
     for target, fault in faults.items():
         met = fault.sources
         pages = sorted(met, key=lambda page: (-met[page], -facts.visitors_of(page), page))
@@ -150,7 +159,7 @@ def _as_fixes(kind: str, faults: dict[str, _Fault], facts: SiteFacts) -> Iterato
             fault.found_by,
             detail=fault.detail,
             replacement=fault.replacement,
-            replacement_by=vocabulary.REDIRECTS_THERE if fault.replacement else None,
+            replacement_by=by if fault.replacement else None,
         )
         # A missing image or script is put back once, however many pages use it.
         is_part_of_page = fault.detail == vocabulary.NO_FILE and not is_document(target)

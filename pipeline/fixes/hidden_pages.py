@@ -11,6 +11,7 @@ from pipeline.fixes.facts import SiteFacts
 from pipeline.fixes.model import Fix
 from pipeline.fixes.replacements import sections_of
 from pipeline.sessions.arrays import distinct
+from pipeline.sessions.model import OTHER_REFERRER
 from pipeline.site.crawled_site import CrawledSite
 from pipeline.site.mentions import MIN_SCORE
 from pipeline.site.page_pairs import pair_keys, split_keys
@@ -23,9 +24,13 @@ DEEP = 4
 POPULAR_SHARE = 0.02
 # A link that the crawl did not see exists if this share of its target's visitors came by it.
 UNSEEN_LINK_SHARE = 0.1
-# Later pages of a list, search results and error pages are not meant to be linked.
+# Fewer who type its address, with nothing else to show that it is public, may be the owner's own.
+MIN_DIRECT_VISITORS = 3
+# Later pages of a list, search results, error pages and private pages are not meant to be linked.
 _NOT_FOR_LINKING = re.compile(
-    r"[/?&](?:page[d/=-]*|start=|limitstart=)\d|[?&]s=|/(?:search|40[34]|50[0-4x]|offline)(?:\.\w+)?$"
+    r"[/?&](?:page[d/=-]*|start=|limitstart=)\d|[?&]s="
+    r"|/(?:search|40[34]|50[0-4x]|offline)(?:\.\w+)?$"
+    r"|/(?:admin|administrator|backend|phpinfo|private|drafts?|preview|staging|secret)\b"
 )
 
 
@@ -48,10 +53,29 @@ class SiteStructure:
             for p in self._crawled.crawl.pages.values()
             if p.in_sitemap
         }
-        for page in self._linkable_pages:
-            visitors = self._facts.visitors_of(page)
-            if (visitors or page in listed) and not self.is_linked(page):
-                yield Fix(vocabulary.ORPHAN, page, visitors, self._crawled.origin)
+        facts, sessions = self._facts, self._facts.sessions
+        is_arrival = sessions.referrers == OTHER_REFERRER
+        linked_from_outside = {
+            sessions.pages[page] for page in distinct(sessions.steps[is_arrival])
+        }
+        wanted = [
+            page
+            for page in sorted(self._linkable_pages, key=lambda page: -facts.visitors_of(page))
+            if page in listed
+            or page in linked_from_outside
+            or facts.visitors_of(page) >= MIN_DIRECT_VISITORS
+        ]
+        unlinked = [page for page in self._crawled.pages if not self.is_linked(page)]
+        reached = set(self._depths_from([str(self._crawled.home), *unlinked]))
+        for page in wanted:
+            fix = Fix(vocabulary.ORPHAN, page, facts.visitors_of(page), self._crawled.origin)
+            if not self.is_linked(page):
+                yield fix
+            elif reached.isdisjoint(self._crawled.twins(page)):
+                # Pages that link only to each other need one link, to the busiest of them.
+                island = self._depths_from([page]).keys() - reached
+                reached |= island
+                yield fix._replace(amount=len(island))
 
     def deep_pages(self) -> Iterator[Fix]:
         facts = self._facts
@@ -140,8 +164,10 @@ class SiteStructure:
 
     @cached_property
     def _depths(self) -> dict[str, int]:
-        home = str(self._crawled.home)
-        depths, pending = {home: 0}, deque([home])
+        return self._depths_from([str(self._crawled.home)])
+
+    def _depths_from(self, starts: list[str]) -> dict[str, int]:
+        depths, pending = dict.fromkeys(starts, 0), deque(starts)
         while pending:
             page = pending.popleft()
             for target in sorted(self._targets.get(page, set()) - depths.keys()):

@@ -96,7 +96,7 @@ def _is_fixed(record: FixRecord, facts: SiteFacts, structure: SiteStructure | No
     """Whether something shows it. A fix that has merely left the window is not fixed."""
     kind, page, target, crawled = record.kind, record.page or "", record.target, facts.crawled
     if kind == vocabulary.ORPHAN:
-        return bool(structure and structure.is_linked(target))
+        return bool(structure and structure.depth_of(target) is not None)
     if kind == vocabulary.DEEP_PAGE:
         return bool(structure and (structure.depth_of(target) or DEEP) < DEEP)
     if kind == vocabulary.MENTION:
@@ -114,7 +114,7 @@ def _is_fixed(record: FixRecord, facts: SiteFacts, structure: SiteStructure | No
         return all(
             end.works and not (kind == vocabulary.REDIRECTED_LINK and end.redirects) for end in ends
         )
-    found = crawled.by_name.get(target) if crawled else None
+    found = crawled.by_name.get(target, crawled.destination(target)) if crawled else None
     is_viewed = kind != vocabulary.REDIRECTED_LINK and facts.is_viewed_since(
         target, record.last_seen
     )

@@ -1,11 +1,12 @@
 """Tells whether a fault that the log shows is over. Its failures stay in the window for weeks."""
 
 from collections.abc import Iterable
+from email.utils import mktime_tz, parsedate_tz
 
 import numpy as np
 
 from pipeline.fixes.facts import SiteFacts
-from pipeline.runtime.clock import DAY
+from pipeline.runtime.clock import DAY, SECOND
 from pipeline.sessions.model import ANY_PAGE, Failure, FailureKind
 
 # A fault is over when, at its earlier rate, it would have struck this often since it last did...
@@ -31,7 +32,10 @@ def is_unlinked_since(failure: Failure, source: str, facts: SiteFacts) -> bool:
     if not crawled or source not in crawled.pages or not facts.is_read_since(failure.last):
         return False
     is_scripted = facts.is_scripted or crawled.pages[source].is_scripted
-    return not is_scripted and failure.target not in crawled.targets[source]
+    spelt = {link.address for link in crawled.links[source]}
+    return not is_scripted and failure.target not in (
+        spelt if failure.meant else crawled.targets[source]
+    )
 
 
 def _works_again(failure: Failure, facts: SiteFacts) -> bool:
@@ -39,9 +43,20 @@ def _works_again(failure: Failure, facts: SiteFacts) -> bool:
     # two sites that share a log. Either way it is not missing.
     if (failure.last_served or 0) > failure.first or (failure.last_redirected or 0) > failure.last:
         return True
-    found = facts.crawled.by_name.get(failure.target) if facts.crawled else None
-    leads_elsewhere = bool(found and found.redirects and not found.end and not found.is_circle)
-    return bool(found and (found.works or leads_elsewhere) and facts.is_read_since(failure.last))
+    crawled = facts.crawled
+    if not crawled or not facts.is_read_since(failure.last):
+        return False
+    found = (
+        crawled.destination(failure.target)
+        if failure.meant
+        else crawled.by_name.get(failure.target)
+    )
+    if not found or not found.end:
+        return bool(found and found.redirects and not found.is_circle)  # It leads to another site.
+    # A staging copy may have had the page all along, while the live site lacks it.
+    changed = parsedate_tz(found.end.last_modified or "")
+    is_new = bool(changed and mktime_tz(changed) >= failure.last // SECOND)
+    return found.works and (crawled.is_live or bool(found.redirects) or is_new)
 
 
 def _has_ceased(failure: Failure, pages: Iterable[str], quiet: int, facts: SiteFacts) -> bool:

@@ -37,6 +37,8 @@ class ReplacementGuesser:
 
     def guess(self, dead: str, failure: Failure | None = None) -> Replacement:
         """A page with a like address, or else where its visitors ended up, or else its section."""
+        if failure and failure.meant:
+            return Replacement(self._facts.address_of(failure.meant), vocabulary.OTHER_ENDING)
         site = dead.removesuffix(path_of(dead))
         found = (
             (self._most_similar(dead, LIKE), vocabulary.SIMILAR_ADDRESS),
@@ -84,7 +86,8 @@ class ReplacementGuesser:
         numbers = [{word for word in own if word.isdigit()} for own in (old, new)]
         if all(numbers) and numbers[0].isdisjoint(numbers[1]):
             return 0  # /item-12 is not /item-13.
-        spelling = SequenceMatcher(None, *slugs).ratio()
+        # A slip of the finger seldom hits the first letters, and "uninstall" is not "install".
+        spelling = SequenceMatcher(None, *slugs).ratio() * (slugs[0][:2] == slugs[1][:2])
         titles = self._facts.crawled.titles if self._facts.crawled else {}
         by_words = max(self._overlap(old, own) for own in (new, set(_words(titles.get(page, "")))))
         alike = max(by_words, spelling * (spelling >= MIN_SPELLING_SIMILARITY))

@@ -50,7 +50,14 @@ def find_fixes(
         row |= place_link(pairs[0][0], pairs[0][1], facts)._asdict()
 
     guesser, structure = ReplacementGuesser(facts), SiteStructure.of(facts)
-    found = [*server_errors(facts), *broken_links(facts), *missing_pages(facts, guesser)]
+    found = [*server_errors(facts), *broken_links(facts)]
+    # Without referrers, those who followed a broken link also seem to have come from nowhere.
+    explained = {
+        fix.target for fix in found if fix.kind == vocabulary.BROKEN_LINK and not facts.clicks
+    }
+    found += [
+        fix for fix in missing_pages(facts, guesser) if fix.referrers or fix.target not in explained
+    ]
     found += redirected_links(facts)
     found += [*structure.orphans(), *structure.deep_pages()] if structure else []
     listed = [
@@ -61,7 +68,8 @@ def find_fixes(
     mentions = [fix for fix in unlinked_mentions(facts) if (fix.page, fix.target) not in advised]
     listed += _best(mentions, advice.history.dismissed, facts)
 
-    now = to_datetime(advice.sessions.starts.max(initial=0))
+    last_failure = max((failure.last for failure in evidence.failures), default=0)
+    now = to_datetime(advice.sessions.starts.max(initial=last_failure))
     history = with_listed(follow_up(history, found + mentions, facts, structure, now), listed, now)
     return RunFixes([_row(fix, facts, history) for fix in listed], history, _reading(facts))
 
@@ -98,7 +106,7 @@ def _completed(
         return structure.with_page_to_link_from(fix)
     if fix.kind == vocabulary.MISSING_PAGE:
         address, by = guesser.guess(fix.target, facts.failures[FailureKind.ARRIVAL][fix.target])
-    elif fix.detail == vocabulary.NO_PAGE:
+    elif fix.detail == vocabulary.NO_PAGE and not fix.replacement:
         address, by = guesser.same_page(fix.target)
     else:
         return fix

@@ -49,7 +49,7 @@ class Url(NamedTuple):
     host: str | None
     page: str
     is_asset: bool
-    is_folder: bool  # the path ended with a slash or an index file, which `page` has lost
+    ending: str  # the closing slash or index file that `page` has lost, if any
     fetch: str | None = None
     campaign: str | None = None
 
@@ -67,21 +67,21 @@ def read_url(url: str, keep_query: tuple[str, ...] = ()) -> Url:
     page = path.rstrip("/")
     if page.endswith(_INDEX_FILES):
         page = page.rpartition("/")[0]
-    is_folder = page != path
+    ending = path[len(page or "/") :]
     # The folder /tags/node.js/ is a page, though its name ends as a script's does.
-    asks_for_asset = is_asset(f"{page}/" if is_folder else page)
+    asks_for_asset = is_asset(page if page == path else f"{page}/")
     if not query:
-        return Url(host, page or "/", asks_for_asset, is_folder)
+        return Url(host, page or "/", asks_for_asset, ending)
     pairs = _pairs(query)
     parameters = dict(pairs)
     known = page_parameters(path.rpartition("/")[2], parameters)
     kept = {pair for pair in known.items() if pair[0] not in keep_query}
     kept.update(pair for pair in pairs if pair[0] in keep_query)
     # Sorted, because their order in a link means nothing.
-    ending = "&".join(f"{name}={value}" for name, value in sorted(kept))
-    page = (page or "/") + (f"?{ending}" if ending else "")
+    naming = "&".join(f"{name}={value}" for name, value in sorted(kept))
+    page = (page or "/") + (f"?{naming}" if naming else "")
     fetch, campaign = fetch_in_query(parameters), campaign_of(parameters)
-    return Url(host, page, asks_for_asset, is_folder, fetch, campaign)
+    return Url(host, page, asks_for_asset, ending, fetch, campaign)
 
 
 def split_url(url: str, keep_query: tuple[str, ...] = ()) -> tuple[str | None, str]:

@@ -123,6 +123,7 @@ class Failure(NamedTuple):
     last: int
     addresses: int  # how many distinct ones failed
     is_folder: bool  # whether any was asked for with a closing slash
+    meant: str | None  # the page, if it works with another ending than the target has
     last_served: int | None  # when the address last gave anybody a page or a file
     last_redirected: int | None
     usual_end: str | None  # the path at which most of its visitors ended up, and how many did

@@ -30,15 +30,10 @@ MIN_SHARD_ROWS = 20_000
 SAMPLE_VIEWS = 30_000
 MIN_ASSET_ROWS = 1_000
 
-# The rows that output/failures.py looks into.
-IS_SETBACK = """(kind IN ('missing', 'error') OR kind = 'asset' AND status IN (404, 410)
-    OR kind = 'redirect' AND status IN (301, 308))"""
-
-ROW_COUNTS = f"""
+ROW_COUNTS = """
 SELECT count(*), count(*) FILTER (bot IS NULL AND (kind = 'asset' OR echo_host IS NOT NULL)),
-       count(*) FILTER (bot IS NULL AND kind = 'view' AND referrer IS NOT NULL),
-       count(*) FILTER {IS_SETBACK}
-FROM {{}}
+       count(*) FILTER (bot IS NULL AND kind = 'view' AND referrer IS NOT NULL)
+FROM {}
 """
 
 SOURCE_RANKS = """
@@ -52,7 +47,7 @@ HITS = """
 CREATE VIEW hits AS
 SELECT epoch_us(time) AS micros, kind, visitor AS address, agent, hash(visitor, agent) AS client,
        bot, coalesce(host, '') AS host, page, coalesce(referrer_host, '') AS referrer_host,
-       referrer, echo_host, status, "fetch", subnet, network, campaign, is_folder, source_id,
+       referrer, echo_host, status, "fetch", subnet, network, campaign, ending, source_id,
        position
 FROM {files}
 WHERE visitor % {shards} = {shard}
@@ -71,7 +66,6 @@ class ShardPlan:
     source_ranks: pa.Table  # source_id, source_rank: the order of logs, for equal times
     scratch: Path
     memory_mb: int  # for one shard
-    has_failures: bool
 
     def scratch_path(self) -> Path:
         return self.scratch / secrets.token_hex(8)
@@ -93,8 +87,7 @@ def plan_shards(
     sharers = 1 if general.scheduler else workers.count
     memory_mb = max(MIN_SHARD_MEMORY_MB, general.memory_mb // sharers)
     source = parquet_source(window.files, columns.VIEWS)
-    [counts] = transaction.db.execute(ROW_COUNTS.format(source)).fetchall()
-    rows, with_assets, referred, setbacks = counts
+    [(rows, with_assets, referred)] = transaction.db.execute(ROW_COUNTS.format(source)).fetchall()
     by_people = with_assets if with_assets >= MIN_ASSET_ROWS else referred
     rounds = math.ceil(rows / (memory_mb * SHARD_ROWS_PER_MB * workers.count))
     return ShardPlan(
@@ -105,7 +98,6 @@ def plan_shards(
         source_ranks=transaction.db.sql(SOURCE_RANKS).to_arrow_table(),
         scratch=transaction.scratch,
         memory_mb=memory_mb,
-        has_failures=bool(setbacks or window.later_files),
     )
 
 

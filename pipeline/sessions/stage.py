@@ -53,7 +53,9 @@ def build_sessions(
     window = find_window(transaction, settings.sessions, reporter)
     if window is None:
         save_totals(transaction, no_sessions(), None, Counter(), None, reporter)
-        return no_sessions(), SiteEvidence(namer=PageNamer(settings.sessions))
+        namer = PageNamer(settings.sessions)
+        failures = count_failures(transaction, settings, None, namer, [])
+        return no_sessions(), SiteEvidence(namer=namer, failures=failures)
 
     plan = plan_shards(window, transaction, settings, workers)
     hosts, profile, shards = _run_passes(plan, transaction.db, workers, reporter)
@@ -67,7 +69,8 @@ def build_sessions(
     save_filtered(transaction, filtered, names)
     save_totals(transaction, sessions, window, filtered.lines, hosts.main, reporter)
     evidence = site_evidence(hosts.namer, names, [shard.evidence for shard in shards], reporter)
-    failures = count_failures(plan, hosts.namer, [shard.standings for shard in shards])
+    standings = [shard.standings for shard in shards]
+    failures = count_failures(transaction, settings, window, hosts.namer, standings)
     folder_pages = frozenset(compress(names, profile.pages.is_folder))
     return sessions, replace(evidence, failures=failures, folder_pages=folder_pages)
 

@@ -21,7 +21,6 @@ STRAY_VIEWS = 10
 STRAY_SHARE = 0.01
 # A session that reaches into the window is taken whole, so the day before is read too.
 LEAD_IN = timedelta(days=1)
-LEAD_OUT = timedelta(days=7)
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,6 @@ class AnalysisWindow:
     end: datetime
     is_cut: bool
     files: list[Path]
-    later_files: list[Path]  # of the days after the last view, when every request failed
 
 
 def find_window(
@@ -52,9 +50,17 @@ def find_window(
         start = end - timedelta(days=settings.days)
     start = _shortened(start, views_by_day, settings.max_window_views, reporter)
     first_read = (max(start, datetime.min + LEAD_IN) - LEAD_IN).date()
-    later = _files(transaction, last_day + timedelta(days=1), last_day + LEAD_OUT)
-    files = _files(transaction, first_read, last_day)
-    return AnalysisWindow(start, end, start > first, files, later)
+    return AnalysisWindow(start, end, start > first, _files(transaction, first_read, last_day))
+
+
+def files_since(transaction: Transaction, window: AnalysisWindow | None) -> list[Path]:
+    """The files of the window's days, and of the days around it that have no page view.
+
+    On such a day every request failed, or all were for something else.
+    """
+    first = window.start.date() if window and window.is_cut else date.min
+    last = window.end + STRAY_GAP if window else datetime.max
+    return _files(transaction, first, min(last, utc_now() + CLOCK_SLACK).date())
 
 
 def _credible_days(transaction: Transaction, reporter: Reporter) -> dict[date, int]:

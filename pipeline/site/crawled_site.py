@@ -46,6 +46,7 @@ class CrawledSite:
     def __init__(self, crawl: Crawl, namer: PageNamer, keep_query: tuple[str, ...]) -> None:
         self.crawl = crawl
         self.origin = vocabulary.SITE_FILES if crawl.is_of_files else vocabulary.CRAWL
+        self.is_live = not crawl.is_of_files and namer.is_internal(split_url(crawl.url)[0] or "")
         url, aliases = FolderSource.url if crawl.is_of_files else crawl.url, list(crawl.aliases)
         if not namer.sites:
             linked = {link.address for page in crawl.pages.values() for link in page.links}

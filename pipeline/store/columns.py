@@ -48,7 +48,7 @@ VIEWS = pa.schema(
         ("subnet", pa.uint64()),  # a keyed hash of an IPv6 address's /64, else null
         ("network", pa.string()),  # PRIVATE or a CDN's name, if the address is in one
         ("campaign", pa.string()),  # the utm_source, utm_medium and utm_campaign parameters
-        ("is_folder", pa.bool_()),  # whether the path ended with a slash or an index file
+        ("ending", pa.string()),  # the closing slash or index file that `page` has lost, or ""
     ]
 )
 

@@ -41,7 +41,7 @@ NO_PAGE, NO_FILE, CIRCLE = "no page", "no file", "redirect loop"
 # Why an orphan or a deep page is best linked from `page`; also what a `replacement` goes by:
 MENTIONS_IT, READ_TOGETHER, ITS_SECTION = "mentions it", "read together", "its section"
 HOME_PAGE, SIMILAR_ADDRESS, VISITORS_GO_THERE = "home page", "similar address", "visitors go there"
-REDIRECTS_THERE = "redirects there"
+REDIRECTS_THERE, OTHER_ENDING = "redirects there", "other ending"
 # The `status` of a fix, besides NEW, STANDING, DISMISSED and LAPSED.
 FIXED = "fixed"
 

@@ -15,7 +15,7 @@ from pipeline.ingest.rows.privacy import hosts_without_addresses, keyed_hashes, 
 from pipeline.ingest.rows.requests import RequestBatch
 from pipeline.runtime.clock import DAY, to_datetime
 from pipeline.store import columns, layout
-from pipeline.store.arrays import arrow_flags, arrow_numbers
+from pipeline.store.arrays import arrow_numbers
 from pipeline.store.cleanup import new_data_file
 
 
@@ -85,7 +85,7 @@ def _table(
         "network": arrow_texts(clients.map(network_of)),
         "status": arrow_numbers(requests.status[rows].astype(np.int16)),
         "fetch": arrow_texts(requests.fetch.take(rows)),
-        "is_folder": arrow_flags(requests.is_folder[rows]),
+        "ending": arrow_texts(requests.ending.take(rows)),
         "bot": arrow_texts(requests.bot.take(rows)),
         "source_id": arrow_numbers(np.full(len(rows), source_id, np.int32), pa.int32()),
         "position": arrow_numbers(requests.positions[rows], pa.int64()),

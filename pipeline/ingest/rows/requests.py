@@ -67,7 +67,7 @@ class RequestBatch(NamedTuple):
     status: NDArray[np.int32]
     fetch: DictColumn[str | None]
     campaign: DictColumn[str | None]
-    is_folder: NDArray[np.bool_]
+    ending: DictColumn[str]
 
 
 def build_requests(
@@ -126,7 +126,7 @@ def build_requests(
             urls.map(attrgetter("fetch")),
         ),
         campaign=urls.map(attrgetter("campaign")).distinct(),
-        is_folder=urls.map(attrgetter("is_folder")).array(np.bool_),
+        ending=urls.map(attrgetter("ending")).distinct(),
     )
 
 

@@ -18,24 +18,24 @@ _ANY_ENDING = r"(/(index\.(html?|php))?)?$"
 _HARMLESS = re.compile(r"[A-Za-z0-9/_-]")
 
 
-def _nginx(number: int, path: bytes, new: str) -> str:
-    return f'if ($uri ~ "^{_byte_pattern(path)}{_ANY_ENDING}") {{ return 301 "{new}"; }}'
+def _nginx(number: int, path: bytes, end: str, new: str) -> str:
+    return f'if ($uri ~ "^{_byte_pattern(path)}{end}") {{ return 301 "{new}"; }}'
 
 
-def _apache(number: int, path: bytes, new: str) -> str:
+def _apache(number: int, path: bytes, end: str, new: str) -> str:
     # In .htaccess the path lacks its first slash. A bare % would start a back-reference.
-    pattern, escaped = f"^/?{_byte_pattern(path[1:])}{_ANY_ENDING}", new.replace("%", r"\%")
+    pattern, escaped = f"^/?{_byte_pattern(path[1:])}{end}", new.replace("%", r"\%")
     return f'RewriteRule "{pattern}" "{escaped}" [R=301,L,NE]'
 
 
-def _caddy(number: int, path: bytes, new: str) -> str:
+def _caddy(number: int, path: bytes, end: str, new: str) -> str:
     text = path.decode(errors="replace")
     pattern = "".join(c if _HARMLESS.match(c) else rf"\x{{{ord(c):x}}}" for c in text)
-    return f'@moved{number} path_regexp `^{pattern}{_ANY_ENDING}`\nredir @moved{number} "{new}" 301'
+    return f'@moved{number} path_regexp `^{pattern}{end}`\nredir @moved{number} "{new}" 301'
 
 
 # Each server's rule, and the lines that go before its rules.
-SERVERS: dict[str, tuple[Callable[[int, bytes, str], str], str]] = {
+SERVERS: dict[str, tuple[Callable[[int, bytes, str, str], str], str]] = {
     "nginx": (_nginx, "# These go in the site's server block."),
     "apache": (_apache, "# These go in the VirtualHost, or first in .htaccess.\nRewriteEngine On"),
     "caddy": (_caddy, "# These go in the site's block of the Caddyfile."),
@@ -59,7 +59,9 @@ def redirect_rules(fixes: list[Row], server: str) -> str:
                 lines.append(f"# {quote(path, '/%')}: no page is like it. Choose one yourself.")
             else:
                 address = quote(path_of(new.removeprefix("//")), safe="/%?=&")
-                lines.append(rule(fix["rank"], unquote_to_bytes(path), address))
+                # The page that works has one of the other endings.
+                end = "$" if fix["replacement_by"] == vocabulary.OTHER_ENDING else _ANY_ENDING
+                lines.append(rule(fix["rank"], unquote_to_bytes(path), end, address))
     return "\n".join(lines) + "\n"
 
 

@@ -30,6 +30,7 @@ _WHY_THIS_PAGE = {
 }
 _WHY_THIS_REPLACEMENT = {
     vocabulary.SIMILAR_ADDRESS: "The new address is a guess, by its likeness.",
+    vocabulary.OTHER_ENDING: "The page is there, under the other spelling.",
     vocabulary.VISITORS_GO_THERE: "The new address is where they most often ended up.",
     vocabulary.ITS_SECTION: "No page is like it, so its section is the next best.",
 }
@@ -107,7 +108,12 @@ def reason(fix: Row) -> str:
         fault = f"It had {visitors}, but lies {fix['amount']} clicks from the home page."
     else:
         wanted = f"It had {visitors}" if fix["visitors"] else "It is in the sitemap"
-        fault = f"{wanted}, but no page links to it."
+        lacking = (
+            "no link leads to it from the rest of the site"
+            if fix["amount"]
+            else "no page links to it"
+        )
+        fault = f"{wanted}, but {lacking}."
     return f"{fault} {_WHY_THIS_PAGE.get(fix['detail'], '')}".strip()
 
 
@@ -145,9 +151,9 @@ def reading_sentence(reading: Row | None, now: datetime) -> str:
 
 def crawl_limits(stopped_because: str | None, is_scripted: bool) -> list[str]:
     """What a crawl cannot tell, if anything."""
-    unjudged = "so orphans and deep pages are not judged"
+    unjudged = "so the list may lack broken links, and has no orphans or deep pages"
     if is_scripted:
-        return [f"The site builds its links in JavaScript, which Trodden does not run, {unjudged}."]
+        return [f"The site seems to build its links in JavaScript, {unjudged}."]
     return [f"It stopped early, because {stopped_because}, {unjudged}."] if stopped_because else []
 
 

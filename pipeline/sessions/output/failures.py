@@ -5,7 +5,7 @@ person who follows a dead link from elsewhere often asks for nothing more.
 """
 
 from collections import defaultdict
-from dataclasses import replace
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +16,14 @@ from pipeline.sessions.arrays import Numbers
 from pipeline.sessions.model import Failure, FailureKind
 from pipeline.sessions.output import failure_queries as queries
 from pipeline.sessions.pages import PageNamer, is_document
-from pipeline.sessions.shards import ShardPlan, open_shard
+from pipeline.sessions.shards import HITS
 from pipeline.sessions.urls.roles import Role, is_sought_by_scanners, known_role
+from pipeline.sessions.window import AnalysisWindow, files_since
+from pipeline.settings.combined import Settings
+from pipeline.store import columns
 from pipeline.store.arrays import arrow_table
-from pipeline.store.database import Connection, append, rows
+from pipeline.store.database import Connection, append, connect, parquet_source, rows, scalar
+from pipeline.store.writing import Transaction
 
 # Browsers and their tools ask for these of their own accord, though no page names them.
 _UNINVITED = ("/favicon.", "/apple-touch-icon", "/browserconfig.xml", "/crossdomain.xml")
@@ -34,18 +38,29 @@ class ClientStandings(NamedTuple):
 
 
 def count_failures(
-    plan: ShardPlan, namer: PageNamer, shards: list[ClientStandings]
+    transaction: Transaction,
+    settings: Settings,
+    window: AnalysisWindow | None,
+    namer: PageNamer,
+    shards: list[ClientStandings],
 ) -> list[Failure]:
     """The window's failures, those that most visitors met first."""
-    if not plan.has_failures:
+    if not (paths := files_since(transaction, window)):
         return []
-    standings = ClientStandings._make(map(np.concatenate, zip(*shards, strict=True)))
-    window = replace(plan.window, files=plan.window.files + plan.window.later_files)
-    with open_shard(replace(plan, window=window, shards=1), 0) as db:
+    files = parquet_source(paths, columns.VIEWS)
+    if not scalar(transaction.db, f"SELECT count(*) FROM {files} WHERE {queries.IS_SETBACK}"):
+        return []
+    nobody = ClientStandings(np.zeros(0, np.uint64), np.zeros(0, np.int8))
+    standings = ClientStandings._make(map(np.concatenate, zip(nobody, *shards, strict=True)))
+    start = to_micros(window.start if window and window.is_cut else datetime.min)
+    general, keep_bots = settings.general, settings.sessions.keep_bots
+    with connect(general.threads, general.memory_mb, transaction.scratch / "failures") as db:
+        db.execute(HITS.format(files=files, shards=1, shard=0))
         db.register("standings", arrow_table(standings._asdict()))
-        db.execute(queries.SETBACKS, [to_micros(plan.window.start), plan.settings.keep_bots])
+        db.execute(queries.SETBACKS, [start, keep_bots])
+        db.execute(queries.WITHOUT_FLOODS)
         _describe_urls(db, namer)
-        db.execute(queries.FAILURES, [plan.settings.keep_bots])
+        db.execute(queries.FAILURES, [keep_bots])
         sources = defaultdict(list)
         for kind, target, source, visitors in db.execute(queries.SOURCES).fetchall():
             sources[kind, target].append((source, visitors))

@@ -61,7 +61,7 @@ FROM by_client GROUP BY referrer_host
 URLS = """
 CREATE TABLE urls AS
 WITH requests AS (
-    SELECT host, referrer_host, referrer, echo_host, kind = 'view' AS is_view, is_folder,
+    SELECT host, referrer_host, referrer, echo_host, kind = 'view' AS is_view, ending,
            viewers.bot = '' AS is_undeclared, is_like_browser,
            if(kind IN ('view', 'redirect', 'post') OR kind = 'missing' AND has_few_missing,
               page, '') AS page
@@ -71,7 +71,7 @@ SELECT coalesce(host, referrer_host, echo_host) AS url_host, coalesce(page, refe
        grouping(host) = 1 AS is_referrer, count(*) FILTER (is_view) AS views,
        count(*) FILTER (is_view AND is_undeclared) AS by_undeclared,
        count(*) FILTER (is_view AND is_undeclared AND is_like_browser) AS by_browsers,
-       count(*) FILTER (is_view AND is_folder) AS as_folder
+       count(*) FILTER (is_view AND ending != '') AS as_folder
 FROM requests GROUP BY GROUPING SETS ((host, page), (referrer_host, referrer), (echo_host, page))
 """
 

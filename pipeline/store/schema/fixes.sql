@@ -10,7 +10,7 @@ CREATE TABLE fixes (
     page_visitors BIGINT NOT NULL,  -- of `page`
     found_by VARCHAR NOT NULL,  -- 'visits', 'crawl', 'site files' or 'text'
     detail VARCHAR,  -- what is wrong, or why `page` was chosen, in a word
-    amount INTEGER,  -- a deep page's clicks, or the pages that gave errors
+    amount INTEGER,  -- a deep page's clicks, the pages that gave errors, or an orphan's island
     pages VARCHAR[] NOT NULL,  -- the first of all `page_count` pages to edit
     page_count INTEGER NOT NULL,
     referrers VARCHAR[] NOT NULL,  -- the other sites that send visitors there, the commonest first

@@ -33,7 +33,7 @@ def random_navigation(seed):
     ]
     sessions, settings = make_sessions(walks), Settings()
     evidence = SiteEvidence(namer=PageNamer(settings.sessions))
-    site, _ = learn_site(sessions, evidence, settings, Reporter())
+    site, _ = learn_site(sessions, evidence, [], settings, Reporter())
     paths = [walk.route.replace("*", "").split() for walk in walks]
     return walks, paths, sessions.pages, Navigation(sessions, site, 5, 2)
 

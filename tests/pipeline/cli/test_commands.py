@@ -15,6 +15,7 @@ import pytest
 from pipeline.cli.exporting import What
 from pipeline.runtime.text import spreadsheet_safe
 from tests.command import TRODDEN, busy_site, hit, visit
+from tests.pipeline.crawl.sites import application
 
 
 def test_run_ends_with_a_summary_and_links_and_stays_plain_without_a_terminal(trodden):
@@ -65,6 +66,8 @@ def test_a_log_without_page_views_says_why(trodden):
 
 def test_every_export_has_the_same_rows_in_every_format(trodden):
     trodden.run_lines([*busy_site(), "nonsense\n"])
+    with application(lambda path: (200, {}, '<a href="/docs">Docs</a>')) as server:
+        trodden("crawl", server.url, "--delay", 0)
     for what in What.__args__:
         expected = trodden.export(what)
         sheet = csv.DictReader(io.StringIO(trodden("export", what, "--format", "csv").out))

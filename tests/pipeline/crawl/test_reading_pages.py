@@ -61,6 +61,7 @@ def test_the_cache_by_folder_equals_joining_each_time():
         ("<noscript><a href=/c></a></noscript><template><a href=/d></a></template>", []),
         ("<script>'<a href=/c>'</script><textarea><a href=/d></textarea><!-- <a href=/e> -->", []),
         ("<iframe src=/c></iframe><link rel=next href=/d><a href=#e></a><a href=''></a>", []),
+        ('<frameset><frame src="c"></frameset>', ["/a/c"]),
         ("<table><a href=/c><p><b></a><svg><a href=/d><title>Icon</title>", ["/c", "/d"]),
     ],
 )
@@ -110,8 +111,9 @@ def test_actions_are_told_from_pages_about_them():
     actions = (
         "/logout /Log-Out/ /user/sign_out.php /wp-login.php?action=logout /?add-to-cart=5 "
         "/cart/add /cart/add.js /basket.php?op=remove /index.php?route=checkout/cart/add "
-        "/p/1/delete /index.php?task=user.logout /a?_wpnonce=1 /AddToCart.aspx /reset/f00 /%6Cogout "
-        "/a?logout"
+        "/p/1/delete /a?_wpnonce=1 /AddToCart.aspx /reset/f00 /%6Cogout "
+        "/a?logout /cart/clear /cart.php?a=add /?mylogout= "
+        "/index.php?title=Special:UserLogout /index.php?task=user.logout"
     )
     pages = (
         "/cart /address /sql-delete.html /how-to-log-out-of-everything /blog/outdoors /?p=12 "

@@ -64,6 +64,13 @@ def test_a_crawl_stores_what_each_address_gives(trodden):
     assert {method for method, *_ in requests_to(server)} == {"GET"}
 
 
+def test_a_staging_copys_sitemap_names_the_live_site(trodden):
+    live = "https://www.example.org"
+    files = {"/": page("Home", f"{live}/a/", "https://other.example/b/"), "/a/": "A", "/b/": "B"}
+    with nginx(write_site(files | {"/sitemap.xml": sitemap(f"{live}/")})) as server:
+        assert list(crawl(trodden, server.url)) == ["/", "/a/"]
+
+
 def test_no_request_leaves_the_origin(trodden, monkeypatch):
     with application(lambda path: (200, {}, page("Other"))) as other:
         monkeypatch.setenv("http_proxy", other.url)
@@ -274,6 +281,7 @@ def test_the_nightly_run_refreshes_the_crawl_and_survives_a_bad_one(trodden):
         for outage in ("down", "closed", "failing"):
             (root / outage).touch()
             assert "was not crawled" in trodden("run").err
+            trodden("crawl", code=1)
             (root / outage).unlink()
     assert "Connection refused" in trodden("run").err
     assert broken_on() == list(articles)[1:]

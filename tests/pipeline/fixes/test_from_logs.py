@@ -37,6 +37,12 @@ def test_one_list_is_ranked_by_the_people_affected_and_leads_the_summary(trodden
     assert said.startswith("6 things to fix, by the people affected:\n  1. Redirect /2019/")
 
 
+@pytest.mark.parametrize("others", [[], USUAL])
+def test_failures_count_before_the_first_page_view_and_without_any(others, trodden):
+    trodden.run_lines(crowd(1, 60, ("/sale", 404), seconds=-2 * DAY, referrer=FORUM) + others)
+    assert listed(trodden) == [("missing-page", None, "/sale", 60)]
+
+
 def test_machines_add_nothing(trodden):
     lines = list(USUAL)
     for visitor in range(1, 30):
@@ -80,6 +86,9 @@ def test_errors_scattered_over_many_pages_are_one_fix(trodden):
         ("/Guides/Growing_Tomatoes.HTM", [], "/guides/growing-tomatoes/"),
         ("/guides/growing-tomatos", [], "/guides/growing-tomatoes/"),
         ("/tomato-growing", [], "/guides/growing-tomatoes/"),
+        ("/index.html", [], "/"),
+        ("/guides", [], "/guides/"),
+        ("/unguides", [], None),
         ("/guides/bees", [], "/guides/"),
         ("/sale", ["/", "/guides/"], "/guides/"),
         ("/sale", ["/"], None),

@@ -1,10 +1,12 @@
 """The fixes that rest on the site's own pages, from its files and from a crawl alike."""
 
+import os
 from contextlib import ExitStack
 
 import pytest
 
-from tests.pipeline.crawl.sites import nginx, page, sitemap, write_site
+from tests.command import hit
+from tests.pipeline.crawl.sites import application, nginx, page, sitemap, write_site
 from tests.pipeline.fixes.support import SITE, crowd, listed
 
 DETOUR = crowd(1, 30, "/a/", "/b/", "/c/")
@@ -159,3 +161,63 @@ def test_the_corpus_traps(site, links, trodden, corpus):
     trodden("run", corpus / "traps/detour.log.gz", "--site-root", corpus / "traps/sites" / site)
     found = [(link["source"], link["target"]) for link in trodden.export("recommendations")]
     assert found.count(("/a", "/c")) == links
+
+
+@pytest.mark.parametrize("later", ["/blog/page/{}/", "/blog/?page={}"])
+def test_a_long_list_of_like_entries_is_read_to_its_end(later, trodden):
+    def answer(path):
+        if path == "/sitemap.xml":
+            return 200, {}, sitemap(*(f"/post-{number}/" for number in range(120)))
+        number = next((n for n in range(60) if path == later.format(n)), None)
+        if number is None:
+            return 200, {}, page("Post", later.format(0))
+        entries = [f"/post-{2 * number}/", f"/post-{2 * number + 1}/"]
+        return 200, {}, page("Blog", *entries, *[later.format(number + 1)] * (number < 59))
+
+    with application(answer) as server:
+        trodden.configure(site_url=server.url, crawl_delay=0)
+        assert "stopped early" not in trodden.run_lines(crowd(1, 1, "/")).out
+    assert listed(trodden) == []
+
+
+def test_an_island_is_one_orphan_and_private_pages_are_none(serve, trodden):
+    private = {"/admin/": page("Admin"), "/notes-9f8a/": page("Notes")}
+    serve(
+        {"/": page("Home", "/a/"), "/a/": "A", "/x/": page("X", "/y/"), "/y/": page("Y", "/x/")}
+        | private
+    )
+    lines = crowd(1, 9, "/y/") + crowd(20, 4, "/x/") + crowd(30, 9, "/admin/", referrer="-")
+    trodden.run_lines(lines + crowd(40, 2, "/notes-9f8a/", referrer="-"))
+    assert listed(trodden) == [("orphan", "/", "/y", 9)]
+
+
+def test_a_dead_spelling_of_a_live_page_is_named_as_it_is_spelt(serve, trodden):
+    serve({"/": page("Home", "/team/", "/team/index.php"), "/team/": page("Team")})
+    trodden.run_lines(crowd(1, 9, "/", "/team/") + crowd(20, 3, "/", ("/team/index.php", 404)))
+    [fix] = trodden.export("fixes")
+    assert (fix["target"], fix["visitors"], fix["replacement"]) == ("/team/index.php", 3, "/team/")
+    write_site({"/": page("Home", "/team/")})
+    trodden("run")
+    assert (listed(trodden), len(trodden.export("fixed"))) == ([], 1)
+
+
+def test_a_page_that_only_the_staging_copy_has_mends_nothing(serve, trodden):
+    serve({"/": page("Home", "/offer/"), "/offer/": page("Offer")})
+    os.utime("site/offer/index.html", (0, 0))
+    trodden.run_lines(crowd(1, 5, "/") + crowd(10, 9, ("/offer/", 404)))
+    assert listed(trodden) == [("missing-page", None, "/offer", 9)]
+    write_site({"/offer/": page("Offer, restored")})
+    trodden("run")
+    assert (listed(trodden), len(trodden.export("fixed"))) == ([], 1)
+
+
+def test_without_referrers_a_broken_link_gets_the_visitors_of_its_target(serve, trodden):
+    serve({"/": page("Home", "/gone")})
+    trodden.run_lines(
+        [
+            line
+            for n in range(5)
+            for line in (hit(n, 0, "/", agent=None), hit(n, 9, "/gone", status=404, agent=None))
+        ]
+    )
+    assert listed(trodden) == [("broken-link", "/", "/gone", 5)]

@@ -19,11 +19,17 @@ DEAD = [
     "/(a|b)+[c]'<IfModule>",
 ]
 NEW = ["/new/", "/caf%C3%A9%20noir?a=1&b=%222%22", "/$uri/$1/{host}/%7B0"]
-SPARED = ["/oldxhtml", "/old.html/more", "/a/old.html", "/OLD.html", "/ac", "/"]
+SPARED = ["/oldxhtml", "/old.html/more", "/a/old.html", "/OLD.html", "/ac", "/", "/team"]
 
 
-def missing(rank, target, replacement):
-    return {"rank": rank, "kind": "missing-page", "target": target, "replacement": replacement}
+def missing(rank, target, replacement, by="similar address"):
+    return {
+        "rank": rank,
+        "kind": "missing-page",
+        "target": target,
+        "replacement": replacement,
+        "replacement_by": by,
+    }
 
 
 def location(server, path):
@@ -39,10 +45,12 @@ def test_each_rule_redirects_its_own_address_and_no_other(name, tmp_path):
     moves = {quote(dead): NEW[number % len(NEW)] for number, dead in enumerate(DEAD)}
     fixes = [missing(n, split_url(dead)[1], new) for n, (dead, new) in enumerate(moves.items())]
     fixes += [missing(10, "/?p=12", "/new/"), missing(11, "/x\n}\nbad", None)]
+    fixes += [missing(12, "/team/", "/team", "other ending")]
     rules = redirect_rules(fixes, name.rstrip("2"))
     root = write_site({"/": "home"}, tmp_path / "site")
     server = Server(name, tmp_path / name, root, rules=rules)
     with server.running():
         for dead, new in moves.items():
             assert location(server, dead) == location(server, f"{dead}/") == quote(new, "/%?=&")
+        assert location(server, "/team/") == "/team"
         assert [location(server, path) for path in SPARED] == [False] * len(SPARED)
