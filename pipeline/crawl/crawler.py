@@ -8,6 +8,7 @@ from pipeline.crawl.addresses import Origin
 from pipeline.crawl.frontier import Frontier, Urgency
 from pipeline.crawl.html_pages import read_html
 from pipeline.crawl.model import (
+    MISSING_STATUSES,
     NOT_MODIFIED,
     Crawl,
     CrawledPage,
@@ -148,7 +149,7 @@ class Crawler:
         # Menus repeat the same links on every page.
         links = tuple(self._shared_links.setdefault(link, link) for link in page.links)
         self._pages[address] = page._replace(links=links)
-        self._frontier.mark_done(address)
+        self._frontier.mark_done(address, page.status in MISSING_STATUSES)
         return page
 
     def _follow_links(self, page: CrawledPage, barren_run: int) -> None:

@@ -57,9 +57,10 @@ class Frontier:
         """About how many addresses are done or waiting."""
         return len(self._done) + len(self._queue)
 
-    def mark_done(self, address: str) -> None:
+    def mark_done(self, address: str, is_missing: bool) -> None:
         self._done.add(address)
-        self._done_pages.add(read_url(address, self._keep_query).page)
+        if not is_missing:  # Another spelling of the page may work.
+            self._done_pages.add(read_url(address, self._keep_query).page)
 
     def __iter__(self) -> Iterator[Pending]:
         """Take addresses from the queue, which may grow meanwhile."""
