@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from miners._core.results import Embedding as Embedding
     from miners._core.results import MiningResult as MiningResult
     from miners._core.results import Pattern as Pattern
+    from miners._core.sequences import sequence_graphs as sequence_graphs
     from miners._core.workers import Threads as Threads
     from miners._core.workers import Workers as Workers
     from miners._files import GraphFileError as GraphFileError
@@ -46,6 +47,7 @@ _NAMES_BY_MODULE = {
     "_core.graphs": "GraphSet",
     "_core.limits": "Limits Progress",
     "_core.results": "Embedding MiningResult Pattern",
+    "_core.sequences": "sequence_graphs",
     "_core.workers": "Threads Workers",
     "_files": "GraphFileError read_graphs",
     "_grew": "GrewResult grew",

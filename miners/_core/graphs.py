@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from miners._core.input_checks import listed_graphs, warn_of_absent_labels
 from miners._core.kernels import kernel
 
 if TYPE_CHECKING:
@@ -26,7 +27,8 @@ class GraphSet:
     """A collection of labelled graphs, packed into flat arrays.
 
     `read_graphs` returns one, and every miner takes one in place of NetworkX graphs. Its `len` is
-    the number of graphs. Treat the arrays as read-only.
+    the number of graphs, and an index gives one of them as a NetworkX graph. Treat the arrays as
+    read-only.
 
     Attributes
     ----------
@@ -44,6 +46,8 @@ class GraphSet:
         The distinct labels.
     vertex_ids : sequence or None
         The input's id for every vertex. With None, a vertex's id is its index in its graph.
+    classes : sequence or None
+        Each graph's class, if the file gives them.
 
     Examples
     --------
@@ -71,9 +75,16 @@ class GraphSet:
     vertex_label_names: Sequence[Hashable]
     edge_label_names: Sequence[Hashable]
     vertex_ids: Sequence[Hashable] | None = None
+    classes: Sequence[Hashable] | None = None
 
     def __len__(self) -> int:
         return len(self.weights)
+
+    def __getitem__(self, index: int | slice) -> nx.Graph | list[nx.Graph]:
+        if isinstance(index, slice):
+            return [self[graph] for graph in range(len(self))[index]]
+        graph = range(len(self))[index]
+        return labelled_graph(*self.unpack(graph), self.directed, partial(self.vertex_id, graph))
 
     @property
     def total_weight(self) -> int:
@@ -112,10 +123,7 @@ class GraphSet:
             The graphs, with the input's vertex ids and with labels in the attribute `label`. One
             with parallel edges is a multigraph.
         """
-        return [
-            labelled_graph(*self.unpack(graph), self.directed, partial(self.vertex_id, graph))
-            for graph in range(len(self))
-        ]
+        return self[:]
 
     def unpack(self, graph: int) -> tuple[Nodes, Edges]:
         """Read one graph out of the arrays.
@@ -174,9 +182,8 @@ def as_graph_set(
     """Pack NetworkX graphs. A vertex or edge without the label attribute is labelled ""."""
     if isinstance(graphs, GraphSet):
         return graphs
-    if hasattr(graphs, "is_directed"):
-        raise TypeError("this miner takes a collection of graphs: pass [graph] for a single one")
-    listed = list(graphs)
+    listed = listed_graphs(graphs)
+    warn_of_absent_labels(listed, node_label, edge_label)
     directions = {graph.is_directed() for graph in listed}
     if len(directions) > 1:
         raise ValueError("directed and undirected graphs are mixed: convert them to one kind")
