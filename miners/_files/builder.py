@@ -10,13 +10,14 @@ from miners._core.graphs import GraphSet, number_labels, offsets_of
 
 # As the name of the vertex label, this makes each vertex's id its label.
 BY_ID = "id"
+DEFAULT_LABEL = "label"
 
 
 class LabelNames(NamedTuple):
     """The attributes or columns that hold the labels. Only the default ones may be absent."""
 
-    node: str = "label"
-    edge: str = "label"
+    node: str = DEFAULT_LABEL
+    edge: str = DEFAULT_LABEL
 
 
 @dataclass

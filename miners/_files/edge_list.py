@@ -9,12 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from miners._core.graphs import GraphSet
+from miners._core.input_checks import possible_labels
 from miners._files.builder import BY_ID, GraphBuilder, LabelNames, pack_graphs
-from miners._files.errors import GraphFileError
+from miners._files.errors import FORMATS_READ, GraphFileError
+from miners._files.labels import plain_title, warn_of_unused
 
 # Skips blank lines and rows, comments and Excel's "sep=;", and captures the header.
 _HEAD = re.compile(r"(?:(?:[ \t,;|]*|#.*|sep=.)\n)*(.*)")
 _SOURCES, _TARGETS = ("source", "from", "src"), ("target", "to", "dst")
+_END_TITLE = re.compile(rf"(?i)(?:{'|'.join(_SOURCES + _TARGETS)})[\s_-](.+)")
 ABSENT = -1
 
 
@@ -30,7 +33,7 @@ class _CsvColumns(NamedTuple):
 
 
 def read_csv(path: Path, text: str, directed: bool, names: LabelNames) -> GraphSet:
-    rows = _rows(path, text)
+    rows = csv_rows(path, text)
     builders: dict[str, GraphBuilder] = defaultdict(GraphBuilder)
     line, header = next(rows, (1, []))
     try:
@@ -44,10 +47,25 @@ def read_csv(path: Path, text: str, directed: bool, names: LabelNames) -> GraphS
         raise
     except ValueError as error:
         raise GraphFileError(path, line, str(error)) from None
-    return pack_graphs(list(builders.values()), directed)
+    graphs = pack_graphs(list(builders.values()), directed)
+    _warn_of_unused_columns(path, graphs, [t for c, t in enumerate(header) if c not in columns])
+    return graphs
 
 
-def _rows(path: Path, text: str) -> Iterator[tuple[int, list[str]]]:
+def _warn_of_unused_columns(path: Path, graphs: GraphSet, titles: list[str]) -> None:
+    """Warn if the nodes or the edges have no labels, though an unused column may hold them."""
+    by_end = [_END_TITLE.fullmatch(title) for title in titles]
+    of_nodes = {found[1] for found in by_end if found}
+    of_edges = [title for title, found in zip(titles, by_end, strict=True) if title and not found]
+    for kind, labels, idle in (
+        ("node", graphs.vertex_label_names, of_nodes),
+        ("edge", graphs.edge_label_names, of_edges),
+    ):
+        if list(labels) == [""] and (choices := possible_labels(idle)):
+            warn_of_unused(path, kind, f"no {kind} has a label", choices)
+
+
+def csv_rows(path: Path, text: str) -> Iterator[tuple[int, list[str]]]:
     """Yield each row that is not blank, header first, with the number of its first line.
 
     The delimiter is whichever of comma, semicolon, tab and bar the header has most of.
@@ -70,11 +88,8 @@ def _rows(path: Path, text: str) -> Iterator[tuple[int, list[str]]]:
 def _columns_of(header: list[str], names: LabelNames) -> _CsvColumns:
     """Find the columns by their titles, ignoring case, spaces, hyphens and underscores."""
 
-    def normalise(name: str) -> str:
-        return re.sub(r"[\s_-]", "", name).lower()
-
     def find(*choices: str) -> int:
-        for choice in map(normalise, choices):
+        for choice in map(plain_title, choices):
             if titles.count(choice) > 1:
                 raise ValueError(f"two columns are called {header[titles.index(choice)]!r}")
             if choice in titles:
@@ -86,10 +101,11 @@ def _columns_of(header: list[str], names: LabelNames) -> _CsvColumns:
             raise ValueError(
                 f"the header has no {choices[0]!r} column: an edge list starts with a line "
                 "such as source,target,label,source_label,target_label,graph"
+                + (f". {FORMATS_READ}" if choices[0] == "source" else "")
             )
         return column
 
-    titles = list(map(normalise, header))
+    titles = list(map(plain_title, header))
     ends = [require(*side, *(f"{name}_id" for name in side)) for side in (_SOURCES, _TARGETS)]
     labels = [[f"{name}_{names.node}" for name in side] for side in (_SOURCES, _TARGETS)]
     if names.node == BY_ID:

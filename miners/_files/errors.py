@@ -2,6 +2,11 @@
 
 from pathlib import Path
 
+FORMATS_READ = (
+    "The formats that are read are gSpan text (also GraMi's and SPMF's), GraphML, GEXF, GML, "
+    "node-link JSON, edge-list CSV, SNAP edge lists, TUDataset folders, SDF and SMILES (.smi)"
+)
+
 
 class GraphFileError(ValueError):
     r"""The `ValueError` that `read_graphs` raises for a file whose content it cannot read.

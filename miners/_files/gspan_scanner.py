@@ -11,7 +11,7 @@ from miners._core.kernels import kernel, kernel_inline
 
 Bytes = NDArray[np.uint8]
 
-NEWLINE, SPACE, HASH, PERCENT, MINUS, ZERO, ONE, NINE = b"\n #%-019"
+NEWLINE, SPACE, HASH, PERCENT, AT, MINUS, ZERO, ONE, NINE = b"\n #%@-019"
 GRAPH, VERTEX, EDGE, GRAPH_LIST = b"tvex"
 MAX_FIELDS = 4
 NO_ERROR, UNKNOWN_LINE, BAD_VERTEX, BAD_EDGE, REPEATED_VERTEX, NO_SOURCE, NO_TARGET = range(7)
@@ -74,7 +74,8 @@ def scan(text: Bytes, tables: ScanTables) -> tuple[int, int]:
         line = position
         position, field_count = _split_line(text, line, fields)
         letter = text[fields[0, START]]
-        if field_count == 0 or letter == HASH or letter == PERCENT:  # noqa: SIM109 (compiled)
+        # SPMF starts the lines of its header with @.
+        if field_count == 0 or letter in (HASH, PERCENT, AT):
             if field_count == 3 and _is_grami_heading(text, fields):
                 in_graph = in_graph and first_vertex == counts[VERTICES]
             continue

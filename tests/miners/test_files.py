@@ -97,6 +97,7 @@ def test_dialects(read, text):
     assert read(text) == EXPECTED
 
 
+@pytest.mark.filterwarnings("ignore:.*both directions")
 def test_gspan_equals_splitting_lines_on_random_graphs(read):
     rng, expected, lines = random.Random(0), [], []
     for number in range(200):
@@ -129,6 +130,7 @@ def test_vertex_ids_are_numbers_only_if_those_of_every_graph_are(read):
     assert read("t # 0\nv 1 C\nt # 1\nv 01 C\n") == [({"1": "C"}, []), ({"01": "C"}, [])]
 
 
+@pytest.mark.filterwarnings("ignore:.*has a 'label'")
 def test_graphml_from_networkx_keeps_direction_and_named_labels(tmp_path):
     graph = nx.MultiDiGraph([("a", "b", {"bond": 2}), ("a", "b", {"bond": 1}), ("b", "b")])
     nx.set_node_attributes(graph, {"a": "<C>", "b": "N"}, "atom")
@@ -180,7 +182,7 @@ def test_a_bare_edge_list_is_unlabelled_unless_ids_are_labels(read):
         (GRAPHML.replace('<node id="2"/>', '<node id="1"/>'), 8, "already"),
         (GRAPHML.replace('<node id="2"/>', "<node/>"), 8, "has no id"),
         (GRAPHML.replace('<node id="2"/>', '<node id="2">'), 9, "mismatched tag"),
-        (GRAPHML.replace('<node id="2"/>', '<node id="2"><graph/></node>'), 8, "nested"),
+        (GRAPHML.replace('<node id="2"/>', "<hyperedge/>"), 8, "hyperedges"),
         (GRAPHML.replace('source="2"', 'directed="true" source="2"'), 7, "mixed"),
         ('<!DOCTYPE graphml [<!ENTITY a "b">]>' + GRAPHML, 1, "entities"),
         ('<?xml version="1.0" encoding="nope"?>' + GRAPHML, 1, "UTF-8"),
