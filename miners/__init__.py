@@ -1,10 +1,11 @@
 """Frequent subgraph mining for labelled graphs: AGM, δ-closed and GREW.
 
 Start with `agm`, `delta_closed` or `grew`. Each takes NetworkX graphs, or the `GraphSet` that
-`read_graphs` returns, and gives a `MiningResult`.
+`read_graphs` returns, and gives a `MiningResult`. `pattern_matrix` finds its patterns in other
+graphs, and `SubgraphVectorizer` does both steps for scikit-learn.
 
-The names in `__all__` are the public interface. Each is imported when first used, so that a
-program pays only for the miner that it calls.
+That class and the names in `__all__` are the public interface. Each is imported when first used,
+so that a program pays only for the miner that it calls.
 """
 
 from importlib import import_module
@@ -35,6 +36,10 @@ if TYPE_CHECKING:
     from miners._core.sequences import sequence_graphs as sequence_graphs
     from miners._core.workers import Threads as Threads
     from miners._core.workers import Workers as Workers
+    from miners._features import ClassSupports as ClassSupports
+    from miners._features import class_supports as class_supports
+    from miners._features import pattern_matrix as pattern_matrix
+    from miners._features.vectorizer import SubgraphVectorizer as SubgraphVectorizer
     from miners._files import GraphFileError as GraphFileError
     from miners._files import read_graphs as read_graphs
     from miners._grew import GrewResult as GrewResult
@@ -49,19 +54,22 @@ _NAMES_BY_MODULE = {
     "_core.results": "Embedding MiningResult Pattern",
     "_core.sequences": "sequence_graphs",
     "_core.workers": "Threads Workers",
+    "_features": "ClassSupports class_supports pattern_matrix",
     "_files": "GraphFileError read_graphs",
     "_grew": "GrewResult grew",
 }
 _MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
+# These need an optional extra. They are not in `__all__`, so that `import *` works without it.
+_MODULE_OF_EXTRA = {"SubgraphVectorizer": "_features.vectorizer"}
 
 if not TYPE_CHECKING:  # Type checkers would take a computed list for an empty one.
     __all__ = sorted(_MODULE_OF)
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
+    if not (module := _MODULE_OF.get(name) or _MODULE_OF_EXTRA.get(name)):
         raise AttributeError(f"module 'miners' has no attribute {name!r}")
-    return getattr(import_module(f"miners.{_MODULE_OF[name]}"), name)
+    return getattr(import_module(f"miners.{module}"), name)
 
 
 def __dir__() -> list[str]:
