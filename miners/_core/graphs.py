@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -79,6 +79,9 @@ class GraphSet:
 
     def __len__(self) -> int:
         return len(self.weights)
+
+    def __iter__(self) -> Iterator[nx.Graph]:
+        return (self[graph] for graph in range(len(self)))
 
     def __getitem__(self, index: int | slice) -> nx.Graph | list[nx.Graph]:
         if isinstance(index, slice):

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 # Attributes that identify, weigh or draw a vertex or an edge, and that nobody takes for its label.
 _NEVER_LABELS = frozenset(
-    {"id", "key", "networkx_key", "weight", "pos", "x", "y", "z", "size", "r", "g", "b"}
+    {"id", "edge id", "key", "networkx_key", "weight", "pos", "x", "y", "z", "size", "r", "g", "b"}
 )
 _MOST_NAMES_SHOWN = 8
 

@@ -12,13 +12,15 @@ Format = Literal["gspan", "csv", "snap", "xml", "gml", "json", "tudataset", "sdf
 
 _XML = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*<")  # In any encoding.
 ZIP_START = b"PK\x03\x04"
+# Comments, SPMF's header, and Excel's note of its separator.
+_PREAMBLE = "#", "%", "@", "sep="
 _JSON = re.compile(r"\s*(\[\s*)?\{\s*\"")
-_GML = re.compile(r"(?m)^\s*(\w+\s+(\".*\"|[\d.]+)\s+)*graph\s*\[")
+_GML_LINE = re.compile(r"graph\s*(\[|$)|(?i:creator|version|comment)\s+[\"\d]")
 # A molfile's fourth line has its numbers of atoms and bonds, and its version.
 _SDF = re.compile(r"(.*\n){3}[ \d]{6}.*V[23]000")
 _GSPAN_LINE = re.compile(r"[tve]\s|x( \d+)*$")
 _SNAP_LINE = re.compile(r"-?\d+\s+-?\d+(\s|$)")
-_SNAP_HEADER = re.compile(r"(?im)^# *((un)?directed graph|FromNodeId)")
+_SNAP_HEADER = re.compile(r"(?i)\s*(#.*\n)*# *((un)?directed graph|FromNodeId)")
 SMILES_TITLE = re.compile(r"(?i)(\w*[_ ]|canonical|isomeric)?smiles?")
 
 
@@ -32,23 +34,25 @@ def detect_format(path: Path, start: bytes) -> Format:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     suffixes = set(map(str.lower, path.suffixes))
     lines = (line.strip() for line in text.split("\n"))
-    first = next((line for line in lines if line and not line.startswith(("#", "%", "@"))), "")
+    first = next((line for line in lines if line and not line.startswith(_PREAMBLE)), "")
     titles = [title.strip('" ').lower() for title in re.split(r"[,;\s|]", first)]
     is_table = bool(suffixes & {".csv", ".tsv"})
 
     if _GSPAN_LINE.match(first) and not is_table and not _SDF.match(text):
         return "gspan"
-    if _SDF.match(text) or suffixes & {".sdf", ".sd", ".mol"}:
+    if _SDF.match(text) or (suffixes & {".sdf", ".sd", ".mol"} and not is_table):
         return "sdf"
     if _JSON.match(text):
         return "json"
-    if not is_table and first[:1].isalpha() and _GML.search(text):
+    if _GML_LINE.match(first):
         return "gml"
-    has_smiles = any(map(SMILES_TITLE.fullmatch, titles)) and not _has_both_ends(titles)
-    if has_smiles or suffixes & {".smi", ".smiles"}:
+    has_smiles = any(map(SMILES_TITLE.fullmatch, titles)) or suffixes & {".smi", ".smiles"}
+    if has_smiles and not _has_both_ends(titles):
         return "smiles"
-    is_named_snap = suffixes & {".edges", ".edgelist"} or _SNAP_HEADER.search(text)
-    is_snap = _SNAP_LINE.match(first) or (is_named_snap and not _has_both_ends(titles))
+    is_named_snap = suffixes & {".edges", ".edgelist"} or _SNAP_HEADER.match(text)
+    is_snap = _SNAP_LINE.match(first) or (
+        is_named_snap and not is_table and not _has_both_ends(titles)
+    )
     # SPMF's itemsets and Matrix Market's sizes would pass for edges.
     if is_snap and not text.lstrip().startswith(("@", "%%")):
         return "snap"

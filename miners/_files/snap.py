@@ -24,7 +24,7 @@ def read_snap(path: Path, text: str, directed: bool | None, names: LabelNames) -
     titles: list[str] | None = None
     for number, line in enumerate(text.split("\n"), 1):
         plain, brace, rest = line.partition("{")
-        if not (fields := plain.split()) or fields[0].startswith(("#", "%")):
+        if not (fields := plain.replace(",", " ").split()) or fields[0].startswith(("#", "%")):
             continue
         if titles is None:
             titles = _titles(head[0], len(fields))

@@ -16,8 +16,9 @@ _REFERENCE = re.compile(r"\{\w+:GraphMLReference (?:ResourceKey=)?(\w+)\}")
 
 def is_yed_key(key: Element) -> bool:
     """Whether the <key> is for graphics, which the desktop editor and yEd Live mark differently."""
-    is_live = "www.yworks.com" in key.get("y:attr.uri", "") and "attr.type" not in key.attrib
-    return is_live or "yfiles.type" in key.attrib
+    if "attr.name" not in key.attrib:
+        return "yfiles.type" in key.attrib
+    return "www.yworks.com" in key.get("y:attr.uri", "") and key.get("attr.name") != "UserTags"
 
 
 def shared_texts(data: Element) -> dict[str, str]:
@@ -31,7 +32,7 @@ def drawn_labels(data: Element, shared: Mapping[str, str]) -> list[str]:
 
 
 def _texts(element: Element, shared: Mapping[str, str]) -> Iterator[str]:
-    if element.tag in _LABEL_TAGS:
+    if element.tag in _LABEL_TAGS or element.tag == "Label.Text":
         yield _own_text(element)
     elif element.tag == "Label":
         text = element.get("Text", "")

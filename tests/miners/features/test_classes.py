@@ -51,7 +51,7 @@ def test_a_deviation_that_just_meets_the_threshold_counts():
     found = class_supports(
         [nx.path_graph(2)],
         graphs,
-        ["a", "a", "a", "a", "a", "a", "a", "b", "b", "b"],
+        ["a"] * 7 + ["b"] * 3,
         induced=False,
     )
     assert (found.cover_rate(0.3), found.cover_rate(0.31)) == (0.7, 0)

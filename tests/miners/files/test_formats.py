@@ -92,6 +92,8 @@ def test_snap_takes_its_direction_and_titles_from_the_comments(read):
     ("text", "name", "options", "label"),
     [
         ("1 2\n", "graph.txt", {}, ""),
+        ("1,2\n", "graph.edges", {}, ""),
+        ("source,target\n1,2\n", "graph.mol.edges.csv", {}, ""),
         ("% sym\n1 2 5\n", "out.graph", {"edge_label": "3"}, "5"),
         ("ann bob {'label': 'knows well'}\n", "graph.edgelist", {}, "knows well"),
     ],
@@ -127,12 +129,13 @@ def test_opposite_edges_of_different_graphs_do_not_warn(read):
     [
         "Dear reader\n",
         "Well, hello\n",
-        'digraph { a -> b [label="x"] }',
+        "digraph {\ngraph [rankdir=LR]\na -> b }",
         "*Vertices 2\n1 a\n2 b\n",
         "%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 2\n",
         "@CONVERTED_FROM_TEXT\n1 2\n",
         "0 1 0 0 1\n1 0 1 0 0\n",
         "1 2 3\n2 3\n",
+        "Our links\n# Directed graph\n1 2\n",
         '{"cells": []}',
         "[1, 2]",
         "<html><p>one<p>two</html>",

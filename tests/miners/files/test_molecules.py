@@ -23,7 +23,7 @@ def sdf(*smiles):
         ("NC=O |$;;$| 0\nc1ccccc1 1\n", "molecules.smi", "2"),
         ("SMILES active\nNC=O 0\nc1ccccc1 1\n", "molecules", "active"),
         ('name,is active,smiles\n"a, b",0,NC=O\nc,1,c1ccccc1\n', "molecules.csv", "is active"),
-        ("\ufeffcanonical_smiles;y\r\nNC=O;0\r\n[H]c1ccccc1;1\r\n", "molecules.csv", "y"),
+        ("\ufeffsep=;\r\ncanonical_smiles;y\r\nNC=O;0\r\n[H]c1ccccc1;1\r\n", "molecules.csv", "y"),
     ],
 )
 def test_molecules_and_their_classes(read, text, name, class_label):
