@@ -162,7 +162,7 @@ def _read(
 
 def _read_xml(content: bytes, graphs: DeclaredGraphs) -> None:
     events = xml_events(graphs.path, content)
-    _, root, _, graphs.line = next(events)
+    root, _, graphs.line = next(events)
     if root.tag not in ("graphml", "gexf"):
         cause = f"this XML is not GraphML or GEXF: it starts with <{root.tag}>"
         raise graphs.error(f"{cause}. {FORMATS_READ}")

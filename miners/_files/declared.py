@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element
 
 from miners._core.graphs import GraphSet
 from miners._files.builder import GraphBuilder, LabelNames, pack_graphs
@@ -27,10 +28,10 @@ class DeclaredGraphs:
     def error(self, cause: str) -> GraphFileError:
         return GraphFileError(self.path, self.line, cause)
 
-    def required(self, kind: str, attributes: Mapping[str, Any], name: str) -> Any:
-        if name not in attributes:
-            raise self.error(f"this <{kind}> has no {name}")
-        return attributes[name]
+    def required(self, element: Element, attribute: str) -> str:
+        if (value := element.get(attribute)) is None:
+            raise self.error(f"this <{element.tag}> has no {attribute}")
+        return value
 
     def start_graph(self) -> None:
         self._check_all_are_declared()
@@ -59,7 +60,7 @@ class DeclaredGraphs:
                 "`directed` (--directed or --undirected)"
             )
         for node in ends:
-            if builder.labels[builder.position_of(node)] is None:
+            if node not in builder.positions:
                 self._undeclared.setdefault(node, self.line)
         builder.add_edge(ends[0], ends[1], self.pickers["edge"].pick(attributes, drawn))
 

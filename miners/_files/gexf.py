@@ -15,15 +15,14 @@ def read_gexf(events: Iterator[XmlEvent], graphs: DeclaredGraphs) -> None:
     titles: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
     defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
     edge_type = None
-    for is_start, element, parent, graphs.line in events:
+    for element, parent, graphs.line in events:
         tag = element.tag
-        if is_start:
-            if tag == "graph":
-                graphs.start_graph()
-                edge_type = element.get("defaultedgetype", "undirected")
-            elif tag in titles and edge_type is None:
-                raise graphs.error(f"<{tag}> belongs inside <graph>")
-        elif tag == "attribute" and parent is not None and parent.get("class") in titles:
+        if tag == "graph":
+            graphs.start_graph()
+            edge_type = element.get("defaultedgetype", "undirected")
+        elif tag in titles and edge_type is None:
+            raise graphs.error(f"<{tag}> belongs inside <graph>")
+        elif tag == "attribute" and parent.get("class") in titles:
             kind, key = parent.attrib["class"], element.get("id", "")
             title = titles[kind][key] = element.get("title", key)
             graphs.pickers[kind].declare(title)
@@ -32,11 +31,11 @@ def read_gexf(events: Iterator[XmlEvent], graphs: DeclaredGraphs) -> None:
         elif tag in titles:
             values = defaults[tag] | _values_of(element, titles[tag])
             if tag == "node":
-                graphs.add_node(graphs.required(tag, element.attrib, "id"), values)
+                graphs.add_node(graphs.required(element, "id"), values)
             else:
-                ends = [graphs.required(tag, element.attrib, end) for end in ("source", "target")]
+                ends = graphs.required(element, "source"), graphs.required(element, "target")
                 graphs.add_edge(ends, element.get("type", edge_type) == "directed", values)
-            element.clear()
+            del parent[:]
 
 
 def _values_of(element: Element, titles: dict[str, str]) -> dict[str, str]:

@@ -21,34 +21,31 @@ _STRUCTURAL = {"id", "source", "target", "directed", "sourceport", "targetport"}
 def read_graphml(events: Iterator[XmlEvent], graphs: DeclaredGraphs) -> None:
     """Each outermost <graph> is one graph. A group's nested graph is merged into it."""
     keys, groups, edge_default = _Keys(graphs), 0, ""
-    for is_start, element, parent, graphs.line in events:
+    for element, parent, graphs.line in events:
         tag = element.tag
-        if parent is None:
-            continue
-        if is_start:
-            if tag == "hyperedge":
-                raise graphs.error("hyperedges are not supported: make a node of each")
-            if parent.tag not in _PARENTS.get(tag, (parent.tag,)):
-                raise graphs.error(
-                    f"<{tag}> belongs inside <{_PARENTS[tag][0]}>, not <{parent.tag}>"
-                )
-            if tag == "graph" and parent.tag == "graphml":
-                graphs.start_graph()
-                edge_default = element.get("edgedefault", "")
-            groups += tag == "graph" and parent.tag != "graphml"
-        elif tag == "key":
-            keys.declare(element)
-        elif tag == "data" and parent.tag in ("graphml", "graph"):
-            keys.shared.update(shared_texts(element))
-        elif tag == "node":
-            graphs.add_node(graphs.required(tag, element.attrib, "id"), *keys.values_of(element))
-            element.clear()
+        if parent.tag not in _PARENTS.get(tag, (parent.tag,)):
+            raise graphs.error(f"<{tag}> belongs inside <{_PARENTS[tag][0]}>, not <{parent.tag}>")
+        if tag == "node":
+            graphs.add_node(graphs.required(element, "id"), *keys.values_of(element))
+            del parent[:]
         elif tag == "edge":
-            ends = [graphs.required(tag, element.attrib, end) for end in ("source", "target")]
+            ends = graphs.required(element, "source"), graphs.required(element, "target")
             by_default = str(parent.get("edgedefault", edge_default) == "directed")
             directed = element.get("directed", by_default).lower() in ("true", "1")
             graphs.add_edge(ends, directed, *keys.values_of(element))
-            element.clear()
+            del parent[:]
+        elif tag == "key":
+            keys.declare(element)
+        elif tag == "graph" and parent.tag == "graphml":
+            graphs.start_graph()
+            edge_default = element.get("edgedefault", "")
+            for data in parent.iterfind("data"):
+                keys.shared.update(shared_texts(data))
+            del parent[:]
+        elif tag == "graph":
+            groups += 1
+        elif tag == "hyperedge":
+            raise graphs.error("hyperedges are not supported: make a node of each")
     if groups:
         warn(
             f"{graphs.path}: its groups ({groups:,}) are flattened. Each is a node beside its "

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -10,52 +10,46 @@ from miners._files.decoding import as_utf8, bom_encoding
 from miners._files.errors import GraphFileError
 
 _BLOCK_BYTES = 1 << 16
+# The elements of GraphML and GEXF that are reported when they end, with all that they hold.
+_REPORTED_TAGS = {"key", "attribute", "node", "edge", "hyperedge"}
 # What these hold is some program's own, and may have tags such as <node> that mean something else.
 _OPAQUE_TAGS = {"data", "default"}
 
-
-class XmlEvent(NamedTuple):
-    """An element's start or end. Only at its end is the element sure to have its text and children.
-
-    Tags have no namespace prefix. `line` is where the element starts.
-    """
-
-    is_start: bool
-    element: Element
-    parent: Element | None
-    line: int
+# An element, its parent (for the root, itself), and the line on which it starts.
+XmlEvent = tuple[Element, Element, int]
 
 
 def xml_events(path: Path, content: bytes) -> Iterator[XmlEvent]:
-    """Yield the events in order, but none from inside <data> and <default>.
+    """Yield the root and each <graph> as they start, and keys, nodes and edges as they end.
 
-    To save memory, the caller may clear an element that has ended.
+    Tags have no namespace prefix. To save memory, the caller may take a parent's children away.
     """
     # A byte-order mark outranks the declaration, which editors leave unchanged when they re-encode.
     encoding = bom_encoding(content) and "utf-8"
     content = as_utf8(path, content) if encoding else content
     parser, builder = expat.ParserCreate(encoding), TreeBuilder()
     events: list[XmlEvent] = []
-    unclosed: list[XmlEvent | None] = []
+    unclosed: list[tuple[Element, int, bool]] = []  # with its line, and whether it is opaque
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element, event = builder.start(tag.rpartition(":")[2], attributes), None
-        outer = unclosed[-1] if unclosed else None
-        if not unclosed or (outer and outer.element.tag not in _OPAQUE_TAGS):
-            parent = outer.element if outer else None
-            events.append(event := XmlEvent(True, element, parent, parser.CurrentLineNumber))
-        unclosed.append(event)
+        element, line = builder.start(tag.rpartition(":")[2], attributes), parser.CurrentLineNumber
+        parent, _, is_opaque = unclosed[-1] if unclosed else (element, line, False)
+        if not unclosed or (element.tag == "graph" and not is_opaque):
+            events.append((element, parent, line))
+        unclosed.append((element, line, is_opaque or element.tag in _OPAQUE_TAGS))
 
-    def end(tag: str) -> None:
-        builder.end(tag.rpartition(":")[2])
-        if event := unclosed.pop():
-            events.append(XmlEvent(False, event.element, event.parent, event.line))
+    def end(_: str) -> None:
+        element, line, is_opaque = unclosed.pop()
+        builder.end(element.tag)
+        if element.tag in _REPORTED_TAGS and unclosed and not is_opaque:
+            events.append((element, unclosed[-1][0], line))
 
     def refuse_entity(*_: object) -> NoReturn:
         raise GraphFileError(path, parser.CurrentLineNumber, "XML entities are not supported")
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.EntityDeclHandler = builder.data, refuse_entity
+    parser.buffer_text = True
     for first in range(0, len(content), _BLOCK_BYTES):
         last = first + _BLOCK_BYTES
         try:
