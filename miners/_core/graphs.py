@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._core.input_checks import listed_graphs, warn_of_absent_labels
+from miners._core.input_checks import listed_graphs, warn, warn_of_absent_labels
 from miners._core.kernels import kernel
 
 if TYPE_CHECKING:
@@ -184,6 +184,8 @@ def as_graph_set(
 ) -> GraphSet:
     """Pack NetworkX graphs. A vertex or edge without the label attribute is labelled ""."""
     if isinstance(graphs, GraphSet):
+        if (node_label, edge_label) != ("label", "label"):
+            warn("node_label and edge_label have no effect on a GraphSet: pass them to read_graphs")
         return graphs
     listed = listed_graphs(graphs)
     warn_of_absent_labels(listed, node_label, edge_label)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._core.graphs import GraphSet, Int64s, as_graph_set
+from miners._core.graphs import GraphSet, Int64s
 from miners._core.thresholds import proportion, support_count
-from miners._features.given import Patterns, given_patterns
+from miners._features.given import Patterns, given_patterns, packed
 from miners._features.matrix import pattern_matrix
 
 if TYPE_CHECKING:
@@ -165,7 +165,7 @@ def class_supports(
     from scipy.sparse import csr_array
 
     table, induced = given_patterns(patterns, induced, node_label, edge_label)
-    hosts = as_graph_set(graphs, node_label, edge_label)
+    hosts = packed(graphs, node_label, edge_label)
     names, columns = _numbered_classes(hosts.classes if classes is None else classes, len(hosts))
     presence = pattern_matrix(table, hosts, induced=induced, threads=threads)
     members = csr_array((hosts.weights, (np.arange(len(hosts)), columns)))

@@ -27,11 +27,11 @@ def given_patterns(
     if isinstance(patterns, Pattern):
         raise TypeError("this takes a collection of patterns: pass [pattern] for a single one")
     if _is_collection(patterns):
-        patterns = list(patterns)  # type: ignore[arg-type]
+        patterns = list(patterns)
         if patterns and all(isinstance(pattern, Pattern) for pattern in patterns):
             patterns = [pattern.to_networkx() for pattern in patterns]
             node_label = edge_label = "label"
-    table = as_graph_set(patterns, node_label, edge_label)
+    table = packed(patterns, node_label, edge_label)
     if induced is None:
         raise TypeError(
             "only a miner's whole result says how its patterns are matched: pass induced=True "
@@ -42,9 +42,16 @@ def given_patterns(
     return table, induced
 
 
+def packed(graphs: Iterable[nx.Graph] | GraphSet, node_label: str, edge_label: str) -> GraphSet:
+    """The label names may be meant for the other argument, so a `GraphSet` draws no warning."""
+    return graphs if isinstance(graphs, GraphSet) else as_graph_set(graphs, node_label, edge_label)
+
+
 def _is_collection(patterns: object) -> bool:
     """Whether to go through the items. `as_graph_set` explains what is wrong with other things."""
-    is_something_else = isinstance(patterns, str | Mapping) or hasattr(patterns, "is_directed")
+    is_something_else = isinstance(patterns, str | Mapping | GraphSet) or hasattr(
+        patterns, "is_directed"
+    )
     return isinstance(patterns, Iterable) and not is_something_else
 
 

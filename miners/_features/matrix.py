@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from miners._core.arrays import select_graphs
-from miners._core.graphs import GraphSet, as_graph_set, offsets_of
+from miners._core.graphs import GraphSet, offsets_of
 from miners._core.limits import Watchdog
 from miners._core.workers import Threads
-from miners._features.given import Patterns, check_comparable, given_patterns
+from miners._features.given import Patterns, check_comparable, given_patterns, packed
 from miners._features.hosts import adjacency, label_numbers
 from miners._features.images import Query
 from miners._features.plans import plans_of
@@ -89,7 +89,7 @@ def pattern_matrix(
     from scipy.sparse import csr_array
 
     table, induced = given_patterns(patterns, induced, node_label, edge_label)
-    hosts, pool = as_graph_set(graphs, node_label, edge_label), Threads(threads)
+    hosts, pool = packed(graphs, node_label, edge_label), Threads(threads)
     check_comparable(table, hosts)
     if not len(table) or not len(hosts):
         return csr_array((len(hosts), len(table)), dtype=np.int64)

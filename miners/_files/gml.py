@@ -9,6 +9,8 @@ _STRING_OR_COMMENT = re.compile(r'"[^"]*"|#.*')
 _GRAPH_START = re.compile(r"\bgraph\s*\[")
 _DIRECTED = re.compile(r"\bdirected\s+1\b")
 _PLACE = re.compile(r" at \((\d+), \d+\)")
+# NetworkX's parser raises these too, for a number in place of a list or a string that never ends.
+_UNPLANNED_ERRORS = AttributeError, IndexError, RecursionError, TypeError, ValueError
 
 
 def read_gml(text: str, graphs: DeclaredGraphs) -> None:
@@ -22,7 +24,7 @@ def read_gml(text: str, graphs: DeclaredGraphs) -> None:
         text = f"{text[: start.end()]} directed 1 multigraph 1 {text[start.end() :]}"
     try:
         graph = nx.parse_gml(text.split("\n"), label=None)
-    except (nx.NetworkXError, AttributeError, TypeError, ValueError, RecursionError) as error:
+    except (nx.NetworkXError, *_UNPLANNED_ERRORS) as error:
         place = _PLACE.search(str(error))
         graphs.line = int(place[1]) if place else None
         raise graphs.error(f"this is not valid GML: {_PLACE.sub('', str(error))[:200]}") from None

@@ -46,6 +46,11 @@ def test_a_forgotten_label_warns():
         as_graph_set([nx.path_graph(2)], edge_label="bond")
 
 
+def test_a_label_name_for_graphs_that_are_packed_already_warns():
+    with pytest.warns(UserWarning, match="pass them to read_graphs"):
+        miners.agm(miners.sequence_graphs(["ab"]), 1, node_label="page")
+
+
 def test_graphs_that_are_meant_to_be_unlabelled_do_not_warn():
     assert as_graph_set([nx.Graph([(0, 1, {"weight": 2})])]).edge_label_names == [""]
     assert as_graph_set([bonded()], "", "").vertex_label_names == [""]

@@ -87,6 +87,14 @@ def test_a_symmetric_pattern_counts_once_for_each_place(pattern, graph, count):
     assert pattern_matrix([pattern], [graph], induced=False, counts=True)[0, 0] == count
 
 
+def test_label_names_apply_to_whichever_side_is_in_networkx():
+    visit, packed = nx.DiGraph([(0, 1, {"link": "direct"})]), miners.sequence_graphs(["ab", "ba"])
+    nx.set_node_attributes(visit, {0: "a", 1: "b"}, "page")
+    options = {"induced": True, "node_label": "page", "edge_label": "link"}
+    assert pattern_matrix(packed, [visit], **options).toarray().tolist() == [[1, 0]]
+    assert pattern_matrix([visit], packed, **options).toarray().tolist() == [[1], [0]]
+
+
 def test_nothing_to_match_gives_an_empty_matrix():
     edge = nx.path_graph(2)
     assert pattern_matrix([], [edge], induced=True).shape == (1, 0)

@@ -155,6 +155,7 @@ def test_any_other_file_is_told_which_formats_are_read(read, content):
         (GEXF.replace('label="y"', 'type="directed"'), 5, "mixed"),
         (GML.replace("source 1", "source ?"), 7, "not valid GML"),
         (GML.replace("id 2", "id 1"), None, "duplicated"),
+        ('graph [\nlabel "open\n\n]', None, "not valid GML"),
         ("graph [ node 1 ]", None, "not valid GML"),
         (JSON.replace('"links":', '"links"'), 2, "not valid JSON"),
         (JSON.replace('"target"', '"to"'), None, '"target"'),
