@@ -110,7 +110,7 @@ def test_graphs_of_more_than_64_vertices():
     ],
 )
 def test_symmetric_graphs_count_each_vertex_set_once(graph):
-    result = agm([graph], 1, count_occurrences=True)
+    result = agm([graph], 1, count_occurrences=True, node_label="")
     assert sum(result.occurrences) == 2 ** len(graph) - 1
 
 

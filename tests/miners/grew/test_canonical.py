@@ -57,6 +57,7 @@ SYMMETRIC = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:.*bipartite")
 def test_symmetric_graphs_of_sixty_edges_and_more_have_one_code_each():
     rng = random.Random(0)
     codes = [
