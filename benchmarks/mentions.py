@@ -9,9 +9,9 @@ import re
 import sys
 from dataclasses import replace
 from pathlib import Path
-from statistics import mean
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.feature_extraction.text import TfidfVectorizer
 
 from pipeline.crawl.crawler import Crawler
@@ -21,14 +21,15 @@ from pipeline.runtime.progress import Reporter
 from pipeline.sessions.pages import PageNamer
 from pipeline.settings.sessions import SessionSettings
 from pipeline.site.crawled_site import CrawledSite
-from pipeline.site.mentions import MIN_SCORE, MentionFinder
+from pipeline.site.mentions import MentionFinder
 from pipeline.site.page_pairs import Link
 from pipeline.site.phrases import links_in_sentences
 
 SITES = ("/usr/share/doc/python3.11/html", "/usr/share/doc/postgresql-doc-15/html")
 SEEDS = range(1, 6)
 HIDDEN_SHARE = 0.1
-TOP = 20
+GUESSES_PER_PAGE = 3
+Scores = NDArray[np.float64]  # by source and target; 0 for no guess
 _TAKEN = re.compile(f"{TAKEN_START}([^{TAKEN_START}{TAKEN_END}]*){TAKEN_END}")
 
 
@@ -66,39 +67,40 @@ def without_links(site: CrawledSite, hidden: set[Link]) -> CrawledSite:
     return named(replace(site.crawl, pages={to: edited(p) for to, p in site.crawl.pages.items()}))
 
 
-def by_similarity(site: CrawledSite, count: int) -> list[Link]:
-    """The baseline: the unlinked pairs whose texts have the highest TF-IDF cosine."""
-    names = sorted(site.pages)
+def by_mentions(site: CrawledSite, names: list[str]) -> Scores:
+    scores, numbers = np.zeros((len(names), len(names))), {name: n for n, name in enumerate(names)}
+    for mention in MentionFinder(site).unlinked_mentions(min_score=0.01):
+        scores[numbers[mention.source], numbers[mention.target]] = mention.score
+    return scores
+
+
+def by_similarity(site: CrawledSite, names: list[str]) -> Scores:
+    """The baseline: the TF-IDF cosine of the texts, for the pairs without a link."""
     texts = [" ".join([site.pages[name].title, *site.pages[name].paragraphs]) for name in names]
     vectors = TfidfVectorizer(sublinear_tf=True, stop_words="english").fit_transform(texts)
-    cosines = (vectors @ vectors.T).toarray()
-    # Indexes are alike and link to everything, so they would only hold the baseline back.
+    is_open = [[to != on and to not in site.targets[on] for to in names] for on in names]
+    # Indexes are like every page, so as targets they would only hold the baseline back.
     is_prose = [len(site.targets[name]) < len(names) / 10 for name in names]
-    cosines *= np.outer(is_prose, is_prose)
-    ranked: list[Link] = []
-    for place in np.argsort(-cosines, axis=None):
-        source, target = (names[number] for number in divmod(place, len(names)))
-        if source != target and target not in site.targets[source]:
-            ranked.append((source, target))
-        if len(ranked) == count:
-            break
-    return ranked
+    return (vectors @ vectors.T).toarray() * is_open * is_prose
 
 
-def score(site: CrawledSite, seed: int) -> dict[str, float]:
+def shares_found(scores: Scores, is_hidden: NDArray[np.bool_]) -> tuple[float, float]:
+    """The share of hidden links in the whole site's best guesses, and in their own page's."""
+    found = is_hidden & (scores > 0)
+    of_site = np.argsort(-scores, axis=None, kind="stable")[: is_hidden.sum()]
+    of_page = np.argsort(-scores, axis=1, kind="stable")[:, :GUESSES_PER_PAGE]
+    counts = found.ravel()[of_site].sum(), np.take_along_axis(found, of_page, axis=1).sum()
+    return counts[0] / is_hidden.sum(), counts[1] / is_hidden.sum()
+
+
+def trial(site: CrawledSite, seed: int) -> list[float]:
+    """How many links were hidden, and each method's two shares."""
     links = in_text_links(site)
     hidden = set(random.Random(seed).sample(links, round(HIDDEN_SHARE * len(links))))
-    site = without_links(site, hidden)
-    mentions = sorted(MentionFinder(site).unlinked_mentions(0.01), key=lambda one: -one.score)
-    ranked = [(mention.source, mention.target) for mention in mentions]
-    offered = sum(mention.score >= MIN_SCORE for mention in mentions)
-    figures = {"hidden": float(len(hidden)), "offered": float(offered)}
-    for method, guesses in ("mentions", ranked), ("TF-IDF", by_similarity(site, len(ranked))):
-        for cut, count in (f"top {TOP}", TOP), ("offered", offered), ("hidden", len(hidden)):
-            figures[f"{method} at {cut}"] = len(hidden.intersection(guesses[:count])) / max(
-                1, count
-            )
-    return figures
+    site, names = without_links(site, hidden), sorted(site.pages)
+    is_hidden = np.array([[(on, to) in hidden for to in names] for on in names])
+    ours, baseline = by_mentions(site, names), by_similarity(site, names)
+    return [len(hidden), *shares_found(ours, is_hidden), *shares_found(baseline, is_hidden)]
 
 
 def main() -> None:
@@ -106,10 +108,10 @@ def main() -> None:
         if not root.is_dir():
             sys.exit(f"There is no {root}: apt-get install python3.11-doc postgresql-doc-15")
         site = named(Crawler(FolderSource(root), CrawlHints({}), {}, Reporter()).crawl(None))
-        runs = [score(site, seed) for seed in SEEDS]
-        print(f"{root}: {len(site.pages):,} pages; precision, as the mean of {len(runs)} seeds")
-        for name in runs[0]:
-            print(f"  {name:<22}{mean(run[name] for run in runs):>9.2f}")
+        hidden, *shares = np.mean([trial(site, seed) for seed in SEEDS], axis=0)
+        print(f"{root}: {len(site.pages):,} pages, {hidden:,.0f} hidden links")
+        for method, (of_site, of_page) in ("mentions", shares[:2]), ("TF-IDF", shares[2:]):
+            print(f"  {method:<9} whole site {of_site:.0%}, for each page {of_page:.0%}")
 
 
 if __name__ == "__main__":

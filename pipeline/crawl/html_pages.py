@@ -1,12 +1,11 @@
 """Reads one HTML page as a browser that runs no scripts of its own would: links, title and text."""
 
-import codecs
 import re
-from contextlib import suppress
 
 from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from pipeline.crawl.addresses import Origin
+from pipeline.crawl.decoding import decoded
 from pipeline.crawl.model import OK, TAKEN_END, TAKEN_START, CrawledPage, PageLink
 from pipeline.crawl.navigation import content_of
 
@@ -27,15 +26,12 @@ _MARKS = re.compile(f"[{_BREAK}{TAKEN_START}{TAKEN_END}]")
 _REFRESH = re.compile(
     r"\s*(\d{1,9})[\d.]*\s*[;,\s]\s*(?:url\s*=\s*)?['\"]?([^'\"]+)", re.IGNORECASE
 )
-_DECLARED_CHARSET = re.compile(
-    rb"<(?:meta|\?xml)[^>]{0,200}(?:charset|encoding)=[\"']?([\w-]+)", re.I
-)
 
 
 def read_html(address: str, content: bytes, charset: str | None, origin: Origin) -> CrawledPage:
     """The page that `content` is. `charset` is the one that the server named, if any."""
     # With `scripting`, what <noscript> holds is no markup, as for nearly every visitor.
-    tree = LexborHTMLParser(_MARKS.sub("", _decoded(content, charset)), scripting=True)
+    tree = LexborHTMLParser(_MARKS.sub("", decoded(content, charset)), scripting=True)
     base = origin.address_of(_attribute(tree, "base[href]", "href"), address) or address
     has_scripts = tree.css_first("script:not([type*=json])") is not None
     title = tree.css_first("head > title") or tree.css_first("body > title")
@@ -65,25 +61,6 @@ def read_html(address: str, content: bytes, charset: str | None, origin: Origin)
     page = page._replace(heading=heading, links=tuple(dict.fromkeys(links)))
     leads_on = any(origin.local(link.address) for link in page.links)
     return page._replace(is_scripted=has_scripts and not leads_on, paragraphs=_paragraphs(main))
-
-
-def _decoded(content: bytes, charset: str | None) -> str:
-    """The text: by its byte-order mark, as UTF-8, in the charset named, or as Windows-1252.
-
-    Text that is valid UTF-8 nearly always is so, whatever it claims.
-    """
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    if b"\x1b" not in content and b"\0" not in content[:100]:  # ISO-2022 and UTF-16 pass for it.
-        with suppress(UnicodeError):
-            return content.decode("utf-8-sig")
-    declared = _DECLARED_CHARSET.search(content)
-    for name in filter(None, (charset, declared and declared[1].decode())):
-        with suppress(LookupError, ValueError):
-            # Browsers read both of these as Windows-1252.
-            if codecs.lookup(name).name not in ("ascii", "iso8859-1"):
-                return content.decode(name, "replace").encode(errors="replace").decode()
-    return content.decode("cp1252", "replace")
 
 
 def _attribute(tree: LexborHTMLParser, selector: str, name: str) -> str:

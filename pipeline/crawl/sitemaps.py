@@ -6,6 +6,7 @@ import zlib
 from collections import deque
 
 from pipeline.crawl.addresses import Origin
+from pipeline.crawl.decoding import decoded
 from pipeline.crawl.model import OK, PageSource
 
 MAX_SITEMAP_REQUESTS = 50
@@ -29,7 +30,7 @@ def sitemap_addresses(source: PageSource, origin: Origin) -> list[str]:
         if reply.location:
             pending.extend(filter(None, [origin.address_of(reply.location, address)]))
         elif reply.status == OK and reply.body:
-            text = _unpacked(reply.body).decode("utf-8-sig", "replace")
+            text = decoded(_unpacked(reply.body), reply.charset)
             urls = _LOCATION.findall(text) if "<" in text else _LINE.findall(text)
             listed = filter(None, (origin.address_of(html.unescape(url), address) for url in urls))
             if "<sitemapindex" in text:

@@ -11,6 +11,7 @@ from urllib3.util import Retry, make_headers
 from pipeline.crawl.actions import is_action
 from pipeline.crawl.addresses import Origin
 from pipeline.crawl.connection import SiteConnection
+from pipeline.crawl.decoding import decoded
 from pipeline.crawl.model import (
     NO_STATUS,
     OK,
@@ -70,7 +71,7 @@ class WebSource:
                     cure = "To trust a certificate of your own, name its file in SSL_CERT_FILE."
                 raise CrawlError(f"Cannot read {self._origin.root}{ROBOTS_FILE}: {cause}. {cure}")
             if reply.status == OK:
-                self._obey((reply.body or b"").decode("utf-8-sig", "replace"))
+                self._obey(decoded(reply.body or b"", reply.charset))
             address = reply.location and self._origin.address_of(reply.location, address)
 
     def _obey(self, rules: str) -> None:

@@ -3,6 +3,7 @@
 import csv
 import gzip
 from datetime import datetime
+from html import escape
 from urllib.parse import quote
 
 from dashboard.widgets import as_csv
@@ -12,8 +13,18 @@ from pipeline.store.reading import store_exists
 from pipeline.store.writing import write_store
 from tests.command import DAY, busy_site, hit
 from tests.dashboard.stores import HOSTILE_PAGES, hostile_lines, open_scope, publish
+from tests.pipeline.crawl.sites import page, write_site
+from tests.pipeline.fixes.support import crowd
 
-PAGES = ("Links to add", "Patterns", "Page explorer", "Site map", "Data health", "Overview")
+PAGES = (
+    "Links to add",
+    "Things to fix",
+    "Patterns",
+    "Page explorer",
+    "Site map",
+    "Data health",
+    "Overview",
+)
 
 
 def upload(user, name, content):
@@ -32,7 +43,7 @@ def assert_no_markup_ran(page):
 def test_the_sample_is_kept_out_of_the_users_store(user, store):
     user.open()
     user.click("button", "Open the sample site")
-    user.sees("new links would save")
+    user.sees("things to fix")
     user.go("Data health")
     user.page.reload()
     user.sees("This is the sample site")
@@ -99,8 +110,8 @@ def test_hostile_addresses_stay_text(user, store):
     publish(store, hostile_lines())
     hostile = quote(HOSTILE_PAGES[1])
     user.open(f"links?why-1=true&run={hostile}&tab={hostile}&days={hostile}")
-    for page in HOSTILE_PAGES:
-        user.sees(page)
+    for address in HOSTILE_PAGES:
+        user.sees(address)
     assert_no_markup_ran(user.page)
     for title in PAGES[1:]:
         user.go(title)
@@ -114,6 +125,26 @@ def test_hostile_addresses_stay_text(user, store):
     user.page.locator(".sankey-node .node-rect").nth(1).hover(force=True)
     user.sees(HOSTILE_PAGES[0][:30])
     assert HOSTILE_PAGES[0][:30] in user.page.locator(".hovertext").text_content()
+    assert_no_markup_ran(user.page)
+
+
+def test_hostile_pages_and_dead_addresses_stay_text(user, store, tmp_path):
+    markup = escape(" ".join(HOSTILE_PAGES) + "\x1b\u202e")
+    home = page("Home", "/a/", text=f"{markup} Read on about rain barrels {markup}")
+    root = write_site({"/": home, "/a/": "A", "/b/": page(f"Rain barrels: {markup}")}, tmp_path)
+    lines = crowd(1, 5, "/b/")
+    for number, dead in enumerate(HOSTILE_PAGES, 1):
+        lines += crowd(10 * number, 3, (quote(dead, safe="/%"), 404))
+    publish(store, lines, site_root=str(root))
+    user.open("fixes")
+    user.sees(HOSTILE_PAGES[0])
+    assert user.page.locator("mark").all_inner_texts() == ["rain barrels"]
+    assert_no_markup_ran(user.page)
+    user.click("tab", "Redirect rules")
+    assert_no_markup_ran(user.page)
+    with open_scope(store) as scope:
+        user.page.set_content(report_html(scope.snapshot, scope.run.run_id))
+    assert user.page.locator("mark").count() == 1
     assert_no_markup_ran(user.page)
 
 

@@ -206,11 +206,13 @@ def test_other_encodings(trodden):
             "/bom.html": page("Ωμέγα").encode("utf-16"),
             "/bare.html": page("Café “noir”", "café.html").encode("cp1252"),
             "/café.html": page("Thé"),
+            "/sitemap.xml": sitemap("/café.html").encode("utf-16"),
         }
     )
     with nginx(root, "location = /header.html { charset koi8-r; }") as server:
         pages = crawl(trodden, server.url)
     assert {address: pages[address]["heading"] for address in titles} == titles
+    assert pages["/caf%C3%A9.html"]["in_sitemap"]
 
 
 def test_calendars_and_facets_end_but_a_long_series_does_not(trodden):

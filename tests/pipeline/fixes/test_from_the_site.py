@@ -193,7 +193,9 @@ def test_an_island_is_one_orphan_and_private_pages_are_none(serve, trodden):
 
 def test_a_dead_spelling_of_a_live_page_is_named_as_it_is_spelt(serve, trodden):
     serve({"/": page("Home", "/team/index.php"), "/team/": page("Team")})
-    trodden.run_lines(crowd(1, 9, "/team/", referrer="-") + crowd(20, 3, "/", ("/team/index.php", 404)))
+    trodden.run_lines(
+        crowd(1, 9, "/team/", referrer="-") + crowd(20, 3, "/", ("/team/index.php", 404))
+    )
     [fix] = [fix for fix in trodden.export("fixes") if fix["kind"] == "broken-link"]
     assert (fix["target"], fix["visitors"], fix["replacement"]) == ("/team/index.php", 3, "/team/")
     write_site({"/": page("Home", "/team/")})
