@@ -46,6 +46,11 @@ class DashboardUser:
         return self.page.locator(f".st-key-{key}")
 
     def choose(self, key, option):
+        # A list closes when the page scrolls, so the scrolling must be over before it opens.
+        self.control(key).scroll_into_view_if_needed()
+        self.page.evaluate(
+            "new Promise(done => requestAnimationFrame(() => setTimeout(done, 200)))"
+        )
         self.control(key).get_by_role("combobox").click()
         self.click("option", option)
 
