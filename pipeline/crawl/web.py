@@ -77,8 +77,8 @@ class WebSource:
     def _obey(self, rules: str) -> None:
         self._robots = Protego.parse(rules)
         rate = self._robots.request_rate(OWN_CRAWLER)
-        asked = self._robots.crawl_delay(OWN_CRAWLER) or (rate and rate.seconds / rate.requests)
-        self._delay = max(self._delay, asked or 0)
+        by_rate = rate.seconds / max(1, rate.requests) if rate else 0
+        self._delay = max(self._delay, self._robots.crawl_delay(OWN_CRAWLER) or 0, by_rate)
         self._next_request = time.monotonic() + self._delay
 
     def sitemaps(self) -> list[str]:

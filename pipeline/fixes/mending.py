@@ -1,7 +1,8 @@
 """Tells whether a fault that the log shows is over. Its failures stay in the window for weeks."""
 
 from collections.abc import Iterable
-from email.utils import mktime_tz, parsedate_tz
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
 
 import numpy as np
 
@@ -54,8 +55,10 @@ def _works_again(failure: Failure, facts: SiteFacts) -> bool:
     if not found or not found.end:
         return bool(found and found.redirects and not found.is_circle)  # It leads to another site.
     # A staging copy may have had the page all along, while the live site lacks it.
-    changed = parsedate_tz(found.end.last_modified or "")
-    is_new = bool(changed and mktime_tz(changed) >= failure.last // SECOND)
+    is_new = False
+    with suppress(ValueError, OverflowError):
+        changed = parsedate_to_datetime(found.end.last_modified or "")
+        is_new = changed.timestamp() >= failure.last // SECOND
     return found.works and (crawled.is_live or bool(found.redirects) or is_new)
 
 

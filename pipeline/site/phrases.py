@@ -16,7 +16,8 @@ MAX_QUOTE_SIDE = 150  # characters before the words, and after them
 # A Chinese or Japanese character counts as a word, and so do os.path and f().
 _WORD = r"[\u2e80-\ud7ff]|[^\W\u2e80-\ud7ff]+(?:[.'’]\w+)*(?:\(\))?"
 # Words may be joined by spaces, hyphens and slashes. Any other sign ends a phrase.
-_TOKENS = re.compile(rf"{_WORD}|[^\s/-]")
+# It is slow to compile, so that is left to the runs that need it.
+_TOKEN = rf"{_WORD}|[^\s/-]"
 _SENTENCE_END = re.compile(r"(?<!\be\.g)(?<!\bi\.e)[.!?]\s+(?=[^a-z])|[。！？]")
 _TAKEN = re.compile(f"{TAKEN_START}([^{TAKEN_START}{TAKEN_END}]*){TAKEN_END}")
 _WITHOUT_MARKS = str.maketrans("", "", TAKEN_START + TAKEN_END)
@@ -30,7 +31,7 @@ class Sighting(NamedTuple):
     stop: int
 
     def words_and_sentence(self) -> tuple[str, str]:
-        tokens = list(_TOKENS.finditer(self.paragraph))
+        tokens = list(re.finditer(_TOKEN, self.paragraph))
         start, end = tokens[self.first].start(), tokens[self.stop - 1].end()
         before = _SENTENCE_END.split(self.paragraph[: start + 1])[-1][:-1]
         rest = self.paragraph[end:]
@@ -46,7 +47,7 @@ class Sighting(NamedTuple):
 
 def phrase_of(text: str) -> Phrase:
     """The text as a phrase, or an empty one if it is too short or too long to be sought."""
-    phrase = tuple(map(stem, _TOKENS.findall(text.rstrip(".?! "))))
+    phrase = tuple(map(stem, re.findall(_TOKEN, text.rstrip(".?! "))))
     is_plain = text.isascii() and not text.isupper()  # An acronym or a Chinese word may be shorter.
     has_letters = sum(map(str.isalpha, text)) >= (MIN_PHRASE_LETTERS if is_plain else 2)
     return phrase if has_letters and len(phrase) <= MAX_PHRASE_WORDS else ()
@@ -77,7 +78,7 @@ class PhraseFinder:
         """Where each phrase first stands outside links and headings, and in no longer phrase."""
         found: dict[Phrase, Sighting] = {}
         for paragraph in paragraphs:
-            tokens = tuple(map(self._stems.__getitem__, _TOKENS.findall(paragraph)))
+            tokens = tuple(map(self._stems.__getitem__, re.findall(_TOKEN, paragraph)))
             if len(tokens) < MIN_SENTENCE_WORDS:
                 continue
             depth = free_from = 0
