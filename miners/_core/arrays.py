@@ -1,16 +1,17 @@
 """Operations on whole arrays that NumPy lacks, and on the arrays of a `GraphSet`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise, starmap
 
 import numpy as np
 
-from miners._core.graphs import GraphSet, Int64s, offsets_of
+from miners._core.graphs import Edges, GraphSet, Int64s, Nodes, offsets_of
 
 MIN_BATCH_EDGES = 100_000  # edges
 # Equal batches do not take equally long, and the thread that is done first should find another.
 BATCHES_PER_WORKER = 4
+_GRAPHS_PER_UNPACKING = 1024
 
 
 def sort_order(*columns: np.ndarray) -> Int64s:
@@ -75,6 +76,34 @@ def graph_batches(graphs: GraphSet, workers: int) -> list[slice]:
     return [
         slice(*batch) for batch in batches_by_cost(np.diff(graphs.edge_offsets), edges) or [(0, 0)]
     ]
+
+
+def unpack_all(graphs: GraphSet) -> Iterator[tuple[int, Nodes, Edges]]:
+    """Yield each graph's weight, and what `unpack` returns for it, in a fraction of the time."""
+    names = np.fromiter(graphs.vertex_label_names, object, len(graphs.vertex_label_names))
+    for first in range(0, len(graphs), _GRAPHS_PER_UNPACKING):
+        end = first + _GRAPHS_PER_UNPACKING
+        vertices, edges = (
+            graphs.vertex_offsets[first : end + 1],
+            graphs.edge_offsets[first : end + 1],
+        )
+        labels = tuple(names[graphs.vertex_labels[vertices[0] : vertices[-1]]].tolist())
+        triples = _edge_triples(graphs, slice(edges[0], edges[-1]))
+        yield from zip(
+            graphs.weights[first:end].tolist(),
+            [labels[start:stop] for start, stop in pairwise((vertices - vertices[0]).tolist())],
+            [triples[start:stop] for start, stop in pairwise((edges - edges[0]).tolist())],
+            strict=True,
+        )
+
+
+def _edge_triples(graphs: GraphSet, edges: slice) -> Edges:
+    """Return edges as tuples. Patterns have few different ones, so each is made only once."""
+    columns = graphs.edge_sources[edges], graphs.edge_targets[edges], graphs.edge_labels[edges]
+    firsts, numbers = distinct_rows(*columns)
+    sources, targets, labels = (column[firsts].tolist() for column in columns)
+    distinct = zip(sources, targets, map(graphs.edge_label_names.__getitem__, labels), strict=True)
+    return tuple(np.fromiter(distinct, object, len(firsts))[numbers].tolist())
 
 
 def select_graphs(graphs: GraphSet, chosen: Int64s) -> GraphSet:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Int32s = NDArray[np.int32]
 Int64s = NDArray[np.int64]
+UInt32s = NDArray[np.uint32]
 Nodes = tuple[Hashable, ...]
 Edges = tuple[tuple[int, int, Hashable], ...]
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, overload
 
+from miners._core.arrays import unpack_all
 from miners._core.graphs import Edges, GraphSet, Nodes, labelled_graph
 from miners._core.limits import StopReason
 
@@ -37,7 +38,8 @@ class Embedding(NamedTuple):
     vertices: tuple[Hashable, ...]
 
 
-# Finds a pattern's embeddings, given its index and whether one in each graph is enough.
+# Finds a pattern's embeddings, given its index and whether one in each graph is enough. It
+# may have a quicker way to list just the graphs: see `matching.Locator`.
 Locate = Callable[[int, bool], list[Embedding]]
 
 
@@ -83,6 +85,8 @@ class Pattern:
         list of int
             Their positions in the input, in ascending order.
         """
+        if graphs_of := getattr(self._locate, "graphs_of", None):
+            return graphs_of(self._index)
         return sorted({embedding.graph for embedding in self._locate(self._index, True)})
 
     def embeddings(self) -> list[Embedding]:
@@ -146,6 +150,10 @@ class MiningResult(Sequence[Pattern]):
         """Whether the search ran to its end, with no limit cutting it short."""
         return self.stopped_by is None
 
+    def _parts(self) -> Iterator[GraphSet]:
+        """Yield the table of patterns in consecutive parts, of which there is at least one."""
+        yield self._table
+
     def __len__(self) -> int:
         return len(self._table)
 
@@ -160,6 +168,13 @@ class MiningResult(Sequence[Pattern]):
         nodes, edges = self._table.unpack(index)
         support = int(self._table.weights[index])
         return Pattern(support, nodes, edges, self._table.directed, index, self._locate)
+
+    def __iter__(self) -> Iterator[Pattern]:
+        index = 0
+        for part in self._parts():
+            for support, nodes, edges in unpack_all(part):
+                yield Pattern(support, nodes, edges, part.directed, index, self._locate)
+                index += 1
 
     def to_pandas(self) -> pd.DataFrame:
         """List the patterns in a table.

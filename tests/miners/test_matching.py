@@ -5,7 +5,7 @@ from itertools import permutations
 import networkx as nx
 import pytest
 
-from miners._core import matching
+from miners._core import graph_filter, matching
 from miners._core.graphs import as_graph_set
 from miners._core.matching import locator
 
@@ -56,6 +56,30 @@ def test_embeddings_equal_trying_every_mapping(directed, induced, monkeypatch):
         assert [first.graph for first in firsts] == sorted({graph for graph, _ in expected})
         total += len(expected)
     assert total > 200
+
+
+@pytest.mark.parametrize("most_words", [3, 1 << 20])
+@pytest.mark.parametrize("labels", ["repeated", "unique", "unique, no parallels"])
+@pytest.mark.parametrize("induced", [False, True])
+@pytest.mark.parametrize("directed", [False, True])
+def test_lists_of_graphs_equal_those_of_the_embeddings(
+    directed, induced, labels, most_words, monkeypatch
+):
+    monkeypatch.setattr(graph_filter, "MAX_WORDS", most_words)
+    rng = random.Random(2)
+    graphs = [random_multigraph(rng, directed, 6, 9) for _ in range(70)]
+    patterns = [random_multigraph(rng, directed, 3, 3) for _ in range(40)]
+    if not induced:
+        patterns = list(map(nx.DiGraph if directed else nx.Graph, patterns))
+    if "no parallels" in labels:
+        graphs = list(map(nx.DiGraph if directed else nx.Graph, graphs))
+    for graph in graphs + patterns if "unique" in labels else []:
+        nx.set_node_attributes(graph, {name: name for name in graph}, "label")
+    locate = locator(as_graph_set(patterns), as_graph_set(graphs), induced=induced)
+    expected = [[found.graph for found in locate(index, True)] for index in range(len(patterns))]
+    assert sum(map(len, expected)) > 50
+    for index in [*range(len(patterns)), *rng.sample(range(len(patterns)), 10)]:
+        assert locate.graphs_of(index) == expected[index]
 
 
 def test_a_label_that_no_graph_has_matches_nothing():

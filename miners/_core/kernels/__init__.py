@@ -26,6 +26,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Makes a number an int64, where Numba would otherwise take it for a constant or a narrower type.
 as_int = cast(Callable[[Any], int], np.int64)
+# Makes an index unsigned, which spares a hot loop Numba's test for negative ones.
+as_index = cast(Callable[[Any], int], np.uint64)
 
 
 def kernel(function: Function) -> Function:
