@@ -22,7 +22,7 @@ def json_lines(
     result: MiningResult, miner: str, extras: ExtraKeys | None, threads: Threads
 ) -> Iterator[bytes]:
     """Return the patterns as blocks of UTF-8, with one JSON object on each line."""
-    blocks = render(result._table, _json_template(miner), threads)
+    blocks = render(result._parts(), _json_template(miner), threads)
     return _with_extras(blocks, lambda text, keys: text[:-2] + b", " + keys[1:], extras)
 
 
@@ -46,7 +46,7 @@ def gspan_text(result: MiningResult, extras: ExtraKeys | None, threads: Threads)
         vertex_label=_gspan_label,
         edge_label=_gspan_label,
     )
-    blocks = render(result._table, template, threads)
+    blocks = render(result._parts(), template, threads)
     return _with_extras(blocks, lambda text, keys: text + b"# " + keys, extras)
 
 
@@ -73,7 +73,7 @@ def rule_lines(
 
 def _json_graphs(table: GraphSet, threads: Threads) -> list[str]:
     """Return each pattern as a JSON object without the "miner" key, for use inside a rule."""
-    blocks = render(table, _json_template("")._replace(start="{"), threads)
+    blocks = render([table], _json_template("")._replace(start="{"), threads)
     return b"".join(text for text, _ in blocks).decode().splitlines()
 
 

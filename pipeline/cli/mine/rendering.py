@@ -1,7 +1,8 @@
 """Writes a table of patterns as text, in a kernel: Python would take longer than the mining."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -46,17 +47,25 @@ class TextTemplate(NamedTuple):
     is_numbered: bool
 
 
-class _RenderInput(NamedTuple):
-    """What the kernel reads: the pieces of text, and the patterns as the arrays of a `GraphSet`.
+class _Pieces(NamedTuple):
+    """The pieces of text. Piece p is `text[offsets[p]:offsets[p + 1]]`.
 
-    Piece p is `text[piece_offsets[p]:piece_offsets[p + 1]]`. The vertex labels' pieces start at
-    LABELS, and the edge labels' at `first_edge_label`.
+    The vertex labels' pieces start at LABELS, and the edge labels' at `first_edge_label`.
     """
 
     text: Bytes
-    piece_offsets: Int64s
+    offsets: Int64s
     first_edge_label: int
     is_numbered: bool
+
+
+class _Block(NamedTuple):
+    """The patterns `first:end` of a `GraphSet`, whose own first pattern has the given `number`."""
+
+    first: int
+    end: int
+    number: int
+    max_bytes: int
     supports: Int64s
     vertex_offsets: Int64s
     vertex_labels: Int32s
@@ -66,37 +75,35 @@ class _RenderInput(NamedTuple):
     edge_labels: Int32s
 
 
-def render(table: GraphSet, template: TextTemplate, threads: Threads) -> Iterator[TextBlock]:
+def render(
+    parts: Iterable[GraphSet], template: TextTemplate, threads: Threads
+) -> Iterator[TextBlock]:
     """Format the patterns on several threads, and return blocks of UTF-8 in the patterns' order.
 
-    Each block comes with the offsets at which its patterns start, and at which the last one ends.
+    The `parts` must name their labels alike, and only a few are held at a time. Each block comes
+    with the offsets at which its patterns start, and at which the last one ends.
     """
+    parts = iter(parts)
+    table = next(parts)
     texts = [
         *map(str, template[:LABELS]),
         *map(template.vertex_label, table.vertex_label_names),
         *map(template.edge_label, table.edge_label_names),
     ]
-    pieces = [text.encode() for text in texts]
-    lengths = np.array(list(map(len, pieces)))
-    inputs = _RenderInput(
-        np.frombuffer(b"".join(pieces), np.uint8),
+    encoded = [text.encode() for text in texts]
+    lengths = np.array(list(map(len, encoded)))
+    pieces = _Pieces(
+        np.frombuffer(b"".join(encoded), np.uint8),
         offsets_of(lengths),
         LABELS + len(table.vertex_label_names),
         template.is_numbered,
-        table.weights,
-        table.vertex_offsets,
-        table.vertex_labels,
-        table.edge_offsets,
-        table.edge_sources,
-        table.edge_targets,
-        table.edge_labels,
     )
     max_part_bytes = int(lengths[:LABELS].sum() + lengths.max()) + 2 * MAX_DIGITS
-    return threads.map(_render_block, inputs, _blocks(table, max_part_bytes))
+    return threads.map(_render_block, pieces, _blocks(chain([table], parts), max_part_bytes))
 
 
-def _blocks(table: GraphSet, max_part_bytes: int) -> Iterator[tuple[int, int, int]]:
-    """Cut the patterns into ranges of about BLOCK_BYTES. Yield (first, end, bound on the bytes).
+def _blocks(tables: Iterable[GraphSet], max_part_bytes: int) -> Iterator[_Block]:
+    """Cut the patterns into blocks of about BLOCK_BYTES.
 
     A part is a vertex, an edge, or the rest of a pattern's text. The cuts are found by bisection,
     which avoids a pass over all the patterns.
@@ -106,25 +113,42 @@ def _blocks(table: GraphSet, max_part_bytes: int) -> Iterator[tuple[int, int, in
         parts = pattern + table.vertex_offsets[pattern] + table.edge_offsets[pattern]
         return int(parts) * max_part_bytes
 
-    first = 0
-    while first < len(table):
-        start = bytes_before(first)
-        last = bisect_left(range(len(table)), start + BLOCK_BYTES, first + 1, key=bytes_before)
-        yield first, last, bytes_before(last) - start
-        first = last
+    number = 0
+    for table in tables:
+        first = 0
+        while first < len(table):
+            start = bytes_before(first)
+            end = bisect_left(range(len(table)), start + BLOCK_BYTES, first + 1, key=bytes_before)
+            yield _Block(
+                first,
+                end,
+                number,
+                bytes_before(end) - start,
+                table.weights,
+                table.vertex_offsets,
+                table.vertex_labels,
+                table.edge_offsets,
+                table.edge_sources,
+                table.edge_targets,
+                table.edge_labels,
+            )
+            first = end
+        number += len(table)
 
 
-def _render_block(inputs: _RenderInput, task: tuple[int, int, int]) -> TextBlock:
-    first, last, max_bytes = task
-    out, offsets = np.empty(max_bytes, np.uint8), np.zeros(last - first + 1, np.int64)
-    _render(inputs, first, out, offsets)
+def _render_block(pieces: _Pieces, block: _Block) -> TextBlock:
+    out, offsets = (
+        np.empty(block.max_bytes, np.uint8),
+        np.zeros(block.end - block.first + 1, np.int64),
+    )
+    _render(pieces, block, out, offsets)
     return out[: offsets[-1]].tobytes(), offsets
 
 
 @kernel
-def _render(inputs: _RenderInput, first: int, out: Bytes, offsets: Int64s) -> None:
-    """Write the patterns from `first` on to `out`, and where each one ends to `offsets[1:]`."""
-    text, pieces = inputs.text, inputs.piece_offsets
+def _render(wording: _Pieces, block: _Block, out: Bytes, offsets: Int64s) -> None:
+    """Write the block's patterns to `out`, and where each one ends to `offsets[1:]`."""
+    text, pieces, first = wording.text, wording.offsets, block.first
 
     def put(size: int, piece: int) -> int:
         start, length = np.uint64(pieces[piece]), np.uint64(pieces[piece + 1] - pieces[piece])
@@ -142,21 +166,21 @@ def _render(inputs: _RenderInput, first: int, out: Bytes, offsets: Int64s) -> No
         return end
 
     size = 0
-    for pattern in range(first, first + len(offsets) - 1):
+    for pattern in range(first, block.end):
         size = put(size, START)
-        if inputs.is_numbered:
-            size = put_number(size, pattern)
-        size = put(put_number(put(size, BEFORE_SUPPORT), inputs.supports[pattern]), BEFORE_VERTICES)
-        first_vertex, first_edge = inputs.vertex_offsets[pattern], inputs.edge_offsets[pattern]
-        for vertex in range(first_vertex, inputs.vertex_offsets[pattern + 1]):
+        if wording.is_numbered:
+            size = put_number(size, block.number + pattern)
+        size = put(put_number(put(size, BEFORE_SUPPORT), block.supports[pattern]), BEFORE_VERTICES)
+        first_vertex, first_edge = block.vertex_offsets[pattern], block.edge_offsets[pattern]
+        for vertex in range(first_vertex, block.vertex_offsets[pattern + 1]):
             size = put(size, FIRST_VERTEX if vertex == first_vertex else NEXT_VERTEX)
-            if inputs.is_numbered:
+            if wording.is_numbered:
                 size = put_number(size, vertex - first_vertex)
-            size = put(size, LABELS + inputs.vertex_labels[vertex])
+            size = put(size, LABELS + block.vertex_labels[vertex])
         size = put(size, BEFORE_EDGES)
-        for edge in range(first_edge, inputs.edge_offsets[pattern + 1]):
+        for edge in range(first_edge, block.edge_offsets[pattern + 1]):
             size = put(size, FIRST_EDGE if edge == first_edge else NEXT_EDGE)
-            size = put(put_number(size, inputs.edge_sources[edge]), BETWEEN_ENDS)
-            size = put_number(size, inputs.edge_targets[edge])
-            size = put(size, inputs.first_edge_label + inputs.edge_labels[edge])
+            size = put(put_number(size, block.edge_sources[edge]), BETWEEN_ENDS)
+            size = put_number(size, block.edge_targets[edge])
+            size = put(size, wording.first_edge_label + block.edge_labels[edge])
         size = offsets[pattern - first + 1] = put(size, END)
