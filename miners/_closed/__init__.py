@@ -12,13 +12,17 @@ Both paths use the rest, in this order:
 
 simple_graphs.py  rejects or drops self-loops and parallel edges
 items.py          finds the frequent one-edge patterns
+bounds.py         bounds on the patterns' size and rank
+top_k.py          finds the k patterns of highest support
 budget.py         raises the minimum support until the result fits a budget
 scheduler.py      runs a search as many short tasks, and applies the exact δ test
 tasks.py          the state of one such task
 patterns.py       the arrays that hold the patterns found
 ordering.py       sorts the patterns, and turns them into graphs
+result.py         `ClosedResult`
 """
 
-from miners._closed.api import ClosedResult, delta_closed
+from miners._closed.api import delta_closed
+from miners._closed.result import ClosedResult
 
 __all__ = ["ClosedResult", "delta_closed"]

@@ -1,68 +1,27 @@
-"""`delta_closed` and its result: the public entry to the δ-closed miner."""
+"""`delta_closed`, the public entry to the δ-closed miner."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-import numpy as np
-
+from miners._closed.bounds import size_bounds
 from miners._closed.budget import fit_budget
-from miners._closed.ordering import graphs_in_order, result_order
-from miners._closed.patterns import select
+from miners._closed.ordering import OrderedPatterns, result_order
+from miners._closed.result import ClosedResult
 from miners._closed.scheduler import SearchSpace, TreeSearch
 from miners._closed.simple_graphs import simple_graphs
-from miners._core.arrays import concatenate_graphs
-from miners._core.graphs import GraphSet, Int64s, as_graph_set
+from miners._closed.top_k import find_top
+from miners._core.graphs import GraphSet, as_graph_set
 from miners._core.limits import Limits, OnProgress, Watchdog
-from miners._core.matching import locator
-from miners._core.results import MiningResult
+from miners._core.matching import Locator
 from miners._core.thresholds import check_counts, proportion, support_count
 from miners._core.workers import Workers, as_workers
 
 if TYPE_CHECKING:
     import networkx as nx
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ClosedResult(MiningResult):
-    """The patterns that `delta_closed` found, by falling support and then by rising size.
-
-    It is a sequence of `Pattern`, with all the methods of `MiningResult`. Get one by calling
-    `delta_closed`, not by constructing it.
-
-    Attributes
-    ----------
-    supergraph_support : numpy.ndarray of int64
-        For each pattern, the largest support of a frequent proper supergraph, or 0 if it has none.
-        With it, the result can be filtered to any larger δ without mining again.
-    min_support : int
-        The minimum support that was used, as a count. A budget may have raised it.
-    stopped_by : {"patterns", "time", "memory"} or None
-        The limit that cut the search short, or None if the result is complete.
-
-    References
-    ----------
-    .. [1] I. Takigawa and H. Mamitsuka, "Efficiently mining δ-tolerance closed frequent
-       subgraphs", 2011. Property 6 says that a larger δ gives a subset of the patterns.
-
-    Examples
-    --------
-    Filter the closed patterns down to those that are δ-closed at δ = 1/2:
-
-    >>> import networkx as nx
-    >>> from miners import delta_closed
-    >>> closed = delta_closed([nx.path_graph(3), nx.path_graph(4), nx.cycle_graph(4)], 2, delta=0)
-    >>> [pattern.support for pattern in closed], closed.supergraph_support.tolist()
-    ([3, 2], [2, 0])
-    >>> [p.support for p, best in zip(closed, closed.supergraph_support) if 2 * best < p.support]
-    [2]
-    """
-
-    supergraph_support: Int64s = field(repr=False)
 
 
 def delta_closed(
@@ -71,6 +30,9 @@ def delta_closed(
     *,
     delta: float | str | Fraction = 0.2,
     all_frequent: bool = False,
+    min_edges: int = 1,
+    max_edges: int | None = None,
+    top_k: int | None = None,
     drop_loops_and_parallels: bool = False,
     budget: int | None = None,
     limits: Limits | None = None,
@@ -98,6 +60,13 @@ def delta_closed(
         written, so 0.2 is one fifth.
     all_frequent : bool, default False
         Return every frequent pattern, whatever `delta` is.
+    min_edges, max_edges : int, default 1 and no limit
+        Return only the patterns with this many edges, both ends included. The bounds choose among
+        the δ-closed patterns: a supergraph absorbs a pattern even if it is beyond `max_edges`.
+    top_k : int, optional
+        Return only the first `top_k` patterns of the result that the other options define: those
+        of highest support, and among equals the smaller ones. Any tie that is left falls by a
+        checksum of the pattern. `min_support` stays as given, and may be as low as 1.
     drop_loops_and_parallels : bool, default False
         Drop self-loops, and of parallel edges keep the one whose label sorts first. In a directed
         graph, u→v and v→u are not parallel.
@@ -123,7 +92,7 @@ def delta_closed(
     Raises
     ------
     ValueError
-        If `min_support`, `delta`, `budget` or `workers` is out of range, if directed and
+        If a number is out of range, if both `top_k` and `budget` are given, if directed and
         undirected graphs are mixed, or if a graph has a self-loop or parallel edges and
         `drop_loops_and_parallels` is not set.
     TypeError
@@ -151,35 +120,41 @@ def delta_closed(
 
     >>> [(p.support, len(p.edges)) for p in delta_closed(graphs, 2, delta=0.5)]
     [(2, 3)]
+
+    The most frequent δ-closed pattern of three edges or more:
+
+    >>> [(p.support, len(p.edges)) for p in delta_closed(graphs, 1, min_edges=3, top_k=1)]
+    [(2, 3)]
     """
-    tolerance = proportion(delta, "delta")
-    check_counts(budget=budget)
+    tolerance, bounds = proportion(delta, "delta"), size_bounds(min_edges, max_edges)
+    check_counts(top_k=top_k, budget=budget)
+    if top_k and budget:
+        raise ValueError("top_k and budget both cap the number of patterns: give only one of them")
     packed = as_graph_set(graphs, node_label, edge_label)
     minimum, pool = support_count(min_support, packed.total_weight), as_workers(workers)
     with Watchdog(limits) as watch:
-        search = TreeSearch(None if all_frequent else tolerance, pool, watch, progress)
+        search = TreeSearch(None if all_frequent else tolerance, bounds, pool, watch, progress)
         packed = simple_graphs(packed, search.threads, drop=drop_loops_and_parallels)
         space = _choose_path(packed, minimum, search, exact=budget is not None)
         limit = watch.limits.patterns or math.inf
-        if budget is None:
-            outcome = search.run(space.tree_at(minimum), max_patterns=limit, max_visits=math.inf)
-        else:
+        if top_k:
+            outcome = find_top(search, space, minimum, int(min(top_k, limit + 1)))
+        elif budget:
             minimum, outcome = fit_budget(search, space, minimum, int(budget))
-    found = outcome.found
+        else:
+            outcome = search.run(space.tree_at(minimum), max_patterns=limit)
+    found, order = outcome.found, result_order(outcome.found)[:top_k]
     stopped_by = None if outcome.finished else watch.stopped_by
-    if len(found.supports) > limit:
-        found, stopped_by = select(found, np.arange(len(found.supports)) < limit), "patterns"
-    order = result_order(found)
-    supergraph_supports = found.supergraph_supports[order]
-    parts = graphs_in_order(found, order, space, search.threads)
-    del found, outcome  # Free them before the result, which is just as large, is copied.
-    table = concatenate_graphs(parts)
+    if len(order) > limit:
+        order, stopped_by = order[: int(limit)] if top_k else order[order < limit], "patterns"
+    patterns = OrderedPatterns(found, order, space.decoder, search.threads)
+    lists = space.graph_lists(found, order)
     return ClosedResult(
         min_support=minimum,
         stopped_by=stopped_by,
-        supergraph_support=supergraph_supports,
-        _table=table,
-        _locate=locator(table, packed, induced=False),
+        supergraph_support=found.supergraph_supports[order],
+        _patterns=patterns,
+        _locate=Locator(patterns.to_table, packed, induced=False, known_lists=lists),
     )
 
 

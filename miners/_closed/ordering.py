@@ -1,16 +1,52 @@
-"""Puts the patterns found in their final order, and turns them into graphs."""
+"""Puts the patterns found in their final order, and turns them into graphs when asked."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from miners._closed.patterns import FoundPatterns
-from miners._closed.scheduler import SearchSpace
-from miners._core.arrays import sort_order
+from miners._core.arrays import concatenate_graphs, sort_order
 from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
 from miners._core.hashing import HASH_MULTIPLIER
 from miners._core.kernels import kernel
 from miners._core.workers import Threads
 
-PATTERNS_PER_TASK = 1 << 12
+PATTERNS_PER_TASK = 1 << 11
+
+# Takes patterns' supports, their offsets, and their rows of `FoundPatterns.edges` laid end to end.
+Decoder = Callable[[Int64s, Int64s, Int32s], GraphSet]
+
+
+@dataclass(frozen=True)
+class OrderedPatterns:
+    """The patterns `order` of `found`. As graphs they take many times the memory."""
+
+    found: FoundPatterns
+    order: Int64s
+    decode: Decoder
+    threads: Threads
+
+    def to_table(self) -> GraphSet:
+        """Return all the patterns as graphs. They are decoded once."""
+        return self._table
+
+    @cached_property
+    def _table(self) -> GraphSet:
+        return concatenate_graphs(list(self.parts()))
+
+    def parts(self) -> Iterator[GraphSet]:
+        """Yield the patterns as graphs, a few thousand at a time. There is always one part."""
+        starts = range(0, max(len(self.order), 1), PATTERNS_PER_TASK)
+        return self.threads.map(OrderedPatterns._part_from, self, starts)
+
+    def _part_from(self, start: int) -> GraphSet:
+        found, chosen = self.found, self.order[start : start + PATTERNS_PER_TASK]
+        offsets = offsets_of(found.sizes[chosen])
+        rows = np.empty(offsets[-1], np.int64)
+        _list_rows(found.steps_back, found.last_rows[chosen], offsets, rows)
+        return self.decode(found.supports[chosen], offsets, found.edges.take(rows, axis=0))
 
 
 def result_order(found: FoundPatterns) -> Int64s:
@@ -19,47 +55,31 @@ def result_order(found: FoundPatterns) -> Int64s:
     The checksum of the edges breaks ties in a way that depends neither on how the search was split
     into tasks nor on the order of the input graphs.
     """
-    checksums = np.zeros(len(found.sizes), np.int64)
-    _sum_edges(found.edges, offsets_of(found.sizes), checksums)
+    checksums = np.zeros(len(found.edges), np.int64)
+    _sum_edges(found.edges, found.steps_back, checksums)
+    checksums = checksums[found.last_rows]
     order = np.argsort(checksums)
-    rarity = found.supports.max(initial=0) - found.supports
-    return order[sort_order(rarity[order], found.sizes[order])]
-
-
-def graphs_in_order(
-    found: FoundPatterns, order: Int64s, space: SearchSpace, threads: Threads
-) -> list[GraphSet]:
-    """Turn the patterns into graphs, in `order`. Return one or more parts to be concatenated."""
-    parts = np.split(order, range(PATTERNS_PER_TASK, len(order), PATTERNS_PER_TASK))
-    return list(threads.map(_part_to_graphs, (found, offsets_of(found.sizes), space), parts))
-
-
-def _part_to_graphs(shared: tuple[FoundPatterns, Int64s, SearchSpace], chosen: Int64s) -> GraphSet:
-    found, offsets, space = shared
-    sizes = found.sizes[chosen]
-    edges = np.empty((sizes.sum(), found.edges.shape[1]), np.int32)
-    _gather(found.edges.ravel(), offsets, edges.shape[1], chosen, edges.ravel())
-    supports = found.supports[chosen], found.supergraph_supports[chosen]
-    return space.to_graphs(FoundPatterns(*supports, sizes, edges))
+    del checksums
+    rarity = found.supports.max(initial=0) - found.supports[order]
+    return order[sort_order(rarity, found.sizes[order])]
 
 
 @kernel
-def _sum_edges(edges: Int32s, offsets: Int64s, checksums: Int64s) -> None:
-    """Sum the hashes of each pattern's edges, so that the order of the edges does not matter."""
-    for pattern in range(len(checksums)):
-        for edge in range(offsets[pattern], offsets[pattern + 1]):
-            mixed = 0
-            for column in range(edges.shape[1]):
-                mixed = (mixed + edges[edge, column] + 1) * HASH_MULTIPLIER
-                mixed ^= mixed >> 29
-            checksums[pattern] += mixed
+def _sum_edges(edges: Int32s, steps_back: Int32s, checksums: Int64s) -> None:
+    """Sum the hashes of each row's edge and of those before it, so their order does not matter."""
+    for row in range(len(edges)):
+        mixed = 0
+        for column in range(edges.shape[1]):
+            mixed = (mixed + edges[row, column] + 1) * HASH_MULTIPLIER
+            mixed ^= mixed >> 29
+        checksums[row] = checksums[row - steps_back[row]] + mixed
 
 
 @kernel
-def _gather(values: Int32s, offsets: Int64s, width: int, order: Int64s, gathered: Int32s) -> None:
-    """Copy the edges of the patterns in `order` to `gathered`. An edge is `width` values."""
-    count = 0
-    for pattern in order:
-        for index in range(width * offsets[pattern], width * offsets[pattern + 1]):
-            gathered[count] = values[index]
-            count += 1
+def _list_rows(steps_back: Int32s, last_rows: Int64s, offsets: Int64s, rows: Int64s) -> None:
+    """Write each pattern's rows, from its first edge to its last, between its offsets."""
+    for pattern in range(len(last_rows)):
+        row = last_rows[pattern]
+        for position in range(offsets[pattern + 1] - 1, offsets[pattern] - 1, -1):
+            rows[position] = row
+            row -= steps_back[row]

@@ -1,11 +1,12 @@
 """Runs the search of an enumeration tree (§3) as many short tasks, and collects their patterns.
 
-The paper searches by one recursion. Here each task hands back the branches that it did not reach,
-and those are split and queued, which keeps all workers busy. A task ends after a counted amount of
+The paper searches by one recursion. Here each task hands back the part that it did not reach,
+and that is halved and queued, which keeps all workers busy. A task ends after a counted amount of
 work, and the queue has a fixed order. So the patterns, their order and the point at which a cap is
 passed are the same for any number of workers.
 """
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,9 +17,12 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._closed.patterns import FoundPatterns, select
+from miners._closed.bounds import Bounds, Leaders
+from miners._closed.ordering import Decoder
+from miners._closed.patterns import FoundPatterns, concatenate, select
 from miners._closed.tasks import Branch, BranchResult
-from miners._core.graphs import GraphSet
+from miners._core.graph_lookup import ListGraphs
+from miners._core.graphs import Int64s
 from miners._core.limits import OnProgress, Progress, Watchdog
 from miners._core.workers import Threads, Workers, local_threads
 
@@ -49,9 +53,13 @@ class SearchSpace(Protocol):
 
     ceiling: int
 
+    @property
+    def decoder(self) -> Decoder: ...
+
     def tree_at(self, minimum: int) -> EnumerationTree: ...
 
-    def to_graphs(self, found: FoundPatterns) -> GraphSet: ...
+    def graph_lists(self, found: FoundPatterns, order: Int64s) -> ListGraphs | None:
+        """Return a reader of the patterns' graphs, if the search has kept them."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +94,7 @@ class TreeSearch:
     """
 
     delta: Fraction | None
+    bounds: Bounds
     workers: Workers
     watch: Watchdog
     progress: OnProgress | None
@@ -95,34 +104,41 @@ class TreeSearch:
         return local_threads(self.workers)
 
     def run(
-        self, tree: EnumerationTree, max_patterns: float, max_visits: float, keep_all: bool = False
+        self,
+        tree: EnumerationTree,
+        max_patterns: float = math.inf,
+        max_visits: float = math.inf,
+        *,
+        keep_all: bool = False,
+        floor: int = 0,
+        leaders: Leaders | None = None,
     ) -> SearchOutcome:
         """Search the tree until it is exhausted, a cap is passed or a limit is reached.
 
-        With `keep_all`, the outcome also holds the candidates that fail the δ test.
+        With `keep_all`, the outcome also holds the candidates that fail the δ test. Patterns with
+        a support below `floor` are skipped, and those that rank below the `leaders` may be.
         """
-        # An empty tree still gets a task, so that the result has arrays of the right shape.
-        queue = deque(_split(Branch((), 0, tree.roots), _INITIAL_TASKS) or [Branch((), 0, 0)])
-        if tree.last_root_first:
-            queue.reverse()
+        bounds = self.bounds._replace(last_support=floor)
+        queue = deque(Branch((), (roots,), bounds) for roots in _root_ranges(tree))
         parts: list[FoundPatterns] = []
         total, patterns, visits, pauses, finished = len(queue), 0, 0, 0, True
         for found, task_visits, remaining in self._run_tasks(tree, queue):
             accepted = self.accepted(found)
             parts.append(found if keep_all else select(found, accepted))
-            halves = [half for branch in remaining for half in _split(branch, 2)]
+            if leaders:
+                bounds = leaders.tighten(bounds, found.supports[accepted], found.sizes[accepted])
+            halves = remaining.halves()
             pauses += bool(halves)
-            queue.extend(half._replace(pauses=pauses) for half in halves)
+            queue.extend(half._replace(bounds=bounds, pauses=pauses) for half in halves)
             total += len(halves)
             patterns += int(accepted.sum())
-            visits += task_visits + len(found.edges) // _EDGES_PER_VISIT
+            visits += task_visits + int(found.sizes.sum()) // _EDGES_PER_VISIT
             if self.progress:
                 self.progress(Progress(len(parts), total, patterns))
             if patterns > max_patterns or visits > max_visits or self.watch.stopped_by:
                 finished = False
                 break
-        found = FoundPatterns(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-        return SearchOutcome(found, patterns, finished)
+        return SearchOutcome(concatenate(parts), patterns, finished)
 
     def accepted(self, found: FoundPatterns) -> NDArray[np.bool_]:
         """Flag the patterns that belong in the result: the δ-closed ones (Proposition 3), or all.
@@ -142,8 +158,9 @@ class TreeSearch:
             yield from self.workers.map(tree.search_branch, tree.shared, _QueueIterator(queue))
 
 
-def _split(branch: Branch, count: int) -> list[Branch]:
-    """Split a branch's children evenly into at most `count` branches, none of them empty."""
-    length = branch.end - branch.first
-    cuts = [branch.first + length * part // count for part in range(count + 1)]
-    return [Branch(branch.path, first, end) for first, end in pairwise(cuts) if first < end]
+def _root_ranges(tree: EnumerationTree) -> list[range]:
+    """Share the roots evenly between the first tasks, in the order in which those should start."""
+    cuts = [tree.roots * part // _INITIAL_TASKS for part in range(_INITIAL_TASKS + 1)]
+    # An empty tree still gets a task, so that the result has arrays of the right shape.
+    ranges = [range(first, end) for first, end in pairwise(cuts) if first < end] or [range(0)]
+    return ranges[::-1] if tree.last_root_first else ranges

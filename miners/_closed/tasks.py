@@ -1,15 +1,16 @@
 """One task of the search: a branch of the enumeration tree, and the progress made through it.
 
 A task searches its branch depth first, until its quota of work is spent, its buffer is full or it
-is too deep. It then returns its patterns and the branches that it has not reached. The general and
-the tuned path share this bookkeeping.
+is too deep. It then returns its patterns and the part that it has not reached. The general and the
+tuned path share this bookkeeping.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from miners._closed.patterns import FoundPatterns, PatternBuffer, is_full, new_buffer, patterns_in
+from miners._closed.bounds import Bounds
+from miners._closed.patterns import FoundPatterns, PatternBuffer, is_full, patterns_in
 from miners._core.graphs import Int64s
 from miners._core.kernels import kernel_inline
 
@@ -22,63 +23,109 @@ _MIN_WORK_RATIO = 8
 
 
 class Branch(NamedTuple):
-    """The children `first:end` of one node of the enumeration tree, with all that is below them.
+    """A part of the enumeration tree: a path from the root, and some children of its nodes.
 
-    `path` leads from the root to that node, by one child number for each level. `pauses` is the
-    number of tasks that had handed work back when this branch was queued.
+    `path` has one child number for each level. `children[level]` are to be searched, with all that
+    is below them and within the `bounds`. `pauses` is the number of tasks that had handed work back
+    when this branch was queued.
     """
 
     path: tuple[int, ...]
-    first: int
-    end: int
+    children: tuple[range, ...]
+    bounds: Bounds
     pauses: int = 0
+
+    @property
+    def levels(self) -> int:
+        """The number of levels that a task on this branch may use."""
+        return len(self.children) + _MAX_DESCENT
+
+    def halves(self) -> list["Branch"]:
+        """Share the children at each level between two branches, and return those that get any.
+
+        Every branch must walk its path again, so more pieces would repeat more work.
+        """
+        earlier, later, odd = [], [], 0
+        for children in self.children:
+            odd += len(children) % 2
+            middle = (len(children) + odd % 2) // 2
+            earlier.append(children[:middle])
+            later.append(children[middle:])
+        return [self._with_children(half) for half in (earlier, later) if any(half)]
+
+    def _with_children(self, children: list[range]) -> "Branch":
+        depth = max(level for level, numbers in enumerate(children) if numbers)
+        return self._replace(path=self.path[:depth], children=tuple(children[: depth + 1]))
 
 
 class BranchResult(NamedTuple):
-    """What a task returns. `remaining` lists the branches that it did not reach."""
+    """What a task returns. `remaining` is the part of its branch that it did not reach."""
 
     found: FoundPatterns
     visits: int
-    remaining: list[Branch]
+    remaining: Branch
 
 
 class BranchTask(NamedTuple):
     """The state of one task, which its kernel updates in place.
 
-    At each level, the children `next_child[level]:end_child[level]` are still to be searched. The
-    levels before `start_level` only lead down the branch's path, and report nothing. `work`,
-    `quota` and `visits` are arrays of one cell.
+    `path` leads to the current node. At each level, the children `next_child[level]:end_child[
+    level]` are still to be searched. The task first follows its branch's path down to `start_level`
+    and reports nothing on the way. That, `work`, `quota` and `visits` are arrays of one cell.
     """
 
-    start_level: int
+    path: Int64s
     next_child: Int64s
     end_child: Int64s
+    start_level: Int64s
     work: Int64s
     quota: Int64s
     visits: Int64s
+    bounds: Bounds
     buffer: PatternBuffer
 
     @classmethod
-    def start(cls, branch: Branch, quota: int, columns: int, most_edges: int = 0) -> "BranchTask":
-        """Set up a task whose buffer has `columns` numbers for each edge.
-
-        `most_edges` bounds the size of a pattern. It is needed only if a level can add many edges.
-        """
-        next_child = np.array([*branch.path, branch.first, *[0] * _MAX_DESCENT], np.int64)
-        end_child = next_child + 1
-        end_child[len(branch.path)] = branch.end
-        work, quota_cell, visits = np.array([[0], [quota], [0]], np.int64)
-        buffer = new_buffer(most_edges or len(next_child), columns)
-        return cls(len(branch.path), next_child, end_child, work, quota_cell, visits, buffer)
+    def start(cls, branch: Branch, quota: int, buffer: PatternBuffer) -> "BranchTask":
+        path, next_child, end_child = np.zeros((3, branch.levels), np.int64)
+        path[: len(branch.path)] = branch.path
+        for level, children in enumerate(branch.children):
+            next_child[level], end_child[level] = children.start, children.stop
+        start_level, work, allowed, visits = np.array([[len(branch.path)], [0], [quota], [0]])
+        counters = start_level, work, allowed, visits
+        return cls(path, next_child, end_child, *counters, branch.bounds, buffer)
 
     def result(self, level: int) -> BranchResult:
-        """Collect the patterns and the remaining branches, after the kernel paused at `level`."""
-        path = (self.next_child[:level] - 1).tolist()
-        remaining = [
-            Branch(tuple(path[:depth]), int(self.next_child[depth]), int(self.end_child[depth]))
-            for depth in range(self.start_level, level + 1)
-        ]
+        """Collect the patterns and what remains, after the kernel paused at `level`."""
+        children = map(range, self.next_child[: level + 1], self.end_child[: level + 1])
+        remaining = Branch(tuple(self.path[: max(level, 0)].tolist()), tuple(children), self.bounds)
         return BranchResult(patterns_in(self.buffer), int(self.visits[0]), remaining)
+
+
+@kernel_inline
+def is_resuming(task: BranchTask, level: int) -> bool:
+    """Whether the node at this level is on the branch's path, so an earlier task has seen to it."""
+    return level <= task.start_level[0]
+
+
+@kernel_inline
+def has_child_left(task: BranchTask, level: int) -> bool:
+    return is_resuming(task, level + 1) or task.next_child[level] < task.end_child[level]
+
+
+@kernel_inline
+def take_child(task: BranchTask, level: int) -> int:
+    """Return the number of the child to descend to from this level."""
+    if not is_resuming(task, level + 1):
+        task.path[level] = task.next_child[level]
+        task.next_child[level] += 1
+    return task.path[level]
+
+
+@kernel_inline
+def ascend(task: BranchTask, level: int) -> int:
+    """Leave the node at this level, and return its parent's level."""
+    task.start_level[0] = min(task.start_level[0], level - 1)
+    return level - 1
 
 
 @kernel_inline
@@ -94,8 +141,8 @@ def record_visit(task: BranchTask, level: int, visits: int, children: int) -> No
     A node on the path down to the branch was counted by an earlier task. The work of passing it
     again raises the quota instead, so that a deep branch still gets a useful amount done.
     """
-    if level > task.start_level:
+    if is_resuming(task, level):
+        task.quota[0] = max(task.quota[0], _MIN_WORK_RATIO * task.work[0])
+    else:
         task.visits[0] += visits
         task.next_child[level], task.end_child[level] = 0, children
-    else:
-        task.quota[0] = max(task.quota[0], _MIN_WORK_RATIO * task.work[0])

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._closed.general.host import DIRECTION, KIND, REVERSE, UInt32s
-from miners._core.graphs import Int32s
+from miners._closed.general.host import DIRECTION, REVERSE
+from miners._core.graphs import Int32s, UInt32s
 from miners._core.kernels import as_int, kernel_helper, kernel_inline
 
-# The columns of `DfsCode.arcs`, beside KIND. NEXT chains the arcs that leave one vertex.
-START, END, NEXT = 0, 1, 3
+# The columns of `DfsCode.arcs`. NEXT chains the arcs that leave one vertex.
+START, END, KIND, NEXT = 0, 1, 2, 3
 # The cells of `DfsCode.size`.
 EDGES, VERTICES = 0, 1
 OFF_PATH, RIGHTMOST = -2, -1
@@ -99,6 +99,15 @@ def trace_rightmost_path(code: DfsCode) -> None:
         arc = code.entry_arc[vertex]
         vertex = code.arcs[arc, START]
         code.path_kind[vertex] = code.arcs[arc, KIND]
+
+
+@kernel_inline
+def count_arcs(code: DfsCode, vertex: int, kind: int) -> int:
+    """Return how many arcs of a kind leave a pattern vertex."""
+    count, arc = 0, code.first_arc[vertex]
+    while arc >= 0:
+        count, arc = count + (code.arcs[arc, KIND] == kind), code.arcs[arc, NEXT]
+    return count
 
 
 @kernel_inline

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._closed.general.dfs_code import EDGES, END, NEXT, START, DfsCode
-from miners._closed.general.host import KIND
+from miners._closed.general.dfs_code import EDGES, END, KIND, NEXT, START, DfsCode
 from miners._core.graphs import Int32s, Int64s
 from miners._core.kernels import kernel_helper, kernel_inline
 

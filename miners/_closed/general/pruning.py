@@ -15,11 +15,11 @@ The code departs from the paper in four ways:
 - An edge on a cycle is feasible too, if no descendant can enter that cycle. This prunes in rings.
 """
 
-from miners._closed.general.blanket import SUPPORT, CurrentPattern, edge_at
-from miners._closed.general.dfs_code import Extension, in_right_blanket
-from miners._closed.general.embeddings import arcs_to_try, extends, index_in
-from miners._closed.general.host import IS_BRIDGE, KIND, REVERSE, TO, UInt32s
-from miners._core.graphs import Int64s
+from miners._closed.general.blanket import BIT, SUPPORT, Node, edge_at, word_of
+from miners._closed.general.dfs_code import KIND, DfsCode, Extension, in_right_blanket
+from miners._closed.general.embeddings import EmbeddingTable, image_of, index_in, is_free
+from miners._closed.general.host import REVERSE, HostGraphs, bit_of
+from miners._core.graphs import UInt32s
 from miners._core.kernels import as_int, kernel_helper, kernel_inline
 
 # The search for a detour gives up after this many vertices, and assumes that there is one.
@@ -27,78 +27,92 @@ MAX_DETOUR = 32
 
 
 @kernel_helper
-def is_left_pruned(pattern: CurrentPattern, blanket: Int64s) -> bool:
-    """Whether left-blanket pruning cuts the pattern and its subtree (Proposition 2).
+def unpruned_children(
+    host: HostGraphs, code: DfsCode, node: Node, support: int, children: int, queue: UInt32s
+) -> int:
+    """Return how many of the children, which are the blanket's first entries, survive pruning.
 
-    It does if a feasible, occurrence-matched edge is one that no descendant may add. This is
-    NonEmptyFeasibleOM in Fig. 10.
+    If a feasible, occurrence-matched edge is one that no descendant may add, none does (Proposition
+    2, NonEmptyFeasibleOM in Fig. 10). If it is a child's edge, that child's later siblings go
+    (Proposition 1). `queue` is scratch space.
     """
-    for entry in range(len(blanket)):
-        edge = edge_at(blanket, entry)
-        if blanket[entry, SUPPORT] < pattern.support or in_right_blanket(pattern.code, edge):
+    table, blanket = node.table, node.blanket
+    # The left blanket comes first. The last child has no later sibling to cut.
+    for turn in range(len(blanket) - 1 if children > 0 else 0):
+        entry = (children + turn) % len(blanket)
+        is_left = entry >= children
+        if blanket[entry, SUPPORT] < support or not _is_occurrence_matched(node, entry):
             continue
-        if _is_feasible_match(pattern, edge, pattern.table.rows.shape[1]):
-            return True
-    return False
+        edge = edge_at(blanket, entry)
+        if _is_feasible(host, code, table, edge, table.width if is_left else edge.start, queue):
+            return 0 if is_left else entry + 1
+    return children
 
 
-@kernel_helper
-def unpruned_children(pattern: CurrentPattern, children: Int64s) -> int:
-    """Return how many of the children, from the first, survive right-blanket pruning.
-
-    A child whose edge is feasible and occurrence-matched cuts its later siblings (Proposition 1).
-    """
-    for child in range(len(children) - 1):
-        edge = edge_at(children, child)
-        in_every_graph = children[child, SUPPORT] == pattern.support
-        if in_every_graph and _is_feasible_match(pattern, edge, edge.start):
-            return child + 1
-    return len(children)
+@kernel_inline
+def _is_occurrence_matched(node: Node, entry: int) -> bool:
+    shared = bit_of(node.blanket[entry, BIT])
+    for word in node.bits[word_of(node.blanket, entry)]:
+        shared &= word
+    return shared != 0
 
 
-@kernel_helper
-def _is_feasible_match(pattern: CurrentPattern, edge: Extension, deepest: int) -> bool:
-    """Whether every embedding has the edge, at a place where it is feasible.
+@kernel_inline
+def _is_feasible(
+    host: HostGraphs,
+    code: DfsCode,
+    table: EmbeddingTable,
+    edge: Extension,
+    deepest: int,
+    queue: UInt32s,
+) -> bool:
+    """Whether every embedding has the edge at a place where it is feasible.
 
     A back edge and a bridge are always feasible. So is an edge on a cycle that cannot be entered
     from the pattern vertices up to `deepest`, which are those that the descendants grow from.
     """
-    host, table = pattern.host, pattern.table
-    is_back = edge.end < table.rows.shape[1]
-    for seek_detours in range(1 if is_back else 2):  # The first, cheap pass rejects most edges.
-        for row in range(len(table.rows)):
-            matched = False
-            for arc in arcs_to_try(host, table, row, edge):
-                if not matched and extends(host, table, row, arc, edge):
-                    matched = not seek_detours or host.arcs[arc, IS_BRIDGE] > 0
-                    end = host.arcs[arc, TO]
-                    matched = matched or not _has_detour(pattern, row, end, edge, deepest)
-            if not matched:
-                return False
+    for row in range(len(table.masks) if edge.end == table.width else 0):
+        start, feasible = image_of(table, row, edge.start), False
+        for arc in range(host.offsets[start], host.offsets[start + 1]):
+            if feasible or host.arc_kinds[arc] != edge.kind:
+                continue
+            queue[0] = host.targets[arc]
+            if is_free(table, row, queue[0]):
+                feasible = host.is_bridge[arc] or not _has_detour(
+                    host, code, table, row, edge, deepest, queue
+                )
+        if not feasible:
+            return False
     return True
 
 
-@kernel_helper
-def _has_detour(pattern: CurrentPattern, row: int, end: int, edge: Extension, deepest: int) -> bool:
-    """Whether a descendant might reach host vertex `end` by a route other than the edge.
+@kernel_inline
+def _has_detour(
+    host: HostGraphs,
+    code: DfsCode,
+    table: EmbeddingTable,
+    row: int,
+    edge: Extension,
+    deepest: int,
+    queue: UInt32s,
+) -> bool:
+    """Whether a descendant might reach the edge's end, `queue[0]`, by another route.
 
-    It searches breadth first from `end`, through vertices outside the embedding, for a pattern
+    It searches breadth first from there, through vertices outside the embedding, for a pattern
     vertex up to `deepest` that may grow towards it.
     """
-    host, table, queue = pattern.host, pattern.table, pattern.queue
-    width = table.rows.shape[1]
-    queue[0], done, count = end, 0, 1
+    width, done, count = table.width, 0, 1
     while done < count:
         for arc in range(host.offsets[queue[done]], host.offsets[queue[done] + 1]):
-            neighbour = host.arcs[arc, TO]
+            neighbour = host.targets[arc]
             index = index_in(table, row, neighbour)
-            inward = as_int(host.kinds[host.arcs[arc, KIND], REVERSE])
+            inward = as_int(host.kinds[host.arc_kinds[arc], REVERSE])
             if index < width:
                 is_the_edge = done == 0 and index == edge.start and inward == edge.kind
                 may_enter = index <= deepest and not is_the_edge
-                if may_enter and in_right_blanket(pattern.code, Extension(index, width, inward)):
+                if may_enter and in_right_blanket(code, Extension(index, width, inward)):
                     return True
-            elif inward >= pattern.code.arcs[0, KIND] and not _is_among(queue, count, neighbour):
+            elif inward >= code.arcs[0, KIND] and not _is_among(queue, count, neighbour):
                 if count == MAX_DETOUR:
                     return True
                 queue[count] = neighbour

@@ -1,19 +1,25 @@
 """The general path's input and output: prepares graphs for the search, and decodes DFS codes."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from miners._closed.general.automorphisms import mark_automorphisms
-from miners._closed.general.dfs_code import END, START
-from miners._closed.general.host import KIND, build_host, start_labels
-from miners._closed.general.reverse_search import ReverseSearchInput, search_branch
+from miners._closed.general.dfs_code import END, KIND, START
+from miners._closed.general.graph_lists import StoredLists
+from miners._closed.general.host import build_host, start_labels
+from miners._closed.general.reverse_search import ReverseSearch, ReverseSearchInput, search_branch
 from miners._closed.items import frequent_items
+from miners._closed.ordering import Decoder
 from miners._closed.patterns import FoundPatterns
 from miners._closed.scheduler import EnumerationTree, TreeSearch
-from miners._core.graphs import GraphSet, Int32s, Int64s, offsets_of
+from miners._core.graph_lookup import ListGraphs
+from miners._core.graphs import GraphSet, Int32s, Int64s
 from miners._core.kernels import kernel
 
-# A task's quota, counted in embeddings read. It takes some tens of milliseconds.
-TASK_WORK = 3_000_000
+# A task's quota, counted in embeddings made. It takes about a tenth of a second.
+TASK_WORK = 2_000_000
 
 
 class GeneralSearchSpace:
@@ -35,32 +41,41 @@ class GeneralSearchSpace:
     def tree_at(self, minimum: int) -> EnumerationTree:
         minimum = min(minimum, self.ceiling)
         first = int(np.searchsorted(self.items.supports, minimum))
-        host, supports = build_host(self.graphs, self.items, first), self.items.supports[first:]
+        host = build_host(self.graphs, self.items, first)
         mark_automorphisms(host)
         criteria = minimum, self.support_ratio, self.keep_all, self.prune
-        shared = ReverseSearchInput(host, supports, *criteria, TASK_WORK, self.stop)
-        return EnumerationTree(search_branch, shared, len(supports), last_root_first=True)
+        shared = ReverseSearchInput(host, *criteria, TASK_WORK, self.stop)
+        search, roots = ReverseSearch(shared, []), len(host.kinds) // 2
+        return EnumerationTree(search_branch, search, roots, last_root_first=True)
 
-    def to_graphs(self, found: FoundPatterns) -> GraphSet:
-        """Decode patterns. Vertices and edges come in the order of the minimum DFS code."""
+    @property
+    def decoder(self) -> Decoder:
         labels = np.stack([start_labels(self.items), self.items.edge_labels.repeat(2)], axis=1)
-        offsets, edges = offsets_of(found.sizes), np.empty((3, len(found.edges)), np.int32)
-        vertex_offsets = np.zeros_like(offsets)
-        vertex_labels = np.empty(len(found.edges) + len(found.sizes), np.int32)
-        directed = bool(self.graphs.directed)
-        _decode(found.edges, offsets, labels, directed, edges, vertex_offsets, vertex_labels)
-        return GraphSet(
-            directed=directed,
-            vertex_offsets=vertex_offsets,
-            vertex_labels=vertex_labels[: vertex_offsets[-1]],
-            edge_offsets=offsets,
-            edge_sources=edges[0],
-            edge_targets=edges[1],
-            edge_labels=edges[2],
-            weights=found.supports,
-            vertex_label_names=self.graphs.vertex_label_names,
-            edge_label_names=self.graphs.edge_label_names,
-        )
+        return partial(_to_graphs, self.graphs, labels)
+
+    def graph_lists(self, found: FoundPatterns, order: Int64s) -> ListGraphs | None:
+        # The search does not look at graphs of weight 0, though they may hold a pattern.
+        return StoredLists(found, order) if self.graphs.weights.all() else None
+
+
+def _to_graphs(
+    graphs: GraphSet, labels: Int32s, supports: Int64s, offsets: Int64s, codes: Int32s
+) -> GraphSet:
+    """Decode patterns. Vertices and edges come in the order of the minimum DFS code."""
+    edges, vertex_offsets = np.empty((3, len(codes)), np.int32), np.zeros_like(offsets)
+    vertex_labels = np.empty(len(codes) + len(supports), np.int32)
+    _decode(codes, offsets, labels, bool(graphs.directed), edges, vertex_offsets, vertex_labels)
+    return replace(
+        graphs,
+        vertex_offsets=vertex_offsets,
+        vertex_labels=vertex_labels[: vertex_offsets[-1]],
+        edge_offsets=offsets,
+        edge_sources=edges[0],
+        edge_targets=edges[1],
+        edge_labels=edges[2],
+        weights=supports,
+        vertex_ids=None,
+    )
 
 
 @kernel

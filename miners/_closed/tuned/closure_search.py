@@ -11,8 +11,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from miners._closed.patterns import add_pattern
-from miners._closed.tasks import NO_ROOM, Branch, BranchResult, BranchTask, must_pause, record_visit
+from miners._closed.bounds import is_in_reach
+from miners._closed.patterns import add_pattern, new_buffer
+from miners._closed.tasks import (
+    NO_ROOM,
+    Branch,
+    BranchResult,
+    BranchTask,
+    ascend,
+    has_child_left,
+    is_resuming,
+    must_pause,
+    record_visit,
+    take_child,
+)
 from miners._closed.tuned.closure import (
     COLUMNS,
     DISTANT,
@@ -80,7 +92,7 @@ class _RootMemory(NamedTuple):
 
 def search_branch(shared: ClosureSearchInput, branch: Branch) -> BranchResult:
     """Run one task. If a root's matrix does not fit, go on from that root with larger arrays."""
-    task = BranchTask.start(branch, shared.quota, columns=1, most_edges=shared.longest_row)
+    task = BranchTask.start(branch, shared.quota, new_buffer(shared.longest_row, columns=1))
     items = len(shared.supports)
     scratch = _TaskScratch(
         np.empty(items + 1, np.int32),
@@ -108,18 +120,17 @@ def _search_roots(
     Return the level at which the task ended or paused. After NO_ROOM, call again with more memory.
     """
     depth = len(task.next_child)
-    while task.next_child[0] < task.end_child[0]:
-        if must_pause(task, as_int(0)):
-            break
-        root, work = task.next_child[0], task.work[0]
-        task.next_child[0] += 1
-        if scratch.has_same_closure[root]:
+    while has_child_left(task, as_int(0)) and not must_pause(task, as_int(0)):
+        next_root, work = task.next_child[0], task.work[0]
+        root = take_child(task, as_int(0))
+        is_wanted = is_in_reach(task.bounds, shared.supports[root], as_int(1))
+        if not is_resuming(task, as_int(1)) and (scratch.has_same_closure[root] or not is_wanted):
             continue
         columns, words = _project(shared, scratch, root, task.work)
         if max((2 * depth + columns) * words, 3 * depth * columns) > len(memory.bits):
             for column in range(columns):
                 scratch.supports[scratch.cooccurring[column]] = 0
-            task.next_child[0], task.work[0] = root, work
+            task.next_child[0], task.work[0] = next_root, work
             return NO_ROOM
         bits = matrix_at(memory.bits, 2 * depth * words, columns, words)
         matrix = RootMatrix(
@@ -208,23 +219,35 @@ def _search_below(
         level += 1
         children, best = 0, 0
         is_new = not shared.closed_only or close(matrix, stack, level)
-        if is_new:
+        support, size = stack.sizes[SUPPORT, level], stack.sizes[EDGES, level]
+        is_wanted = is_new and is_in_reach(task.bounds, support, size)
+        if is_wanted or is_resuming(task, level):
             children, best = rank_children(matrix, stack, level)
         visits = 1 + stack.sizes[COLUMNS, level - 1] // _ITEMS_PER_VISIT
         record_visit(task, level, visits, children)
-        if is_new and level > task.start_level:
-            size = stack.sizes[EDGES, level]
-            first = add_pattern(task.buffer, stack.sizes[SUPPORT, level], best, size)
+        _skip_unwanted_children(stack, task, level)
+        if is_wanted and size >= task.bounds.min_edges and not is_resuming(task, level):
             for index in range(size):
                 item = matrix.items[stack.pattern[index]]
-                task.buffer.edges[first + index, 0] = len(shared.supports) - 1 - item
+                task.buffer.draft[index, 0] = len(shared.supports) - 1 - item
+            add_pattern(task.buffer, support, best, size, as_int(0))
 
-        while task.next_child[level] == task.end_child[level]:
+        while not has_child_left(task, level):
             backtrack(matrix, stack, level)
-            if level == task.start_level or level == 1:
-                return task.start_level
-            level -= 1
+            level = ascend(task, level)
+            if level == 0:
+                return level
         if must_pause(task, level):
             return level
-        child = task.next_child[level]
-        task.next_child[level] += 1
+        child = take_child(task, level)
+
+
+@kernel_inline
+def _skip_unwanted_children(stack: ClosureStack, task: BranchTask, level: int) -> None:
+    """Pass over the children that are out of bounds. Being the rarest, they are the first ones."""
+    size = stack.sizes[EDGES, level] + 1
+    if task.next_child[level] < task.end_child[level]:
+        for position in range(stack.sizes[COLUMNS, level]):
+            rank, support = stack.ranks[level, position], stack.supports[level, position]
+            if not is_in_reach(task.bounds, support, size) and 0 <= rank < DISTANT:
+                task.next_child[level] = max(task.next_child[level], rank + 1)

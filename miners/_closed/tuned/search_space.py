@@ -1,13 +1,17 @@
 """The tuned path's input and output: prepares graphs for the search, and decodes itemsets."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from miners._closed.items import frequent_items
+from miners._closed.ordering import Decoder
 from miners._closed.patterns import FoundPatterns
 from miners._closed.scheduler import EnumerationTree, TreeSearch
 from miners._closed.tuned.closure_search import ClosureSearchInput, search_branch
 from miners._closed.tuned.itemsets import build_itemsets
-from miners._core.graphs import GraphSet, offsets_of
+from miners._core.graphs import GraphSet, Int32s, Int64s
 
 # A task's quota. It takes some tens of milliseconds, so the kernel need not poll for a stop.
 TASK_WORK = 20_000_000
@@ -39,25 +43,35 @@ class TunedSearchSpace:
         )
         return EnumerationTree(search_branch, shared, len(shared.supports))
 
-    def to_graphs(self, found: FoundPatterns) -> GraphSet:
-        """Decode patterns. Vertices come in the order of their labels, and edges of their ends."""
-        items, label_count = self.items, max(1, len(self.graphs.vertex_label_names))
-        taken = len(items.supports) - 1 - found.edges[:, 0]
-        owners = np.repeat(np.arange(len(found.sizes)), found.sizes)
-        labels = np.stack([items.source_labels[taken], items.target_labels[taken]])
-        vertices, ends = np.unique(owners * label_count + labels, return_inverse=True)
-        vertex_offsets = np.searchsorted(vertices, np.arange(len(found.sizes) + 1) * label_count)
-        order = np.argsort(ends[0] * len(vertices) + ends[1])
-        sources, targets = (ends[:, order] - vertex_offsets[owners]).astype(np.int32, order="C")
-        return GraphSet(
-            directed=self.graphs.directed,
-            vertex_offsets=vertex_offsets,
-            vertex_labels=(vertices % label_count).astype(np.int32),
-            edge_offsets=offsets_of(found.sizes),
-            edge_sources=sources,
-            edge_targets=targets,
-            edge_labels=items.edge_labels[taken[order]],
-            weights=found.supports,
-            vertex_label_names=self.graphs.vertex_label_names,
-            edge_label_names=self.graphs.edge_label_names,
-        )
+    @property
+    def decoder(self) -> Decoder:
+        items = self.items
+        labels = np.stack([items.source_labels, items.target_labels, items.edge_labels])
+        return partial(_to_graphs, self.graphs, labels)
+
+    def graph_lists(self, found: FoundPatterns, order: Int64s) -> None:
+        """The search keeps none, since the core finds patterns of unique labels as quickly."""
+
+
+def _to_graphs(
+    graphs: GraphSet, item_labels: Int32s, supports: Int64s, offsets: Int64s, rows: Int32s
+) -> GraphSet:
+    """Decode patterns. Vertices come in the order of their labels, and edges of their ends."""
+    label_count = max(1, len(graphs.vertex_label_names))
+    labels = item_labels.take(item_labels.shape[1] - 1 - rows[:, 0], axis=1)
+    owners = np.repeat(np.arange(len(supports)), np.diff(offsets))
+    vertices, ends = np.unique(owners * label_count + labels[:2], return_inverse=True)
+    vertex_offsets = np.searchsorted(vertices, np.arange(len(offsets)) * label_count)
+    order = np.argsort(ends[0] * len(vertices) + ends[1])
+    sources, targets = (ends[:, order] - vertex_offsets[owners]).astype(np.int32, order="C")
+    return replace(
+        graphs,
+        vertex_offsets=vertex_offsets,
+        vertex_labels=(vertices % label_count).astype(np.int32),
+        edge_offsets=offsets,
+        edge_sources=sources,
+        edge_targets=targets,
+        edge_labels=labels[2, order],
+        weights=supports,
+        vertex_ids=None,
+    )

@@ -13,7 +13,14 @@ from pipeline.cli.options import switch, text, whole
 _RULE_OPTIONS = ["min_confidence", "min_lift", "head", "max_new_vertices"]
 _MINER_OPTIONS = {
     "agm": ["max_vertices", "connected", "count_occurrences"],
-    "closed": ["delta", "all_frequent", "drop_loops_and_parallels"],
+    "closed": [
+        "delta",
+        "all_frequent",
+        "min_edges",
+        "max_edges",
+        "top_k",
+        "drop_loops_and_parallels",
+    ],
     "grew": ["max_vertices", "variant", "runs", "scheme", "seed", "along"],
 }
 
@@ -55,6 +62,9 @@ _MINER_OPTIONS = {
 @whole("--max-new-vertices", "rules: how many vertices the head may add.  [default: 1]", 1)
 @text("--delta", "D", "closed: from 0 (closed) to 1 (maximal).  [default: 0.2]")
 @switch("--all-frequent", "closed: every frequent subgraph.")
+@whole("--min-edges", "closed: the fewest edges in a pattern.  [default: 1]", 1)
+@whole("--max-edges", "closed: the most edges in a pattern.", 1)
+@whole("--top-k", "closed: only the N patterns of highest support.", 1)
 @switch("--drop-loops-and-parallels", "closed: drop self-loops and parallel edges.")
 @click.option(
     "--variant",
@@ -105,6 +115,10 @@ def _check_flags(miner: str, flags: dict[str, Any]) -> None:
         refuse(["levels", "rules"], f"it is an option of agm, not of {miner}")
     if flags["all_frequent"]:
         refuse(["delta"], "it has no effect with --all-frequent")
+    if flags["top_k"]:
+        refuse(["budget"], "it caps the number of patterns, as --top-k does: give only one of them")
+    if flags["max_edges"] and flags["max_edges"] < (flags["min_edges"] or 1):
+        refuse(["min_edges"], "it is above --max-edges, so no pattern could be written")
     if not flags["rules"]:
         refuse(_RULE_OPTIONS, "it needs --rules")
     else:

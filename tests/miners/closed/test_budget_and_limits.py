@@ -6,7 +6,7 @@ import pytest
 
 from miners._closed import budget as budget_module
 from miners._closed import delta_closed, ordering, tasks
-from miners._closed.general import reverse_search
+from miners._closed.general import stack
 from miners._closed.tuned import closure_search
 from miners._core import arrays
 from miners._core.graphs import as_graph_set
@@ -92,7 +92,8 @@ def test_splitting_does_not_matter(sessions, options, shrink_tasks, monkeypatch)
     whole = [listing(delta_closed(graphs, 2, **options)) for graphs in inputs]
     shrink_tasks()
     monkeypatch.setattr(tasks, "_MAX_DESCENT", 1)
-    monkeypatch.setattr(reverse_search, "INITIAL_CAPACITY", 16)
+    monkeypatch.setattr(stack, "INITIAL_CAPACITY", 16)
+    monkeypatch.setattr(stack, "_ROWS_PER_ARC", 0)
     monkeypatch.setattr(closure_search, "INITIAL_CAPACITY", 1)
     monkeypatch.setattr(arrays, "MIN_BATCH_EDGES", 1)
     monkeypatch.setattr(ordering, "PATTERNS_PER_TASK", 3)

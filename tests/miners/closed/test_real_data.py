@@ -26,6 +26,11 @@ def test_chemical_sets(corpus, name):
             assert_expected_counts(graphs, row)
 
 
+def test_nci1_has_as_many_frequent_subgraphs_as_gaston_counts(corpus):
+    graphs = read_graphs(corpus / "graphs" / "nci1.gsp")
+    assert len(delta_closed(graphs, 206, all_frequent=True)) == 17_552
+
+
 @pytest.mark.parametrize("name", ["wikispeedia", "worldcup98"])
 def test_click_paths(corpus, name):
     with gzip.open(corpus / "paths" / f"{name}.txt.gz", "rt") as lines:

@@ -45,6 +45,12 @@ def rows_of(captured):
         ("agm --connected --max-vertices 2", "agm", {"connected": True, "max_vertices": 2}),
         ("closed --delta 1", "delta_closed", {"delta": 1}),
         ("closed --all-frequent --threads 1", "delta_closed", {"all_frequent": True}),
+        ("closed --all-frequent --top-k 3", "delta_closed", {"all_frequent": True, "top_k": 3}),
+        (
+            "closed --all-frequent --min-edges 2 --max-edges 2",
+            "delta_closed",
+            {"all_frequent": True, "min_edges": 2, "max_edges": 2},
+        ),
         ("grew --along x", "grew", {"along": ["x"]}),
         (
             "grew --variant me --runs 3 --scheme adaptive --seed 4",
@@ -77,6 +83,18 @@ def test_embeddings_are_in_the_files_vertex_ids(mine, miner):
 def test_gspan_output(mine):
     written = mine("grew --min-support 100% --format gspan").out
     assert written == "t # 0 * 4\nv 0 A\nv 1 B\ne 0 1 x\n"
+
+
+@pytest.mark.parametrize("flags", ["", "--format gspan", "--embeddings"])
+def test_writing_part_by_part_changes_nothing(mine, monkeypatch, flags):
+    whole = mine(f"closed --all-frequent {flags}").out
+    monkeypatch.setattr("miners._closed.ordering.PATTERNS_PER_TASK", 2)
+    assert mine(f"closed --all-frequent {flags}").out == whole
+
+
+def test_the_patterns_are_never_all_decoded_at_once(mine, monkeypatch):
+    monkeypatch.delattr("miners._closed.ordering.concatenate_graphs")
+    assert len(rows_of(mine("closed --all-frequent"))) == 7
 
 
 def test_rules_with_a_head(mine):
@@ -114,6 +132,9 @@ def test_a_raised_minimum_says_so(mine):
         ("closed --delta 2", "--delta"),
         ("agm --delta 0", "--delta"),
         ("closed --seed 0", "--seed"),
+        ("agm --top-k 1", "--top-k"),
+        ("closed --top-k 1 --budget 5", "--budget"),
+        ("closed --min-edges 3 --max-edges 2", "--max-edges"),
         ("grew --rules", "--rules"),
         ("agm --head C", "needs --rules"),
         ("agm --rules --format gspan", "--format"),
