@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import formats, gbolt, logs, machines, mining, threads
+from benchmarks import earlier_commit, formats, gbolt, logs, machines, mining, threads
 from benchmarks.measuring import Bench
 
 BENCHMARKS = {
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "year": logs.a_year,
     "machines": machines.among_people,
     "gbolt": gbolt.beside_gbolt,
+    "earlier": earlier_commit.beside_earlier_commit,
     "agm": mining.agm,
     "grew": mining.grew,
     "threads": threads.two_against_one,

@@ -22,6 +22,10 @@ class Timing:
     peak_mb: float
     busy_cores: float
 
+    @property
+    def cpu_seconds(self) -> float:
+        return self.seconds * self.busy_cores
+
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.peak_mb:,.0f} MB"
 
@@ -59,7 +63,7 @@ class Bench:
     def median(
         self, command: Command, prepare: Callable[[], object] = lambda: None, **environment: str
     ) -> Timing:
-        [timing] = self.medians([command], prepare, lambda: None, **environment)
+        [timing] = self.medians([command], prepare, lambda: None, is_warm=False, **environment)
         return timing
 
     def medians(
@@ -67,9 +71,11 @@ class Bench:
         commands: Sequence[Command],
         prepare: Callable[[], object],
         check: Callable[[], object],
+        *,
+        is_warm: bool = False,
         **environment: str,
     ) -> list[Timing]:
-        """Median times and highest memories. A first, uncounted round warms the caches.
+        """Median times and highest memories. Unless `is_warm`, a first round is not counted.
 
         The commands take turns, so that a machine whose speed drifts favours none of them.
         """
@@ -80,7 +86,8 @@ class Bench:
             check()
             return timing
 
-        rounds = [list(map(run, commands)) for _ in range(1 if self.smoke else self.repeats + 1)]
+        count = 1 if self.smoke else self.repeats + (not is_warm)
+        rounds = [list(map(run, commands)) for _ in range(count)]
         return [
             Timing(
                 statistics.median(timing.seconds for timing in counted),
