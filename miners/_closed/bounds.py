@@ -10,7 +10,7 @@ import numpy as np
 
 from miners._core.graphs import Int64s
 from miners._core.kernels import kernel_inline
-from miners._core.thresholds import check_counts
+from miners._core.thresholds import check_count, check_counts
 
 # More than any size or support, and safe to add to in a kernel.
 _UNLIMITED = 2**62
@@ -30,7 +30,8 @@ class Bounds(NamedTuple):
 
 def size_bounds(min_edges: int, max_edges: int | None) -> Bounds:
     """Check the options of these names, and return them as bounds."""
-    check_counts(min_edges=min_edges, max_edges=max_edges)
+    check_count("min_edges", min_edges)
+    check_counts(max_edges=max_edges)
     if max_edges is not None and min_edges > max_edges:
         raise ValueError(
             f"no pattern has at least {min_edges} edges and at most {max_edges}: "

@@ -136,7 +136,7 @@ def _reverse_search(shared: ReverseSearchInput, stack: SearchStack, task: Branch
             record_visit(task, level, as_int(0), as_int(0))
             continue
         rows = embed_child(host, stack, child, shared.stop)
-        if rows == NO_ROOM:
+        if rows == NO_ROOM or shared.stop[0]:  # A stop may have cut `is_minimal` short.
             return NO_ROOM
         graphs = build_blanket(host, stack, as_int(0), shared.minimum, shared.stop)
         if graphs == NO_ROOM:
