@@ -13,7 +13,8 @@ from miners._core.hashing import HASH_MULTIPLIER
 from miners._core.kernels import kernel
 from miners._core.workers import Threads
 
-PATTERNS_PER_TASK = 1 << 11
+# Each thread has several parts under way, so their size sets the memory that streaming takes.
+PATTERNS_PER_TASK = 1 << 10
 
 # Takes patterns' supports, their offsets, and their rows of `FoundPatterns.edges` laid end to end.
 Decoder = Callable[[Int64s, Int64s, Int32s], GraphSet]
@@ -37,7 +38,7 @@ class OrderedPatterns:
         return concatenate_graphs(list(self.parts()))
 
     def parts(self) -> Iterator[GraphSet]:
-        """Yield the patterns as graphs, a few thousand at a time. There is always one part."""
+        """Yield the patterns as graphs, about a thousand at a time. There is always one part."""
         starts = range(0, max(len(self.order), 1), PATTERNS_PER_TASK)
         return self.threads.map(OrderedPatterns._part_from, self, starts)
 
