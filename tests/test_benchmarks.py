@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 def test_the_benchmarks_run_and_check_their_answers_on_tiny_inputs(corpus):
-    parts = ["goaccess", "gbolt", "agm", "grew", "threads"]
+    parts = ["goaccess", "gbolt", "earlier", "agm", "grew", "threads"]
     command = [sys.executable, "-m", "benchmarks", "--smoke", *parts]
     run = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr

@@ -29,7 +29,11 @@ _MINER_OPTIONS = {
 @click.argument(
     "miner", metavar="MINER", type=click.Choice(list(_MINER_OPTIONS)), help="agm, closed or grew."
 )
-@click.argument("file", type=options.PATH, help="gSpan text, GraphML or an edge-list CSV.")
+@click.argument(
+    "file",
+    type=options.PATH,
+    help="gSpan, GraphML, GEXF, GML, JSON, CSV, SNAP, SDF, SMILES or a TUDataset folder.",
+)
 @text(
     "--min-support",
     "N|P%",
@@ -37,12 +41,10 @@ _MINER_OPTIONS = {
     required=True,
 )
 @click.option(
-    "--directed/--undirected", default=None, help="[default: undirected, or as GraphML says]"
+    "--directed/--undirected", default=None, help="[default: undirected, or as the file says]"
 )
-@text(
-    "--node-label", "NAME", "GraphML or CSV: the vertex labels' attribute, or id.", default="label"
-)
-@text("--edge-label", "NAME", "GraphML or CSV: the edge labels' attribute.", default="label")
+@text("--node-label", "NAME", "The vertex labels' attribute or column, or id.", default="label")
+@text("--edge-label", "NAME", "The edge labels' attribute or column.", default="label")
 @click.option(
     "--format",
     "output_format",

@@ -1,6 +1,7 @@
 """Does the work of `trodden mine`: reads the file, runs one miner, and writes what it found."""
 
 import sys
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -85,7 +86,10 @@ def _read(flags: FlagValues) -> GraphSet:
     """Read the graph file, and check that it has every edge label that --along names."""
     options = {name: flags[name] for name in ("directed", "node_label", "edge_label", "threads")}
     try:
-        graphs = miners.read_graphs(flags["file"], **options)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: complain(f"Warning: {message}.")
+            graphs = miners.read_graphs(flags["file"], **options)
     except GraphFileError as error:
         raise TroddenError(str(error)) from error
     except OSError as error:

@@ -156,6 +156,13 @@ def test_a_bad_file_exits_with_1_and_names_the_line(mine, path):
     assert "Cannot read" in mine("grew", code=1).err
 
 
+def test_a_readers_warning_is_one_plain_line(mine, path):
+    path.write_text(GRAPHS + "e 0 1 x\n")
+    first = mine("agm").err.splitlines()[0]
+    assert first.startswith(f"Warning: {path}: edges are listed in both directions")
+    assert "Warning" not in mine("agm --directed").err
+
+
 def test_a_loop_names_the_flag_that_drops_it(mine, path):
     path.write_text(GRAPHS + "e 0 0 x\n")
     assert "--drop-loops-and-parallels" in mine("closed", code=1).err
