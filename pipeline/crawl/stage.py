@@ -19,8 +19,8 @@ from pipeline.store.erasures import Erasures
 
 # A crawl is bad if more than this share of the pages that the last one read now fail.
 MAX_FAILING_SHARE = 0.25
-# One that nobody watches is also bad if it finds less than this share of the last one's links.
-MIN_LINK_SHARE = 0.5
+# One that nobody watches is also bad if it finds less than this share of the last one's pages.
+MIN_PAGE_SHARE = 0.5
 
 
 def current_crawls(
@@ -113,14 +113,19 @@ def _require_as_good(crawl: Crawl, last: Crawl, is_watched: bool) -> None:
     ]
     if (failing := sum(page.has_failed for page in again)) > max(1, MAX_FAILING_SHARE * len(again)):
         raise CrawlError(f"{failing:,} of {len(again):,} pages that used to work failed. {cure}")
-    now, before = (sum(len(page.links) for page in one.pages.values()) for one in (crawl, last))
-    if before and not now:
-        raise CrawlError(f"The site had no link at all, as during maintenance. {cure}")
-    if not is_watched and now < MIN_LINK_SHARE * before:
+    # During maintenance, every address may give the same page, and with the status 200.
+    now, before = _distinct_pages(crawl), _distinct_pages(last)
+    if now == 1 < before and not crawl.pages[crawl.start].links:
+        raise CrawlError(f"The site showed just one page, as during maintenance. {cure}")
+    if not is_watched and now < MIN_PAGE_SHARE * before:
         raise CrawlError(
-            f"The site had {counted(now, 'link')}, and {before:,} the last time. If it has shrunk "
-            "that much, run `trodden crawl` once."
+            f"The site showed {counted(now, 'page')}, and {before:,} the last time. If it has "
+            "shrunk that much, run `trodden crawl` once."
         )
+
+
+def _distinct_pages(crawl: Crawl) -> int:
+    return len({(page.title, page.paragraphs) for page in crawl.pages.values() if page.is_html})
 
 
 def _without_erased(crawl: Crawl, erasures: Erasures) -> Crawl:

@@ -223,3 +223,11 @@ def test_without_referrers_a_broken_link_gets_the_visitors_of_its_target(serve, 
         ]
     )
     assert listed(trodden) == [("broken-link", "/", "/gone", 5)]
+
+
+def test_taking_off_a_sites_only_link_is_a_mend_and_no_outage(serve, trodden):
+    serve({"/": page("Home", "/gone")})
+    trodden.run_lines(crowd(1, 2, "/", ("/gone", 404)))
+    write_site({"/": page("Home")})
+    assert trodden("run").err == ""
+    assert (listed(trodden), len(trodden.export("fixed"))) == ([], 1)
