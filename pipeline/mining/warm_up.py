@@ -1,4 +1,4 @@
-"""Mines three made-up sessions, so that the kernels are compiled before a first run needs them."""
+"""Mines a few made-up sessions, so that the kernels are compiled before a first run needs them."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from pipeline.runtime.processes import tune_interpreter
 
 def warm_up() -> None:
     """Compile GREW and then δ-closed. Meanwhile the run itself compiles the earlier stages."""
-    routes = 3
+    routes = 5
     graphs = GraphSet(
         directed=True,
         vertex_offsets=offsets_of([3] * routes),
@@ -28,8 +28,10 @@ def warm_up() -> None:
     # The site graph and the graphs of page types repeat their labels, and so take the general path.
     alike = replace(graphs, vertex_labels=np.zeros(3 * routes, np.int32))
     miners.grew(alike, 2, workers=1)
-    miners.delta_closed(graphs, 2, workers=1)
-    miners.delta_closed(alike, 2, workers=1)
+    # Dropping patterns has a kernel, and so has reading them. Two that differ overflow the budget.
+    differing = replace(graphs, vertex_labels=np.array([0, 1, 2] * 3 + [2, 1, 0] * 2, np.int32))
+    list(miners.delta_closed(differing, 2, budget=1, workers=1))
+    list(miners.delta_closed(alike, 2, workers=1))
 
 
 if __name__ == "__main__":

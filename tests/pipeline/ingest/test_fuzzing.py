@@ -2,7 +2,10 @@ import os
 import subprocess
 import sys
 
+import pytest
 
+
+@pytest.mark.slow  # It compiles the scanner again.
 def test_damaged_lines_are_all_counted_with_bounds_checks_on(pytestconfig):
     finished = subprocess.run(
         [sys.executable, "-m", "tests.pipeline.ingest.fuzzing", "4"],

@@ -221,6 +221,7 @@ ACTIONS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", 2))))
 def test_any_mix_of_commands_and_accidents(trodden, monkeypatch, seed):
     administrator = Administrator(trodden, monkeypatch, seed)
