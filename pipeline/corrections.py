@@ -15,7 +15,7 @@ from pipeline.ingest.ledger.rewriting import FileGroup, RowEdit, edit_files, rew
 from pipeline.ingest.rows.erasing import is_erased_page
 from pipeline.runtime.progress import Notice, Reporter
 from pipeline.runtime.text import counted
-from pipeline.sessions.pages import path_of
+from pipeline.sessions.pages import path_of, site_before
 from pipeline.store import columns, dismissals, layout
 from pipeline.store.cleanup import data_files
 from pipeline.store.damage import damaged_files, require_intact
@@ -105,9 +105,7 @@ def _erase_results(erasures: Erasures, transaction: Transaction) -> None:
     """Drop every run's results, and the past or dismissed advice that names an erased page."""
 
     def is_erased(*pages: str) -> bool:
-        return any(
-            erasures.covers(page.removesuffix(path_of(page)), path_of(page)) for page in pages
-        )
+        return any(erasures.covers(site_before(page), path_of(page)) for page in pages)
 
     db = transaction.db
     _drop_results(db, "true")

@@ -4,6 +4,7 @@ A *host* is a graph that is searched, and a pattern vertex's *image* is the host
 mapped to.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -44,9 +45,21 @@ class Query(NamedTuple):
     one_per_graph: bool
 
 
-def host_adjacency(graphs: GraphSet) -> Adjacency:
-    names = graphs.vertex_label_names, graphs.edge_label_names
-    return adjacency_of(graphs, 0, len(graphs), *(np.arange(len(each)) for each in names))
+class HostIndex:
+    """The graphs that are searched, with what a search needs of them, built on first use."""
+
+    def __init__(self, graphs: GraphSet) -> None:
+        self.graphs = graphs
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        graphs = self.graphs
+        names = graphs.vertex_label_names, graphs.edge_label_names
+        return adjacency_of(graphs, 0, len(graphs), *(np.arange(len(each)) for each in names))
+
+    @cached_property
+    def label_counts(self) -> Int64s:
+        return np.bincount(self.adjacency.labels, minlength=len(self.graphs.vertex_label_names) + 1)
 
 
 def adjacency_of(

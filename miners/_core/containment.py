@@ -1,16 +1,14 @@
 """Finds which graphs hold each of many patterns: a filter, then a search in those it passes."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from miners._core.backtracking import (
     NO_ANCHOR,
-    Adjacency,
+    HostIndex,
     Query,
     adjacency_of,
-    host_adjacency,
     map_next,
 )
 from miners._core.graph_filter import GraphFilter
@@ -47,36 +45,30 @@ class Containment:
     """
 
     def __init__(
-        self, patterns: GraphSet, graphs: GraphSet, numbers: tuple[Int64s, Int64s], induced: bool
+        self, patterns: GraphSet, hosts: HostIndex, numbers: tuple[Int64s, Int64s], induced: bool
     ) -> None:
-        self.patterns, self.graphs, self.numbers, self.induced = patterns, graphs, numbers, induced
-        self.filter = GraphFilter(patterns, graphs, numbers, induced)
+        self.patterns, self.hosts, self.numbers, self.induced = patterns, hosts, numbers, induced
+        self.filter = GraphFilter(patterns, hosts.graphs, numbers, induced)
 
     def list_graphs(self, first: int, end: int) -> tuple[Int64s, Int64s]:
         """The `ListGraphs` of the patterns."""
-        end = min(end, len(self.patterns), first + 1 + _MOST_PAIRS // (len(self.graphs) + 1))
+        end = min(end, len(self.patterns), first + 1 + _MOST_PAIRS // (len(self.hosts.graphs) + 1))
         offsets, graphs = self.filter.candidates(first, end)
         if self.filter.is_exact:
             return offsets, graphs
         patterns = adjacency_of(self.patterns, first, end, *self.numbers)
         starts = self.patterns.vertex_offsets[first : end + 1] - self.patterns.vertex_offsets[first]
         order, anchors, links, images, tried = np.zeros((5, len(patterns.labels) + 1), np.int64)
-        graph_offsets = np.array(self.graphs.vertex_offsets, np.int64)
-        query = Query(patterns, order, anchors, self._host, graph_offsets, self.induced, True)
-        frequencies = self._label_counts[patterns.labels]
+        graph_offsets = np.array(self.hosts.graphs.vertex_offsets, np.int64)
+        query = Query(
+            patterns, order, anchors, self.hosts.adjacency, graph_offsets, self.induced, True
+        )
+        frequencies = self.hosts.label_counts[patterns.labels]
         run = _Run(query, starts, frequencies, offsets, graphs, links, images, tried)
         # On another thread, so that Ctrl-C is heard.
         with Watchdog(None) as watch:
             [count] = Threads(1).map(_keep_holders, run, [watch.stop])
         return offsets, graphs[:count]
-
-    @cached_property
-    def _host(self) -> Adjacency:
-        return host_adjacency(self.graphs)
-
-    @cached_property
-    def _label_counts(self) -> Int64s:
-        return np.bincount(self._host.labels, minlength=len(self.graphs.vertex_label_names) + 1)
 
 
 @kernel

@@ -12,9 +12,9 @@ import numpy as np
 from miners._core.backtracking import (
     NO_ANCHOR,
     Adjacency,
+    HostIndex,
     Query,
     adjacency_of,
-    host_adjacency,
     map_next,
 )
 from miners._core.containment import Containment
@@ -53,6 +53,7 @@ class Locator:
         known_lists: ListGraphs | None = None,
     ) -> None:
         self._patterns, self.graphs, self.induced = patterns, graphs, induced
+        self._hosts = HostIndex(graphs)
         self.graphs_of = GraphLookup(known_lists or self._search_for_graphs, len(graphs)).graphs_of
 
     @cached_property
@@ -61,9 +62,11 @@ class Locator:
 
     def __call__(self, index: int, one_per_graph: bool) -> list[Embedding]:
         pattern = adjacency_of(self.patterns, index, index + 1, *self._pattern_label_numbers)
-        order, anchors = _matching_order(pattern, self._label_counts)
+        order, anchors = _matching_order(pattern, self._hosts.label_counts)
         offsets = np.array(self.graphs.vertex_offsets, np.int64)
-        query = Query(pattern, order, anchors, self._host, offsets, self.induced, one_per_graph)
+        query = Query(
+            pattern, order, anchors, self._hosts.adjacency, offsets, self.induced, one_per_graph
+        )
         # On another thread, so that Ctrl-C is heard.
         with Watchdog(None) as watch:
             [found] = Threads(1).map(_find_all, query, [watch.stop])
@@ -74,15 +77,7 @@ class Locator:
 
     @cached_property
     def _containment(self) -> Containment:
-        return Containment(self.patterns, self.graphs, self._pattern_label_numbers, self.induced)
-
-    @cached_property
-    def _host(self) -> Adjacency:
-        return host_adjacency(self.graphs)
-
-    @cached_property
-    def _label_counts(self) -> Int64s:
-        return np.bincount(self._host.labels, minlength=len(self.graphs.vertex_label_names) + 1)
+        return Containment(self.patterns, self._hosts, self._pattern_label_numbers, self.induced)
 
     @cached_property
     def _pattern_label_numbers(self) -> tuple[Int64s, Int64s]:

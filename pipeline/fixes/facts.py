@@ -77,11 +77,19 @@ class SiteFacts:
         return order, np.searchsorted(self.sessions.steps[order], pages)
 
     @cached_property
+    def has_clicks(self) -> bool:
+        """Whether any referrer shows a link being followed. This is far cheaper than `clicks`."""
+        return bool(self._is_click.any())
+
+    @cached_property
+    def _is_click(self) -> NDArray[np.bool_]:
+        return (self.sessions.referrers >= 0) & (self.sessions.referrers != self.sessions.steps)
+
+    @cached_property
     def clicks(self) -> Counter[tuple[str, str]]:
         """How often a referrer shows each link being followed."""
         referrers, steps, names = self.sessions.referrers, self.sessions.steps, self.sessions.pages
-        is_click = (referrers >= 0) & (referrers != steps)
-        keys, counts = count_keys(pair_keys(referrers[is_click], steps[is_click]))
+        keys, counts = count_keys(pair_keys(referrers[self._is_click], steps[self._is_click]))
         pairs = ((names[source], names[target]) for source, target in id_pairs(keys))
         return Counter(dict(zip(pairs, counts.tolist(), strict=True)))
 

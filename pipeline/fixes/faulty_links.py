@@ -48,7 +48,7 @@ def broken_links(facts: SiteFacts) -> Iterator[Fix]:
             fault.replacement = facts.address_of(target)
     for target, failure in facts.failures[FailureKind.ARRIVAL].items():
         # Without referrers, the log cannot say on which of the pages the link was followed.
-        if target in faults and not facts.clicks and not failure.sources:
+        if target in faults and not facts.has_clicks and not failure.sources:
             fault = faults[target]
             fault.visitors, fault.sources = (
                 failure.visitors,

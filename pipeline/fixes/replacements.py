@@ -11,7 +11,7 @@ import numpy as np
 
 from pipeline.fixes.facts import SiteFacts
 from pipeline.sessions.model import Failure
-from pipeline.sessions.pages import path_of
+from pipeline.sessions.pages import path_of, site_before
 from pipeline.site.phrases import stem
 from pipeline.store import vocabulary
 
@@ -39,7 +39,7 @@ class ReplacementGuesser:
         """A page with a like address, or else where its visitors ended up, or else its section."""
         if failure and failure.meant:
             return Replacement(self._facts.address_of(failure.meant), vocabulary.OTHER_ENDING)
-        site = dead.removesuffix(path_of(dead))
+        site = site_before(dead)
         found = (
             (self._most_similar(dead, LIKE), vocabulary.SIMILAR_ADDRESS),
             (site + end if (end := _usual_end(failure)) else None, vocabulary.VISITORS_GO_THERE),

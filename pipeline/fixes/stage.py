@@ -17,7 +17,7 @@ from pipeline.runtime.clock import to_datetime
 from pipeline.sessions.model import FailureKind, SiteEvidence
 from pipeline.settings.combined import Settings
 from pipeline.site.page_pairs import Link
-from pipeline.store import vocabulary
+from pipeline.store import dismissals, vocabulary
 from pipeline.store.database import append
 from pipeline.store.writing import Transaction
 
@@ -53,7 +53,7 @@ def find_fixes(
     found = [*server_errors(facts), *broken_links(facts)]
     # Without referrers, those who followed a broken link also seem to have come from nowhere.
     explained = {
-        fix.target for fix in found if fix.kind == vocabulary.BROKEN_LINK and not facts.clicks
+        fix.target for fix in found if fix.kind == vocabulary.BROKEN_LINK and not facts.has_clicks
     }
     found += [
         fix for fix in missing_pages(facts, guesser) if fix.referrers or fix.target not in explained
@@ -92,7 +92,7 @@ def _best(found: list[Fix], dismissed: Collection[Link], facts: SiteFacts) -> It
             limits |= dict.fromkeys(
                 [("from", fix.source), ("to", fix.target)], MAX_MENTIONS_PER_END
             )
-        is_dismissed = (fix.source, fix.target) in dismissed or (fix.kind, fix.target) in dismissed
+        is_dismissed = dismissals.covers(dismissed, *fix.key)
         if not is_dismissed and all(counts[key] < limit for key, limit in limits.items()):
             counts.update(limits.keys())
             yield fix

@@ -21,6 +21,11 @@ def path_of(name: str) -> str:
     return name[max(name.find("/"), 0) :]
 
 
+def site_before(name: str) -> str:
+    """The site that stands before a page's path in its name, or "" if none does."""
+    return name.removesuffix(path_of(name))
+
+
 def page_matcher(patterns: Iterable[str], *, fold_case: bool = False) -> re.Pattern[str]:
     """Compile wildcard patterns, in which `*` stands for any text, into one regex.
 

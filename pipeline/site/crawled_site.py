@@ -162,8 +162,9 @@ class CrawledSite:
         targets: dict[str, list[str]] = {}
         for page, own in self.targets.items():
             if not self.pages[page].is_scripted:
-                for name in {page, _HTML_SUFFIX.sub("", page)} - (self.pages.keys() - {page}):
-                    targets[name] = sorted(own)
+                targets[page] = sorted(own)
+                if (bare := _HTML_SUFFIX.sub("", page)) not in self.pages:
+                    targets[bare] = sorted(own)
         ends = ((name, to.end) for name, to in self.by_name.items() if to.has_moved)
         moves = ((name, self.names[end.address]) for name, end in ends if end)
         return DeclaredLinks(targets, [(old, new) for old, new in moves if new and new != old])

@@ -9,7 +9,7 @@ from pipeline.crawl.model import Crawl, CrawlHints
 from pipeline.ingest.urls import site_of, split_url
 from pipeline.runtime.progress import Reporter
 from pipeline.sessions.model import Doubt, Sessions, SiteEvidence
-from pipeline.sessions.pages import path_of
+from pipeline.sessions.pages import path_of, site_before
 from pipeline.settings.combined import Settings
 from pipeline.site.link_html import likely_address
 from pipeline.site.roles import PageRole, roles_of
@@ -83,7 +83,7 @@ def _hints(
     """The hints for these pages. `site` is the live site's host, if the logs show just one."""
     hosts = [site] if site else settings.sessions.hosts[:1]
     ours = {"", *map(site_of, filter(None, [*hosts, split_url(settings.crawl.site_url)[0]]))}
-    pages = [page for page in pages if "*" not in page and page.removesuffix(path_of(page)) in ours]
+    pages = [page for page in pages if "*" not in page and site_before(page) in ours]
     # The address of a thank-you page may be one customer's own, and asking for it may do something.
     visited = {
         path_of(page): likely_address(path_of(page), page in folders)

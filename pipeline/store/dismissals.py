@@ -5,7 +5,7 @@ blocks one.
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -34,6 +34,11 @@ def dismissed(store_folder: Path) -> set[tuple[str, str]]:
             f'{file} is damaged: it should hold a list like [{{"source": "/a", "target": "/b"}}]. '
             "Mend it, or delete it to bring back every dismissed link."
         ) from None
+
+
+def covers(pairs: Container[tuple[str, str]], kind: str, source: str, target: str) -> bool:
+    """Whether these dismissals name a fix: by its own source, or by its kind on any page."""
+    return (source, target) in pairs or (kind, target) in pairs
 
 
 def dismiss(store_folder: Path, source: str, target: str) -> None:

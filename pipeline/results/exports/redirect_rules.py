@@ -10,7 +10,7 @@ from itertools import groupby
 from urllib.parse import quote, unquote_to_bytes
 
 from pipeline.results import Row
-from pipeline.sessions.pages import path_of
+from pipeline.sessions.pages import path_of, site_before
 from pipeline.store import vocabulary
 
 # A page's name has lost these endings, and the dead address may have had any of them.
@@ -66,7 +66,7 @@ def redirect_rules(fixes: list[Row], server: str) -> str:
 
 
 def _site(fix: Row) -> str:
-    return str(fix["target"].removesuffix(path_of(fix["target"])))
+    return site_before(fix["target"])
 
 
 def _byte_pattern(path: bytes) -> str:

@@ -4,7 +4,7 @@ from pipeline.results import Row
 from pipeline.results.queries.edits import advised_edits, run_verdict
 from pipeline.store import vocabulary
 from pipeline.store.database import rows
-from pipeline.store.dismissals import dismissed
+from pipeline.store.dismissals import covers, dismissed
 from pipeline.store.reading import Snapshot
 
 # Chance could explain a tentative link, so only the best few are listed, while none is confirmed.
@@ -44,7 +44,7 @@ def open_fixes(snapshot: Snapshot, run_id: int) -> list[Row]:
     fixes = [
         _DEFAULTS | fix
         for fix in rows(snapshot.db, query, [run_id])
-        if unwanted.isdisjoint([(fix["source"], fix["target"]), (fix["kind"], fix["target"])])
+        if not covers(unwanted, fix["kind"], fix["source"], fix["target"])
     ]
     links = advised_edits(snapshot, run_id)
     confirmed = [link for link in links if link["grade"] != vocabulary.TENTATIVE]
